@@ -1,0 +1,10 @@
+module github.com/ctrlradius/ctrlradius
+
+go 1.24.0
+
+require (
+	golang.org/x/sys v0.35.0
+	gonum.org/v1/gonum v0.17.0
+)
+
+require golang.org/x/tools v0.30.0 // indirect
