@@ -1,0 +1,94 @@
+package cmat
+
+import (
+	"math"
+
+	"github.com/ctrlradius/ctrlradius/internal/kernel"
+)
+
+// Scale multiplies a by s and returns it.
+func (a *Dense) Scale(s float64) *Dense {
+	for j := range a.Cols {
+		Scale(a.Col(j), s)
+	}
+	return a
+}
+
+// AddDiagonal computes a += s·I and returns a.
+func (a *Dense) AddDiagonal(s complex128) *Dense {
+	for i := range min(a.Rows, a.Cols) {
+		a.Data[i+i*a.Stride] += s
+	}
+	return a
+}
+
+// AddScaled computes a += s·b and returns a.
+func (a *Dense) AddScaled(s complex128, b *Dense) *Dense {
+	if a.Stride == a.Rows && b.Stride == b.Rows {
+		Axpy(a.Data[:a.Rows*a.Cols], s, b.Data[:a.Rows*a.Cols])
+		return a
+	}
+	for j := range a.Cols {
+		Axpy(a.Col(j), s, b.Col(j))
+	}
+	return a
+}
+
+// AddOuter computes a += s·x·yᴴ and returns a.
+func (a *Dense) AddOuter(s complex128, x, y []complex128) *Dense {
+	for j, v := range y {
+		Axpy(a.Col(j), s*complex(real(v), -imag(v)), x)
+	}
+	return a
+}
+
+// panel is how many columns of a left factor a product keeps in cache at a time.
+const panel = 16
+
+// AddMul computes a += b·c and returns a, which must not overlap b or c.
+func (a *Dense) AddMul(b, c *Dense) *Dense {
+	for k := 0; k < b.Cols && a.Rows > 0; k += panel {
+		end := min(k+panel, b.Cols)
+		for j := range a.Cols {
+			kernel.AddMul(a.Col(j), b.Data[k*b.Stride:], b.Stride, c.Col(j)[k:end])
+		}
+	}
+	return a
+}
+
+// Mul returns a·b.
+func Mul(a, b *Dense) *Dense { return New(a.Rows, b.Cols).AddMul(a, b) }
+
+// MulVec returns a·x.
+func (a *Dense) MulVec(x []complex128) []complex128 { return Mul(a, Column(x)).Data }
+
+// MulVecH returns aᴴ·x.
+func (a *Dense) MulVecH(x []complex128) []complex128 {
+	y := make([]complex128, a.Cols)
+	kernel.MulH(y, a.Data, a.Stride, x)
+	return y
+}
+
+// Norm returns the Frobenius norm of a.
+func (a *Dense) Norm() float64 {
+	if a.Stride == a.Rows {
+		return Norm(a.Data[:a.Rows*a.Cols])
+	}
+	var sum float64
+	for j := range a.Cols {
+		sum += real(Dot(a.Col(j), a.Col(j)))
+	}
+	if norm := math.Sqrt(sum); wellScaled(norm) {
+		return norm
+	}
+	return a.Clone().Norm()
+}
+
+// JointNorm returns the Frobenius norm of the matrices taken together.
+func JointNorm(matrices ...*Dense) float64 {
+	var norm float64
+	for _, a := range matrices {
+		norm = math.Hypot(norm, a.Norm())
+	}
+	return norm
+}

@@ -1,0 +1,99 @@
+package cmat
+
+import (
+	"cmp"
+	"math"
+	"math/cmplx"
+	"slices"
+)
+
+// SVD is the decomposition A·V = U·diag(S) of a matrix of any shape. V is
+// square and unitary, and S, which is descending, has an entry for each column
+// of A. A column of U whose singular value is at rounding level has no meaning.
+type SVD struct {
+	U, V *Dense
+	S    []float64
+}
+
+// NewSVD decomposes a by one-sided Jacobi rotations.
+func NewSVD(a *Dense) SVD {
+	scale := UnitScale(a.Norm())
+	u, v := a.Clone().Scale(scale), Identity(a.Cols)
+	const maxSweeps = 60 // convergence is quadratic, and takes about ten
+	for sweep := 0; sweep < maxSweeps && orthogonalize(u, v); sweep++ {
+	}
+	sizes, order := make([]float64, a.Cols), make([]int, a.Cols)
+	for j := range order {
+		sizes[j], order[j] = Normalize(u.Col(j))/scale, j
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(sizes[j], sizes[i]) })
+	svd := SVD{U: New(a.Rows, a.Cols), V: New(a.Cols, a.Cols), S: make([]float64, a.Cols)}
+	for j, from := range order {
+		copy(svd.U.Col(j), u.Col(from))
+		copy(svd.V.Col(j), v.Col(from))
+		svd.S[j] = sizes[from]
+	}
+	return svd
+}
+
+// orthogonalize rotates each pair of columns of u, and v with it. It reports whether any pair needed it.
+func orthogonalize(u, v *Dense) (rotated bool) {
+	const negligible = Eps * Eps * Eps * Eps // squared length of a column that counts as zero
+	tol := Eps * math.Sqrt(float64(u.Rows)+4)
+	for p := range u.Cols {
+		for q := range p {
+			x, y := u.Col(q), u.Col(p)
+			xx, yy, xy := real(Dot(x, x)), real(Dot(y, y)), Dot(x, y)
+			if min(xx, yy) < negligible || Abs2(xy) <= tol*tol*xx*yy {
+				continue
+			}
+			zeta := (yy - xx) / (2 * math.Sqrt(Abs2(xy)))
+			t := math.Copysign(1, zeta) / (math.Abs(zeta) + math.Sqrt(1+zeta*zeta))
+			c := 1 / math.Sqrt(1+t*t)
+			s := Times(c*t, Phase(xy))
+			rotate(x, y, c, s)
+			rotate(v.Col(q), v.Col(p), c, s)
+			rotated = true
+		}
+	}
+	return rotated
+}
+
+// rotate multiplies [x y] on the right by [c s; −s̄ c].
+func rotate(x, y []complex128, c float64, s complex128) {
+	for i, xi := range x {
+		x[i], y[i] = Times(c, xi)-cmplx.Conj(s)*y[i], s*xi+Times(c, y[i])
+	}
+}
+
+// Rank returns the number of singular values above tol.
+func (d SVD) Rank(tol float64) int {
+	rank := 0
+	for rank < min(len(d.S), d.U.Rows) && d.S[rank] > tol {
+		rank++
+	}
+	return rank
+}
+
+// Null returns an orthonormal basis of the right singular vectors past the given rank.
+func (d SVD) Null(rank int) *Dense { return d.V.ColRange(rank, d.V.Cols) }
+
+// Inverse returns the pseudo-inverse of A truncated to the given rank.
+func (d SVD) Inverse(rank int) *Dense {
+	v := d.V.ColRange(0, rank).Clone()
+	for j := range rank {
+		Scale(v.Col(j), 1/d.S[j])
+	}
+	return Mul(v, d.U.ColRange(0, rank).H())
+}
+
+// SpectralNorm returns the largest singular value of a.
+func (a *Dense) SpectralNorm() float64 {
+	switch {
+	case a.Rows == 0 || a.Cols == 0:
+		return 0
+	case a.Rows < a.Cols:
+		a = a.H()
+	}
+	return NewSVD(a).S[0]
+}

@@ -1,0 +1,24 @@
+//go:build !purego
+
+package kernel
+
+import "golang.org/x/sys/cpu"
+
+var useAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+
+// Sizes are positive, and even for the two solves.
+
+//go:noescape
+func addMulAVX2(y, a, x *complex128, stride, rows, cols int)
+
+//go:noescape
+func mulHAVX2(y, a, x *complex128, stride, rows, cols int)
+
+//go:noescape
+func addOuterAVX2(a, x, w *complex128, stride, rows, cols int)
+
+//go:noescape
+func solveUnitAVX2(u, x *complex128, stride, n int)
+
+//go:noescape
+func solveUnitHAVX2(u, x *complex128, stride, n int)

@@ -1,0 +1,78 @@
+// Package kernel holds the complex inner loops that all dense work runs on.
+//
+// A matrix is stored by columns: entry (i, j) of a is a[i+j*stride]. Each
+// kernel has a plain Go twin, which defines it, and on amd64 an AVX2/FMA
+// version that is chosen at run time. The purego build tag leaves the assembly out.
+package kernel
+
+// AddMul computes y += A·x for the len(y)×len(x) matrix A.
+func AddMul(y, a []complex128, stride int, x []complex128) {
+	if len(y) == 0 || len(x) == 0 {
+		return
+	}
+	_ = a[len(y)-1+(len(x)-1)*stride]
+	if useAVX2 {
+		addMulAVX2(&y[0], &a[0], &x[0], stride, len(y), len(x))
+		return
+	}
+	addMulGo(y, a, stride, x)
+}
+
+// MulH computes y = Aᴴ·x for the len(x)×len(y) matrix A.
+func MulH(y, a []complex128, stride int, x []complex128) {
+	if len(y) == 0 || len(x) == 0 {
+		clear(y)
+		return
+	}
+	_ = a[len(x)-1+(len(y)-1)*stride]
+	if useAVX2 {
+		mulHAVX2(&y[0], &a[0], &x[0], stride, len(x), len(y))
+		return
+	}
+	mulHGo(y, a, stride, x)
+}
+
+// AddOuter computes A += x·wᵀ for the len(x)×len(w) matrix A.
+func AddOuter(a []complex128, stride int, x, w []complex128) {
+	if len(x) == 0 || len(w) == 0 {
+		return
+	}
+	_ = a[len(x)-1+(len(w)-1)*stride]
+	if useAVX2 {
+		addOuterAVX2(&a[0], &x[0], &w[0], stride, len(x), len(w))
+		return
+	}
+	addOuterGo(a, stride, x, w)
+}
+
+// SolveUnit overwrites x with U⁻¹·x. U is upper triangular with a unit
+// diagonal, and only the entries above the diagonal are read.
+func SolveUnit(u []complex128, stride int, x []complex128) {
+	n := len(x)
+	if !useAVX2 || n < 2 {
+		solveUnitGo(u, stride, x)
+		return
+	}
+	_ = u[(n-1)*stride+n-2]
+	if n%2 == 1 { // the assembly takes columns in pairs
+		n--
+		AddMul(x[:n], u[n*stride:], stride, []complex128{-x[n]})
+	}
+	solveUnitAVX2(&u[0], &x[0], stride, n)
+}
+
+// SolveUnitH overwrites x with U⁻ᴴ·x, for U as in [SolveUnit].
+func SolveUnitH(u []complex128, stride int, x []complex128) {
+	n := len(x)
+	if !useAVX2 || n < 2 {
+		solveUnitHGo(u, stride, x)
+		return
+	}
+	_ = u[(n-1)*stride+n-2]
+	solveUnitHAVX2(&u[0], &x[0], stride, n&^1)
+	if n%2 == 1 {
+		var dot [1]complex128
+		MulH(dot[:], u[(n-1)*stride:], stride, x[:n-1])
+		x[n-1] -= dot[0]
+	}
+}
