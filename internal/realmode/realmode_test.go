@@ -1,0 +1,223 @@
+package realmode
+
+import (
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+func random(rng *rand.Rand, r, c int) *mat.Dense {
+	a := mat.NewDense(r, c, nil)
+	a.Apply(func(int, int, float64) float64 { return rng.NormFloat64() }, a)
+	return a
+}
+
+// families are ways to shape a random pair into one that is hard for some part
+// of the package.
+var families = []struct {
+	name  string
+	shape func(a, b *mat.Dense)
+}{
+	{"dense", func(a, b *mat.Dense) {}},
+	{"weak input", func(a, b *mat.Dense) { b.Scale(1e-6, b) }},
+	{"skew", func(a, b *mat.Dense) { a.Sub(a, mat.DenseCopyOf(a.T())) }},
+	{"graded", func(a, b *mat.Dense) {
+		a.Apply(func(i, j int, v float64) float64 { return v * math.Pow(8, float64(i-j)) }, a)
+	}},
+	{"weak chain", func(a, b *mat.Dense) {
+		a.Apply(func(i, j int, v float64) float64 { return v * math.Pow(1e-2, math.Max(0, float64(i-j))) }, a)
+		b.Apply(func(i, _ int, v float64) float64 { return v * math.Pow(1e-2, float64(i)) }, b)
+	}},
+	{"two copies", func(a, b *mat.Dense) {
+		for _, m := range []*mat.Dense{a, b} {
+			source := mat.DenseCopyOf(m)
+			m.Apply(func(i, j int, _ float64) float64 { return source.At(i/2, j/2) * float64(1-(i+j)%2) }, m)
+		}
+	}},
+}
+
+// forPlants calls check on seeded plants of every family, scaled to norm 1.
+func forPlants(t *testing.T, count int, check func(t *testing.T, p *Plant, rng *rand.Rand)) {
+	for k, family := range families {
+		t.Run(family.name, func(t *testing.T) {
+			rng := rand.New(rand.NewPCG(1, uint64(k)))
+			for range count {
+				n, m := 2+rng.IntN(5), 1+rng.IntN(4)
+				a, b := random(rng, n, n), random(rng, n, m)
+				family.shape(a, b)
+				scale := 1 / math.Hypot(mat.Norm(a, 2), mat.Norm(b, 2))
+				a.Scale(scale, a)
+				b.Scale(scale, b)
+				p, err := New(a, b)
+				if err != nil {
+					t.Fatal(err)
+				}
+				check(t, p, rng)
+			}
+		})
+	}
+}
+
+// nearMode returns a point of the upper half plane near an eigenvalue of A.
+func nearMode(p *Plant, rng *rand.Rand) complex128 {
+	var eigen mat.Eigen
+	eigen.Factorize(p.a, mat.EigenNone)
+	z := eigen.Values(nil)[rng.IntN(p.n)] + cmplx.Rect(math.Pow(10, -4*rng.Float64()), 7*rng.Float64())
+	return complex(real(z), math.Abs(imag(z)))
+}
+
+// denseValue evaluates Hu and Davison's formula as they state it, by dense SVDs
+// and a golden-section search over γ ≥ 1e-5·Im λ.
+func denseValue(p *Plant, lambda complex128) float64 {
+	n, m := p.b.Dims()
+	var re, all mat.Dense
+	re.Augment(p.a, p.b)
+	im := mat.NewDense(n, n+m, nil)
+	for i := range n {
+		re.Set(i, i, re.At(i, i)-real(lambda))
+		im.Set(i, i, -imag(lambda))
+	}
+	sigma := func(logGamma float64) float64 {
+		var upper, lower, top, bottom mat.Dense
+		upper.Scale(-math.Exp(logGamma), im)
+		lower.Scale(math.Exp(-logGamma), im)
+		top.Augment(&re, &upper)
+		bottom.Augment(&lower, &re)
+		all.Stack(&top, &bottom)
+		var svd mat.SVD
+		svd.Factorize(&all, mat.SVDNone)
+		return svd.Values(nil)[2*n-2]
+	}
+	if imag(lambda) == 0 {
+		return sigma(0)
+	}
+	lo, hi := math.Log(1e-5*imag(lambda)), 0.0
+	x := lo + (hi-lo)/math.Phi
+	best := sigma(x)
+	for range 60 {
+		y := lo + hi - x
+		value := sigma(y)
+		if value > best {
+			x, y, best = y, x, value
+		}
+		if y < x {
+			lo = y
+		} else {
+			hi = y
+		}
+	}
+	return max(best, sigma(0))
+}
+
+func TestValueMatchesDenseFormula(t *testing.T) {
+	forPlants(t, 25, func(t *testing.T, p *Plant, rng *rand.Rand) {
+		z := nearMode(p, rng)
+		for _, lambda := range []complex128{z, complex(real(z), 0)} {
+			got, want := p.Value(lambda), denseValue(p, lambda)
+			if math.Abs(got-want) > 1e-6*want+1e-14 {
+				t.Errorf("n = %d: f(%v) = %v, want %v", p.n, lambda, got, want)
+			}
+		}
+	})
+}
+
+func TestGradientMatchesDifferences(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 0))
+	for range 40 {
+		p, _ := New(random(rng, 5, 5), random(rng, 5, 2))
+		z := complex(rng.NormFloat64(), float64(rng.IntN(4))/2)
+		const h = 1e-6
+		want := complex((p.Value(z+h)-p.Value(z-h))/(2*h), 0)
+		if imag(z) != 0 {
+			want += complex(0, (p.Value(z+h*1i)-p.Value(z-h*1i))/(2*h))
+		}
+		if _, got := p.Gradient(z); cmplx.Abs(got-want) > 1e-6 {
+			t.Errorf("gradient at %v = %v, want %v", z, got, want)
+		}
+	}
+}
+
+func TestBoundIsBelowValue(t *testing.T) {
+	forPlants(t, 100, func(t *testing.T, p *Plant, rng *rand.Rand) {
+		centre, width := nearMode(p, rng), math.Pow(10, -5*rng.Float64())
+		half := complex(width*rng.Float64(), width*rng.Float64())
+		lo, hi := centre-half, centre+half
+		lo = complex(real(lo), max(0, imag(lo)))
+		least := math.Inf(1)
+		for i := range 25 {
+			x, y := float64(i%5)/4, float64(i/5)/4
+			least = min(least, p.Value(lo+complex(x*real(hi-lo), y*imag(hi-lo))))
+		}
+		for _, level := range []float64{least / 2, least * 0.999, least * 1.01} {
+			if bound := p.Bound(lo, hi, level); !(bound <= least) {
+				t.Errorf("n = %d: bound %v on [%v, %v] exceeds f = %v", p.n, bound, lo, hi, least)
+			}
+		}
+	})
+}
+
+func TestTaylorBoundClosesWideCells(t *testing.T) {
+	const n, coupling = 8, 1e-6
+	a, b := mat.NewDense(n, n, nil), mat.NewDense(n, 1, nil)
+	b.Set(0, 0, 1)
+	for i := 1; i < n; i++ {
+		a.Set(i, i-1, coupling)
+		a.Set(i-1, i, -1)
+	}
+	p, _ := New(a, b)
+	const centre, half = 0.1 + 0.1i, 1e-3 + 1e-3i
+	level := 0.8 * p.Value(centre)
+	if real(half) < 100*level {
+		t.Fatalf("the cell is not much wider than f = %v", level)
+	}
+	if bound := p.Bound(centre-half, centre+half, level); bound < level {
+		t.Errorf("bound = %v, want at least %v", bound, level)
+	}
+}
+
+func TestWitnessAttainsValue(t *testing.T) {
+	forPlants(t, 60, func(t *testing.T, p *Plant, rng *rand.Rand) {
+		lambda := nearMode(p, rng)
+		w, err := p.Witness(lambda)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if value := p.Value(lambda); w.Norm > value*(1+1e-9)+1e-14 {
+			t.Errorf("n = %d, m = %d: witness has norm %v, f(%v) = %v", p.n, p.m, w.Norm, lambda, value)
+		}
+		var perturbed mat.Dense
+		perturbed.Augment(p.a, p.b)
+		perturbed.Add(&perturbed, w.Delta)
+		for j := range perturbed.RawMatrix().Cols {
+			var sum complex128
+			for i, y := range w.Left {
+				sum += cmplx.Conj(y) * complex(perturbed.At(i, j), 0)
+			}
+			if j < p.n {
+				sum -= w.Lambda * cmplx.Conj(w.Left[j])
+			}
+			if !(cmplx.Abs(sum) < 1e-14) {
+				t.Fatalf("column %d of yᴴW(λ) = %v", j, sum)
+			}
+		}
+	})
+}
+
+func TestValueSurvivesOverflowInSolves(t *testing.T) {
+	a := mat.NewDense(3, 3, []float64{0, 0, 0, 1e-200, 0, -1, 0, 1, 0})
+	p, _ := New(a, mat.NewDense(3, 1, []float64{1, 0, 0}))
+	if got := p.Value(1i); !(got < 1e-15) {
+		t.Errorf("f(i) = %v, want 0", got)
+	}
+}
+
+func BenchmarkValue(b *testing.B) {
+	rng := rand.New(rand.NewPCG(3, 0))
+	p, _ := New(random(rng, 20, 20), random(rng, 20, 5))
+	for b.Loop() {
+		p.Value(complex(4*rng.Float64(), 4*rng.Float64()))
+	}
+}

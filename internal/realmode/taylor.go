@@ -1,0 +1,164 @@
+package realmode
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack/lapack64"
+	"gonum.org/v1/gonum/mat"
+)
+
+const maxTaylorOrder = 12
+
+// A pencil is the square matrix C(x, y) = L + x·Cx + y·Cy, with L lower
+// triangular. Cy is nil on the real axis.
+type pencil struct {
+	l      blas64.Triangular
+	cx, cy *mat.Dense
+}
+
+// taylorBound returns a lower bound on σmin(UᵀP(Λ)) over q that follows the
+// relative change of σmin, and so closes cells far wider than σmin.
+//
+// Let X = G₀ + … + Gₖ be the Taylor polynomial of C⁻¹, with Gᵢ homogeneous of
+// degree i in (x, y). Then CX = I + (C − L)Gₖ, and so
+//
+//	σmin C ≥ (1 − ‖(C − L)Gₖ‖) / ‖X‖.
+//
+// The norm of G₀ + G₁ is convex, hence largest at a corner; every other term
+// is at most the sum of its coefficients' Frobenius norms.
+func (p *Plant) taylorBound(q patch, level float64) float64 {
+	c := p.square(q)
+	inverse := mat.NewDense(c.l.N, c.l.N, nil)
+	for i := range c.l.N {
+		inverse.Set(i, i, -1)
+	}
+	term := []*mat.Dense{inverse}
+	c.solve(term)
+	term = c.raise(term)
+	c.solve(term)
+	norm := cornerNorm(inverse, term)
+
+	bound, previous := 0.0, math.Inf(1)
+	for order := 1; order <= maxTaylorOrder && norm*level < 1; order++ {
+		term = c.raise(term)
+		residual := sumOfNorms(term)
+		if residual < 1 {
+			bound = max(bound, (1-residual)/norm)
+		}
+		// Give up if the present rate of decay will not close the cell.
+		reachable := residual * math.Pow(residual/previous, float64(maxTaylorOrder-order))
+		if bound >= level || order > 2 && !(reachable < 1-norm*level) {
+			break
+		}
+		c.solve(term)
+		norm, previous = norm+sumOfNorms(term), residual
+	}
+	return bound
+}
+
+// square returns UᵀP(Λ)V on q, where V is an orthonormal basis of the row space
+// of UᵀP at the centre. Dropping the other columns only lowers σmin.
+func (p *Plant) square(q patch) pencil {
+	zero := mat.NewDense(p.n, p.n+p.m, nil)
+	v := restricted(p.w, q.centre, q.drop)
+	raw := v.RawMatrix()
+	tau, work := make([]float64, raw.Rows), make([]float64, 64*raw.Rows)
+	lapack64.Gelqf(raw, tau, work, len(work))
+	l := mat.DenseCopyOf(v).RawMatrix()
+	lapack64.Orglq(raw, tau, work, len(work))
+
+	project := func(direction block) *mat.Dense {
+		var c mat.Dense
+		c.Mul(restricted(zero, direction, q.drop), v.T())
+		return &c
+	}
+	c := pencil{
+		l:  blas64.Triangular{Uplo: blas.Lower, Diag: blas.NonUnit, N: l.Rows, Stride: l.Stride, Data: l.Data},
+		cx: project(q.dx),
+	}
+	if q.dy.norm() != 0 {
+		c.cy = project(q.dy)
+	}
+	return c
+}
+
+// restricted returns Uᵀ times the matrix that fill builds, where U is all but
+// the first column of the reflector that takes drop to the first axis.
+func restricted(w *mat.Dense, l block, drop []float64) *mat.Dense {
+	var p mat.Dense
+	fill(&p, w, l)
+	if drop == nil {
+		return &p
+	}
+	rows, cols := p.Dims()
+	v := mat.VecDenseCopyOf(mat.NewVecDense(rows, drop))
+	v.SetVec(0, drop[0]+math.Copysign(floats.Norm(drop, 2), drop[0]))
+	var image mat.VecDense
+	image.MulVec(p.T(), v)
+	p.RankOne(&p, -2/mat.Dot(v, v), v, &image)
+	return p.Slice(1, rows, 0, cols).(*mat.Dense)
+}
+
+// raise returns the coefficients of (x·Cx + y·Cy)·G, where g[j] is the
+// coefficient of xᵏ⁻ʲyʲ in G.
+func (c pencil) raise(g []*mat.Dense) []*mat.Dense {
+	next := make([]*mat.Dense, len(g), len(g)+1)
+	if c.cy != nil {
+		next = next[:len(g)+1]
+	}
+	for j := range next {
+		next[j] = mat.NewDense(c.l.N, c.l.N, nil)
+		if j < len(g) {
+			next[j].Mul(c.cx, g[j])
+		}
+		if j > 0 {
+			blas64.Gemm(blas.NoTrans, blas.NoTrans, 1, c.cy.RawMatrix(), g[j-1].RawMatrix(), 1, next[j].RawMatrix())
+		}
+	}
+	return next
+}
+
+// solve multiplies each coefficient by −L⁻¹.
+func (c pencil) solve(g []*mat.Dense) {
+	for _, coefficient := range g {
+		blas64.Trsm(blas.Left, blas.NoTrans, -1, c.l, coefficient.RawMatrix())
+	}
+}
+
+func sumOfNorms(g []*mat.Dense) float64 {
+	var sum float64
+	for _, coefficient := range g {
+		sum += mat.Norm(coefficient, 2)
+	}
+	return sum
+}
+
+// cornerNorm returns the largest spectral norm of g0 ± g1[0] ± g1[1].
+func cornerNorm(g0 *mat.Dense, g1 []*mat.Dense) float64 {
+	var largest float64
+	var sum mat.Dense
+	for signs := range 1 << len(g1) {
+		sum.CloneFrom(g0)
+		for j, g := range g1 {
+			if signs>>j&1 == 0 {
+				sum.Add(&sum, g)
+			} else {
+				sum.Sub(&sum, g)
+			}
+		}
+		largest = max(largest, spectralNorm(&sum))
+	}
+	return largest
+}
+
+// spectralNorm returns ‖a‖₂, or +Inf if it cannot be computed.
+func spectralNorm(a *mat.Dense) float64 {
+	var svd mat.SVD
+	if !(mat.Norm(a, 2) < math.MaxFloat64) || !svd.Factorize(a, mat.SVDNone) {
+		return math.Inf(1)
+	}
+	return svd.Values(nil)[0]
+}
