@@ -1,0 +1,156 @@
+package frobenius
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// snapLimits are the sizes below which coordinates are tried at exactly zero.
+// Where the constraint is singular they approach zero only as a root of the
+// softness, hence the large ones.
+var snapLimits = []float64{1e-13, 1e-8, 1e-5, 1e-3, 3e-2}
+
+// run descends from a start and finishes on the constraint. It returns false
+// if it found no exact witness, or gave way to the rival.
+func (d *descent) run(s Start) (best iterate, found bool) {
+	it, ok := d.minimize(s.point, s.penalty)
+	if !ok {
+		return best, false
+	}
+	// settled takes the witness near it, and reports whether it costs no more
+	// than the descent promised.
+	settled := func(it iterate) bool {
+		exact, ok := d.project(it)
+		if ok && (!found || exact.norm() < best.norm()) {
+			best, found = exact, true
+		}
+		return ok && exact.norm() <= it.norm()*(1+1e-10)+d.floor()
+	}
+	for _, noise := range []float64{1e-13, 0} {
+		pt := it.point.clone()
+		pt.snap(noise)
+		if settled(iterate{pt, it.theta}) {
+			return best, true
+		}
+	}
+	pt := it.point
+	for _, limit := range snapLimits {
+		if pt = pt.clone(); !pt.snap(limit) {
+			continue
+		}
+		if it, ok = d.minimize(pt, penalty{softness: firm}); ok && settled(it) {
+			break
+		}
+	}
+	return best, found
+}
+
+func (it iterate) norm() float64 { return floats.Norm(it.theta, 2) }
+
+// project moves an iterate onto the constraint by Gauss–Newton steps of least
+// norm, and reports whether it arrived.
+//
+// A small ‖c‖ is not enough: a chain of k states lets it fall as δᵏ while the
+// perturbation is still δ short. So each equation must vanish relative to its
+// own terms. Then rounding errors in the nonzero data explain the residual, and
+// a fixed zero stays a zero.
+func (d *descent) project(it iterate) (iterate, bool) {
+	const maxSteps, patience = 30, 2
+	c := d.newConstraint(it.point)
+	best, least, stalls := it, math.Inf(1), 0
+	for range maxSteps {
+		c.moveTo(it.point)
+		perturbed := d.Perturbed(it.theta)
+		residual, size := c.residual(perturbed), c.termSizes(it.norm())
+		floats.Div(residual, size)
+		worst := floats.Norm(residual, math.Inf(1))
+		if !(worst < least*0.7) {
+			stalls++
+		}
+		if worst < least {
+			best, least = it, worst
+		}
+		if least <= epsilon/2 || stalls > patience || floats.HasNaN(residual) || d.ctx.Err() != nil {
+			break
+		}
+		it = c.correct(it, perturbed, residual, size)
+	}
+	return best, least <= 4*epsilon*math.Sqrt(float64(d.Width()))
+}
+
+// termSizes returns, for each equation, the sum of the moduli of its terms.
+// An entry that can move counts as large as its block or the perturbation.
+func (c *constraint) termSizes(thetaNorm float64) []float64 {
+	size := make([]float64, c.equations)
+	entries := c.Data.RawMatrix().Data
+	for block, weight := range c.weights.value {
+		from, to := c.Columns(block)
+		movable := max(c.BlockNorm[block]/float64(c.States), thetaNorm)
+		for r, u := range c.point.vector() {
+			factor := cmplx.Abs(u * weight)
+			for col := from; col < to; col++ {
+				i := r*c.Width() + col
+				entry := math.Abs(entries[i])
+				if c.movable[i] {
+					entry += movable
+				}
+				size[c.firstConstraint(block)+col-from] += factor * entry
+			}
+		}
+	}
+	copy(size[c.constraints():], size)
+	for i := range size {
+		size[i] = max(size[i], math.SmallestNonzeroFloat64/epsilon)
+	}
+	return size
+}
+
+// correct takes one Gauss–Newton step, given the residual divided by size.
+// Each coordinate moves in proportion to its own modulus.
+func (c *constraint) correct(it iterate, perturbed *mat.Dense, residual, size []float64) iterate {
+	reach := max(it.norm(), c.floor())
+	for i, t := range c.byTheta.terms {
+		c.byTheta.terms[i].value = t.value * reach / size[t.at]
+	}
+	gram := mat.NewDense(c.equations, c.equations, nil)
+	addProduct(gram, 1, &c.byTheta, &c.byTheta)
+	byPoint, modulus := c.relativeJacobian(it.point, perturbed, size)
+	blas64.Syrk(blas.NoTrans, 1, byPoint.RawMatrix(), 1, symmetric(gram))
+	for i := range c.equations { // the equations may be redundant
+		gram.Set(i, i, gram.At(i, i)*(1+16*epsilon)+epsilon*epsilon)
+	}
+	if !cholesky(gram) {
+		return it
+	}
+	solveCholesky(gram, residual)
+
+	theta := slices.Clone(it.theta)
+	for j := range theta {
+		theta[j] -= reach * c.byTheta.dot(j, residual)
+	}
+	move := make([]float64, len(modulus))
+	blas64.Gemv(blas.Trans, -1, byPoint.RawMatrix(), vector(residual), 0, vector(move))
+	floats.Mul(move, modulus)
+	return iterate{c.shifted(it.point, move), theta}
+}
+
+// relativeJacobian returns ∂c/∂x with its rows divided by size and its columns
+// multiplied by modulus. It has a zero column if there are no variables.
+func (c *constraint) relativeJacobian(pt point, perturbed *mat.Dense, size []float64) (jacobian *mat.Dense, modulus []float64) {
+	modulus = make([]float64, max(1, c.variables))
+	for i, v := range c.variable {
+		if v >= 0 {
+			modulus[v] = cmplx.Abs(pt.x[i/2])
+		}
+	}
+	jacobian = mat.NewDense(c.equations, len(modulus), nil)
+	c.jacobian(jacobian, perturbed)
+	jacobian.Apply(func(i, j int, v float64) float64 { return v * modulus[j] / size[i] }, jacobian)
+	return jacobian, modulus
+}
