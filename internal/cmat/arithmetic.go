@@ -92,3 +92,6 @@ func JointNorm(matrices ...*Dense) float64 {
 	}
 	return norm
 }
+
+// IsFinite reports whether the norm of a is a finite number.
+func (a *Dense) IsFinite() bool { return a.Norm() <= math.MaxFloat64 }

@@ -59,11 +59,12 @@ func orthogonalize(u, v *Dense) (rotated bool) {
 	return rotated
 }
 
-// rotate multiplies [x y] on the right by [c s; −s̄ c].
+// rotate multiplies [x y] on the right by [c s; −s̄ c], for c ≥ 0, as three shears.
 func rotate(x, y []complex128, c float64, s complex128) {
-	for i, xi := range x {
-		x[i], y[i] = Times(c, xi)-cmplx.Conj(s)*y[i], s*xi+Times(c, y[i])
-	}
+	shear := Times(-1/(1+c), cmplx.Conj(s))
+	Axpy(x, shear, y)
+	Axpy(y, s, x)
+	Axpy(x, shear, y)
 }
 
 // Rank returns the number of singular values above tol.

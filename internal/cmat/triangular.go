@@ -34,6 +34,15 @@ func (t *Triangular) SolveH(x []complex128) {
 	kernel.SolveUnitH(t.U.Data, t.U.Stride, x)
 }
 
+// SolveGram overwrites x with (R·Rᴴ)⁻¹·x.
+func (t *Triangular) SolveGram(x []complex128) {
+	kernel.SolveUnit(t.U.Data, t.U.Stride, x)
+	for i, s := range t.InvDiag[:len(x)] {
+		x[i] = Times(s*s, x[i])
+	}
+	kernel.SolveUnitH(t.U.Data, t.U.Stride, x)
+}
+
 func (t *Triangular) divide(x []complex128) {
 	for i, s := range t.InvDiag[:len(x)] {
 		x[i] = Times(s, x[i])

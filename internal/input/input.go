@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"reflect"
 
 	"gonum.org/v1/gonum/mat"
@@ -43,8 +44,8 @@ func (e *causedError) Unwrap() error { return e.cause }
 const (
 	// MaxStates is the most rows that a system may have.
 	MaxStates = 5000
-	// maxEntries is the most entries of any one matrix.
-	maxEntries = 2 * MaxStates * MaxStates
+	// MaxEntries is the most entries of any one matrix.
+	MaxEntries = 2 * MaxStates * MaxStates
 	// maxEntry keeps norms and sums of the data finite.
 	maxEntry = 1e300
 )
@@ -70,8 +71,8 @@ func Dims(name string, m Matrix) (rows, cols int, err error) {
 	if rows <= 0 || cols <= 0 {
 		return 0, 0, Errorf(ErrShape, "%s is empty (%d×%d)", name, rows, cols)
 	}
-	if rows > maxEntries/cols {
-		return 0, 0, Errorf(ErrTooLarge, "%s is %d×%d, past the limit of %d states and %d entries", name, rows, cols, MaxStates, maxEntries)
+	if rows > MaxEntries/cols {
+		return 0, 0, Errorf(ErrTooLarge, "%s is %d×%d, past the limit of %d states and %d entries", name, rows, cols, MaxStates, MaxEntries)
 	}
 	return rows, cols, nil
 }
@@ -144,7 +145,7 @@ func Finite(name string, m Matrix) error {
 			if imag(v) == 0 {
 				text = fmt.Sprint(real(v))
 			}
-			if v-v != 0 {
+			if cmplx.IsNaN(v) || cmplx.IsInf(v) {
 				return Errorf(ErrNotFinite, "%s has %s at (%d, %d), want finite entries", name, text, i, j)
 			}
 			return Errorf(ErrValue, "%s has %s at (%d, %d), want entries within ±%g", name, text, i, j, maxEntry)

@@ -1,0 +1,171 @@
+package optimize
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/cmplx"
+
+	"github.com/ctrlradius/ctrlradius/internal/parallel"
+)
+
+// BranchAndBound finds the global minimum of a problem that has a Bound, and proves it.
+//
+// It bisects the cells of least bound across their longer side, evaluates each
+// new corner once, and runs [Descent] from any point that beats the best so
+// far. A cell that shrinks to rounding size keeps the bound it has, so the
+// bracket can end wider than was asked. At most a million cells wait at a
+// time; beyond that the search stops as if out of budget.
+type BranchAndBound struct{}
+
+const (
+	// batchSize cells are split at a time. It is a constant so that the course
+	// of the search does not depend on the number of goroutines.
+	batchSize = 128
+	maxQueue  = 1 << 20
+)
+
+// Minimize implements [Method].
+func (BranchAndBound) Minimize(ctx context.Context, p Problem, s Settings) (Result, error) {
+	r, err := newRun(ctx, p, s)
+	if err != nil {
+		return Result{}, err
+	}
+	if p.Bound == nil {
+		return Result{}, fmt.Errorf("%w: BranchAndBound needs a Bound", ErrProblem)
+	}
+	t := tree{run: r, settled: math.Inf(1), vertices: make(map[vertex]int)}
+	r.sample(r.starts())
+	r.descend(p.Region.Radius() / 16)
+	for batch := []node{{Cell: Cell{Rect: p.Region}, lower: p.floor()}}; len(batch) > 0; batch = t.branch(batch[:0]) {
+		if !r.alive() || r.onTarget() || !t.evaluate(batch) || !t.bound(batch) {
+			break
+		}
+		r.result.Lower = min(t.settled, t.open.least(), r.result.Value)
+		r.report()
+	}
+	r.result.Lower = min(r.result.Lower, r.result.Value)
+	return r.finish()
+}
+
+// A tree is the state of a branch-and-bound search. Between batches, the open
+// cells and the settled ones cover the region.
+type tree struct {
+	*run
+	open     queue
+	settled  float64        // the least bound of the cells that will not be split
+	vertices map[vertex]int // indexes values
+	values   []float64
+}
+
+// A node is a cell with its bound.
+type node struct {
+	Cell
+	lower float64
+	final bool
+	known [4]bool // the corners whose values came from the parent
+}
+
+// A vertex is the bits of a corner, which neighbours compute alike.
+type vertex struct{ re, im uint64 }
+
+// branch appends the halves of the most promising open cells to batch.
+func (t *tree) branch(batch []node) []node {
+	level := t.settings.level(t.result.Value)
+	if len(t.open) > maxQueue {
+		t.result.Stopped = true
+	}
+	for len(batch) < 2*batchSize && t.open.least() < level {
+		parent := t.open.pop()
+		if t.indivisible(parent.Rect) {
+			t.settled = min(t.settled, parent.lower)
+			continue
+		}
+		first, second := parent.halves()
+		batch = append(batch, first, second)
+	}
+	return batch
+}
+
+func (t *tree) indivisible(cell Rect) bool {
+	// Next to 0 floating point could resolve far more than any objective does.
+	return cell.Radius() <= 2*eps*max(cmplx.Abs(cell.Center()), eps*t.problem.Region.Radius())
+}
+
+// halves cuts n across its longer side.
+func (n node) halves() (first, second node) {
+	first, second = n, n
+	mid := n.Center()
+	if real(n.size()) >= imag(n.size()) {
+		first.Max, second.Min = complex(real(mid), imag(n.Max)), complex(real(mid), imag(n.Min))
+		first.known, second.known = [4]bool{0: true, 3: true}, [4]bool{1: true, 2: true}
+	} else {
+		first.Max, second.Min = complex(real(n.Max), imag(mid)), complex(real(n.Min), imag(mid))
+		first.known, second.known = [4]bool{0: true, 1: true}, [4]bool{2: true, 3: true}
+	}
+	return first, second
+}
+
+// evaluate fills in the corner values of the batch, and descends from a new
+// best point. It reports whether the run may go on.
+func (t *tree) evaluate(batch []node) bool {
+	var fresh []complex128
+	slots := make([][4]int, len(batch))
+	for i := range batch {
+		for k, z := range batch[i].Corners() {
+			if batch[i].known[k] {
+				continue
+			}
+			key := vertex{math.Float64bits(real(z)), math.Float64bits(imag(z))}
+			slot, seen := t.vertices[key]
+			if !seen {
+				slot = len(t.values) + len(fresh)
+				t.vertices[key], fresh = slot, append(fresh, z)
+			}
+			slots[i][k] = slot
+		}
+	}
+	before := t.result.Value
+	t.values = append(t.values, t.sample(fresh)...)
+	step := math.Inf(1)
+	for i := range batch {
+		for k, z := range batch[i].Corners() {
+			if !batch[i].known[k] {
+				batch[i].Values[k] = t.values[slots[i][k]]
+			}
+			if z == t.result.X {
+				step = min(step, batch[i].Radius())
+			}
+		}
+	}
+	if t.result.Value < before {
+		t.descend(step / 2)
+	}
+	return t.alive()
+}
+
+// bound bounds the cells of the batch and files them as open or settled. It
+// reports whether it got that far.
+func (t *tree) bound(batch []node) bool {
+	level := t.settings.level(t.result.Value)
+	t.fail(parallel.For(t.ctx, t.settings.Concurrent, len(batch), func(i int) {
+		n := &batch[i]
+		if n.lower < level {
+			var lower float64
+			if lower, n.final = t.problem.Bound(n.Cell, level); lower > n.lower { // a NaN proves nothing
+				n.lower = lower
+			}
+		}
+	}))
+	if t.err != nil {
+		return false
+	}
+	for _, n := range batch {
+		if n.final || n.lower >= level {
+			t.settled = min(t.settled, n.lower)
+		} else {
+			t.open.push(n)
+		}
+	}
+	return true
+}
