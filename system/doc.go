@@ -1,0 +1,10 @@
+// Package system describes linear systems, checks them, and answers yes-or-no
+// questions about their controllability. Package radius measures the distance.
+//
+// A system is a plain struct of matrices. Any gonum matrix will do, real or
+// complex, including views, transposes and vectors. No function changes or
+// keeps a caller's matrix, though a conversion may return it as part of its result.
+//
+// Bad input gets an error that names the field and wraps one of the sentinels
+// below. A system has at most [MaxStates] states.
+package system
