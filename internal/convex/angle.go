@@ -1,0 +1,238 @@
+package convex
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// An Angle brackets the least angle between the rays of two cones, or π/2 if that is less.
+type Angle struct {
+	Lower, Upper float64
+	Ray          []float64 // the unit vector of the first cone that attains Upper; nil if there is none
+}
+
+// LeastAngle returns the least angle between a and b.
+//
+// It is exact, to rounding, against a circular cone and between cones of few
+// faces. Otherwise it searches with bounded effort. Before each pair of faces
+// and each step of the search it asks stop whether the bracket so far will do.
+func LeastAngle(a, b Cone, stop func(Angle) bool) Angle {
+	s := angleSearch{a: NewRegion(a, 0), b: b, stop: stop}
+	s.Upper = math.Pi / 2
+	if s.a.Empty() {
+		return Angle{Lower: s.Upper, Upper: s.Upper}
+	}
+	s.try(s.a.anchor)
+	if s.byAxis() || countFaces(a)*countFaces(b) <= maxFacePairs && s.byFaces() {
+		s.Lower = s.Upper
+		return s.Angle
+	}
+	s.bySearch()
+	s.Lower = min(s.Lower, s.Upper)
+	return s.Angle
+}
+
+type angleSearch struct {
+	Angle
+	a    Region
+	b    Cone
+	stop func(Angle) bool
+}
+
+// try offers the ray of a nearest to x, and reports whether it is the best so far.
+func (s *angleSearch) try(x []float64) bool {
+	x = s.a.Nearest(x)
+	angle := AngleTo(s.b, x)
+	if s.Ray != nil && angle >= s.Upper {
+		return false
+	}
+	s.Ray, s.Upper = x, angle
+	return true
+}
+
+// byAxis settles the cases where a cone is circular and the nearest ray follows from its axis.
+func (s *angleSearch) byAxis() (exact bool) {
+	a, roundA := s.a.cone.(Circular)
+	b, roundB := s.b.(Circular)
+	switch {
+	case roundA && roundB:
+		s.try(a.toward(b.Axis))
+		return true
+	case roundB && Ray(s.a.cone, b.Axis) != nil:
+		s.try(b.Axis)
+		return true
+	case roundA:
+		ray := Ray(s.b, a.Axis)
+		if ray != nil {
+			s.try(ray)
+		}
+		return ray != nil
+	}
+	return false
+}
+
+// toward returns the unit vector of c nearest to the unit vector x, however far that is.
+func (c Circular) toward(x []float64) []float64 {
+	if c.Dim() == 1 {
+		return c.Axis
+	}
+	if floats.Dot(c.Axis, x) >= c.Cos {
+		return c.Project(x)
+	}
+	plane := extend([][]float64{c.Axis}, x, dependent)
+	side := append(plane, complement(plane, c.Dim())...)[1]
+	return combine(c.Cos, c.Axis, c.Sin, side)
+}
+
+// byFaces tries the first principal vectors of every pair of faces.
+// Two nearest rays are such vectors for the faces that they lie inside.
+func (s *angleSearch) byFaces() (exact bool) {
+	a, roundA := s.a.cone.(Circular)
+	b, _ := s.b.(Circular)
+	spread := a.angle() + b.angle()
+	facesOfB := faceSpans(s.b)
+	for _, p := range faceSpans(s.a.cone) {
+		for _, q := range facesOfB {
+			from, to := p, q
+			if roundA {
+				from, to = q, p
+			}
+			x, angle, ok := principal(from, to)
+			if !ok || s.stop(s.Angle) {
+				return false
+			}
+			if angle-spread >= s.Upper {
+				continue
+			}
+			for _, x := range [][]float64{x, scaled(-1, x)} {
+				if roundA {
+					x = a.toward(x)
+				}
+				s.try(x)
+			}
+		}
+	}
+	return true
+}
+
+// bySearch brackets the angle by local descent and by branch and bound.
+func (s *angleSearch) bySearch() {
+	s.polish()
+	s.Lower = max(generatorBound(s.a.cone, s.b), generatorBound(s.b, s.a.cone))
+	dim, embed := s.b.Dim(), func(cell Cell) Cell { return cell }
+	if basis, ok := s.a.cone.(Subspace); ok {
+		s.Lower = max(s.Lower, s.separatorBound(basis))
+		dim, embed = len(basis), basis.embed
+	}
+	if s.stop(s.Angle) {
+		return
+	}
+	const starts = 48
+	// A cell costs about dim projections, and each of those at least dim operations.
+	cells, maxCells := 0, 1_000_000/(dim*(dim+4))
+	if maxCells <= dim {
+		return
+	}
+	Cover(dim, func(cell Cell) float64 {
+		cell = embed(cell)
+		// The first cells double as the starts of descents, whatever their centres are worth.
+		if cells++; cells <= starts {
+			s.descendFrom(cell.Centre())
+		} else if s.try(cell.Centre()) {
+			s.polish()
+		}
+		return s.cellBound(cell)
+	}, func(lower float64) bool {
+		s.Lower = max(s.Lower, min(lower, s.Upper))
+		return s.Lower == s.Upper || cells >= maxCells || s.stop(s.Angle)
+	})
+}
+
+func (s Subspace) embed(cell Cell) Cell {
+	out := make(Cell, len(cell))
+	for i, y := range cell {
+		out[i] = Mix(s, y)
+	}
+	return out
+}
+
+func (s *angleSearch) polish() { s.descendFrom(s.Ray) }
+
+// descendFrom offers the local minimiser that the start x leads to.
+func (s *angleSearch) descendFrom(x []float64) {
+	best, _, _ := s.a.Descend(func(x []float64) (float64, []float64) {
+		away := difference(x, s.b.Project(x))
+		square := floats.Dot(away, away)
+		return square, combine(2, away, -2*square, x)
+	}, s.a.Nearest(x), 0)
+	s.try(best)
+}
+
+// cellBound bounds from below the angle between b and the rays of a in the cell.
+func (s *angleSearch) cellBound(cell Cell) float64 {
+	// The length of the projection on b is convex, and a vector is no shorter than its part along the centre.
+	centre := cell.Centre()
+	cos := s.a.MaxRatio(cell, projectedLengths(s.b, cell), Dots(cell, centre), 0)
+	lower := math.Acos(min(1, cos+4*eps))
+	if z := Separator(s.b, centre); z != nil {
+		// The distance to b is at least the part along z, which keeps its digits at small angles.
+		ones := slices.Repeat([]float64{1}, len(cell))
+		lower = max(lower, math.Asin(min(1, 1/s.a.MaxRatio(cell, ones, Dots(cell, z), 0))))
+	}
+	return lower
+}
+
+func projectedLengths(c Cone, vectors [][]float64) []float64 {
+	out := make([]float64, len(vectors))
+	for i, v := range vectors {
+		out[i] = Norm(c.Project(v))
+	}
+	return out
+}
+
+// generatorBound bounds the angle from the generators of a alone, if it is given by them.
+// It is exact when a lies in the polar of b.
+func generatorBound(a, b Cone) float64 {
+	p, ok := asPolyhedral(a)
+	if !ok || p.ByNormals {
+		return 0
+	}
+	lengths := projectedLengths(b, p.Rows)
+	if floats.Max(lengths) <= dependent {
+		return math.Pi / 2
+	}
+	return math.Acos(min(1, maxRatio(lengths, Dots(p.Rows, Cell(p.Rows).Centre()), make([]float64, len(lengths)))))
+}
+
+// separatorBound bounds the angle between b and a subspace of any dimension k,
+// loosely but above zero unless they nearly meet. Every unit vector of the
+// subspace has a part of at least 1/√k along some ±basis[i], so it is enough to
+// find for each of those a vector of b's polar that projects near it.
+func (s *angleSearch) separatorBound(basis Subspace) float64 {
+	reach, sin := 1/math.Sqrt(float64(len(basis))), 1.0
+	for _, target := range slices.Concat(basis, negated(basis)) {
+		z, miss := s.lift(basis, target, reach/4)
+		if miss >= reach {
+			return 0
+		}
+		sin = min(sin, (reach-miss)/Norm(z))
+	}
+	return math.Asin(sin)
+}
+
+// lift seeks a z in the polar of b that projects on the subspace within tol of
+// target, by Nesterov's accelerated gradient method, and says by how much it misses.
+func (s *angleSearch) lift(basis Subspace, target []float64, tol float64) (z []float64, miss float64) {
+	const maxSteps = 5000
+	z, miss = make([]float64, len(target)), 1
+	ahead := z
+	for i := 0; i < maxSteps && miss > tol && (i%64 != 0 || !s.stop(s.Angle)); i++ {
+		next := remainder{s.b}.Project(difference(ahead, difference(basis.Project(ahead), target)))
+		momentum := float64(i) / float64(i+3)
+		z, ahead = next, combine(1+momentum, next, -momentum, z)
+		miss = Norm(difference(basis.Project(z), target))
+	}
+	return z, miss
+}

@@ -1,0 +1,135 @@
+// Package convex is the geometry of closed convex cones: projections, angles,
+// and searches over the unit sphere.
+//
+// Vectors are assumed finite, of the right length and of moderate size.
+// No function changes a vector that it is given, unless it says so.
+package convex
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ctrlradius/ctrlradius/internal/cmat"
+)
+
+const eps = cmat.Eps
+
+// A Cone is a closed convex cone with its vertex at the origin.
+type Cone interface {
+	Dim() int
+	// Project returns the point of the cone nearest to x, in a new slice.
+	Project(x []float64) []float64
+}
+
+// Polar returns {z : z·x ≤ 0 for every x in c}.
+func Polar(c Cone) Cone {
+	switch c := c.(type) {
+	case Orthant:
+		return Orthant{c.M, !c.Negative}
+	case Circular:
+		return Circular{scaled(-1, c.Axis), c.Sin, c.Cos}
+	case Polyhedral:
+		return Polyhedral{Rows: negated(c.Rows), ByNormals: !c.ByNormals}
+	}
+	return remainder{c}
+}
+
+// Dual returns {z : z·x ≥ 0 for every x in c}.
+func Dual(c Cone) Cone {
+	switch c := c.(type) {
+	case Orthant:
+		return c
+	case Circular:
+		return Circular{c.Axis, c.Sin, c.Cos}
+	case Polyhedral:
+		return Polyhedral{Rows: c.Rows, ByNormals: !c.ByNormals}
+	}
+	return mirror{remainder{c}}
+}
+
+// remainder is the polar of a cone, by Moreau's decomposition.
+type remainder struct{ Cone }
+
+func (c remainder) Project(x []float64) []float64 { return difference(x, c.Cone.Project(x)) }
+
+// mirror is the negative of a cone.
+type mirror struct{ Cone }
+
+func (c mirror) Project(x []float64) []float64 { return scaled(-1, c.Cone.Project(scaled(-1, x))) }
+
+// Distance returns the distance from x to c.
+func Distance(c Cone, x []float64) float64 { return Norm(difference(x, c.Project(x))) }
+
+// AngleTo returns the least angle between x and a ray of c, or π/2 if that is less.
+func AngleTo(c Cone, x []float64) float64 {
+	p := c.Project(x)
+	return math.Atan2(Norm(difference(x, p)), Norm(p))
+}
+
+// Ray returns the unit vector of c that makes the least angle with the unit
+// vector x, or nil if none makes an acute one.
+func Ray(c Cone, x []float64) []float64 {
+	p := c.Project(x)
+	size := Normalize(p)
+	if size > 0.5 {
+		return p
+	}
+	// A short projection points in an inexact direction, perhaps out of the cone.
+	if p = c.Project(p); size == 0 || Normalize(p) < 0.5 {
+		return nil
+	}
+	return p
+}
+
+// Separator returns the unit normal, pointing away from c, of the plane
+// through the origin that best separates the unit vector x from c.
+// It is nil if x lies in c.
+func Separator(c Cone, x []float64) []float64 { return Ray(remainder{c}, x) }
+
+// Orthant is the cone of the vectors of length M with no negative entry, or its negative.
+type Orthant struct {
+	M        int
+	Negative bool
+}
+
+func (c Orthant) Dim() int { return c.M }
+
+func (c Orthant) Project(x []float64) []float64 {
+	p := make([]float64, len(x))
+	for i, v := range x {
+		if (v < 0) == c.Negative {
+			p[i] = v
+		}
+	}
+	return p
+}
+
+// Circular is the cone of the vectors within an angle of a unit axis.
+// The angle is in [0, π/2] and has the given cosine and sine.
+type Circular struct {
+	Axis     []float64
+	Cos, Sin float64
+}
+
+func (c Circular) Dim() int { return len(c.Axis) }
+
+func (c Circular) angle() float64 { return math.Atan2(c.Sin, c.Cos) }
+
+func (c Circular) Project(x []float64) []float64 {
+	height := floats.Dot(c.Axis, x)
+	side := reject([][]float64{c.Axis}, x)
+	width := Normalize(side)
+	if height >= 0 && width*c.Cos <= height*c.Sin {
+		return scaled(1, x)
+	}
+	along := max(0, height*c.Cos+width*c.Sin)
+	return combine(along*c.Cos, c.Axis, along*c.Sin, side)
+}
+
+// Subspace is the span of orthonormal vectors, of which there is at least one.
+type Subspace [][]float64
+
+func (s Subspace) Dim() int { return len(s[0]) }
+
+func (s Subspace) Project(x []float64) []float64 { return Mix(s, Dots(s, x)) }

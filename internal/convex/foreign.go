@@ -1,0 +1,109 @@
+package convex
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"github.com/ctrlradius/ctrlradius/internal/input"
+)
+
+// MaxDim is the largest dimension that a cone may have.
+const MaxDim = 500
+
+// Public is what this package needs of a cone.Cone.
+type Public interface {
+	Dim() int
+	Project(x []float64) ([]float64, error)
+}
+
+// A Guard adopts the caller's cones, and remembers the first fault in any of
+// their projections. The zero value is ready for use, by several goroutines.
+type Guard struct{ fault atomic.Pointer[error] }
+
+// Err returns the first fault. What was computed after one has no meaning.
+func (g *Guard) Err() error {
+	if err := g.fault.Load(); err != nil {
+		return *err
+	}
+	return nil
+}
+
+// Adopt returns the geometry of c, which errors call by the given name.
+func (g *Guard) Adopt(name string, c Public) (Cone, error) {
+	if input.IsNil(c) {
+		return nil, input.Errorf(input.ErrNil, "%s is nil", name)
+	}
+	if err := CheckDim(name, c.Dim()); err != nil {
+		return nil, err
+	}
+	if own, ok := c.(interface{ Geometry() Cone }); ok {
+		return own.Geometry(), nil
+	}
+	return foreign{c, name, g}, nil
+}
+
+// CheckDim checks the dimension of a cone.
+func CheckDim(name string, dim int) error {
+	switch {
+	case dim < 1:
+		return input.Errorf(input.ErrShape, "%s has dimension %d, want at least 1", name, dim)
+	case dim > MaxDim:
+		return input.Errorf(input.ErrTooLarge, "%s has dimension %d, past the limit of %d", name, dim, MaxDim)
+	}
+	return nil
+}
+
+// CheckVector checks that x has dim finite entries.
+func CheckVector(name string, x []float64, dim int) error {
+	if len(x) != dim {
+		return input.Errorf(input.ErrShape, "%s has %d entries, want %d to match the cone", name, len(x), dim)
+	}
+	for i, v := range x {
+		if math.IsNaN(v) || math.IsInf(v, 0) {
+			return input.Errorf(input.ErrNotFinite, "%s has %v at %d, want finite entries", name, v, i)
+		}
+	}
+	return nil
+}
+
+// CheckLevel checks a bound on the gap between two cones.
+func CheckLevel(level float64) error {
+	if !(level >= 0 && level <= 1) {
+		return input.Errorf(input.ErrValue, "level is %v, want it in [0, 1]", level)
+	}
+	return nil
+}
+
+// foreign is a cone of the caller's own making.
+type foreign struct {
+	Public
+	name  string
+	guard *Guard
+}
+
+func (c foreign) Project(x []float64) []float64 {
+	p, err := c.Public.Project(slices.Clone(x))
+	if err == nil {
+		err = checkProjection(x, p)
+	}
+	if err != nil {
+		err = fmt.Errorf("%s.Project: %w", c.name, err)
+		c.guard.fault.CompareAndSwap(nil, &err)
+		return make([]float64, len(x))
+	}
+	return slices.Clone(p)
+}
+
+// checkProjection catches a p that is the projection of x on no cone at all.
+func checkProjection(x, p []float64) error {
+	if err := CheckVector("the result", p, len(x)); err != nil {
+		return err
+	}
+	// p is orthogonal to x − p, so it lies on the sphere of which x is a diameter.
+	if size := Norm(x); !(math.Abs(Norm(combine(2, p, -1, x))-size) <= 1e-6*size) {
+		return input.Errorf(input.ErrValue, "the result is not orthogonal to its residual, so it is no projection on a cone")
+	}
+	return nil
+}

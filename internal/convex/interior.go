@@ -1,0 +1,94 @@
+package convex
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// thinnest is the angle below which a cone counts as flat.
+const thinnest = 1e-12
+
+// HasInterior reports whether c spans its space.
+func HasInterior(c Cone) bool {
+	switch c := c.(type) {
+	case Orthant:
+		return true
+	case Circular:
+		return c.Sin > thinnest || c.Dim() == 1
+	case Polyhedral:
+		if c.ByNormals {
+			return inradius(c.Rows) > thinnest
+		}
+		return spans(c.Rows)
+	}
+	// Each ray that is found removes one direction from those not yet spanned.
+	for rest := axes(c.Dim()); len(rest) > 0; {
+		ray := rayToward(c, rest)
+		if ray == nil {
+			return false
+		}
+		rest = without(rest, ray)
+	}
+	return true
+}
+
+// inradius is, when small, the radius of the widest circular cone within the one
+// that has these normals: the distance from the origin to their convex hull.
+func inradius(normals [][]float64) float64 {
+	lifted := make([][]float64, len(normals))
+	for i, row := range normals {
+		lifted[i] = scaled(math.Sqrt(0.5), append(slices.Clip(row), 1))
+	}
+	return Norm(leastResidual(lifted, append(make([]float64, len(normals[0])), 1)))
+}
+
+// spans reports whether the unit vectors span their space, by Gram–Schmidt with pivoting.
+func spans(rows [][]float64) bool {
+	rows = slices.Clone(rows)
+	for range rows[0] {
+		pivot := scaled(1, slices.MaxFunc(rows, func(x, y []float64) int { return cmp.Compare(Norm(x), Norm(y)) }))
+		if Normalize(pivot) <= thinnest {
+			return false
+		}
+		for i, row := range rows {
+			rows[i] = reject([][]float64{pivot}, row)
+		}
+	}
+	return true
+}
+
+// anyRay returns a unit vector of c, or nil if c is the origin alone.
+func anyRay(c Cone) []float64 { return rayToward(c, axes(c.Dim())) }
+
+// rayToward returns a unit vector of c that has a part along one of the
+// directions, or nil if c is orthogonal to them all.
+func rayToward(c Cone, directions [][]float64) []float64 {
+	for _, v := range directions {
+		w := scaled(-1, v)
+		ahead, behind := Norm(c.Project(v)), Norm(c.Project(w))
+		if behind > ahead {
+			v = w
+		}
+		if max(ahead, behind) > thinnest {
+			return Ray(c, v)
+		}
+	}
+	return nil
+}
+
+// without returns an orthonormal basis of the vectors in the span of basis that are orthogonal to x.
+func without(basis [][]float64, x []float64) [][]float64 {
+	// A reflection within the span takes the part of x that lies there to the first vector.
+	mirror := Dots(basis, x)
+	mirror[0] += math.Copysign(Norm(mirror), mirror[0])
+	Normalize(mirror)
+	normal := Mix(basis, mirror)
+	out := make([][]float64, len(basis)-1)
+	for i, v := range basis[1:] {
+		out[i] = combine(1, v, -2*floats.Dot(normal, v), normal)
+	}
+	return out
+}

@@ -1,0 +1,108 @@
+package convex
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Polyhedral is the cone that the unit vectors Rows generate or, if ByNormals
+// is set, its dual {u : row·u ≥ 0 for every row}.
+type Polyhedral struct {
+	Rows      [][]float64
+	ByNormals bool
+}
+
+func (c Polyhedral) Dim() int { return len(c.Rows[0]) }
+
+func (c Polyhedral) Project(x []float64) []float64 {
+	if c.ByNormals {
+		return scaled(-1, leastResidual(c.Rows, scaled(-1, x)))
+	}
+	return difference(x, leastResidual(c.Rows, x))
+}
+
+// dependent is how near a unit vector must be to a subspace to count as lying in it.
+const dependent = 64 * eps
+
+// leastResidual returns the shortest x − Σ tᵢ·generators[i] with every tᵢ ≥ 0,
+// by the active-set method of Lawson and Hanson. The residual comes from an
+// orthonormal basis of the face and never from the weights, which are huge
+// when generators nearly oppose each other.
+func leastResidual(generators [][]float64, x []float64) []float64 {
+	var f face
+	residual, size := slices.Clone(x), Norm(x)
+	for range 10 * (len(generators) + len(x)) { // the cap only stops a cycle caused by rounding
+		left := Norm(residual)
+		if left <= 4*eps*size || len(f.basis) == len(x) {
+			return make([]float64, len(x))
+		}
+		gains := Dots(generators, residual)
+		best := floats.MaxIdx(gains)
+		if gains[best] <= dependent*left || !f.admit(generators[best], x) {
+			break
+		}
+		residual = reject(f.basis, x)
+	}
+	return residual
+}
+
+// A face is a set of independent generators with positive weights.
+type face struct {
+	generators [][]float64
+	weights    []float64
+	basis      [][]float64 // orthonormal; its first k vectors span the first k generators
+}
+
+// admit adds the generator g, and drops others until the least-squares fit of x
+// has positive weights. It reports false, and changes nothing, if g is of no use.
+func (f *face) admit(g, x []float64) bool {
+	grown := face{append(f.generators, g), append(f.weights, 0), extend(f.basis, g, 0)}
+	if len(grown.basis) == len(f.basis) {
+		return false
+	}
+	fit := grown.fit(x)
+	if fit[len(fit)-1] <= 0 {
+		return false
+	}
+	for *f = grown; f.stepToward(fit); {
+		fit = f.fit(x)
+	}
+	return true
+}
+
+// fit returns the weights, of any sign, that bring the generators nearest to x.
+func (f *face) fit(x []float64) []float64 {
+	fit := Dots(f.basis, x)
+	for i := len(fit) - 1; i >= 0; i-- {
+		for j := i + 1; j < len(fit); j++ {
+			fit[i] -= floats.Dot(f.basis[i], f.generators[j]) * fit[j]
+		}
+		fit[i] /= floats.Dot(f.basis[i], f.generators[i])
+	}
+	return fit
+}
+
+// stepToward moves the weights toward fit. If one reaches zero on the way,
+// it stops there, drops that generator and reports true.
+func (f *face) stepToward(fit []float64) (blocked bool) {
+	step, first := 1.0, -1
+	for i, t := range fit {
+		if w := f.weights[i]; t < 0 && w <= step*(w-t) {
+			step, first = w/(w-t), i
+		}
+	}
+	for i, t := range fit {
+		f.weights[i] = max(0, (1-step)*f.weights[i]+step*t)
+	}
+	if first < 0 {
+		return false
+	}
+	f.generators = slices.Delete(f.generators, first, first+1)
+	f.weights = slices.Delete(f.weights, first, first+1)
+	f.basis = f.basis[:first]
+	for _, g := range f.generators[first:] {
+		f.basis = extend(f.basis, g, -1)
+	}
+	return true
+}

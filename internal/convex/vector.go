@@ -1,0 +1,123 @@
+package convex
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// Norm returns the Euclidean norm of x, without overflow or underflow.
+func Norm(x []float64) float64 {
+	if square := floats.Dot(x, x); square > 1e-280 && square < 1e280 {
+		return math.Sqrt(square)
+	}
+	return floats.Norm(x, 2)
+}
+
+// Normalize scales x to unit length, unless it is zero, and returns the length it had.
+func Normalize(x []float64) float64 {
+	size := Norm(x)
+	if size > 0 {
+		for i := range x {
+			x[i] /= size
+		}
+	}
+	return size
+}
+
+// Dots returns the inner product of each vector with x.
+func Dots(vectors [][]float64, x []float64) []float64 {
+	out := make([]float64, len(vectors))
+	for i, v := range vectors {
+		out[i] = floats.Dot(v, x)
+	}
+	return out
+}
+
+// Mix returns Σ weights[i]·vectors[i], for at least one vector.
+func Mix(vectors [][]float64, weights []float64) []float64 {
+	out := make([]float64, len(vectors[0]))
+	for i, v := range vectors {
+		floats.AddScaled(out, weights[i], v)
+	}
+	return out
+}
+
+// Columns returns copies of columns from to to−1 of a.
+func Columns(a mat.Matrix, from, to int) [][]float64 {
+	out := make([][]float64, to-from)
+	for j := range out {
+		out[j] = mat.Col(nil, from+j, a)
+	}
+	return out
+}
+
+// FromColumns returns the matrix with the given columns, of which there is at least one.
+func FromColumns(columns [][]float64) mat.Matrix {
+	return mat.NewDense(len(columns), len(columns[0]), slices.Concat(columns...)).T()
+}
+
+func scaled(s float64, x []float64) []float64 { return floats.ScaleTo(make([]float64, len(x)), s, x) }
+
+func negated(vectors [][]float64) [][]float64 {
+	out := make([][]float64, len(vectors))
+	for i, v := range vectors {
+		out[i] = scaled(-1, v)
+	}
+	return out
+}
+
+func difference(x, y []float64) []float64 { return floats.SubTo(make([]float64, len(x)), x, y) }
+
+// combine returns s·x + t·y.
+func combine(s float64, x []float64, t float64, y []float64) []float64 {
+	out := scaled(s, x)
+	floats.AddScaled(out, t, y)
+	return out
+}
+
+// reject returns the part of x orthogonal to an orthonormal basis.
+func reject(basis [][]float64, x []float64) []float64 {
+	out := slices.Clone(x)
+	for range 2 { // the second pass removes what cancellation left in the first
+		for _, q := range basis {
+			floats.AddScaled(out, -floats.Dot(q, out), q)
+		}
+	}
+	return out
+}
+
+// extend appends to an orthonormal basis the direction that x adds to it, if x sticks out by more than tol.
+func extend(basis [][]float64, x []float64, tol float64) [][]float64 {
+	if q := reject(basis, x); Normalize(q) > tol {
+		return append(basis, q)
+	}
+	return basis
+}
+
+// complement returns an orthonormal basis of the vectors of length dim that are orthogonal to an orthonormal basis.
+func complement(basis [][]float64, dim int) [][]float64 {
+	if len(basis) == 0 {
+		return axes(dim)
+	}
+	all := slices.Clone(basis)
+	for _, axis := range axes(dim) {
+		// The squares of what the axes stick out by sum to at least 1, so enough of them pass.
+		if len(all) < dim {
+			all = extend(all, axis, 0.5/math.Sqrt(float64(dim)))
+		}
+	}
+	return all[len(basis):]
+}
+
+// axes returns the rows of the identity.
+func axes(dim int) [][]float64 {
+	rows := make([][]float64, dim)
+	for i := range rows {
+		rows[i] = make([]float64, dim)
+		rows[i][i] = 1
+	}
+	return rows
+}
