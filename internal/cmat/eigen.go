@@ -39,7 +39,7 @@ func hessenberg(a *Dense) *Dense {
 	for j := range n - 2 {
 		below := a.Col(j)[j+1:]
 		h, image := Reflect(below, 0)
-		h.Left(a.Slice(j+1, n, j+1, n), work)
+		h.Left(a.Slice(j+1, n, j+1, n))
 		h.Right(a.ColRange(j+1, n), work)
 		clear(below)
 		below[0] = image

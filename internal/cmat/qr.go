@@ -10,7 +10,6 @@ type QR struct {
 	rows       int
 	reflectors []Reflector
 	phases     []complex128 // turn the diagonal of R positive
-	work       []complex128
 }
 
 // Factor factorises a, and keeps the reflectors in its storage. A diagonal
@@ -18,12 +17,12 @@ type QR struct {
 func (f *QR) Factor(a *Dense, tiny float64) {
 	n := a.Cols
 	f.rows, f.reflectors = a.Rows, f.reflectors[:0]
-	f.phases, f.work = Zeros(f.phases, n), Zeros(f.work, a.Rows)
+	f.phases = Zeros(f.phases, n)
 	f.R.Resize(n)
 	for j := range n {
 		col, u := a.Col(j), f.R.U.Col(j)
 		h, image := Reflect(col[j:], 0)
-		h.Left(a.Slice(j, a.Rows, j+1, n), f.work)
+		h.Left(a.Slice(j, a.Rows, j+1, n))
 		f.reflectors = append(f.reflectors, h)
 		f.phases[j] = Phase(image)
 		inv := 1 / max(real(image*cmplx.Conj(f.phases[j])), tiny)
@@ -40,7 +39,7 @@ func (f *QR) Q(dst *Dense, cols int) *Dense {
 	dst.Reset(f.rows, cols).AddDiagonal(1)
 	for j := len(f.reflectors) - 1; j >= 0; j-- {
 		dst.Set(j, j, f.phases[j])
-		f.reflectors[j].Left(dst.Slice(j, f.rows, j, cols), f.work)
+		f.reflectors[j].Left(dst.Slice(j, f.rows, j, cols))
 	}
 	return dst
 }
@@ -49,7 +48,7 @@ func (f *QR) Q(dst *Dense, cols int) *Dense {
 func (f *QR) ApplyQ(x []complex128) {
 	for j := len(f.reflectors) - 1; j >= 0; j-- {
 		x[j] *= f.phases[j]
-		f.reflectors[j].Left(Column(x[j:]), f.work)
+		f.reflectors[j].Left(Column(x[j:]))
 	}
 }
 

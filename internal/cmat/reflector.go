@@ -29,11 +29,12 @@ func Reflect(x []complex128, k int) (h Reflector, image complex128) {
 	return Reflector{V: x, Tau: 1 / (1 + size)}, Times(-norm, phase)
 }
 
-// Left overwrites a with H·a. work must hold a.Cols numbers.
-func (h Reflector) Left(a *Dense, work []complex128) {
+// Left overwrites a with H·a.
+func (h Reflector) Left(a *Dense) {
 	if h.Tau == 0 {
 		return
 	}
+	var work [panel]complex128
 	for j := 0; j < a.Cols; j += panel {
 		w, block := work[:min(panel, a.Cols-j)], a.Data[j*a.Stride:]
 		kernel.MulH(w, block, a.Stride, h.V)

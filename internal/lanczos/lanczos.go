@@ -36,32 +36,24 @@ type Solver struct {
 	ritz   float64
 }
 
-// Enclose returns lo ≤ σ ≤ hi for an operator of order n. If σ is above level
-// it stops once lo² has covered most of the way from level² to hi²; otherwise
-// lo and hi agree to working precision. Both are 0 if the operator overflows.
-func (s *Solver) Enclose(op Operator, n int, level float64) (lo, hi float64) {
-	const slack, tight = 0.2, 64 * cmat.Eps
-	floor := max(level, 0) * max(level, 0)
-	return s.run(op, n, func(ritz float64) float64 {
-		return max(slack*(1-floor*ritz), tight)
-	})
-}
-
-// Converge returns σ, having iterated until [Solver.Vector] is accurate too.
-// It returns 0 if the operator overflows.
+// Converge returns σ to working precision, after which [Solver.Vector] is accurate too.
 func (s *Solver) Converge(op Operator, n int) float64 {
-	// To rule out eigenvalues this near, the residual must be smaller by the factor √Risk.
-	_, hi := s.run(op, n, func(float64) float64 { return 1e-7 })
+	_, hi := s.Enclose(op, n, math.Inf(1))
 	return hi
 }
 
-// run iterates until no eigenvalue can exceed the Ritz value by more than the relative width.
-func (s *Solver) run(op Operator, n int, width func(ritz float64) float64) (lo, hi float64) {
+// Enclose returns lo ≤ σ ≤ hi for an operator of order n. If σ is above level
+// it stops once lo² has covered most of the way from level² to hi²; otherwise
+// lo and hi agree to working precision. Both are 0 if the operator is out of
+// range: θ must lie between 1e-100 and 1e70.
+func (s *Solver) Enclose(op Operator, n int, level float64) (lo, hi float64) {
+	const slack, tight = 0.2, 64 * cmat.Eps
+	floor := max(level, 0) * max(level, 0)
 	s.reset(n)
 	limit := float64(n) / Risk
 	for k := 1; ; k++ {
 		alpha, beta := s.step(op, k)
-		if !(alpha+beta < 1e70) {
+		if !(alpha+beta < 1e70 && s.ritz+alpha > 1e-100) {
 			return 0, 0
 		}
 		s.ritz = s.t.extend(alpha, beta, s.ritz)
@@ -69,7 +61,7 @@ func (s *Solver) run(op Operator, n int, width func(ritz float64) float64) (lo, 
 		if k == n || beta <= cmat.Eps*cmat.Eps*s.ritz {
 			return hi, hi // the vectors span an invariant subspace
 		}
-		if w := width(s.ritz); s.t.excludes(s.ritz*(1+w), limit) {
+		if w := max(slack*(1-floor*s.ritz), tight); s.t.excludes(s.ritz*(1+w), limit) {
 			// The sum grows fast, so a far smaller width often holds too.
 			for tries := 0; tries < 3 && w > 1e-12 && s.t.excludes(s.ritz*(1+w/4), limit); tries++ {
 				w /= 4

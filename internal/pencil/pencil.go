@@ -40,7 +40,7 @@ func Reduce(ctx context.Context, a, b *cmat.Dense) (*Pencil, error) {
 		h, image := cmat.Reflect(slices.Clone(below), 0)
 		clear(below)
 		below[0] = image
-		h.Left(p.data.Slice(j, n, j+1, n+p.m), work)
+		h.Left(p.data.Slice(j, n, j+1, n+p.m))
 		h.Right(p.data.ColRange(p.m+j, n+p.m), work)
 		p.basis = append(p.basis, h)
 	}
@@ -64,14 +64,14 @@ func compress(ctx context.Context, b *cmat.Dense) (*cmat.Dense, error) {
 	if m <= n {
 		return b, nil
 	}
-	tall, work := b.H(), make([]complex128, n)
+	tall := b.H()
 	for j := range n {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		below := tall.Col(j)[j:]
 		h, image := cmat.Reflect(below, 0)
-		h.Left(tall.Slice(j, m, j+1, n), work)
+		h.Left(tall.Slice(j, m, j+1, n))
 		clear(below)
 		below[0] = image
 	}
@@ -112,7 +112,7 @@ func (p *Pencil) Left(lambda complex128) (f float64, y []complex128) {
 	f = w.solve(lambda)
 	y = slices.Clone(w.left)
 	for j, h := range slices.Backward(p.basis) {
-		h.Left(cmat.Column(y[j:]), w.row)
+		h.Left(cmat.Column(y[j:]))
 	}
 	cmat.Normalize(y)
 	return f, y

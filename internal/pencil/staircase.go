@@ -14,7 +14,7 @@ type Staircase struct {
 func NewStaircase(a, b *cmat.Dense, tolA, tolB float64) Staircase {
 	n := a.Rows
 	s := Staircase{A: a, B: b, Q: cmat.Identity(n)}
-	work := make([]complex128, max(n, b.Cols))
+	work := make([]complex128, n)
 	// drive couples the states reached last, at first the inputs, to those not yet reached.
 	for drive, tol := b, tolB; s.Controllable < n; tol = tolA {
 		done := s.Controllable
@@ -22,9 +22,9 @@ func NewStaircase(a, b *cmat.Dense, tolA, tolB float64) Staircase {
 		rank := svd.Rank(tol)
 		for j := range rank {
 			h, _ := cmat.Reflect(svd.U.Col(j)[j:], 0)
-			h.Left(svd.U.Slice(j, n-done, j+1, rank), work)
-			h.Left(a.RowRange(done+j, n), work)
-			h.Left(b.RowRange(done+j, n), work)
+			h.Left(svd.U.Slice(j, n-done, j+1, rank))
+			h.Left(a.RowRange(done+j, n))
+			h.Left(b.RowRange(done+j, n))
 			h.Right(a.ColRange(done+j, n), work)
 			h.Right(s.Q.ColRange(done+j, n), work)
 		}

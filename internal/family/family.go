@@ -1,0 +1,154 @@
+// Package family is the one mechanism behind the complex radii. Each of them is
+//
+//	inf over z of f(z),   1/f(z) = sup over ‖u‖ = 1 of min{ ‖E(z)·x‖ : W(z)·x = D·u },
+//
+// for matrices W and E that are analytic in z. f(z) is the norm of the least Δ
+// for which W(z) + D·Δ·E(z) loses rank. A formula supplies W, E and D, and gets
+// the value of f, its gradient, a lower bound on a cell and the witness Δ.
+package family
+
+import (
+	"context"
+	"math"
+
+	"github.com/ctrlradius/ctrlradius/internal/cmat"
+	"github.com/ctrlradius/ctrlradius/internal/parallel"
+	"github.com/ctrlradius/ctrlradius/optimize"
+)
+
+// A Block is one term φ(z)·W of W(z), with its part in E(z). It covers W.Cols
+// columns from Col on. Two blocks cover the same columns or none in common.
+type Block struct {
+	Factor
+	Col int
+	W   *cmat.Dense
+
+	// The block adds φ(z)·E to the same columns of E(z). Where no block has an
+	// E, each adds rows φ(z)·Weight·I of its own instead, which is much cheaper.
+	// A block with neither is not perturbed.
+	E      *cmat.Dense
+	Weight float64
+
+	// Gain, if not zero, multiplies φ. It comes from a change in the scale of z, and is no part of the data.
+	Gain float64
+
+	shift bool
+}
+
+// Shift returns the block −gain·φ(z)·I of order n, where φ(z) = z gives the λ·I of a state-space system.
+func Shift(n int, gain float64, factor Factor) Block {
+	return Block{Factor: factor, W: cmat.Identity(n).Scale(-1), Gain: gain, shift: true}
+}
+
+// A Family is W(z), E(z) and D. Its methods may be called concurrently.
+//
+// The data are scaled to a norm of about 1, and every value and bound of f is in multiples of Unit.
+type Family struct {
+	Unit float64 // a power of two
+	Size float64 // the norm of the data as f sees it, in multiples of Unit
+
+	// Anchors are the points where f may drop below its values nearby, because
+	// E(z) loses rank or the unperturbed columns of W(z) do.
+	Anchors []complex128
+
+	rows, cols int
+	outputs    int  // the rows of E(z)
+	dense      bool // the blocks have an E
+	terms      []term
+	d          *cmat.Dense // nil for the identity
+	dNorm      float64
+	fixedFrame *frame // set if E does not depend on z
+	gauge      *gauge // nil for the spectral norm
+	work       parallel.Pool[point]
+}
+
+// A term is a scaled block.
+type term struct {
+	Block
+	row                int       // its first row in E(z), where it has rows of its own
+	wColumns, eColumns []float64 // the norm of each column of W and of its part in E(z)
+	wNorm, eNorm       float64
+}
+
+func (t *term) end() int { return t.Col + t.W.Cols }
+
+// New returns the family of the blocks, which it does not change. A nil d is the identity.
+func New(blocks []Block, d *cmat.Dense) *Family {
+	f := &Family{rows: blocks[0].W.Rows, dNorm: 1}
+	var eNorm float64
+	for _, b := range blocks {
+		f.cols = max(f.cols, b.Col+b.W.Cols)
+		if b.E != nil {
+			f.dense, f.outputs, eNorm = true, b.E.Rows, math.Hypot(eNorm, b.E.Norm())
+		}
+	}
+	dScale, eScale := 1.0, cmat.UnitScale(eNorm)
+	if d != nil {
+		dScale = cmat.UnitScale(d.Norm())
+		f.d = d.Clone().Scale(dScale)
+		f.dNorm = f.d.SpectralNorm()
+	}
+	size := weightedNorm(blocks)
+	wScale := cmat.UnitScale(size)
+	f.Unit, f.Size = dScale*eScale/wScale, size*wScale
+	for _, b := range blocks {
+		f.add(b, wScale, eScale)
+	}
+	f.work.New = f.newPoint
+	f.fixFrame()
+	return f
+}
+
+// weightedNorm is the norm of the perturbation that would cancel the data, with
+// unperturbed blocks counted as they are. A shift is no part of the data.
+func weightedNorm(blocks []Block) (norm float64) {
+	for _, b := range blocks {
+		size := b.W.Norm()
+		if b.Weight > 0 {
+			size /= b.Weight
+		}
+		if !b.shift {
+			norm = math.Hypot(norm, size)
+		}
+	}
+	return norm
+}
+
+func (f *Family) add(b Block, wScale, eScale float64) {
+	if b.Gain != 0 {
+		wScale, eScale, b.Weight = wScale*b.Gain, eScale*b.Gain, b.Weight*b.Gain
+	}
+	t := term{Block: b, row: f.outputs, wColumns: make([]float64, b.W.Cols), eColumns: make([]float64, b.W.Cols)}
+	t.W = b.W.Clone().Scale(wScale)
+	if b.E != nil {
+		t.E = b.E.Clone().Scale(eScale)
+	} else if b.Weight > 0 {
+		f.outputs += b.W.Cols
+	}
+	for j := range b.W.Cols {
+		t.wColumns[j], t.eColumns[j] = cmat.Norm(t.W.Col(j)), b.Weight
+		if b.E != nil {
+			t.eColumns[j] = cmat.Norm(t.E.Col(j))
+		}
+		t.wNorm, t.eNorm = math.Hypot(t.wNorm, t.wColumns[j]), max(t.eNorm, t.eColumns[j])
+	}
+	f.terms = append(f.terms, t)
+}
+
+// Problem returns the minimisation of f over the region. The anchors join the starts.
+func (f *Family) Problem(ctx context.Context, region optimize.Rect, starts []complex128) optimize.Problem {
+	p := optimize.Problem{
+		Region: region, Func: f.Value, Nonnegative: true,
+		Bound: func(c optimize.Cell, level float64) (float64, bool) { return f.Bound(ctx, c.Rect, level) },
+	}
+	if f.gauge == nil {
+		p.Grad = f.gradient
+	}
+	for _, z := range f.Anchors {
+		if region.Clamp(z) == z {
+			p.Starts = append(p.Starts, z)
+		}
+	}
+	p.Starts = append(p.Starts, starts...)
+	return p
+}

@@ -1,0 +1,145 @@
+package family
+
+import (
+	"math"
+	"math/cmplx"
+
+	"github.com/ctrlradius/ctrlradius/internal/cmat"
+	"github.com/ctrlradius/ctrlradius/internal/lanczos"
+)
+
+// A point is a workspace that holds the family at one z, factorised.
+type point struct {
+	*Family
+	factors []taylor // one for each term
+	w       cmat.Dense
+	frame   *frame
+	solver
+	series
+	ledger  ledger
+	corner  gram
+	columns []column
+	lanczos lanczos.Solver
+}
+
+func (f *Family) newPoint() *point {
+	return &point{Family: f, factors: make([]taylor, len(f.terms)), frame: f.fixedFrame}
+}
+
+// moveTo expands the factors on a disc, and factorises the family at its centre.
+func (p *point) moveTo(center complex128, radius float64, order int) {
+	p.expand(center, radius, order)
+	p.assemble(&p.w, 0)
+	if p.fixedFrame == nil {
+		p.frame = p.newFrame()
+	}
+	p.factorize()
+}
+
+func (p *point) expand(center complex128, radius float64, order int) {
+	for j := range p.terms {
+		t := &p.terms[j]
+		factor := t.Factor
+		if factor.Delay -= p.leadingDelay(t.Col, center); t.wNorm+t.eNorm == 0 {
+			factor = Factor{} // it could only overflow
+		}
+		p.factors[j].expand(factor, center, radius, order)
+	}
+}
+
+// leadingDelay returns the delay of the largest term in a group of columns.
+// Dividing those columns of W and E by its exponential leaves f as it is,
+// prevents overflow, and lets one series span many periods.
+func (f *Family) leadingDelay(col int, z complex128) (delay float64) {
+	delayed := false
+	for j := range f.terms {
+		delayed = delayed || f.terms[j].Col == col && f.terms[j].Delay != 0
+	}
+	largest := math.Inf(-1)
+	for j := 0; delayed && j < len(f.terms); j++ {
+		if t := &f.terms[j]; t.Col == col {
+			if size := t.logModulus(z) + math.Log(t.wNorm+t.eNorm); size > largest {
+				largest, delay = size, t.Delay
+			}
+		}
+	}
+	return delay
+}
+
+// assemble stores in dst the coefficient of the given order in the series of W.
+func (p *point) assemble(dst *cmat.Dense, order int) *cmat.Dense {
+	dst.Reset(p.rows, p.cols)
+	for j := range p.terms {
+		t := &p.terms[j]
+		dst.ColRange(t.Col, t.end()).AddScaled(p.factors[j].coef[order], t.W)
+	}
+	return dst
+}
+
+// assembleE is like assemble, for a dense E.
+func (p *point) assembleE(order int) *cmat.Dense {
+	e := cmat.New(p.outputs, p.cols)
+	for j := range p.terms {
+		if t := &p.terms[j]; t.E != nil {
+			e.ColRange(t.Col, t.end()).AddScaled(p.factors[j].coef[order], t.E)
+		}
+	}
+	return e
+}
+
+// A frame is a basis for x in which E is diagonal: E·basis = span·diag(weights),
+// with orthonormal columns in span wherever the weight is not zero. A column of
+// weight zero is free: x may use it at no cost, and no perturbation reaches it.
+type frame struct {
+	basis, span *cmat.Dense // nil unless E is dense
+	weights     []float64
+}
+
+// fixFrame computes the frame once if it is the same everywhere.
+func (f *Family) fixFrame() {
+	for j := range f.terms {
+		if t := &f.terms[j]; t.Delay != 0 || t.eNorm > 0 && !t.constant() {
+			return
+		}
+	}
+	p := f.newPoint()
+	p.expand(0, 0, 0)
+	f.fixedFrame = p.newFrame()
+}
+
+// columnSizes returns the size, before any cancellation, of each column of W and of E.
+func (p *point) columnSizes() (w, e []float64) {
+	w, e = make([]float64, p.cols), make([]float64, p.cols)
+	for j := range p.terms {
+		t, phi := &p.terms[j], cmplx.Abs(p.factors[j].coef[0])
+		for i := range t.wColumns {
+			w[t.Col+i] += phi * t.wColumns[i] * (1 + p.factors[j].roundoff/(4*cmat.Eps))
+			e[t.Col+i] = math.Hypot(e[t.Col+i], phi*t.eColumns[i])
+		}
+	}
+	return w, e
+}
+
+func (p *point) newFrame() *frame {
+	wSize, eSize := p.columnSizes()
+	for j := range eSize {
+		if eSize[j] < 1e-30*wSize[j] { // as good as free, and dividing by it could overflow
+			eSize[j] = 0
+		}
+	}
+	if !p.dense {
+		return &frame{weights: eSize}
+	}
+	// Columns of one size keep the rank of E from depending on the units of x.
+	e, scaling := p.assembleE(0), cmat.Identity(p.cols)
+	for j, size := range eSize {
+		if size == 0 {
+			clear(e.Col(j))
+			size = max(wSize[j], 1)
+		}
+		scaling.Set(j, j, complex(cmat.UnitScale(size), 0))
+	}
+	svd := cmat.NewSVD(cmat.Mul(e, scaling))
+	clear(svd.S[svd.Rank(4*float64(p.cols)*cmat.Eps):])
+	return &frame{basis: cmat.Mul(scaling, svd.V), span: svd.U, weights: svd.S}
+}

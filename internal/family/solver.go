@@ -1,0 +1,142 @@
+package family
+
+import (
+	"math"
+	"math/cmplx"
+
+	"github.com/ctrlradius/ctrlradius/internal/cmat"
+)
+
+// A solver finds the x of least ‖E·x‖ with W·x = u at one point.
+//
+// In the frame, W splits into weighted columns V and free columns M. The free
+// columns reach part of u at no cost. With Y an orthonormal basis of the rest,
+// the weighted part a of x is the least solution of Yᴴ·V·a = Yᴴ·u.
+type solver struct {
+	weighted, free []int
+	v              cmat.Dense
+	z              cmat.Dense // (Yᴴ·V)ᴴ, overwritten by qr
+	qr             cmat.QR
+	q              cmat.Dense // the thin factor, formed on demand
+	haveQ          bool
+
+	m        cmat.SVD // of Mᴴ
+	mRank    int
+	y        *cmat.Dense // nil for the identity
+	yUnknown float64     // how far rounding may have turned Y
+
+	reduced, a cmat.Dense
+}
+
+// tiny replaces a smaller diagonal entry of a triangular factor. It is far below rounding.
+const tiny = 1e-40
+
+func (p *point) factorize() {
+	w := &p.w
+	if p.frame.basis != nil {
+		w = cmat.Mul(w, p.frame.basis)
+	}
+	p.weighted, p.free = p.weighted[:0], p.free[:0]
+	for j, weight := range p.frame.weights {
+		if weight > 0 {
+			p.weighted = append(p.weighted, j)
+		} else {
+			p.free = append(p.free, j)
+		}
+	}
+	p.v.Reset(p.rows, len(p.weighted))
+	for i, j := range p.weighted {
+		cmat.Axpy(p.v.Col(i), complex(1/p.frame.weights[j], 0), w.Col(j))
+	}
+	p.z.SetH(&p.v)
+	if p.y, p.yUnknown = nil, 0; len(p.free) > 0 {
+		p.splitFree(w)
+		// Rows of zeros make a W that has no right inverse show as a singular factor.
+		reduced := cmat.New(max(p.z.Rows, p.y.Cols), p.y.Cols)
+		reduced.RowRange(0, p.z.Rows).AddMul(&p.z, p.y)
+		p.z = *reduced
+	}
+	p.qr.Factor(&p.z, tiny)
+	p.haveQ = false
+}
+
+// splitFree finds the range of the free columns of w, and its complement Y.
+func (p *point) splitFree(w *cmat.Dense) {
+	m := cmat.New(p.rows, len(p.free))
+	sizes, _ := p.columnSizes()
+	var size float64
+	for i, j := range p.free {
+		copy(m.Col(i), w.Col(j))
+		if p.frame.basis == nil {
+			size = math.Hypot(size, sizes[j])
+			continue
+		}
+		for k, v := range p.frame.basis.Col(j) {
+			size = math.Hypot(size, sizes[k]*cmplx.Abs(v))
+		}
+	}
+	tol := 8 * math.Sqrt(float64(p.cols)) * cmat.Eps * size
+	p.m = cmat.NewSVD(m.H())
+	p.mRank = p.m.Rank(tol)
+	if p.y = p.m.Null(p.mRank); p.mRank > 0 {
+		p.yUnknown = min(tol/p.m.S[p.mRank-1], 1e-6)
+	}
+}
+
+// solve stores in x the solution for each column of u. It works by solves, not
+// by a formed inverse, so that the residual is at the rounding level of W·x.
+func (p *point) solve(x, u *cmat.Dense) {
+	t := p.reduced.Reset(p.z.Cols, u.Cols)
+	if p.y == nil {
+		t.Copy(u)
+	} else {
+		t.AddMul(p.y.H(), u)
+	}
+	for j := range t.Cols {
+		p.qr.R.SolveH(t.Col(j))
+	}
+	p.a.Reset(p.z.Rows, u.Cols)
+	if u.Cols == 1 {
+		copy(p.a.Data, t.Data)
+		p.qr.ApplyQ(p.a.Data)
+	} else {
+		if !p.haveQ {
+			p.qr.Q(&p.q, p.z.Cols)
+			p.haveQ = true
+		}
+		p.a.AddMul(&p.q, t)
+	}
+	p.complete(x, p.a.RowRange(0, len(p.weighted)), u)
+}
+
+// complete stores in x the solutions of W·x = u whose weighted parts are a.
+func (p *point) complete(x, a, u *cmat.Dense) {
+	x.Reset(p.cols, u.Cols)
+	for k := range x.Cols {
+		dst, src := x.Col(k), a.Col(k)
+		for i, j := range p.weighted {
+			dst[j] = cmat.Times(1/p.frame.weights[j], src[i])
+		}
+	}
+	if p.y != nil {
+		rest := cmat.Mul(p.m.V.ColRange(0, p.mRank).H(), cmat.Mul(&p.v, a).AddScaled(-1, u))
+		for i := range rest.Rows {
+			rest.RowRange(i, i+1).Scale(-1 / p.m.S[i])
+		}
+		b := cmat.Mul(p.m.U.ColRange(0, p.mRank), rest)
+		for i, j := range p.free {
+			x.RowRange(j, j+1).Copy(b.RowRange(i, i+1))
+		}
+	}
+	if p.frame.basis != nil {
+		x.Copy(cmat.Mul(p.frame.basis, x))
+	}
+}
+
+// homogeneous returns solutions of W·x = 0 whose images E·x are orthonormal and span all such images.
+func (p *point) homogeneous() *cmat.Dense {
+	a := p.qr.Q(new(cmat.Dense), p.z.Rows).Slice(0, len(p.weighted), p.z.Cols, p.z.Rows)
+	x := new(cmat.Dense)
+	p.complete(x, a, cmat.New(p.rows, a.Cols))
+	return x
+}

@@ -1,0 +1,42 @@
+// Package radius computes how small a change makes a linear system uncontrollable.
+//
+// Each function answers for one kind of system and one kind of change:
+//
+//	Eising           x′ = Ax + Bu, any complex change of A and B
+//	Stabilizability  the same, counting only modes that are not stable
+//	Structured       the change D·Δ·E, in any induced norm
+//	Real             any real change of A and B
+//	HigherOrder      Σ Kᵢx⁽ⁱ⁾ = Bu and descriptor systems, with a weight for each Kᵢ
+//	RealStructured   the same, under real changes of chosen entries or parameters
+//	STLN             a local method for that radius
+//	SumOfSquares     a certificate for the higher-order radius that you can check
+//	Behavioral       Σ Pᵢx⁽ⁱ⁾ = Σ Qᵢu⁽ⁱ⁾
+//	Delay            systems with delays, under D·Δ·E
+//	DelayWeighted    the same, with a weight for each matrix
+//	Constrained      inputs confined to a cone, with ConeGap and Brammer
+//
+// [Modes] and [Landscape] show where a system is weak.
+//
+// # What a result promises
+//
+// Whatever the [Status], Lower ≤ radius ≤ Value. Value is the norm of the
+// witness Delta, which makes the system lose the mode Lambda, and it is
+// polished to working precision whatever the tolerance. Lower is proved, with
+// an allowance for rounding taken off, and is 0 when nothing better is proved.
+//
+// An uncontrollable system is no error: its Value is at the level of rounding.
+// If no allowed change destroys controllability, Value and Lower are +Inf.
+//
+// A radius depends on the units of the states and inputs, so choose them first.
+// Nothing here balances or rescales one state against another.
+//
+// # Calls
+//
+// Every function starts with a context and ends with a [*Settings], where nil
+// means the defaults. When the context ends the call returns promptly, with
+// the bracket so far and an error that wraps the context's.
+//
+// The same input gives the same bits on one machine, whatever
+// [Settings.Concurrent] is. Inputs are never changed, and calls may run side by
+// side. Bad input gets an error that wraps [ErrSettings] or a sentinel of package system.
+package radius

@@ -1,0 +1,25 @@
+package radius
+
+import (
+	"context"
+
+	"github.com/ctrlradius/ctrlradius/system"
+)
+
+// Eising returns the distance from sys to the nearest uncontrollable system,
+//
+//	min over complex λ of σmin[A − λI, B].
+//
+// Delta is the n×(n+m) matrix [ΔA ΔB]. It has rank one, so Value is both its
+// spectral and its Frobenius norm. It may be complex for real data: see [Real].
+//
+// After one O(n³) reduction each λ costs O(mn²), and memory is O(n²) for each goroutine.
+// The formula is from Eising, "Between controllable and uncontrollable".
+func Eising(ctx context.Context, sys system.StateSpace, s *Settings) (Result, error) {
+	search, err := newSearch(ctx, sys, s)
+	if err != nil {
+		return Result{}, err
+	}
+	p := newPlant(search, sys, 0)
+	return p.radius(p.plane(p.minimizers()))
+}

@@ -1,0 +1,104 @@
+package radius
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// Status says why a bracket is as wide as it is. The zero Status goes with an error for bad input.
+type Status int
+
+const (
+	// Certified means Value − Lower ≤ RelTol·Value + AbsTol, and nothing else does.
+	Certified Status = iota + 1
+	// Decided means that the bracket lies on one side of Threshold.
+	Decided
+	// Stopped means that the budget or the context ended the search.
+	Stopped
+	// Bounded means that the search finished, and knows no tighter bound.
+	Bounded
+)
+
+func (s Status) String() string {
+	if s < Certified || s > Bounded {
+		return fmt.Sprintf("Status(%d)", int(s))
+	}
+	return [...]string{Certified: "Certified", Decided: "Decided", Stopped: "Stopped", Bounded: "Bounded"}[s]
+}
+
+// A Bracket encloses a radius.
+type Bracket struct {
+	Value       float64 // the radius is at most this: the norm of Delta
+	Lower       float64 // the radius is at least this
+	Status      Status
+	Evaluations int
+}
+
+// String returns a line such as "radius in [0.4769407, 0.4769412], Certified".
+// It rounds outwards, so that what it prints is true as well.
+func (b Bracket) String() string {
+	return fmt.Sprintf("radius in [%.7g, %.7g], %v", roundTo7(b.Lower, math.Floor), roundTo7(b.Value, math.Ceil), b.Status)
+}
+
+// roundTo7 rounds x to seven significant digits.
+func roundTo7(x float64, round func(float64) float64) float64 {
+	if !(x > 1e-300 && x < 1e300) {
+		return x
+	}
+	unit := math.Pow10(int(math.Floor(math.Log10(x))) - 6)
+	digits := x / unit
+	if whole := math.Round(digits); math.Abs(digits-whole) < 1e-8 { // only the division made it fractional
+		return whole * unit
+	}
+	return round(digits) * unit
+}
+
+// A Result is a radius under complex perturbations, with its witness.
+type Result struct {
+	Bracket
+
+	// Lambda is the mode that Delta makes uncontrollable, with imag(Lambda) ≥ 0
+	// for real data. It is cmplx.Inf() for a mode at infinity.
+	Lambda complex128
+
+	// Left is the unit vector y with yᴴW(Lambda) = 0 for the perturbed system:
+	// the combination of the states that the input no longer moves.
+	Left []complex128
+
+	// Delta is the perturbation, laid out as each function says. It is nil if Value is +Inf.
+	Delta *mat.CDense
+}
+
+// String returns the bracket and the lost mode on one line.
+func (r Result) String() string { return describe(r.Bracket, r.Lambda, r.Left) }
+
+// A RealResult is a radius under real perturbations. Its fields are as in [Result].
+type RealResult struct {
+	Bracket
+	Lambda complex128
+	Left   []complex128
+	Delta  *mat.Dense
+}
+
+// String returns the bracket and the lost mode on one line.
+func (r RealResult) String() string { return describe(r.Bracket, r.Lambda, r.Left) }
+
+func describe(b Bracket, lambda complex128, left []complex128) string {
+	if left == nil {
+		return b.String()
+	}
+	return fmt.Sprintf("%v, mode %s", b, formatMode(lambda))
+}
+
+func formatMode(lambda complex128) string {
+	switch {
+	case cmplx.IsInf(lambda):
+		return "∞"
+	case imag(lambda) == 0:
+		return fmt.Sprintf("%.5g", real(lambda)+0) // adding 0 turns −0 into 0
+	}
+	return fmt.Sprintf("%.5g%+.5gi", real(lambda)+0, imag(lambda))
+}

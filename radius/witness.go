@@ -1,0 +1,34 @@
+package radius
+
+import (
+	"math/cmplx"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ctrlradius/ctrlradius/internal/cmat"
+	"github.com/ctrlradius/ctrlradius/internal/family"
+)
+
+// rankOneResult ends a search with a scaled witness that loses the given mode.
+func (s *search) rankOneResult(w family.Witness, lambda complex128) Result {
+	r := Result{Bracket: s.bracket(w.Value, s.proved)}
+	if w.Left == nil {
+		return r
+	}
+	r.Lambda, r.Delta = lambda, mat.NewCDense(len(w.U), len(w.Z), nil)
+	for i, u := range w.U {
+		for j, z := range w.Z {
+			r.Delta.Set(i, j, cmat.Times(-s.unit, u*cmplx.Conj(z))+0) // adding 0 turns −0 into 0
+		}
+	}
+	// Any multiple of y will do. With its largest entry positive, a real mode of real data has a real y.
+	var largest complex128
+	for _, v := range w.Left {
+		if cmat.Abs2(v) > cmat.Abs2(largest) {
+			largest = v
+		}
+	}
+	r.Left = make([]complex128, len(w.Left))
+	cmat.Axpy(r.Left, cmplx.Conj(cmat.Phase(largest)), w.Left)
+	return r
+}
