@@ -35,7 +35,7 @@ func (p P) Norm(x []complex128) float64 {
 	}
 	var big, sum float64
 	for _, v := range x {
-		size := cmplx.Abs(v)
+		size := cmat.Abs(v)
 		big, sum = max(big, size), sum+size
 	}
 	switch {
@@ -46,7 +46,7 @@ func (p P) Norm(x []complex128) float64 {
 	}
 	sum = 0
 	for _, v := range x {
-		sum += math.Pow(cmplx.Abs(v)/big, float64(p))
+		sum += math.Pow(cmat.Abs(v)/big, float64(p))
 	}
 	return big * math.Pow(sum, 1/float64(p))
 }
@@ -61,7 +61,7 @@ func (p P) Attain(x []complex128) []complex128 {
 	u := make([]complex128, len(x))
 	top, big := 0, 0.0
 	for i, v := range x {
-		if size := cmplx.Abs(v); size > big {
+		if size := cmat.Abs(v); size > big {
 			top, big = i, size
 		}
 	}
@@ -70,7 +70,7 @@ func (p P) Attain(x []complex128) []complex128 {
 		return u
 	}
 	for i, v := range x {
-		u[i] = cmat.Times(math.Pow(cmplx.Abs(v)/big, 1/float64(p-1)), cmat.Phase(v))
+		u[i] = cmat.Times(math.Pow(cmat.Abs(v)/big, 1/float64(p-1)), cmat.Phase(v))
 	}
 	cmat.Scale(u, 1/p.Norm(u))
 	return u

@@ -1,6 +1,7 @@
 package radius_test
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,7 +15,7 @@ import (
 	"github.com/ctrlradius/ctrlradius/system"
 )
 
-var complexFunctions = []string{"Eising", "Stabilizability", "HigherOrder", "Behavioral"}
+var complexFunctions = []string{"Eising", "Stabilizability", "HigherOrder", "Behavioral", "Structured", "Delay", "DelayWeighted"}
 
 func TestComplexReferences(t *testing.T) {
 	for _, c := range references(t, complexFunctions...) {
@@ -71,7 +72,15 @@ func (c reference) operator() norm.Operator {
 
 // call calls the function of a case with a complex radius.
 func (c reference) call(ctx context.Context, s *radius.Settings) (radius.Result, error) {
+	st := system.Structure{D: c.D.gonum(), E: c.E.gonum(), Norm: c.operator()}
+	delay := system.Delay{A: gonumAll(c.A), H: c.H, B: c.B.gonum()}
 	switch c.Function {
+	case "Structured":
+		return radius.Structured(ctx, c.stateSpace(), st, s)
+	case "Delay":
+		return radius.Delay(ctx, delay, st, s)
+	case "DelayWeighted":
+		return radius.DelayWeighted(ctx, delay, c.Alpha, cmp.Or(norm.P(c.Norm), 2), s)
 	case "Eising":
 		return radius.Eising(ctx, c.stateSpace(), s)
 	case "Stabilizability":

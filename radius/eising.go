@@ -20,6 +20,10 @@ func Eising(ctx context.Context, sys system.StateSpace, s *Settings) (Result, er
 	if err != nil {
 		return Result{}, err
 	}
-	p := newPlant(search, sys, 0)
+	return search.eising(sys)
+}
+
+func (s *search) eising(sys system.StateSpace) (Result, error) {
+	p := newPlant(s, sys, 0)
 	return p.radius(p.plane(p.minimizers()))
 }

@@ -125,7 +125,7 @@ func (p *plant) problem(c plantChart) optimize.Problem {
 func (p *plant) bound(chart plantChart) func(optimize.Cell, float64) (float64, bool) {
 	n := p.a.Rows
 	series := sync.OnceValue(func() *family.Family {
-		return family.New([]family.Block{{W: p.a, Weight: 1}, family.Shift(n, 1, family.Factor{Power: 1}), {Col: n, W: p.b, Weight: 1}}, nil)
+		return family.New([]family.Block{{W: p.a, Weight: 1}, family.Shift(0, cmat.Identity(n), 1), {Col: n, W: p.b, Weight: 1}}, nil)
 	})
 	worthwhile := 16 * float64(n+4)
 	return func(c optimize.Cell, level float64) (float64, bool) {

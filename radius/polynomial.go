@@ -21,7 +21,7 @@ func (s *search) polynomialRadius(groups ...polynomial) (Result, error) {
 	for _, g := range groups {
 		isReal = isReal && cmat.AllReal(g.coefs...)
 	}
-	near, far := polynomialFamily(groups, scale, false), polynomialFamily(groups, scale, true)
+	near, far := polynomialFamilies(groups, scale)
 	s.setScale(near.Unit, near.Size, groups[0].coefs[0].Rows)
 	charts := s.sphere(near, far, scale, isReal, s.roots(groups[0], scale))
 	var best candidate
@@ -51,29 +51,32 @@ func (p polynomial) naturalScale() float64 {
 	return math.Ldexp(1, int(math.Round(min(max(exponent, -limit), limit))))
 }
 
-// polynomialFamily returns the family in z = λ/scale or, if reversed, in z = scale/λ.
-func polynomialFamily(groups []polynomial, scale float64, reversed bool) *family.Family {
+// polynomialFamilies returns the family in z = λ/scale, and the one in z = scale/λ with the coefficients reversed.
+func polynomialFamilies(groups []polynomial, scale float64) (near, far *family.Family) {
 	var (
-		blocks []family.Block
-		col    int
+		blocks                  []family.Block
+		nearAnchors, farAnchors []complex128
+		col                     int
 	)
+	degrees := make(map[int]int) // by first column
 	for _, g := range groups {
 		for i, c := range g.coefs {
-			b := family.Block{Factor: family.Factor{Power: i}, Col: col, W: c, Weight: g.weights[i], Gain: math.Pow(scale, float64(i))}
-			if reversed {
-				b.Power = len(g.coefs) - 1 - i
-			}
-			blocks = append(blocks, b)
+			blocks = append(blocks, family.Block{Factor: family.Factor{Power: i}, Col: col, W: c, Weight: g.weights[i], Gain: math.Pow(scale, float64(i))})
+		}
+		degrees[col] = len(g.coefs) - 1
+		// At z = 0 only one coefficient is left, and its weight may be zero.
+		if g.weights[0] == 0 {
+			nearAnchors = []complex128{0}
+		}
+		if g.weights[degrees[col]] == 0 {
+			farAnchors = []complex128{0}
 		}
 		col += g.coefs[0].Cols
 	}
-	f := family.New(blocks, nil)
-	for _, b := range blocks {
-		if b.Power == 0 && b.Weight == 0 { // at z = 0 these columns cannot be perturbed
-			f.Anchors = []complex128{0}
-		}
-	}
-	return f
+	near = family.New(blocks, nil)
+	far = near.Refactor(func(b family.Block) family.Factor { return family.Factor{Power: degrees[b.Col] - b.Power} })
+	near.Anchors, far.Anchors = nearAnchors, farAnchors
+	return near, far
 }
 
 // roots estimates the λ at which p loses rank, as starts for the search. They

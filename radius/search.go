@@ -54,6 +54,19 @@ func (s *search) setScale(unit, size float64, n int) {
 	}
 }
 
+// aside runs a search whose values and bounds are not those of the radius, on the same budget.
+// If limit is positive it may spend only so much, and running out of that stops nothing else.
+func (s *search) aside(limit int, work func(side *search)) {
+	side := *s
+	side.Threshold, side.Progress, side.best, side.proved = 0, nil, math.Inf(1), 0
+	limited := limit > 0 && limit < s.remaining()
+	if limited {
+		side.MaxEvaluations = s.evaluations + limit
+	}
+	work(&side)
+	s.evaluations, s.err, s.stopped = side.evaluations, side.err, s.stopped || side.err != nil || side.stopped && !limited
+}
+
 // remaining returns the evaluations left in the budget.
 func (s *search) remaining() int { return s.MaxEvaluations - s.evaluations }
 
@@ -73,7 +86,7 @@ func (s *search) over() bool {
 // tolerances returns those of a minimisation. They leave room for the
 // allowance, and are never so tight that rounding would keep every cell open.
 func (s *search) tolerances() (rel, abs float64) {
-	return max(0.99*s.RelTol, 64*cmat.Eps), max(s.AbsTol/s.unit-2*s.allowance, s.allowance/2)
+	return max(0.9*s.RelTol, 64*cmat.Eps), max(s.AbsTol/s.unit-2*s.allowance, s.allowance/2)
 }
 
 // level returns the scaled lower bound that would settle the search.

@@ -100,6 +100,21 @@ func Beside(blocks ...*Dense) *Dense {
 	return out
 }
 
+// BlockDiagonal returns the matrices along the diagonal of one.
+func BlockDiagonal(blocks ...*Dense) *Dense {
+	var rows, cols int
+	for _, b := range blocks {
+		rows, cols = rows+b.Rows, cols+b.Cols
+	}
+	out := New(rows, cols)
+	rest := out
+	for _, b := range blocks {
+		rest.Slice(0, b.Rows, 0, b.Cols).Copy(b)
+		rest = rest.Slice(b.Rows, rest.Rows, b.Cols, rest.Cols)
+	}
+	return out
+}
+
 // AllReal reports whether no entry of the matrices has an imaginary part. It skips nil matrices.
 func AllReal(matrices ...*Dense) bool {
 	for _, a := range matrices {

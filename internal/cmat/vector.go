@@ -19,6 +19,14 @@ func Zeros(x []complex128, n int) []complex128 {
 // Abs2 returns |z|².
 func Abs2(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
 
+// Abs is [cmplx.Abs], but faster for numbers of ordinary size.
+func Abs(z complex128) float64 {
+	if r := math.Sqrt(Abs2(z)); wellScaled(r) {
+		return r
+	}
+	return cmplx.Abs(z)
+}
+
 // Times returns s·z in two multiplications.
 func Times(s float64, z complex128) complex128 { return complex(s*real(z), s*imag(z)) }
 

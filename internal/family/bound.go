@@ -21,12 +21,19 @@ func (f *Family) Bound(ctx context.Context, cell optimize.Rect, level float64) (
 	defer f.work.Put(p)
 	// The best right inverse has a pole at an anchor, so no series from elsewhere reaches it.
 	if anchor, distance := f.nearestAnchor(cell); distance <= 2*cell.Radius() {
-		if lower, _ = p.bound(ctx, anchor, cell, level); lower >= level || distance == 0 {
-			return lower, false
+		if lower, final = p.bound(ctx, anchor, cell, level); lower >= level || distance == 0 {
+			return lower, final
 		}
 	}
 	centred, final := p.bound(ctx, cell.Center(), cell, level)
-	return max(lower, centred), final
+	if lower = max(lower, centred); lower < level && f.hunt != nil {
+		if anchor, ok := p.snap(cell.Center(), 3*cell.Radius(), f.hunt.rank); ok {
+			f.hunt.note(anchor, f.Value(anchor))
+			anchored, settled := p.bound(ctx, anchor, cell, level)
+			return max(lower, anchored), settled
+		}
+	}
+	return lower, final
 }
 
 func (f *Family) nearestAnchor(cell optimize.Rect) (anchor complex128, distance float64) {
@@ -98,7 +105,7 @@ func (p *point) bound(ctx context.Context, center complex128, cell optimize.Rect
 		if fixed > math.MaxFloat64 { // nothing can be proved here
 			return 0, cut.w < 0.1 && p.x[1].Norm() < 0.1*p.x[0].Norm()
 		}
-		final = s.spread+s.higher+(all-fixed) <= fixed/2
+		final = s.spread+s.higher+(all-fixed) <= fixed/3
 		hopeless := (s.linear+s.higher)*level >= 1 || all-fixed <= fixed/8
 		// At the present rate, would the residual be small by the last order?
 		diverges := k >= 4 && !(cut.w*math.Pow(cut.w/cuts[k-2], float64(maxOrder-k)/2) < 0.5) && cut.w > 0
@@ -125,7 +132,7 @@ func (p *point) beginInverse() {
 // gives up if the higher orders alone rule out the level.
 func (p *point) measure(s *estimate, corners [4]complex128, level float64) bool {
 	if p.gauge != nil {
-		return p.measureColumns(s, corners)
+		return p.measureColumns(s, corners, level)
 	}
 	s.higher += p.timesD(&p.g[p.order]).Norm()
 	if !(s.higher*level < 1 && s.plain <= math.MaxFloat64) {

@@ -17,8 +17,6 @@ type Factor struct {
 	Slack func(modulus float64) float64
 }
 
-func (f Factor) constant() bool { return f.Power == 0 && f.Delay == 0 && f.Slack == nil }
-
 // logModulus returns log|φ(z)|.
 func (f Factor) logModulus(z complex128) float64 {
 	if f.Slack != nil {

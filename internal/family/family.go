@@ -10,6 +10,7 @@ package family
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/cmat"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
@@ -35,31 +36,38 @@ type Block struct {
 	shift bool
 }
 
-// Shift returns the block −gain·φ(z)·I of order n, where φ(z) = z gives the λ·I of a state-space system.
-func Shift(n int, gain float64, factor Factor) Block {
-	return Block{Factor: factor, W: cmat.Identity(n).Scale(-1), Gain: gain, shift: true}
+// Shift returns the block −λ·basis of a state-space system, for λ = gain·z, from the given column on.
+func Shift(col int, basis *cmat.Dense, gain float64) Block {
+	return Block{Factor: Factor{Power: 1}, Col: col, W: basis.Clone().Scale(-1), Gain: gain, shift: true}
 }
 
 // A Family is W(z), E(z) and D. Its methods may be called concurrently.
 //
 // The data are scaled to a norm of about 1, and every value and bound of f is in multiples of Unit.
 type Family struct {
-	Unit float64 // a power of two
-	Size float64 // the norm of the data as f sees it, in multiples of Unit
+	shape
 
 	// Anchors are the points where f may drop below its values nearby, because
 	// E(z) loses rank or the unperturbed columns of W(z) do.
 	Anchors []complex128
 
-	rows, cols int
-	outputs    int  // the rows of E(z)
-	dense      bool // the blocks have an E
 	terms      []term
+	fixedFrame *frame // set if E does not depend on z
+	hunt       *hunt  // set if there are more anchors than can be listed
+	work       parallel.Pool[point]
+}
+
+// A shape is what a family keeps when its factors change.
+type shape struct {
+	Unit float64 // a power of two
+	Size float64 // the norm of the data as f sees it, in multiples of Unit
+
+	rows, cols int
+	outputs    int         // the rows of E(z)
+	dense      bool        // the blocks have an E
 	d          *cmat.Dense // nil for the identity
 	dNorm      float64
-	fixedFrame *frame // set if E does not depend on z
 	gauge      *gauge // nil for the spectral norm
-	work       parallel.Pool[point]
 }
 
 // A term is a scaled block.
@@ -74,7 +82,7 @@ func (t *term) end() int { return t.Col + t.W.Cols }
 
 // New returns the family of the blocks, which it does not change. A nil d is the identity.
 func New(blocks []Block, d *cmat.Dense) *Family {
-	f := &Family{rows: blocks[0].W.Rows, dNorm: 1}
+	f := &Family{shape: shape{rows: blocks[0].W.Rows, dNorm: 1}}
 	var eNorm float64
 	for _, b := range blocks {
 		f.cols = max(f.cols, b.Col+b.W.Cols)
@@ -94,6 +102,35 @@ func New(blocks []Block, d *cmat.Dense) *Family {
 	for _, b := range blocks {
 		f.add(b, wScale, eScale)
 	}
+	return f.ready()
+}
+
+// Refactor returns a family with the same matrices and units, no anchors, and the factor that the function gives each block.
+func (f *Family) Refactor(factor func(Block) Factor) *Family {
+	g := &Family{shape: f.shape, terms: slices.Clone(f.terms)}
+	for i := range g.terms {
+		g.terms[i].Factor = factor(g.terms[i].Block)
+	}
+	return g.ready()
+}
+
+// Like returns f with the factors and anchors of g, which has the same blocks.
+func (f *Family) Like(g *Family) *Family {
+	return (&Family{shape: f.shape, terms: g.terms, Anchors: g.Anchors}).ready()
+}
+
+// Spectral reports whether Δ is measured in the spectral norm.
+func (f *Family) Spectral() bool { return f.gauge == nil }
+
+// Continuous reports whether E has full column rank at z = 1. If its terms vanish only at z = 0, f is then continuous elsewhere.
+func (f *Family) Continuous() bool {
+	p := f.work.Get()
+	defer f.work.Put(p)
+	p.moveTo(1, 0, 0)
+	return len(p.free) == 0
+}
+
+func (f *Family) ready() *Family {
 	f.work.New = f.newPoint
 	f.fixFrame()
 	return f
@@ -143,6 +180,8 @@ func (f *Family) Problem(ctx context.Context, region optimize.Rect, starts []com
 	}
 	if f.gauge == nil {
 		p.Grad = f.gradient
+	} else if f.gauge.extremes != nil {
+		p.Enclose = f.enclose
 	}
 	for _, z := range f.Anchors {
 		if region.Clamp(z) == z {

@@ -44,7 +44,8 @@ func (p *point) images(order int) (g, z *cmat.Dense) {
 	return p.g[order].ColRange(0, p.rows), p.g[order].ColRange(p.rows, p.g[order].Cols)
 }
 
-func (p *point) gaugedValue() float64 {
+// gaugedValue returns f, or a lower bound on it that is at least high.
+func (p *point) gaugedValue(high float64) float64 {
 	if p.gauge.extremes == nil {
 		return p.gaugedWitness(false).Value
 	}
@@ -55,7 +56,7 @@ func (p *point) gaugedValue() float64 {
 	g, z := p.images(0)
 	targets, largest := cmat.Mul(g, cmat.Mul(p.d, p.gauge.extremes)), 0.0
 	for j := range targets.Cols {
-		x, _ := nearest(p.gauge.from, p.gauge.fromDual, targets.Col(j), z)
+		x, _ := nearest(p.gauge.from, p.gauge.fromDual, targets.Col(j), z, max(largest, 1/high))
 		largest = max(largest, p.gauge.from.Norm(x))
 	}
 	if math.IsNaN(largest) { // the inverse has overflowed
@@ -101,11 +102,11 @@ func (p *point) respond(u []complex128, precise bool) Witness {
 	if size := cmat.Normalize(target); !(size > 0 && size <= math.MaxFloat64) {
 		return Witness{Value: math.Inf(1)}
 	}
-	x, _ := nearest(p.gauge.from, p.gauge.fromDual, target, null)
+	x, _ := nearest(p.gauge.from, p.gauge.fromDual, target, null, 0)
 	z := p.gauge.fromDual.Attain(x)
 	cmat.Column(z).AddScaled(-1, cmat.Column(null.MulVec(null.MulVecH(z))))
 	if precise { // where the norm has a kink, that projection is only a start
-		z, _ = nearest(p.gauge.fromDual, p.gauge.from, z, cmat.Complement(cmat.Beside(null, cmat.Column(target))))
+		z, _ = nearest(p.gauge.fromDual, p.gauge.from, z, cmat.Complement(cmat.Beside(null, cmat.Column(target))), 0)
 	}
 	y := g.MulVecH(z)
 	cmat.Scale(z, 1/cmat.Normalize(y))
@@ -122,12 +123,12 @@ func (p *point) rankOne(y, z []complex128) Witness {
 // measureColumns is measure under a gauge. For each extreme u it takes the best
 // w at each corner and interpolates between them, which keeps the bound of
 // second order even where From has a kink.
-func (p *point) measureColumns(s *estimate, corners [4]complex128) bool {
+func (p *point) measureColumns(s *estimate, corners [4]complex128, level float64) bool {
 	inputs := cmat.Mul(p.d, p.gauge.extremes)
 	if p.order == 2 {
 		p.columns = p.columns[:0]
 		for j := range inputs.Cols {
-			p.columns = append(p.columns, p.newColumn(inputs.Col(j), corners))
+			p.columns = append(p.columns, p.newColumn(inputs.Col(j), corners, 1/level))
 		}
 	}
 	s.linear, s.higher, s.gain = 0, 0, 0
@@ -151,15 +152,17 @@ type column struct {
 	higher float64
 }
 
-func (p *point) newColumn(du []complex128, corners [4]complex128) column {
+// newColumn works only as hard as it must to keep the norms well below limit.
+func (p *point) newColumn(du []complex128, corners [4]complex128, limit float64) column {
 	g, z := p.images(0)
-	_, w := nearest(p.gauge.from, p.gauge.fromDual, g.MulVec(du), z)
+	x, w := nearest(p.gauge.from, p.gauge.fromDual, g.MulVec(du), z, limit/2)
+	enough := (p.gauge.from.Norm(x) + limit) / 2
 	c := column{mix: slices.Concat(du, w)}
 	g0, g1 := p.g[0].MulVec(c.mix), p.g[1].MulVec(c.mix)
 	for i, t := range corners {
-		x := slices.Clone(g0)
+		x = slices.Clone(g0)
 		cmat.Axpy(x, t, g1)
-		x, w = nearest(p.gauge.from, p.gauge.fromDual, x, z)
+		x, w = nearest(p.gauge.from, p.gauge.fromDual, x, z, enough)
 		c.norms[i], c.drift = p.gauge.from.Norm(x), max(c.drift, cmat.Norm(w))
 	}
 	_, z1 := p.images(1)

@@ -12,22 +12,36 @@ import (
 
 // nearest returns the x = g + Z·w of least norm v, and its w. The columns of z
 // are orthonormal. Whatever its accuracy, x is on the affine set.
+// It stops early at a norm that is small enough.
 //
 // It is BFGS with the weak Wolfe conditions, which converges at kinks too
 // (Lewis and Overton, "Nonsmooth optimization via quasi-Newton methods").
 // gonum's line searches ask for the strong conditions, which a kink cannot meet.
-func nearest(v, dual norm.Vector, g []complex128, z *cmat.Dense) (x, w []complex128) {
+func nearest(v, dual norm.Vector, g []complex128, z *cmat.Dense, enough float64) (x, w []complex128) {
 	a := affine{v: v, dual: dual, g: g, z: z, length: cmat.Norm(g)}
 	dim := 2 * z.Cols
 	best := a.at(make([]float64, dim))
-	if dim == 0 || !(a.length > 0 && a.length <= math.MaxFloat64) {
+	if dim == 0 || best.f*a.length <= enough || !(a.length > 0 && a.length <= math.MaxFloat64) {
 		return slices.Clone(g), make([]complex128, z.Cols)
 	}
-	start, inverse := make([]float64, dim), make([]float64, dim*dim)
-	for i := range start {
-		start[i], inverse[i*dim+i] = 1e-3*math.Sin(float64(i+1)), 1 // a start off any kink
+	// BFGS can stall on a kink, so it starts off any, and again while that helps.
+	for _, offset := range []float64{1e-3, 1e-5, 1e-7} {
+		last := best.f
+		if best = a.descend(best, offset, enough/a.length); best.f*a.length <= enough || offset < 1e-3 && best.f > last*(1-1e-12) {
+			break
+		}
 	}
-	here, direction := a.at(start), make([]float64, dim)
+	return best.x, a.coefficients(best.w)
+}
+
+// descend runs BFGS from near best, and returns the best point of all.
+func (a affine) descend(best trial, offset, enough float64) trial {
+	dim := len(best.w)
+	start, inverse, direction := make([]float64, dim), make([]float64, dim*dim), make([]float64, dim)
+	for i := range start {
+		start[i], inverse[i*dim+i] = best.w[i]+offset*math.Sin(float64(i+1)), 1e3*offset
+	}
+	here := a.at(start)
 	for range 60 + 40*dim {
 		for i := range direction {
 			direction[i] = -floats.Dot(inverse[i*dim:][:dim], here.grad)
@@ -36,13 +50,13 @@ func nearest(v, dual norm.Vector, g []complex128, z *cmat.Dense) (x, w []complex
 		if next.f < best.f {
 			best = next
 		}
-		if !ok {
+		if !ok || best.f <= enough {
 			break
 		}
 		updateInverse(inverse, floats.SubTo(direction, next.w, here.w), floats.SubTo(here.grad, next.grad, here.grad))
 		here = next
 	}
-	return best.x, a.coefficients(best.w)
+	return best
 }
 
 // affine is the norm on the affine set, in real coordinates and relative to the length of g.
@@ -82,7 +96,7 @@ func (a affine) lineSearch(from trial, direction []float64) (trial, bool) {
 	const maxTrials = 50
 	slope := floats.Dot(from.grad, direction)
 	lo, hi, t := 0.0, math.Inf(1), 1.0
-	for try := 0; try < maxTrials && -slope*t > cmat.Eps*from.f; try++ {
+	for try := 0; try < maxTrials && -slope*t > 16*cmat.Eps*from.f; try++ {
 		next := a.at(floats.AddScaledTo(make([]float64, len(direction)), from.w, t, direction))
 		switch {
 		case !(next.f <= from.f+1e-4*t*slope):

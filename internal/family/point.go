@@ -11,6 +11,7 @@ import (
 // A point is a workspace that holds the family at one z, factorised.
 type point struct {
 	*Family
+	center  complex128
 	factors []taylor // one for each term
 	w       cmat.Dense
 	frame   *frame
@@ -37,6 +38,7 @@ func (p *point) moveTo(center complex128, radius float64, order int) {
 }
 
 func (p *point) expand(center complex128, radius float64, order int) {
+	p.center = center
 	for j := range p.terms {
 		t := &p.terms[j]
 		factor := t.Factor
@@ -64,6 +66,12 @@ func (f *Family) leadingDelay(col int, z complex128) (delay float64) {
 		}
 	}
 	return delay
+}
+
+// Swamped reports whether the exponentials at z outweigh the other terms by
+// half the digits or more. Ranks found there say little about the true system.
+func (f *Family) Swamped(z complex128) bool {
+	return math.Exp(f.leadingDelay(0, z)*real(z))*(1+cmplx.Abs(z)) < 1e-8
 }
 
 // assemble stores in dst the coefficient of the given order in the series of W.
@@ -98,7 +106,7 @@ type frame struct {
 // fixFrame computes the frame once if it is the same everywhere.
 func (f *Family) fixFrame() {
 	for j := range f.terms {
-		if t := &f.terms[j]; t.Delay != 0 || t.eNorm > 0 && !t.constant() {
+		if t := &f.terms[j]; t.Delay != 0 || t.eNorm > 0 && t.Power > 0 {
 			return
 		}
 	}

@@ -2,7 +2,6 @@ package family
 
 import (
 	"math"
-	"math/cmplx"
 
 	"github.com/ctrlradius/ctrlradius/internal/cmat"
 )
@@ -20,10 +19,8 @@ type solver struct {
 	q              cmat.Dense // the thin factor, formed on demand
 	haveQ          bool
 
-	m        cmat.SVD // of Mᴴ
-	mRank    int
-	y        *cmat.Dense // nil for the identity
-	yUnknown float64     // how far rounding may have turned Y
+	m cmat.Range
+	y *cmat.Dense // nil for the identity
 
 	reduced, a cmat.Dense
 }
@@ -32,10 +29,7 @@ type solver struct {
 const tiny = 1e-40
 
 func (p *point) factorize() {
-	w := &p.w
-	if p.frame.basis != nil {
-		w = cmat.Mul(w, p.frame.basis)
-	}
+	w := p.inFrame(&p.w)
 	p.weighted, p.free = p.weighted[:0], p.free[:0]
 	for j, weight := range p.frame.weights {
 		if weight > 0 {
@@ -49,8 +43,9 @@ func (p *point) factorize() {
 		cmat.Axpy(p.v.Col(i), complex(1/p.frame.weights[j], 0), w.Col(j))
 	}
 	p.z.SetH(&p.v)
-	if p.y, p.yUnknown = nil, 0; len(p.free) > 0 {
-		p.splitFree(w)
+	if p.y = nil; len(p.free) > 0 {
+		p.m = cmat.NewRange(p.freeColumns(w))
+		p.y = p.m.Complement
 		// Rows of zeros make a W that has no right inverse show as a singular factor.
 		reduced := cmat.New(max(p.z.Rows, p.y.Cols), p.y.Cols)
 		reduced.RowRange(0, p.z.Rows).AddMul(&p.z, p.y)
@@ -60,9 +55,9 @@ func (p *point) factorize() {
 	p.haveQ = false
 }
 
-// splitFree finds the range of the free columns of w, and its complement Y.
-func (p *point) splitFree(w *cmat.Dense) {
-	m := cmat.New(p.rows, len(p.free))
+// freeColumns returns the free columns of w, which is in the frame's basis, and the rounding level of their entries.
+func (p *point) freeColumns(w *cmat.Dense) (m *cmat.Dense, tol float64) {
+	m = cmat.New(p.rows, len(p.free))
 	sizes, _ := p.columnSizes()
 	var size float64
 	for i, j := range p.free {
@@ -71,16 +66,21 @@ func (p *point) splitFree(w *cmat.Dense) {
 			size = math.Hypot(size, sizes[j])
 			continue
 		}
+		var sum float64
 		for k, v := range p.frame.basis.Col(j) {
-			size = math.Hypot(size, sizes[k]*cmplx.Abs(v))
+			sum += sizes[k] * (math.Abs(real(v)) + math.Abs(imag(v)))
 		}
+		size = math.Hypot(size, sum)
 	}
-	tol := 8 * math.Sqrt(float64(p.cols)) * cmat.Eps * size
-	p.m = cmat.NewSVD(m.H())
-	p.mRank = p.m.Rank(tol)
-	if p.y = p.m.Null(p.mRank); p.mRank > 0 {
-		p.yUnknown = min(tol/p.m.S[p.mRank-1], 1e-6)
+	return m, 8 * math.Sqrt(float64(p.cols)) * cmat.Eps * size
+}
+
+// inFrame returns w in the frame's basis.
+func (p *point) inFrame(w *cmat.Dense) *cmat.Dense {
+	if p.frame.basis == nil {
+		return w
 	}
+	return cmat.Mul(w, p.frame.basis)
 }
 
 // solve stores in x the solution for each column of u. It works by solves, not
@@ -119,11 +119,7 @@ func (p *point) complete(x, a, u *cmat.Dense) {
 		}
 	}
 	if p.y != nil {
-		rest := cmat.Mul(p.m.V.ColRange(0, p.mRank).H(), cmat.Mul(&p.v, a).AddScaled(-1, u))
-		for i := range rest.Rows {
-			rest.RowRange(i, i+1).Scale(-1 / p.m.S[i])
-		}
-		b := cmat.Mul(p.m.U.ColRange(0, p.mRank), rest)
+		b := p.m.Solve(u.Clone().AddScaled(-1, cmat.Mul(&p.v, a)))
 		for i, j := range p.free {
 			x.RowRange(j, j+1).Copy(b.RowRange(i, i+1))
 		}

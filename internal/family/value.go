@@ -13,10 +13,22 @@ func (f *Family) Value(z complex128) float64 {
 	defer f.work.Put(p)
 	p.moveTo(z, 0, 0)
 	if f.gauge != nil {
-		return p.gaugedValue()
+		return p.gaugedValue(math.Inf(1))
 	}
 	value, _ := p.least()
 	return value
+}
+
+// enclose spares the inner minimisations of a gauge where f is clearly above level.
+func (f *Family) enclose(z complex128, level float64) (lo, hi float64) {
+	p := f.work.Get()
+	defer f.work.Put(p)
+	p.moveTo(z, 0, 0)
+	high := 1.01 * level
+	if lo = p.gaugedValue(high); lo >= high {
+		return lo, math.Inf(1)
+	}
+	return lo, lo
 }
 
 func (f *Family) gradient(z complex128) (value float64, grad complex128) {
@@ -72,10 +84,13 @@ func (p *point) least() (value float64, y []complex128) {
 
 // reachable reports whether D reaches beyond the range of the free columns, by more than rounding.
 func (p *point) reachable() bool {
+	if p.y != nil && p.Swamped(p.center) {
+		return false
+	}
 	if p.y == nil || p.d == nil {
 		return p.z.Cols > 0
 	}
-	return cmat.Mul(p.y.H(), p.d).Norm() > max(p.yUnknown, 4*cmat.Eps)*p.dNorm
+	return cmat.Mul(p.y.H(), p.d).Norm() > min(max(p.m.Uncertainty, 4*cmat.Eps), 1e-6)*p.dNorm
 }
 
 // inputOf returns Dᴴy.

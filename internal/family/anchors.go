@@ -1,0 +1,148 @@
+package family
+
+import (
+	"context"
+	"math"
+	"math/cmplx"
+	"sync"
+
+	"github.com/ctrlradius/ctrlradius/internal/cmat"
+	"github.com/ctrlradius/ctrlradius/internal/pencil"
+)
+
+// A witness needs yᴴM(z) = 0, where M is the free columns of W. So f drops,
+// perhaps from +Inf, at the isolated points where M has less than its usual
+// rank. No grid meets them: they must be solved for.
+
+// ordinary is a point at which no family should do anything special.
+const ordinary = 0.3183098861837907 + 0.5772156649015329i
+
+// Support says where f can be finite.
+type Support int
+
+const (
+	Everywhere Support = iota // at most points, if anywhere but the anchors
+	Anchored                  // at the anchors only
+	Unsure                    // at isolated points only, not all of which were found
+)
+
+// FindAnchors sets the anchors of a family with a constant E and a W of degree one.
+func (f *Family) FindAnchors(ctx context.Context) (Support, error) {
+	p := f.work.Get()
+	defer f.work.Put(p)
+	p.moveTo(0, 1, 1)
+	if len(p.free) == 0 {
+		return Everywhere, nil
+	}
+	constant, tol := p.freeColumns(p.inFrame(&p.w))
+	p.expand(1, 1, 1) // at z = 1 the rounding level takes in the terms of degree one
+	slope, slopeTol := p.freeColumns(p.inFrame(p.assemble(new(cmat.Dense), 1)))
+	drops, err := pencil.FindDrops(ctx, constant, slope, tol, slopeTol)
+	if err != nil {
+		return Unsure, err
+	}
+	support := Anchored
+	for _, z := range drops.Candidates {
+		if anchor, ok := p.snap(z, 1+cmplx.Abs(z), drops.Rank); ok {
+			f.Anchors = append(f.Anchors, anchor)
+		} else {
+			support = Unsure
+		}
+		if ctx.Err() != nil {
+			return Unsure, ctx.Err()
+		}
+	}
+	if drops.Rank < p.rows {
+		support = Everywhere
+	}
+	return support, nil
+}
+
+// A hunt looks for anchors while cells are bounded, and keeps the best.
+type hunt struct {
+	rank int // the usual rank of M
+
+	mu    sync.Mutex
+	best  complex128
+	value float64
+}
+
+// Hunt makes Bound look for the anchor that keeps a cell open, if the family
+// has free columns at all. It is for exponentials, which have anchors without end.
+// It must be called before the family is used concurrently.
+func (f *Family) Hunt(scale float64) {
+	p := f.work.Get()
+	defer f.work.Put(p)
+	if p.moveTo(cmat.Times(scale, ordinary), 0, 0); len(p.free) > 0 && p.y.Cols < p.rows {
+		f.hunt = &hunt{rank: p.rows - p.y.Cols, value: math.Inf(1)}
+	}
+}
+
+// Snap returns an anchor of a hunting family within reach of z, if it finds one.
+func (f *Family) Snap(z complex128, reach float64) (complex128, bool) {
+	if f.hunt == nil {
+		return z, false
+	}
+	p := f.work.Get()
+	defer f.work.Put(p)
+	return p.snap(z, reach, f.hunt.rank)
+}
+
+// Hunted returns the anchor of least value that Bound has met, if any.
+func (f *Family) Hunted() []complex128 {
+	if f.hunt == nil || math.IsInf(f.hunt.value, 1) {
+		return nil
+	}
+	return []complex128{f.hunt.best}
+}
+
+// note keeps the least value, and breaks ties so that the order of the calls does not matter.
+func (h *hunt) note(z complex128, value float64) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	first := real(z) < real(h.best) || real(z) == real(h.best) && imag(z) < imag(h.best)
+	if value < h.value || value == h.value && first {
+		h.best, h.value = z, value
+	}
+}
+
+// snap runs Newton's method on the last of the usual singular values of M,
+// and reports whether that fell to rounding level within reach of start.
+func (p *point) snap(start complex128, reach float64, rank int) (anchor complex128, ok bool) {
+	const maxSteps = 80 // a multiple root is approached only linearly
+	z, least := start, math.Inf(1)
+	for step, stalls := 0, 0; step < maxSteps && stalls < 2 && least > 1.0/16 && cmplx.Abs(z-start) <= reach; step++ {
+		p.moveTo(z, 1, 1)
+		m, tol := p.freeColumns(p.inFrame(&p.w))
+		if m.Cols < rank || !m.IsFinite() {
+			break
+		}
+		svd := cmat.NewSVD(m)
+		sigma := svd.S[rank-1]
+		if stalls++; sigma < 0.7*least*tol {
+			stalls = 0
+		}
+		if sigma <= least*tol || sigma == 0 {
+			anchor, least = z, sigma/max(tol, math.SmallestNonzeroFloat64)
+		}
+		z -= complex(sigma, 0) / cmat.Dot(svd.U.Col(rank-1), p.freeSlope(svd.V.Col(rank-1)))
+	}
+	return anchor, least <= 1
+}
+
+// freeSlope returns the derivative of W·x, for the x that has the given free part and stays in the null space of E.
+func (p *point) freeSlope(part []complex128) []complex128 {
+	x := make([]complex128, p.cols)
+	for i, j := range p.free {
+		x[j] = part[i]
+	}
+	if !p.dense {
+		return p.assemble(new(cmat.Dense), 1).MulVec(x)
+	}
+	x = p.frame.basis.MulVec(x)
+	slope, leak := p.assemble(new(cmat.Dense), 1).MulVec(x), p.assembleE(1).MulVec(x)
+	for i, j := range p.weighted {
+		cmat.Axpy(slope, -cmat.Dot(p.frame.span.Col(j), leak), p.v.Col(i))
+	}
+	return slope
+}

@@ -1,0 +1,242 @@
+package radius
+
+import (
+	"cmp"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"github.com/ctrlradius/ctrlradius/internal/cmat"
+	"github.com/ctrlradius/ctrlradius/internal/family"
+	"github.com/ctrlradius/ctrlradius/optimize"
+)
+
+// chains is the search over the whole plane for a system with delays.
+//
+// With h the longest delay and ζ = z·e^(hz), dividing the state columns by
+// e^(−hz) leaves [Aₖ − ζI, B] and terms that vanish as |z| grows. So outside a
+// box, f is bounded by a problem in ζ with those terms as slack: the tail.
+// Inside the box, f is searched as it is.
+type chains struct {
+	*search
+	st    *structure
+	delay float64 // the longest, in the units of z
+	found candidate
+
+	limitAnchors []complex128
+}
+
+func (s *search) locateOnChains(st *structure) candidate {
+	c := &chains{search: s, st: st, delay: st.h[st.longest()] * st.gain()}
+	st.f.Hunt(min(1, 1/c.delay))
+	limit := c.findLimit()
+	c.seed(limit)
+	// Only where E keeps its rank at infinity is the limit sure to be approached.
+	if limit.chart != nil && limit.chart.Continuous() {
+		at := *limit.chart
+		at.mode = func(complex128) complex128 { return cmplx.Inf() }
+		margin := s.allowance // a finite mode wins a tie, unless it is so far out as to be the limit in all but name
+		if st.f.Swamped(c.found.z) {
+			margin = -margin
+		}
+		if c.found.chart == nil || limit.value+margin < c.found.value {
+			c.found = candidate{&at, limit.z, limit.value}
+		}
+		s.best = min(s.best, limit.value)
+	}
+	if c.level() > 0 && !c.over() {
+		c.prove()
+	}
+	return c.found
+}
+
+// tail returns the sphere of ζ that stands for all |z| ≥ reach.
+func (c *chains) tail(s *search, reach float64) []*chart {
+	refactor := func(inverted bool) *family.Family {
+		return c.st.f.Refactor(func(b family.Block) family.Factor {
+			// The prompt states are divided by z, and so are all states in the chart of 1/ζ.
+			byZ, share := inverted || b.Col == c.st.delayedStates, b.Delay/c.delay
+			switch {
+			case b.Col == c.st.b.Rows, b.Power == 1 && byZ, share == 1 && !byZ:
+				return family.Factor{}
+			case b.Power == 1, share == 1:
+				return family.Factor{Power: 1}
+			case byZ:
+				return family.Factor{Slack: func(r float64) float64 { return math.Pow(r, share) * math.Pow(reach, share-1) }}
+			}
+			return family.Factor{Slack: func(r float64) float64 { return math.Pow(r/reach, 1-share) }}
+		})
+	}
+	near, far := refactor(false), refactor(true)
+	if math.IsInf(reach, 1) {
+		_, err := near.FindAnchors(s.ctx)
+		s.fail(err)
+		c.limitAnchors = near.Anchors
+	}
+	near.Anchors, far.Anchors = c.limitAnchors, []complex128{0}
+	for _, zeta := range c.limitAnchors {
+		if cmplx.Abs(zeta) > 0.5 {
+			far.Anchors = append(far.Anchors, 1/zeta)
+		}
+	}
+	return s.sphere(near, far, 1, c.st.isReal(), c.modes(c.st, c.st.a[c.st.longest()]))
+}
+
+// findLimit minimises the limit of f along the chains.
+func (c *chains) findLimit() (limit candidate) {
+	c.aside(0, func(side *search) {
+		charts := c.tail(side, math.Inf(1))
+		if side.scout(charts, &limit); !math.IsInf(limit.value, 1) {
+			side.cover(charts, &limit, part)
+		}
+	})
+	if math.IsInf(limit.value, 1) {
+		return candidate{}
+	}
+	return limit
+}
+
+// widest returns the half-width of the largest box worth searching. The work
+// grows with the number of branches in it and with the cost of a cell.
+func (c *chains) widest() float64 {
+	phase := 4000 * min(1, 3/float64(c.st.b.Rows))
+	if c.st.e != nil {
+		phase /= 5
+	}
+	if !c.st.f.Spectral() {
+		phase /= 5
+	}
+	return min(max(phase, 100)/c.delay, 1e100)
+}
+
+// seed descends from the most promising of the modes near the origin and the points along the chains.
+func (c *chains) seed(limit candidate) {
+	const descents, fewBranches = 12, 8
+	sum := c.st.a[0].Clone()
+	for _, a := range c.st.a[1:] {
+		sum.AddScaled(1, a)
+	}
+	seeds := slices.Concat(c.modes(c.st, sum), c.modes(c.st, c.st.a[0]), []complex128{0})
+	for _, zeta := range slices.Concat(c.modes(c.st, c.st.a[c.st.longest()]), c.limitAnchors) {
+		seeds = append(seeds, c.branches(zeta, fewBranches)...)
+	}
+	if limit.chart != nil {
+		seeds = append(seeds, c.branches(limit.chart.mode(limit.z), 10_000)...)
+	}
+	points := c.rank(seeds)
+	for _, p := range points[:min(len(points), descents)] {
+		c.descend(p.X)
+	}
+	// Far out, neighbouring branches differ little, and the best may lie between two seeds.
+	for stride := math.Floor(math.Abs(imag(c.found.z)) * c.delay / (16 * math.Pi)); stride >= 1 && !c.over(); {
+		from, step := c.found, complex(0, 2*math.Pi*stride/c.delay)
+		c.descend(c.alongChain(from.z, step))
+		c.descend(c.alongChain(from.z, -step))
+		if c.found == from || math.Abs(imag(c.found.z))*c.delay > 2*math.Pi*10_000 {
+			stride = math.Floor(stride / 2)
+		}
+	}
+}
+
+// branches returns solutions of z·e^(hz) = ζ on the branches up to the given one, thinning out as they go.
+func (c *chains) branches(zeta complex128, last int) (points []complex128) {
+	log := cmplx.Log(cmat.Times(c.delay, zeta))
+	for k := 0; k <= last && !cmplx.IsInf(log); k += 1 + k/32 {
+		for _, turns := range slices.Compact([]int{k, -k}) {
+			target := log + complex(0, 2*math.Pi*float64(turns))
+			u := target + 0.1i
+			for range 12 {
+				u = target - cmplx.Log(u)
+			}
+			points = append(points, cmat.Times(1/c.delay, u))
+		}
+	}
+	return points
+}
+
+// alongChain moves z by about step, keeping its ζ.
+func (c *chains) alongChain(z, step complex128) complex128 {
+	return z + step - cmat.Times(1/c.delay, cmplx.Log(1+step/z))
+}
+
+// rank evaluates the seeds and returns them best first.
+func (c *chains) rank(seeds []complex128) (points []optimize.Result) {
+	seeds = seeds[:min(len(seeds), c.remaining()/2+1)]
+	for _, z := range seeds {
+		if c.over() || c.remaining() <= 0 {
+			break
+		}
+		if cmplx.Abs(z) < 1e100 {
+			p := optimize.Result{X: c.settle(z)[0]}
+			p.Value, c.evaluations = c.st.f.Value(p.X), c.evaluations+1
+			points = append(points, p)
+		}
+	}
+	slices.SortStableFunc(points, func(p, q optimize.Result) int { return cmp.Compare(p.Value, q.Value) })
+	return points
+}
+
+// settle returns the anchor next to z, if there is one, and z. For real data both are in the upper half-plane.
+func (c *chains) settle(z complex128) []complex128 {
+	points := []complex128{z}
+	if anchor, ok := c.st.f.Snap(z, c.neighbourhood(z)); ok {
+		points = []complex128{anchor, z}
+	}
+	for i, z := range points {
+		if c.st.isReal() {
+			points[i] = complex(real(z), math.Abs(imag(z)))
+		}
+	}
+	return points
+}
+
+// neighbourhood returns the distance from z over which f changes its shape.
+func (c *chains) neighbourhood(z complex128) float64 { return min(4/c.delay, 4+cmplx.Abs(z)) }
+
+func (c *chains) descend(z complex128) {
+	if !(cmplx.Abs(z) < 1e100) {
+		return
+	}
+	starts := c.settle(z)
+	around := square(c.neighbourhood(z))
+	c.scout([]*chart{c.flat(c.st, optimize.Rect{Min: starts[0] + around.Min, Max: starts[0] + around.Max}, starts)}, &c.found)
+}
+
+// prove finds the smallest box outside which the tail settles the search, or else takes the widest, and searches it.
+func (c *chains) prove() {
+	const smallest, growth = 4, 3
+	level := min(c.level(), 1e8) // even with no witness there is a bound to prove
+	reach := c.widest()
+	outside := c.tailBound(reach, level)
+	for r := float64(smallest); outside >= level && r < reach; r *= growth {
+		if bound := c.tailBound(r, level); bound >= level {
+			reach, outside = r, bound
+		}
+	}
+	if outside > 0 {
+		c.searchBox(c.search, reach, goal{elsewhere: outside, cutoff: min(outside, level)})
+		return
+	}
+	// Nothing can be proved, but a short search may still find a better mode.
+	c.aside(5000, func(side *search) {
+		side.best = c.best
+		c.searchBox(side, min(reach, smallest+50/c.delay), goal{cutoff: level})
+	})
+}
+
+// tailBound returns a lower bound of f on |z| ≥ reach.
+func (c *chains) tailBound(reach, level float64) (bound float64) {
+	const budget = 20_000
+	c.aside(budget, func(side *search) {
+		bound = side.cover(c.tail(side, reach), new(candidate), goal{cutoff: level})
+	})
+	return bound
+}
+
+func (c *chains) searchBox(s *search, reach float64, g goal) {
+	box := s.flat(c.st, square(reach), nil)
+	s.cover([]*chart{box}, &c.found, g)
+	for _, z := range c.st.f.Hunted() {
+		c.descend(z)
+	}
+}

@@ -1,0 +1,172 @@
+package radius
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"github.com/ctrlradius/ctrlradius/internal/cmat"
+	"github.com/ctrlradius/ctrlradius/internal/family"
+	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/system"
+)
+
+// perturbed is a system with any number of delays, none included, under the perturbation D·Δ·E.
+type perturbed struct {
+	a []*cmat.Dense
+	h []float64 // a delay for each of a, starting with 0
+	b *cmat.Dense
+
+	d     *cmat.Dense // nil for the identity
+	e     *cmat.Dense // nil for diag(alpha[0]·I, …, I)
+	alpha []float64
+}
+
+func newPerturbed(sys system.Delay, alpha []float64) perturbed {
+	return perturbed{a: input.CopyAll(sys.A), h: append([]float64{0}, sys.H...), b: input.Copy(sys.B), alpha: alpha}
+}
+
+func (p perturbed) isReal() bool { return cmat.AllReal(p.a...) && cmat.AllReal(p.b, p.d, p.e) }
+
+// denseD returns D as a matrix.
+func (p perturbed) denseD() *cmat.Dense {
+	if p.d == nil {
+		return cmat.Identity(p.b.Rows)
+	}
+	return p.d
+}
+
+// denseE returns E as a matrix.
+func (p perturbed) denseE() *cmat.Dense {
+	if p.e != nil {
+		return p.e
+	}
+	var blocks []*cmat.Dense
+	for _, w := range p.alpha {
+		blocks = append(blocks, cmat.Identity(p.b.Rows).Scale(w))
+	}
+	return cmat.BlockDiagonal(append(blocks, cmat.Identity(p.b.Cols))...)
+}
+
+// eOf returns the columns of a dense E that belong to a[i], or to B for i = len(a).
+func (p perturbed) eOf(i int) *cmat.Dense {
+	if i == len(p.a) {
+		return p.e.ColRange(i*p.b.Rows, p.e.Cols)
+	}
+	return p.e.ColRange(i*p.b.Rows, (i+1)*p.b.Rows)
+}
+
+// longest returns the index of the longest delay whose matrix is not zero for good, or 0.
+func (p perturbed) longest() int {
+	i := len(p.a) - 1
+	for i > 0 && p.a[i].Norm() == 0 && (p.e == nil && p.alpha[i] == 0 || p.e != nil && p.eOf(i).Norm() == 0) {
+		i--
+	}
+	return i
+}
+
+// gain returns the λ that z = 1 stands for.
+func (p perturbed) gain() float64 {
+	size := cmat.JointNorm(p.a...)
+	if size == 0 {
+		size = p.b.Norm()
+	}
+	return 1 / cmat.UnitScale(size)
+}
+
+// splitStates returns orthonormal bases of the states that some delayed term
+// acts on, in W or in E, and of the rest. Far to the left the two grow at different rates.
+func (p perturbed) splitStates() (delayed, prompt *cmat.Dense) {
+	n := p.b.Rows
+	rows := []*cmat.Dense{cmat.New(n, 0)}
+	for i := 1; i < len(p.a); i++ {
+		rows = append(rows, p.a[i].H())
+		if p.e != nil {
+			rows = append(rows, p.eOf(i).H())
+		} else if p.alpha[i] > 0 {
+			return cmat.Identity(n), cmat.New(n, 0)
+		}
+	}
+	all := cmat.Beside(rows...)
+	for j := range all.Cols {
+		cmat.Normalize(all.Col(j))
+	}
+	prompt = cmat.NewRange(all, 2*cmat.Eps*all.Norm()).Complement
+	if prompt.Cols == 0 || prompt.Cols == n {
+		return cmat.Identity(n), cmat.New(n, 0)
+	}
+	return cmat.Complement(prompt), prompt
+}
+
+// family returns W and E in z = λ/gain, with the delayed states in the first
+// group of columns, and how many those are. It may make the E of p dense.
+func (p *perturbed) family() (f *family.Family, delayedStates int) {
+	delayed, prompt := p.splitStates()
+	if prompt.Cols > 0 {
+		p.e = p.denseE()
+	}
+	gain := p.gain()
+	block := func(i, col int, basis *cmat.Dense) family.Block {
+		b := family.Block{Factor: family.Factor{Delay: p.h[i] * gain}, Col: col, W: cmat.Mul(p.a[i], basis)}
+		if p.e == nil {
+			b.Weight = p.alpha[i]
+		} else {
+			b.E = restrict(p.eOf(i), basis)
+		}
+		return b
+	}
+	var blocks []family.Block
+	for i := range p.longest() + 1 {
+		blocks = append(blocks, block(i, 0, delayed))
+	}
+	blocks = append(blocks, family.Shift(0, delayed, gain))
+	if prompt.Cols > 0 {
+		blocks = append(blocks, block(0, delayed.Cols, prompt), family.Shift(delayed.Cols, prompt, gain))
+	}
+	inputs := family.Block{Col: p.b.Rows, W: p.b, Weight: 1}
+	if p.e != nil {
+		inputs.E, inputs.Weight = p.eOf(len(p.a)), 0
+	}
+	return family.New(append(blocks, inputs), p.d), delayed.Cols
+}
+
+// restrict returns e·basis, with exact zeros for the columns that cancel to rounding level.
+func restrict(e, basis *cmat.Dense) *cmat.Dense {
+	product := cmat.Mul(e, basis)
+	for j := range basis.Cols {
+		var terms float64
+		for k, v := range basis.Col(j) {
+			terms += cmat.Norm(e.Col(k)) * cmplx.Abs(v)
+		}
+		if cmat.Norm(product.Col(j)) <= 4*cmat.Eps*terms {
+			clear(product.Col(j))
+		}
+	}
+	return product
+}
+
+// layOut returns the Z of a witness with an entry for each column of Δ.
+func (p perturbed) layOut(z []complex128) []complex128 {
+	if p.e != nil {
+		return z
+	}
+	return withFixedBlocks(z, []polynomial{{p.a, p.alpha}, {[]*cmat.Dense{p.b}, ones(1)}})
+}
+
+// matched reports whether the perturbation enters through inputs that it does
+// not itself change. It then acts as feedback, which cannot destroy controllability.
+func (p perturbed) matched() bool {
+	if p.e == nil {
+		return false
+	}
+	eB, d := p.eOf(len(p.a)).H(), p.denseD()
+	tol := 4 * math.Sqrt(float64(p.b.Rows+p.b.Cols)) * cmat.Eps
+	fixed := cmat.Mul(p.b, cmat.NewRange(eB, tol*eB.Norm()).Complement)
+	return p.e.Norm() == 0 || cmat.Mul(cmat.NewRange(fixed, tol*p.b.Norm()).Complement.H(), d).Norm() <= tol*d.Norm()
+}
+
+// unstructured returns the system with only A[0] and B perturbed, whose f is σmin W(λ).
+func (p perturbed) unstructured() perturbed {
+	p.d, p.e, p.alpha = nil, nil, slices.Concat(ones(1), make([]float64, len(p.a)-1))
+	return p
+}

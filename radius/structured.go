@@ -1,0 +1,24 @@
+package radius
+
+import (
+	"context"
+
+	"github.com/ctrlradius/ctrlradius/system"
+)
+
+// Structured returns the least norm of a complex Δ for which [A B] + D·Δ·E is uncontrollable:
+//
+//	inf over λ of 1/‖E·W(λ)⁻¹·D‖,   W(λ) = [A − λI, B],
+//
+// where W(λ)⁻¹ is the inverse relation. Delta is Δ. D and E may have any rank.
+// If no Δ destroys controllability, Value and Lower are +Inf.
+//
+// The result can be certified in the spectral norm, weighted or not, and in any
+// other if D has one column or st.Norm.To is a 1-norm. The rest are NP-hard:
+// they get a verified witness, a wider bracket and the status [Bounded].
+func Structured(ctx context.Context, sys system.StateSpace, st system.Structure, s *Settings) (Result, error) {
+	if _, err := newSearch(ctx, sys, s); err != nil {
+		return Result{}, err
+	}
+	return Delay(ctx, system.Delay{A: []system.Matrix{sys.A}, B: sys.B}, st, s)
+}
