@@ -1,108 +1,91 @@
 package realmode
 
-import "math"
+import (
+	"context"
+	"math"
 
-const (
-	// A Ritz value in a bound is corrected by its residual, so this costs the
-	// bound about as much in relative terms.
-	boundResidual = 1e-12
-
-	// The choice of Λ and of the vector to drop cannot make a bound false.
-	choiceResidual = 1e-7
-
-	// A Taylor bound costs O(n³), so it is tried only where the concavity bound
-	// would need about this many cells.
-	taylorWorth = 16
+	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
+// A Taylor bound costs O(n³), so it is tried only where the concavity bound
+// would need about this many cells.
+const taylorWorth = 16
+
 // A patch is the set of blocks centre + x·dx + y·dy with |x|, |y| ≤ 1, and the
-// left vector, if any, to drop from P(Λ) there.
+// left vector to drop from P(Λ) there.
 type patch struct {
 	centre, dx, dy block
 	drop           []float64
 }
 
+func (q patch) reach() float64 { return math.Hypot(q.dx.norm(), q.dy.norm()) }
+
 func (q patch) corner(i int) block {
 	return q.centre.plus(float64(i&1*2-1), q.dx).plus(float64(i&2-1), q.dy)
 }
 
-// Bound returns a lower bound on f over the rectangle with corners lo and hi,
-// where imag(lo) ≥ 0. It makes no effort to prove more than level.
-func (p *Plant) Bound(lo, hi complex128, level float64) float64 {
-	f := p.factors.Get().(*factor)
+// bound returns a lower bound on f over the part of r above the real axis, and
+// whether rounding, not the size of r, keeps it from being higher. It makes no
+// effort to prove more than level.
+func (p *Plant) bound(ctx context.Context, r optimize.Rect, level float64) (lower float64, final bool) {
+	if p.pairFloor >= level {
+		return p.pairFloor, false
+	}
+	f := p.factors.Get()
 	defer p.factors.Put(f)
 
-	bound := math.Inf(1)
-	if imag(lo) == 0 {
-		axis := patch{centre: realBlock(real(lo+hi) / 2), dx: realBlock(real(hi-lo) / 2), dy: realBlock(0)}
-		bound = f.boundPatch(axis, level)
+	q, sigma := f.cover(r, level)
+	rounding := p.rounding() * (q.centre.norm() + q.dx.norm() + q.dy.norm())
+	target := level + rounding
+	limited := sigma-target < rounding/4
+	if limited { // smaller cells would bring the bound nearer to sigma, but leave the allowance
+		target = min(target, sigma-rounding)
 	}
-	if imag(hi) == 0 || p.n == 1 {
-		return bound
-	}
-	floor := p.pairFloor - p.rounding(0)
-	if floor >= min(level, bound) {
-		return min(floor, bound)
-	}
-	return min(bound, max(floor, f.boundPatch(f.cover(lo, hi, level), level)))
+	lower = f.boundPatch(ctx, q, target)
+	return max(lower-rounding, p.pairFloor), limited && lower >= target && (target > 0 || q.reach() <= rounding)
 }
 
-// cover returns a patch with a block for every λ in the rectangle. At its
-// centre σ₂ₙ₋₁P is near its supremum, and the vector dropped belongs to σ₂ₙ.
-func (f *factor) cover(lo, hi complex128, level float64) patch {
-	centre, half := (lo+hi)/2, (hi-lo)/2
-	reach := math.Hypot(real(half), imag(half))
-	best := f.maximize(centre, choiceResidual, func(sigma float64) float64 {
-		if sigma > level+2*reach {
-			return math.Inf(1)
-		}
-		return math.Abs(sigma-level) / 64
+// rounding returns the allowance in a singular value of P(Λ) for each unit of ‖Λ‖.
+func (p *Plant) rounding() float64 { return 2 * float64(p.n) * eps }
+
+// cover returns a patch with a block for every λ in r, and σ₂ₙ₋₁P at its centre.
+// That is near its supremum, and the vector to drop belongs to σ₂ₙ there.
+func (f *factor) cover(r optimize.Rect, level float64) (q patch, sigma float64) {
+	centre, half := r.Center(), (r.Max-r.Min)/2
+	best := f.maximize(centre, aim{
+		enough:     level + 2*r.Radius(),
+		negligible: func(sigma float64) float64 { return math.Abs(sigma-level) / 16 },
+		toll:       2 * f.plant.rounding(),
 	})
-	q := patch{centre: pairBlock(centre, best.skew), dx: block{size: 2, alpha: real(half)}, drop: f.bestLeast}
+	q = patch{centre: newBlock(centre, best.skew), dx: block{alpha: real(half)}, drop: f.bestLeast}
 	if s, t := q.centre.s, q.centre.t; t < 2*imag(centre) {
 		// Hold γ: Λ is linear in β, and with γ = 1 follows the complex radius.
 		ratio := imag(half) / imag(centre)
-		q.dy = block{size: 2, s: s * ratio, t: t * ratio}
+		q.dy = block{s: s * ratio, t: t * ratio}
 	} else {
 		// Hold t: Λ is linear in β², and stays near its best down to the axis.
 		q.centre.s += imag(half) * imag(half) / t
-		q.dy = block{size: 2, s: 2 * imag(centre) * imag(half) / t}
+		q.dy = block{s: 2 * imag(centre) * imag(half) / t}
 	}
-	return q
+	return q, best.sigma + 2*f.plant.rounding()*best.skew
 }
 
 // boundPatch returns a lower bound on σmin(UᵀP(Λ)) over q, where U spans the
 // complement of q.drop. By interlacing that bounds σ₂ₙ₋₁P(Λ).
-func (f *factor) boundPatch(q patch, level float64) float64 {
-	allowance := f.plant.rounding(q.centre.norm() + q.dx.norm() + q.dy.norm())
-	level += allowance
-
+func (f *factor) boundPatch(ctx context.Context, q patch, level float64) float64 {
 	var squares [4]float64
-	least := math.Inf(1)
+	least, reach := math.Inf(1), q.reach()
 	for i := range squares {
-		if q.dy.norm() == 0 && i >= 2 {
-			squares[i] = squares[i-2]
-			continue
-		}
-		sigma := max(0, f.lowerAt(q.corner(i), q.drop)-allowance)
-		squares[i], least = sigma*sigma, min(least, sigma+allowance)
+		r := f.deflation.apply(f.factorize(q.corner(i)), q.drop)
+		sigma := f.deflated.lower(r, math.Hypot(level, reach))
+		least, squares[i] = min(least, sigma), sigma*sigma
 	}
-	sagX, sagY := q.dx.norm()*q.dx.norm(), q.dy.norm()*q.dy.norm()
-	bound := math.Sqrt(max(0, concavityBound(squares, sagX, sagY)))
-	if bound+allowance < level && least > level && sagX+sagY > taylorWorth*(least-level)*(least+level) {
-		bound = max(bound, f.plant.taylorBound(q, level)-allowance)
+	width, height := q.dx.norm(), q.dy.norm()
+	bound := math.Sqrt(max(0, concavityBound(squares, width*width, height*height)))
+	if bound < level && least > level && reach*reach > taylorWorth*(least-level)*(least+level) {
+		bound = max(bound, f.plant.taylorBound(ctx, q, level))
 	}
 	return bound
-}
-
-// lowerAt returns a lower estimate of σmin(UᵀP(Λ)).
-func (f *factor) lowerAt(l block, drop []float64) float64 {
-	f.factorize(l)
-	if drop != nil {
-		f.deflate(drop)
-	}
-	_, lower := f.lanczos.smallest(f.r, boundResidual, f.between[:f.r.n])
-	return lower
 }
 
 // concavityBound returns the minimum over |x|, |y| ≤ 1 of

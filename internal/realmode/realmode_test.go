@@ -7,7 +7,14 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/ctrlradius/ctrlradius/optimize"
 )
+
+func (p *Plant) value(lambda complex128) float64 {
+	f, _ := p.gradient(lambda)
+	return f
+}
 
 func random(rng *rand.Rand, r, c int) *mat.Dense {
 	a := mat.NewDense(r, c, nil)
@@ -51,7 +58,7 @@ func forPlants(t *testing.T, count int, check func(t *testing.T, p *Plant, rng *
 				scale := 1 / math.Hypot(mat.Norm(a, 2), mat.Norm(b, 2))
 				a.Scale(scale, a)
 				b.Scale(scale, b)
-				p, err := New(a, b)
+				p, err := New(t.Context(), a, b)
 				if err != nil {
 					t.Fatal(err)
 				}
@@ -91,9 +98,6 @@ func denseValue(p *Plant, lambda complex128) float64 {
 		svd.Factorize(&all, mat.SVDNone)
 		return svd.Values(nil)[2*n-2]
 	}
-	if imag(lambda) == 0 {
-		return sigma(0)
-	}
 	lo, hi := math.Log(1e-5*imag(lambda)), 0.0
 	x := lo + (hi-lo)/math.Phi
 	best := sigma(x)
@@ -114,12 +118,9 @@ func denseValue(p *Plant, lambda complex128) float64 {
 
 func TestValueMatchesDenseFormula(t *testing.T) {
 	forPlants(t, 25, func(t *testing.T, p *Plant, rng *rand.Rand) {
-		z := nearMode(p, rng)
-		for _, lambda := range []complex128{z, complex(real(z), 0)} {
-			got, want := p.Value(lambda), denseValue(p, lambda)
-			if math.Abs(got-want) > 1e-6*want+1e-14 {
-				t.Errorf("n = %d: f(%v) = %v, want %v", p.n, lambda, got, want)
-			}
+		lambda := nearMode(p, rng)
+		if got, want := p.value(lambda), denseValue(p, lambda); math.Abs(got-want) > 1e-6*want+1e-14 {
+			t.Errorf("n = %d: f(%v) = %v, want %v", p.n, lambda, got, want)
 		}
 	})
 }
@@ -127,14 +128,11 @@ func TestValueMatchesDenseFormula(t *testing.T) {
 func TestGradientMatchesDifferences(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 0))
 	for range 40 {
-		p, _ := New(random(rng, 5, 5), random(rng, 5, 2))
-		z := complex(rng.NormFloat64(), float64(rng.IntN(4))/2)
+		p, _ := New(t.Context(), random(rng, 5, 5), random(rng, 5, 2))
+		z := complex(rng.NormFloat64(), 0.1+rng.Float64())
 		const h = 1e-6
-		want := complex((p.Value(z+h)-p.Value(z-h))/(2*h), 0)
-		if imag(z) != 0 {
-			want += complex(0, (p.Value(z+h*1i)-p.Value(z-h*1i))/(2*h))
-		}
-		if _, got := p.Gradient(z); cmplx.Abs(got-want) > 1e-6 {
+		want := complex((p.value(z+h)-p.value(z-h))/(2*h), (p.value(z+h*1i)-p.value(z-h*1i))/(2*h))
+		if _, got := p.gradient(z); cmplx.Abs(got-want) > 1e-6 {
 			t.Errorf("gradient at %v = %v, want %v", z, got, want)
 		}
 	}
@@ -148,11 +146,11 @@ func TestBoundIsBelowValue(t *testing.T) {
 		lo = complex(real(lo), max(0, imag(lo)))
 		least := math.Inf(1)
 		for i := range 25 {
-			x, y := float64(i%5)/4, float64(i/5)/4
-			least = min(least, p.Value(lo+complex(x*real(hi-lo), y*imag(hi-lo))))
+			x, y := float64(i%5)/4, max(float64(i/5)/4, 1e-6)
+			least = min(least, p.value(lo+complex(x*real(hi-lo), y*imag(hi-lo))))
 		}
 		for _, level := range []float64{least / 2, least * 0.999, least * 1.01} {
-			if bound := p.Bound(lo, hi, level); !(bound <= least) {
+			if bound, _ := p.bound(t.Context(), optimize.Rect{Min: lo, Max: hi}, level); !(bound <= least+1e-14) {
 				t.Errorf("n = %d: bound %v on [%v, %v] exceeds f = %v", p.n, bound, lo, hi, least)
 			}
 		}
@@ -167,13 +165,13 @@ func TestTaylorBoundClosesWideCells(t *testing.T) {
 		a.Set(i, i-1, coupling)
 		a.Set(i-1, i, -1)
 	}
-	p, _ := New(a, b)
+	p, _ := New(t.Context(), a, b)
 	const centre, half = 0.1 + 0.1i, 1e-3 + 1e-3i
-	level := 0.8 * p.Value(centre)
+	level := 0.8 * p.value(centre)
 	if real(half) < 100*level {
 		t.Fatalf("the cell is not much wider than f = %v", level)
 	}
-	if bound := p.Bound(centre-half, centre+half, level); bound < level {
+	if bound, _ := p.bound(t.Context(), optimize.Rect{Min: centre - half, Max: centre + half}, level); bound < level {
 		t.Errorf("bound = %v, want at least %v", bound, level)
 	}
 }
@@ -181,11 +179,8 @@ func TestTaylorBoundClosesWideCells(t *testing.T) {
 func TestWitnessAttainsValue(t *testing.T) {
 	forPlants(t, 60, func(t *testing.T, p *Plant, rng *rand.Rand) {
 		lambda := nearMode(p, rng)
-		w, err := p.Witness(lambda)
-		if err != nil {
-			t.Fatal(err)
-		}
-		if value := p.Value(lambda); w.Norm > value*(1+1e-9)+1e-14 {
+		w := p.Pair(lambda)
+		if value := p.value(lambda); w.Norm > value*(1+1e-9)+1e-14 {
 			t.Errorf("n = %d, m = %d: witness has norm %v, f(%v) = %v", p.n, p.m, w.Norm, lambda, value)
 		}
 		var perturbed mat.Dense
@@ -208,16 +203,16 @@ func TestWitnessAttainsValue(t *testing.T) {
 
 func TestValueSurvivesOverflowInSolves(t *testing.T) {
 	a := mat.NewDense(3, 3, []float64{0, 0, 0, 1e-200, 0, -1, 0, 1, 0})
-	p, _ := New(a, mat.NewDense(3, 1, []float64{1, 0, 0}))
-	if got := p.Value(1i); !(got < 1e-15) {
+	p, _ := New(t.Context(), a, mat.NewDense(3, 1, []float64{1, 0, 0}))
+	if got := p.value(1i); !(got < 1e-15) {
 		t.Errorf("f(i) = %v, want 0", got)
 	}
 }
 
 func BenchmarkValue(b *testing.B) {
 	rng := rand.New(rand.NewPCG(3, 0))
-	p, _ := New(random(rng, 20, 20), random(rng, 20, 5))
+	p, _ := New(b.Context(), random(rng, 20, 20), random(rng, 20, 5))
 	for b.Loop() {
-		p.Value(complex(4*rng.Float64(), 4*rng.Float64()))
+		p.value(complex(4*rng.Float64(), 4*rng.Float64()))
 	}
 }

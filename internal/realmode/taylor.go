@@ -1,6 +1,7 @@
 package realmode
 
 import (
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/blas"
@@ -12,9 +13,9 @@ import (
 
 const maxTaylorOrder = 12
 
-// A pencil is the square matrix C(x, y) = L + x·Cx + y·Cy, with L lower
-// triangular. Cy is nil on the real axis.
-type pencil struct {
+// A square is the matrix C(x, y) = L + x·Cx + y·Cy, with L lower
+// triangular.
+type square struct {
 	l      blas64.Triangular
 	cx, cy *mat.Dense
 }
@@ -29,8 +30,8 @@ type pencil struct {
 //
 // The norm of G₀ + G₁ is convex, hence largest at a corner; every other term
 // is at most the sum of its coefficients' Frobenius norms.
-func (p *Plant) taylorBound(q patch, level float64) float64 {
-	c := p.square(q)
+func (p *Plant) taylorBound(ctx context.Context, q patch, level float64) float64 {
+	c := p.project(q)
 	inverse := mat.NewDense(c.l.N, c.l.N, nil)
 	for i := range c.l.N {
 		inverse.Set(i, i, -1)
@@ -42,7 +43,7 @@ func (p *Plant) taylorBound(q patch, level float64) float64 {
 	norm := cornerNorm(inverse, term)
 
 	bound, previous := 0.0, math.Inf(1)
-	for order := 1; order <= maxTaylorOrder && norm*level < 1; order++ {
+	for order := 1; order <= maxTaylorOrder && norm*level < 1 && ctx.Err() == nil; order++ {
 		term = c.raise(term)
 		residual := sumOfNorms(term)
 		if residual < 1 {
@@ -59,9 +60,9 @@ func (p *Plant) taylorBound(q patch, level float64) float64 {
 	return bound
 }
 
-// square returns UᵀP(Λ)V on q, where V is an orthonormal basis of the row space
+// project returns UᵀP(Λ)V on q, where V is an orthonormal basis of the row space
 // of UᵀP at the centre. Dropping the other columns only lowers σmin.
-func (p *Plant) square(q patch) pencil {
+func (p *Plant) project(q patch) square {
 	zero := mat.NewDense(p.n, p.n+p.m, nil)
 	v := restricted(p.w, q.centre, q.drop)
 	raw := v.RawMatrix()
@@ -70,19 +71,16 @@ func (p *Plant) square(q patch) pencil {
 	l := mat.DenseCopyOf(v).RawMatrix()
 	lapack64.Orglq(raw, tau, work, len(work))
 
-	project := func(direction block) *mat.Dense {
+	along := func(direction block) *mat.Dense {
 		var c mat.Dense
 		c.Mul(restricted(zero, direction, q.drop), v.T())
 		return &c
 	}
-	c := pencil{
+	return square{
 		l:  blas64.Triangular{Uplo: blas.Lower, Diag: blas.NonUnit, N: l.Rows, Stride: l.Stride, Data: l.Data},
-		cx: project(q.dx),
+		cx: along(q.dx),
+		cy: along(q.dy),
 	}
-	if q.dy.norm() != 0 {
-		c.cy = project(q.dy)
-	}
-	return c
 }
 
 // restricted returns Uᵀ times the matrix that fill builds, where U is all but
@@ -90,9 +88,6 @@ func (p *Plant) square(q patch) pencil {
 func restricted(w *mat.Dense, l block, drop []float64) *mat.Dense {
 	var p mat.Dense
 	fill(&p, w, l)
-	if drop == nil {
-		return &p
-	}
 	rows, cols := p.Dims()
 	v := mat.VecDenseCopyOf(mat.NewVecDense(rows, drop))
 	v.SetVec(0, drop[0]+math.Copysign(floats.Norm(drop, 2), drop[0]))
@@ -104,11 +99,8 @@ func restricted(w *mat.Dense, l block, drop []float64) *mat.Dense {
 
 // raise returns the coefficients of (x·Cx + y·Cy)·G, where g[j] is the
 // coefficient of xᵏ⁻ʲyʲ in G.
-func (c pencil) raise(g []*mat.Dense) []*mat.Dense {
-	next := make([]*mat.Dense, len(g), len(g)+1)
-	if c.cy != nil {
-		next = next[:len(g)+1]
-	}
+func (c square) raise(g []*mat.Dense) []*mat.Dense {
+	next := make([]*mat.Dense, len(g)+1)
 	for j := range next {
 		next[j] = mat.NewDense(c.l.N, c.l.N, nil)
 		if j < len(g) {
@@ -122,7 +114,7 @@ func (c pencil) raise(g []*mat.Dense) []*mat.Dense {
 }
 
 // solve multiplies each coefficient by −L⁻¹.
-func (c pencil) solve(g []*mat.Dense) {
+func (c square) solve(g []*mat.Dense) {
 	for _, coefficient := range g {
 		blas64.Trsm(blas.Left, blas.NoTrans, -1, c.l, coefficient.RawMatrix())
 	}

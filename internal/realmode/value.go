@@ -3,92 +3,80 @@ package realmode
 import "math"
 
 const (
-	// A Ritz value's error is about the square of its residual.
-	valueResidual = 1e-9
-
 	// Past this skew σ₂ₙ₋₁P is Plant.pairFloor to working precision.
 	maxSkew = 0x1p24
 
 	maxSkewSteps = 100
 )
 
-// A sample is σ₂ₙ₋₁P at one skew, with its derivative there.
-type sample struct{ skew, sigma, slope float64 }
-
-// Value returns f(λ).
-func (p *Plant) Value(lambda complex128) float64 {
-	value, _ := p.Gradient(lambda)
-	return value
+// A sample is σ₂ₙ₋₁P at one skew, with its slope in the skew and all its derivatives.
+type sample struct {
+	skew, sigma, slope float64
+	derivative
 }
 
-// Gradient returns f(λ), and ∂f/∂α + i·∂f/∂β where f is smooth. On the real
-// axis, where f drops, the gradient is that along the axis.
-func (p *Plant) Gradient(lambda complex128) (value float64, gradient complex128) {
-	f := p.factors.Get().(*factor)
+// gradient returns f(λ) for imag(λ) > 0, and ∂f/∂α + i·∂f/∂β where f is smooth.
+func (p *Plant) gradient(lambda complex128) (float64, complex128) {
+	f := p.factors.Get()
 	defer p.factors.Put(f)
 
-	if imag(lambda) == 0 {
-		l, x := realBlock(real(lambda)), f.least[:p.n]
-		f.factorize(l)
-		sigma, _ := f.lanczos.smallest(f.r, valueResidual, x)
-		return sigma, complex(f.slope(l, realBlock(1), sigma, x), 0)
-	}
-	if p.n == 1 {
-		return math.Inf(1), 0
-	}
-	best := f.maximize(lambda, valueResidual, func(sigma float64) float64 { return eps * sigma })
+	best := f.maximize(lambda, aim{enough: math.Inf(1), negligible: fully})
 	if best.sigma <= p.pairFloor {
 		return p.pairFloor, 0
 	}
-	l := pairBlock(lambda, best.skew)
-	dAlpha := f.slope(l, block{size: 2, alpha: 1}, best.sigma, f.bestSecond)
-	dBeta := f.slope(l, l.alongBeta(imag(lambda)), best.sigma, f.bestSecond)
-	return best.sigma, complex(dAlpha, dBeta)
+	alongBeta := newBlock(lambda, best.skew).alongBeta(imag(lambda))
+	return best.sigma, complex(best.along(block{alpha: 1}), best.along(alongBeta))
 }
 
-// alongBeta returns the derivative in β of pairBlock, at a fixed skew.
-func (l block) alongBeta(beta float64) block {
-	rate := 2 * beta / (l.s + l.t)
-	return block{size: 2, s: rate, t: rate}
-}
+// enclose returns lo ≤ f(λ) ≤ hi for imag(λ) > 0. They agree unless both exceed level.
+func (p *Plant) enclose(lambda complex128, level float64) (lo, hi float64) {
+	f := p.factors.Get()
+	defer p.factors.Put(f)
 
-// alongSkew returns the derivative in the skew of pairBlock.
-func (l block) alongSkew() block {
-	if l.t == 0 {
-		return block{size: 2, s: -1, t: 1}
+	value := max(f.maximize(lambda, aim{enough: level, negligible: fully}).sigma, p.pairFloor)
+	if value > level {
+		return value, math.Inf(1)
 	}
-	return block{size: 2, s: -2 * l.s / (l.s + l.t), t: 2 * l.t / (l.s + l.t)}
+	return value, value
+}
+
+// fully is the gain that is negligible at working precision.
+func fully(sigma float64) float64 { return eps * sigma }
+
+// An aim says what maximize is to find, and when it may stop.
+type aim struct {
+	enough     float64                     // a σ above which to look no further
+	negligible func(sigma float64) float64 // a gain not worth another step
+	toll       float64                     // what each unit of skew takes off σ
 }
 
 // maximize finds the skew at which σ₂ₙ₋₁P, a unimodal function of it, is
-// largest, and leaves the singular vectors there in f.bestLeast and
-// f.bestSecond. It stops when the gain it expects is below negligible(σ).
-func (f *factor) maximize(lambda complex128, residual float64, negligible func(sigma float64) float64) sample {
+// largest, and leaves the singular vector of σ₂ₙ there in f.bestLeast.
+func (f *factor) maximize(lambda complex128, a aim) sample {
 	best := sample{sigma: -1}
 	try := func(skew float64) sample {
-		s := f.sample(lambda, skew, residual)
+		s := f.sample(lambda, skew)
+		s.sigma, s.slope = s.sigma-a.toll*skew, s.slope-a.toll
 		if s.sigma > best.sigma {
 			best = s
 			copy(f.bestLeast, f.least)
-			copy(f.bestSecond, f.second)
 		}
 		return s
 	}
-	enough := func(s sample) bool { return math.IsInf(negligible(s.sigma), 1) }
 
 	lo := try(0)
-	if enough(best) {
+	if best.sigma > a.enough {
 		return best
 	}
 	hi := try(max((lo.sigma+math.Abs(imag(lambda)))/4, eps))
 	for hi.slope > 0 && hi.sigma > lo.sigma {
-		if hi.skew >= maxSkew || enough(best) {
+		if hi.skew >= maxSkew || best.sigma > a.enough {
 			return best
 		}
 		lo, hi = hi, try(hi.skew*growth(lo, hi))
 	}
 	stalled := false
-	for step := 0; step < maxSkewSteps && !settled(lo, hi, negligible(best.sigma)); step++ {
+	for step := 0; step < maxSkewSteps && best.sigma <= a.enough && !settled(lo, hi, a.negligible(best.sigma)); step++ {
 		width, skew := hi.skew-lo.skew, (lo.skew+hi.skew)/2
 		if !stalled {
 			skew = peak(lo, hi)
@@ -103,19 +91,16 @@ func (f *factor) maximize(lambda complex128, residual float64, negligible func(s
 	return best
 }
 
-func (f *factor) sample(lambda complex128, skew, residual float64) sample {
-	l := pairBlock(lambda, skew)
-	sigma := f.secondSmallest(l, residual)
-	slope := f.slope(l, l.alongSkew(), sigma, f.second)
+func (f *factor) sample(lambda complex128, skew float64) sample {
+	l := newBlock(lambda, skew)
+	sigma, d := f.secondSmallest(l)
+	slope := d.along(l.alongSkew())
 	if skew == 0 {
-		// The singular value is double and splits at rates ±c. The slopes of
-		// two vectors 45° apart in its plane are c·cos φ and c·sin φ.
-		for i, x := range f.least {
-			f.between[i] = (x + f.second[i]) / math.Sqrt2
-		}
-		slope = math.Hypot(slope, f.slope(l, l.alongSkew(), sigma, f.between))
+		// The singular value is double, and splits at rates ±c. A vector in its
+		// plane has the slope c·cos φ, and the one at 45° to it c·sin φ.
+		slope = math.Hypot(slope, d[0][0]-d[1][1])
 	}
-	return sample{skew, sigma, slope}
+	return sample{skew, sigma, slope, d}
 }
 
 // growth returns the factor by which to move hi so as to pass the peak.
@@ -129,13 +114,16 @@ func growth(lo, hi sample) float64 {
 }
 
 // settled reports whether the peak between lo and hi is within tol of the
-// higher of the two, by the parabola that their slopes define.
+// higher of the two: by the tangent there, or, once that is nearly level, by
+// the parabola that the two slopes define.
 func settled(lo, hi sample, tol float64) bool {
-	slope, width := lo.slope, hi.skew-lo.skew
+	best, width := lo, hi.skew-lo.skew
 	if hi.sigma > lo.sigma {
-		slope = hi.slope
+		best = hi
 	}
-	return width <= eps*(1+hi.skew) || slope*slope*width <= 2*tol*math.Abs(lo.slope-hi.slope)
+	rise := math.Abs(best.slope) * width
+	return width <= eps*(1+hi.skew) || rise <= tol ||
+		rise <= 1e-7*best.sigma && rise*math.Abs(best.slope) <= 2*tol*math.Abs(lo.slope-hi.slope)
 }
 
 // peak returns the maximiser of the cubic through lo and hi, kept inside.

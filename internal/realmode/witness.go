@@ -2,9 +2,7 @@ package realmode
 
 import (
 	"math"
-	"math/cmplx"
 
-	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/lapack/gonum"
 	"gonum.org/v1/gonum/mat"
 )
@@ -17,125 +15,32 @@ type Witness struct {
 	Delta  *mat.Dense   // [ΔA ΔB], of rank at most two
 }
 
-// Witness returns a perturbation of norm at most f(λ), to rounding, whose mode
-// is λ if λ minimises f.
-//
-// Every line or plane of left vectors gives an exact witness, whose norm is
-// then measured, so a poor choice of plane could cost accuracy but not truth.
-func (p *Plant) Witness(lambda complex128) (Witness, error) {
-	l := realBlock(real(lambda))
-	if imag(lambda) != 0 && p.n > 1 {
-		f := p.factors.Get().(*factor)
-		best := f.maximize(lambda, valueResidual, func(sigma float64) float64 { return eps * eps * sigma })
-		p.factors.Put(f)
-		l = pairBlock(lambda, best.skew)
-	}
-	var w, pencil, u mat.Dense
-	w.Augment(p.b, p.a)
-	fill(&pencil, &w, l)
-	var svd mat.SVD
-	if !svd.Factorize(&pencil, mat.SVDThinU) {
-		return Witness{}, errSVD
-	}
-	svd.UTo(&u)
-	if l.size == 1 {
-		return p.isolate(mat.NewDense(1, p.n, mat.Col(nil, p.n-1, &u))), nil
-	}
+// Line returns the least perturbation of (a, b) that loses a real mode along y,
+// a complex combination of real singular vectors of one singular value.
+func Line(a, b *mat.Dense, y []complex128) Witness {
+	x := make([]float64, len(y))
+	realDirection(x, y)
+	return isolate(a, b, mat.NewDense(1, len(x), x))
+}
 
-	best := Witness{Norm: math.Inf(1)}
-	for _, plane := range p.planes(l, &u, svd.Values(nil)[2*p.n-2]) {
-		if w := p.isolatePlane(plane); w.Norm < best.Norm {
+// Pair returns a perturbation of norm at most f(λ), to rounding, for
+// imag(λ) > 0. Its mode is λ if λ minimises f.
+//
+// Every plane of left vectors gives an exact witness, whose norm is then
+// measured, so a poor choice of plane could cost accuracy but not truth.
+func (p *Plant) Pair(lambda complex128) Witness {
+	f := p.factors.Get()
+	defer p.factors.Put(f)
+
+	peak := f.maximize(lambda, aim{enough: math.Inf(1), negligible: func(sigma float64) float64 { return eps * fully(sigma) }})
+	l := newBlock(lambda, peak.skew)
+	var best Witness
+	for i, plane := range p.planes(l, peak.sigma, lowestVectors(f.factorize(l), 6)) {
+		if w := p.isolatePlane(plane); i == 0 || w.Norm < best.Norm {
 			best = w
 		}
 	}
-	return best, nil
-}
-
-// planes returns 2×n matrices whose rows span candidates for the best plane,
-// given the left singular vectors u of P(Λ) and σ₂ₙ₋₁.
-//
-// The vector of σ₂ₙ₋₁ is best if that is simple and Λ is exactly optimal. Its
-// balanced combinations with its neighbours serve where σ₂ₙ₋₁ is multiple, and
-// otherwise remove the first-order effect of an error in Λ.
-func (p *Plant) planes(l block, u *mat.Dense, sigma float64) []*mat.Dense {
-	const neighbours = 5
-	last := 2*p.n - 1
-	vector := func(j int) *mat.Dense {
-		return mat.DenseCopyOf(mat.NewDense(p.n, 2, mat.Col(nil, j, u)).T())
-	}
-	z := vector(last - 1)
-	planes := []*mat.Dense{z}
-	for j := last; j >= max(0, last-neighbours); j-- {
-		if j != last-1 {
-			planes = append(planes, p.balanced(l, sigma, z, vector(j))...)
-		}
-	}
-	if p.floorVector != nil {
-		// The limit of the plane as t grows.
-		limit := mat.NewDense(2, p.n, nil)
-		limit.SetRow(0, p.floorVector)
-		mat.NewVecDense(p.n, limit.RawRowView(1)).MulVec(p.a.T(), limit.RowView(0))
-		planes = append(planes, limit)
-	}
-	return planes
-}
-
-// balanced returns the planes of the complex combinations y of z and other
-// with rᵀr = σ²·yᵀy, where r = [A − λI, B]ᴴy. That is the condition for a real
-// perturbation with both singular values equal to σ to take y to r.
-func (p *Plant) balanced(l block, sigma float64, z, other *mat.Dense) []*mat.Dense {
-	gamma := math.Sqrt(l.s / l.t)
-	y1, r1 := p.modeVectors(l, gamma, z)
-	y2, r2 := p.modeVectors(l, gamma, other)
-	square := complex(sigma*sigma, 0)
-	a := bilinear(r2, r2) - square*bilinear(y2, y2)
-	b := bilinear(r1, r2) - square*bilinear(y1, y2)
-	c := bilinear(r1, r1) - square*bilinear(y1, y1)
-	root := cmplx.Sqrt(b*b - a*c)
-	if real(cmplx.Conj(b)*root) < 0 {
-		root = -root
-	}
-	var planes []*mat.Dense
-	for _, weight := range []complex128{-c / (b + root), -(b + root) / a} {
-		if !(cmplx.Abs(weight) < 1/eps) {
-			continue
-		}
-		plane := mat.NewDense(2, p.n, nil)
-		for i := range y1 {
-			y := y1[i] + weight*y2[i]
-			plane.Set(0, i, real(y))
-			plane.Set(1, i, imag(y))
-		}
-		planes = append(planes, plane)
-	}
-	return planes
-}
-
-// modeVectors returns y = γ·z₀ + i·z₁ for the rows of z, and [A − λI, B]ᴴy. The
-// weights make y a left eigenvector for λ whenever zA = Λᵀz.
-func (p *Plant) modeVectors(l block, gamma float64, z *mat.Dense) (y, r []complex128) {
-	var za, zb, image mat.Dense
-	za.Mul(z, p.a)
-	zb.Mul(z, p.b)
-	image.Augment(&za, &zb)
-	combine := func(rows *mat.Dense) []complex128 {
-		v := make([]complex128, rows.RawMatrix().Cols)
-		for i := range v {
-			v[i] = complex(gamma*rows.At(0, i), rows.At(1, i))
-		}
-		return v
-	}
-	y, r = combine(z), combine(&image)
-	cmplxs.AddScaled(r[:p.n], complex(-l.alpha, gamma*l.t), y)
-	return y, r
-}
-
-// bilinear returns xᵀy, without conjugation.
-func bilinear(x, y []complex128) (sum complex128) {
-	for i := range x {
-		sum += x[i] * y[i]
-	}
-	return sum
+	return best
 }
 
 // isolatePlane returns the least witness whose lost left vectors lie in the
@@ -155,9 +60,9 @@ func (p *Plant) isolatePlane(plane *mat.Dense) Witness {
 	basis.Mul(mat.NewDense(2, 2, []float64{cos, sin, -sin, cos}), y)
 	if c == 0 {
 		// The modes are real, and one of them costs no more than both.
-		return p.isolate(mat.NewDense(1, p.n, basis.RawRowView(1)))
+		return isolate(p.a, p.b, mat.NewDense(1, p.n, basis.RawRowView(1)))
 	}
-	w := p.isolate(&basis)
+	w := isolate(p.a, p.b, &basis)
 	rootB, rootC := math.Sqrt(math.Abs(b)), math.Sqrt(math.Abs(c))
 	w.Lambda += complex(0, rootB*rootC)
 	norm := math.Hypot(rootB, rootC)
@@ -173,10 +78,10 @@ func (p *Plant) isolatePlane(plane *mat.Dense) Witness {
 //	Δ = −yᵀy·[A(I − yᵀy), B].
 //
 // Lambda and Left are those of the first row, and final if it is the only one.
-func (p *Plant) isolate(y *mat.Dense) Witness {
+func isolate(a, b, y *mat.Dense) Witness {
 	var ya, yb, inside, kept, coupling, delta mat.Dense
-	ya.Mul(y, p.a)
-	yb.Mul(y, p.b)
+	ya.Mul(y, a)
+	yb.Mul(y, b)
 	inside.Mul(&ya, y.T())
 	kept.Mul(&inside, y)
 	ya.Sub(&ya, &kept)
@@ -184,7 +89,7 @@ func (p *Plant) isolate(y *mat.Dense) Witness {
 	coupling.Scale(-1, &coupling)
 	delta.Mul(y.T(), &coupling)
 
-	left := make([]complex128, p.n)
+	left := make([]complex128, a.RawMatrix().Rows)
 	for i := range left {
 		left[i] = complex(y.At(0, i), 0)
 	}

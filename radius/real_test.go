@@ -1,0 +1,321 @@
+package radius_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"reflect"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+	local "gonum.org/v1/gonum/optimize"
+
+	"github.com/ctrlradius/ctrlradius/optimize"
+	"github.com/ctrlradius/ctrlradius/radius"
+	"github.com/ctrlradius/ctrlradius/system"
+)
+
+func realCase(a, b matrix) reference { return reference{Function: "Real", A: matrices{a}, B: b} }
+
+// solveReal returns the real radius, having checked its witness.
+func (c reference) solveReal(t testing.TB, s *radius.Settings) radius.RealResult {
+	t.Helper()
+	r, err := radius.Real(t.Context(), c.stateSpace(), s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	c.checkRealWitness(t, r)
+	return r
+}
+
+func (c reference) checkRealWitness(t testing.TB, r radius.RealResult) {
+	t.Helper()
+	if !(0 <= r.Lower && r.Lower <= r.Value && imag(r.Lambda) >= 0) {
+		t.Errorf("senseless result: %v", r)
+	}
+	delta := from(r.Delta)
+	sigma := append(delta.singularValues(), 0, 0)
+	if !(math.Abs(sigma[0]-r.Value) <= 1e-13*r.Value && sigma[2] <= 1e-13*r.Value) {
+		t.Errorf("Delta has singular values %v, want rank two at most and norm %v", sigma, r.Value)
+	}
+	w := beside(c.A[0].plus(-r.Lambda, eye(c.states())), c.B).plus(1, delta)
+	unit := complex(1/max(c.size(), 1e-300), 0)
+	if err := losesRank(w.scaled(unit), r.Left, 32*float64(c.states())*eps); err != nil {
+		t.Error(err)
+	}
+}
+
+// planeCost returns the norm of the least real perturbation that cuts off the
+// span of the columns of y, which is an upper bound on the real radius.
+func (c reference) planeCost(y *mat.Dense) float64 {
+	var (
+		qr mat.QR
+		q  mat.Dense
+	)
+	qr.Factorize(y)
+	qr.QTo(&q)
+	n, k := y.Dims()
+	rows := from(&q).columns(0, k).adjoint()
+	outside := eye(n).plus(-1, rows.adjoint().times(rows))
+	return rows.times(beside(c.A[0].times(outside), c.B)).sigmaMax()
+}
+
+// leastPlaneCost minimises planeCost from random lines and planes.
+func (c reference) leastPlaneCost(rng *rand.Rand, starts int) float64 {
+	n, least := c.states(), math.Inf(1)
+	for i := range starts {
+		k := min(1+i%2, n)
+		cost := func(x []float64) float64 {
+			value := c.planeCost(mat.NewDense(n, k, x))
+			least = min(least, value)
+			return value
+		}
+		start := gaussian(rng, n, k, false).dense().RawMatrix().Data
+		_, _ = local.Minimize(local.Problem{Func: cost}, start, &local.Settings{FuncEvaluations: 500}, &local.NelderMead{SimplexSize: 1})
+	}
+	return least
+}
+
+// realFamilies give the entries of plants that are hard in different ways, from those of Gaussian ones.
+var realFamilies = []struct {
+	name string
+	make func(a, b matrix) (matrix, matrix)
+}{
+	{"dense", func(a, b matrix) (matrix, matrix) { return a, b }},
+	{"undamped", func(a, b matrix) (matrix, matrix) { return a.plus(-1, a.adjoint()).scaled(3), b }},
+	{"weak input", func(a, b matrix) (matrix, matrix) { return a, b.scaled(1e-7) }},
+	{"strong input", func(a, b matrix) (matrix, matrix) { return a, b.scaled(1e5) }},
+	{"stiff", func(a, b matrix) (matrix, matrix) {
+		return build(len(a), len(a), func(i, j int) complex128 {
+			return a[i][j] * complex(math.Pow(10, 6*float64(min(i, j))/float64(len(a))), 0)
+		}), b
+	}},
+	{"graded", func(a, b matrix) (matrix, matrix) {
+		return build(len(a), len(a), func(i, j int) complex128 {
+			return a[i][j] * complex(math.Pow(10, 5*float64(j-i)/float64(len(a))), 0)
+		}), b
+	}},
+	{"two copies", func(a, b matrix) (matrix, matrix) {
+		twice := func(x matrix, rows int) matrix {
+			return build(2*rows, 2*min(x.cols(), rows), func(i, j int) complex128 { return x[i/2][j/2] * complex(float64(1-(i+j)%2), 0) })
+		}
+		return twice(a, (len(a)+1)/2), twice(b.columns(0, 1), (len(a)+1)/2)
+	}},
+	{"rotated chain", func(a, b matrix) (matrix, matrix) {
+		n := len(a)
+		q := orthogonal(rand.New(rand.NewPCG(math.Float64bits(real(a[0][0])), 0)), n)
+		shift := beside(zeros(n, 1), eye(n)).columns(0, n)
+		return q.times(shift).times(q.adjoint()), q.columns(n-1, 1)
+	}},
+}
+
+func randomRealCase(rng *rand.Rand, family, n, m int) reference {
+	return realCase(realFamilies[family].make(gaussian(rng, n, n, false), gaussian(rng, n, m, false)))
+}
+
+func TestRealReferences(t *testing.T) {
+	for _, c := range references(t, "Real") {
+		t.Run(c.Name, func(t *testing.T) {
+			r := c.solveReal(t, nil)
+			c.checkBracket(t, r.Bracket)
+			if r.Status != radius.Certified {
+				t.Errorf("%v, want Certified", r)
+			}
+		})
+	}
+}
+
+func TestRealLiesBetweenComplexRadiusAndAnyPlane(t *testing.T) {
+	for family := range realFamilies {
+		t.Run(realFamilies[family].name, func(t *testing.T) {
+			rng := rand.New(rand.NewPCG(1, uint64(family)))
+			for trial := range 6 {
+				c := randomRealCase(rng, family, 2+trial%4, 1+rng.IntN(3))
+				r := c.solveReal(t, nil)
+				if r.Status != radius.Certified {
+					t.Errorf("trial %d: %v, want Certified", trial, r)
+				}
+				relaxed, _ := radius.Eising(t.Context(), c.stateSpace(), &radius.Settings{RelTol: 1e-3})
+				if relaxed.Lower > r.Value {
+					t.Errorf("trial %d: real %v, but complex %v", trial, r, relaxed)
+				}
+				if least := c.leastPlaneCost(rng, 4); r.Lower > least {
+					t.Errorf("trial %d: %v, but a plane costs %v", trial, r, least)
+				}
+			}
+		})
+	}
+}
+
+func TestRealEqualsComplexForSymmetricA(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 0))
+	for n := 1; n <= 10; n++ {
+		a := gaussian(rng, n, n, false)
+		c := realCase(a.plus(1, a.adjoint()), gaussian(rng, n, 1+rng.IntN(4), false))
+		r := c.solveReal(t, nil)
+		want, _ := radius.Eising(t.Context(), c.stateSpace(), nil)
+		if r.Status != radius.Certified || imag(r.Lambda) != 0 || math.Abs(r.Value-want.Value) > 1e-12*want.Value+c.floor() {
+			t.Errorf("n = %d: real %v, complex %v", n, r, want)
+		}
+	}
+}
+
+func TestRealKnownValues(t *testing.T) {
+	for _, test := range []struct {
+		name string
+		a, b matrix
+		want float64
+	}{
+		{"one state", matrix{{7}}, matrix{{3, 4}}, 5},
+		{"all zero", zeros(3, 3), zeros(3, 1), 0},
+		{"no input", matrix{{0, 1}, {-1, 0}}, zeros(2, 1), 0},
+		{"no dynamics", zeros(2, 2), matrix{{2, 0, 0}, {0, 3, 0}}, 2},
+		{"lost pair", matrix{{0, 1, 0}, {-4, 0, 0}, {1, 2, 3}}, matrix{{0}, {0}, {1}}, 0},
+		{"every state driven", matrix{{0, 5, 1}, {-5, 0, 2}, {-1, -2, 0}}, eye(3), 1},
+		{"every state of two rotations driven", matrix{{0, 5, 0, 0}, {-5, 0, 0, 0}, {0, 0, 0, 2}, {0, 0, -2, 0}}, eye(4), 1},
+		{"fast oscillator", matrix{{0, -1e8}, {1e8, 0}}, matrix{{1}, {0}}, 1},
+		{"lopsided oscillator", matrix{{0, -1e6}, {1, 0}}, matrix{{0.5}, {0}}, 0.5},
+	} {
+		t.Run(test.name, func(t *testing.T) {
+			c := realCase(test.a, test.b)
+			if r := c.solveReal(t, nil); r.Status != radius.Certified || math.Abs(r.Value-test.want) > 1e-12*test.want+c.floor() {
+				t.Errorf("%v, want %v and Certified", r, test.want)
+			}
+		})
+	}
+}
+
+// pairCase returns a plant whose real radius is above the complex one, and is attained at a complex pair.
+func pairCase(t testing.TB) (reference, radius.RealResult) {
+	c := randomRealCase(rand.New(rand.NewPCG(3, 0)), 1, 6, 2)
+	r := c.solveReal(t, nil)
+	if r.Status != radius.Certified || imag(r.Lambda) == 0 {
+		t.Fatalf("%v, want a certified pair", r)
+	}
+	return c, r
+}
+
+func TestRealIsInvariant(t *testing.T) {
+	c, want := pairCase(t)
+	rng := rand.New(rand.NewPCG(4, 0))
+	for _, scale := range []float64{1e-150, 1, 3e150} {
+		q, s := orthogonal(rng, 6), complex(scale, 0)
+		a := q.times(c.A[0].plus(5, eye(6))).times(q.adjoint())
+		r := realCase(a.scaled(s), q.times(c.B).times(orthogonal(rng, 2)).scaled(s)).solveReal(t, nil)
+		if r.Status != radius.Certified || math.Abs(r.Value/scale-want.Value) > 1e-12*want.Value {
+			t.Errorf("scale %g: %v, want %v", scale, r, want)
+		}
+	}
+}
+
+func TestRealSettings(t *testing.T) {
+	c, want := pairCase(t)
+	for _, test := range []struct {
+		name     string
+		settings radius.Settings
+		status   radius.Status
+		polished bool
+	}{
+		{"loose", radius.Settings{RelTol: 1e-2}, radius.Certified, true},
+		{"tight", radius.Settings{RelTol: 1e-11}, radius.Certified, true},
+		{"below rounding", radius.Settings{RelTol: 1e-17, AbsTol: 1e-300}, radius.Bounded, true},
+		{"low threshold", radius.Settings{Threshold: want.Value * 0.9}, radius.Decided, false},
+		{"high threshold", radius.Settings{Threshold: want.Value * 1.1}, radius.Decided, false},
+		{"one evaluation", radius.Settings{MaxEvaluations: 1}, radius.Stopped, false},
+		{"small budget", radius.Settings{MaxEvaluations: 25}, radius.Stopped, false},
+		{"multistart", radius.Settings{Method: optimize.Multistart{}}, radius.Bounded, true},
+	} {
+		t.Run(test.name, func(t *testing.T) {
+			s := test.settings
+			s.Progress = func(now optimize.Progress) {
+				if now.Lower > want.Value || now.Value < want.Lower {
+					t.Errorf("Progress %+v misses %v", now, want)
+				}
+			}
+			r := c.solveReal(t, &s)
+			if r.Status != test.status || r.Lower > want.Value || s.MaxEvaluations > 0 && r.Evaluations > s.MaxEvaluations {
+				t.Errorf("%v after %d evaluations, want %v around %v", r, r.Evaluations, test.status, want.Value)
+			}
+			if test.polished && math.Abs(r.Value-want.Value) > 1e-12*want.Value {
+				t.Errorf("Value is %v, want %v", r.Value, want.Value)
+			}
+		})
+	}
+	for _, workers := range []int{1, 7} {
+		if r := c.solveReal(t, &radius.Settings{Concurrent: workers}); !reflect.DeepEqual(r, want) {
+			t.Errorf("%d workers: %v, want the bits of %v", workers, r, want)
+		}
+	}
+}
+
+func TestRealCancellation(t *testing.T) {
+	c, want := pairCase(t)
+	for _, after := range []int{0, 1, 5} {
+		ctx, cancel := context.WithCancel(t.Context())
+		reports := 0
+		count := func(optimize.Progress) {
+			if reports++; reports > after {
+				cancel()
+			}
+		}
+		count(optimize.Progress{})
+		r, err := radius.Real(ctx, c.stateSpace(), &radius.Settings{Progress: count})
+		cancel()
+		if !errors.Is(err, context.Canceled) || r.Status != radius.Stopped || r.Lower > want.Value {
+			t.Errorf("cancelled after %d reports: %v, %v", after, r, err)
+		}
+		c.checkRealWitness(t, r)
+	}
+}
+
+func TestRealRejectsBadInput(t *testing.T) {
+	a, b := eye(2).gonum(), matrix{{1}, {2}}.gonum()
+	for _, test := range []struct {
+		sys   system.StateSpace
+		cause error
+		text  string
+	}{
+		{system.StateSpace{A: eye(2).scaled(1i).gonum(), B: b}, system.ErrType, "A has complex entries"},
+		{system.StateSpace{A: a, B: matrix{{1}, {1i}}.gonum()}, system.ErrType, "B has complex entries"},
+		{system.StateSpace{A: a, B: (*mat.Dense)(nil)}, system.ErrNil, "B"},
+		{system.StateSpace{A: a, B: matrix{{1, 2}}.gonum()}, system.ErrShape, "B"},
+		{system.StateSpace{A: a, B: matrix{{1}, {cmplx.NaN()}}.dense()}, system.ErrNotFinite, "B"},
+	} {
+		if _, err := radius.Real(t.Context(), test.sys, nil); !errors.Is(err, test.cause) || !strings.Contains(err.Error(), test.text) {
+			t.Errorf("error is %v, want %v naming %q", err, test.cause, test.text)
+		}
+	}
+}
+
+func FuzzReal(f *testing.F) {
+	for family := range realFamilies {
+		f.Add(uint64(family), uint8(family), uint8(family+2), uint8(family), int8(15*family-50), int8(-family))
+	}
+	f.Fuzz(func(t *testing.T, seed uint64, family, n, m uint8, scale, imbalance int8) {
+		rng := rand.New(rand.NewPCG(seed, 5))
+		c := randomRealCase(rng, int(family)%len(realFamilies), 1+int(n%6), 1+int(m%7))
+		s := math.Pow10(int(scale))
+		c = realCase(c.A[0].scaled(complex(s, 0)), c.B.scaled(complex(math.Ldexp(s, int(imbalance)), 0)))
+		r := c.solveReal(t, &radius.Settings{MaxEvaluations: 3000})
+		if least := c.leastPlaneCost(rng, 2); r.Lower > least {
+			t.Errorf("%v, but a plane costs %v", r, least)
+		}
+	})
+}
+
+func BenchmarkReal(b *testing.B) {
+	for _, size := range []struct{ family, n, m int }{{0, 5, 2}, {0, 20, 5}, {1, 20, 5}, {4, 20, 5}, {5, 20, 5}, {0, 50, 5}} {
+		b.Run(fmt.Sprintf("%s-%d", realFamilies[size.family].name, size.n), func(b *testing.B) {
+			sys := randomRealCase(rand.New(rand.NewPCG(6, 0)), size.family, size.n, size.m).stateSpace()
+			for b.Loop() {
+				if r, err := radius.Real(b.Context(), sys, nil); err != nil || r.Status != radius.Certified {
+					b.Fatal(r, err)
+				}
+			}
+		})
+	}
+}
