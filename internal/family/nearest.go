@@ -24,10 +24,10 @@ func nearest(v, dual norm.Vector, g []complex128, z *cmat.Dense, enough float64)
 	if dim == 0 || best.f*a.length <= enough || !(a.length > 0 && a.length <= math.MaxFloat64) {
 		return slices.Clone(g), make([]complex128, z.Cols)
 	}
-	// BFGS can stall on a kink, so it starts off any, and again while that helps.
-	for _, offset := range []float64{1e-3, 1e-5, 1e-7} {
+	// At a kink the inverse Hessian degenerates before the end, so BFGS starts again while that helps.
+	for i, offset := range []float64{1e-3, 1e-5, 1e-6, 1e-7, 1e-8} {
 		last := best.f
-		if best = a.descend(best, offset, enough/a.length); best.f*a.length <= enough || offset < 1e-3 && best.f > last*(1-1e-12) {
+		if best = a.descend(best, offset, enough/a.length); best.f*a.length <= enough || i > 0 && best.f > last*(1-1e-12) {
 			break
 		}
 	}
@@ -39,10 +39,10 @@ func (a affine) descend(best trial, offset, enough float64) trial {
 	dim := len(best.w)
 	start, inverse, direction := make([]float64, dim), make([]float64, dim*dim), make([]float64, dim)
 	for i := range start {
-		start[i], inverse[i*dim+i] = best.w[i]+offset*math.Sin(float64(i+1)), 1e3*offset
+		start[i], inverse[i*dim+i] = best.w[i]+offset*math.Sin(float64(i+1)), 1e3*offset // a start off any kink
 	}
 	here := a.at(start)
-	for range 60 + 40*dim {
+	for range 500 * dim {
 		for i := range direction {
 			direction[i] = -floats.Dot(inverse[i*dim:][:dim], here.grad)
 		}
@@ -96,12 +96,12 @@ func (a affine) lineSearch(from trial, direction []float64) (trial, bool) {
 	const maxTrials = 50
 	slope := floats.Dot(from.grad, direction)
 	lo, hi, t := 0.0, math.Inf(1), 1.0
-	for try := 0; try < maxTrials && -slope*t > 16*cmat.Eps*from.f; try++ {
+	for try := 0; try < maxTrials && -slope*t > cmat.Eps/64*from.f; try++ {
 		next := a.at(floats.AddScaledTo(make([]float64, len(direction)), from.w, t, direction))
 		switch {
 		case !(next.f <= from.f+1e-4*t*slope):
 			hi = t
-		case floats.Dot(next.grad, direction) < slope/2:
+		case floats.Dot(next.grad, direction) < slope/10:
 			lo = t
 		default:
 			return next, true
