@@ -39,7 +39,7 @@ func (c Cell) halves() (a, b Cell, ok bool) {
 // accepts that bound or the cell is a point, and returns the bound.
 func Cover(dim int, bound func(Cell) float64, settled func(lower float64) bool) float64 {
 	var open cellQueue
-	corners := append(axes(dim), slices.Repeat([]float64{-1 / math.Sqrt(float64(dim))}, dim))
+	corners := append(Axes(dim), slices.Repeat([]float64{-1 / math.Sqrt(float64(dim))}, dim))
 	for i := range corners {
 		cell := Cell(slices.Delete(slices.Clone(corners), i, i+1))
 		heap.Push(&open, boundedCell{cell, bound(cell)})

@@ -13,7 +13,7 @@ const maxFacePairs = 1 << 15
 // asPolyhedral returns c by its generators or normals, if it has finitely many.
 func asPolyhedral(c Cone) (Polyhedral, bool) {
 	if o, ok := c.(Orthant); ok {
-		rows := axes(o.M)
+		rows := Axes(o.M)
 		if o.Negative {
 			rows = negated(rows)
 		}
@@ -51,7 +51,7 @@ func faceSpans(c Cone) []Subspace {
 		return []Subspace{{c.Axis}}
 	}
 	p, _ := asPolyhedral(c)
-	spans := []Subspace{axes(p.Dim())}
+	spans := []Subspace{Axes(p.Dim())}
 	var grow func(basis, rows [][]float64)
 	grow = func(basis, rows [][]float64) {
 		for i, row := range rows {

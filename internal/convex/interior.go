@@ -25,7 +25,7 @@ func HasInterior(c Cone) bool {
 		return spans(c.Rows)
 	}
 	// Each ray that is found removes one direction from those not yet spanned.
-	for rest := axes(c.Dim()); len(rest) > 0; {
+	for rest := Axes(c.Dim()); len(rest) > 0; {
 		ray := rayToward(c, rest)
 		if ray == nil {
 			return false
@@ -61,7 +61,7 @@ func spans(rows [][]float64) bool {
 }
 
 // anyRay returns a unit vector of c, or nil if c is the origin alone.
-func anyRay(c Cone) []float64 { return rayToward(c, axes(c.Dim())) }
+func anyRay(c Cone) []float64 { return rayToward(c, Axes(c.Dim())) }
 
 // rayToward returns a unit vector of c that has a part along one of the
 // directions, or nil if c is orthogonal to them all.

@@ -100,10 +100,10 @@ func extend(basis [][]float64, x []float64, tol float64) [][]float64 {
 // complement returns an orthonormal basis of the vectors of length dim that are orthogonal to an orthonormal basis.
 func complement(basis [][]float64, dim int) [][]float64 {
 	if len(basis) == 0 {
-		return axes(dim)
+		return Axes(dim)
 	}
 	all := slices.Clone(basis)
-	for _, axis := range axes(dim) {
+	for _, axis := range Axes(dim) {
 		// The squares of what the axes stick out by sum to at least 1, so enough of them pass.
 		if len(all) < dim {
 			all = extend(all, axis, 0.5/math.Sqrt(float64(dim)))
@@ -112,8 +112,8 @@ func complement(basis [][]float64, dim int) [][]float64 {
 	return all[len(basis):]
 }
 
-// axes returns the rows of the identity.
-func axes(dim int) [][]float64 {
+// Axes returns the rows of the identity.
+func Axes(dim int) [][]float64 {
 	rows := make([][]float64, dim)
 	for i := range rows {
 		rows[i] = make([]float64, dim)

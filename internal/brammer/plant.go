@@ -1,0 +1,229 @@
+// Package brammer works on Brammer's condition for x′ = Ax + Bu with u in a
+// cone Ω: no real left eigenvector f of A may have Bᵀf in the dual cone Ω⁺.
+//
+// [Gap] measures how far the cone is from breaking the condition. [Plant]
+// measures how far A and B are, as the least value of
+//
+//	F(λ, w) = σmin[A − λI, B·(I − wwᵀ)]
+//
+// over real λ and the unit w of a region around Ω⁺. The least value over w
+// alone is called φ(λ).
+package brammer
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ctrlradius/ctrlradius/internal/cmat"
+	"github.com/ctrlradius/ctrlradius/internal/convex"
+	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/pencil"
+	"github.com/ctrlradius/ctrlradius/optimize"
+)
+
+// farthest is the largest λ that is evaluated. A user's method may stray, and the SVD hangs on Inf.
+const farthest = 1e50
+
+// A Plant is a pair (A, B), of joint norm about 1, with the region that w may lie in.
+// Its methods may be called concurrently.
+type Plant struct {
+	ctx    context.Context
+	a, b   *mat.Dense
+	region convex.Region
+	// floor is a pencil whose least singular value is at most φ. If plain is set it is φ itself.
+	floor *pencil.Pencil
+	plain bool
+
+	failed atomic.Bool // an SVD did
+	mu     sync.Mutex
+	best   point // the lowest that any evaluation has seen
+}
+
+// A point is a value of F with its arguments. A nil w stands for no change to B.
+type point struct {
+	value, lambda float64
+	w             []float64
+}
+
+// NewPlant prepares the search. The context ends the proofs of its evaluations too.
+// If it ends here, the plant that comes with the error can still give a [Plant.Witness].
+func NewPlant(ctx context.Context, a, b *mat.Dense, region convex.Region) (*Plant, error) {
+	_, m := b.Dims()
+	p := &Plant{ctx: ctx, a: a, b: b, region: region, best: point{value: math.Inf(1)}}
+	// Where w can follow Bᵀf anywhere B drops out of F, and where there is no w all of B stays.
+	p.plain = region.Empty() || m == 1 || region.Level() == 1
+	var err error
+	p.floor, err = pencil.Reduce(ctx, input.Copy(a), p.FloorInputs())
+	return p, err
+}
+
+// FloorInputs returns a matrix B₀ such that φ(λ) ≥ σmin[A − λI, B₀].
+func (p *Plant) FloorInputs() *cmat.Dense {
+	if p.region.Empty() {
+		return input.Copy(p.b)
+	}
+	return cmat.New(p.b.RawMatrix().Rows, 1)
+}
+
+// Budget returns a number of evaluations that take some seconds at most for a small plant.
+func (p *Plant) Budget() int {
+	n, m := p.b.Dims()
+	size := float64(n + m + 20)
+	if p.plain {
+		return int(max(5000, 1e9/(size*size)))
+	}
+	return int(max(2000, 2e9/(size*size*size)))
+}
+
+// Problem returns the minimisation of φ along the real axis. Its bounds aim at the relative width relTol.
+func (p *Plant) Problem(relTol float64) (optimize.Problem, error) {
+	a := input.Copy(p.a)
+	modes, err := cmat.Eigenvalues(a)
+	if err != nil {
+		return optimize.Problem{}, err
+	}
+	// The best λ for a given f is fᵀAf, which lies in the numerical range.
+	left, right := pencil.Range(a)
+	problem := optimize.Problem{
+		Region:      optimize.Rect{Min: complex(real(left), 0), Max: complex(real(right), 0)},
+		Func:        func(z complex128) float64 { value, _ := p.gradient(real(z), nil); return value },
+		Grad:        func(z complex128) (float64, complex128) { return p.gradient(real(z), nil) },
+		Enclose:     func(z complex128, level float64) (lo, hi float64) { return p.enclose(real(z), level, relTol) },
+		Bound:       bound,
+		Starts:      p.starts(modes),
+		Nonnegative: true,
+	}
+	return problem, p.ctx.Err()
+}
+
+// starts returns the real parts of the modes whose own singular vectors promise the lowest values.
+func (p *Plant) starts(modes []complex128) []complex128 {
+	const maxStarts = 4
+	var points []point
+	for _, mode := range modes {
+		if imag(mode) < 0 || p.ctx.Err() != nil {
+			continue
+		}
+		value, left := p.floor.Left(complex(real(mode), 0))
+		if f := realPart(left); !p.plain && convex.Normalize(f) > 0 {
+			_, miss := p.aim(applyT(p.b, f))
+			value = math.Hypot(value, miss)
+		}
+		points = append(points, point{value: value, lambda: real(mode)})
+	}
+	slices.SortFunc(points, point.compare)
+	points = slices.CompactFunc(points, func(q, r point) bool { return q.lambda == r.lambda })
+	starts := make([]complex128, min(len(points), maxStarts))
+	for i := range starts {
+		starts[i] = complex(points[i].lambda, 0)
+	}
+	return starts
+}
+
+// aim returns the allowed w whose line passes nearest to the drive Bᵀf, and by how much it misses: ψ(Bᵀf).
+func (p *Plant) aim(drive []float64) (w []float64, miss float64) {
+	w = p.region.NearestLine(drive)
+	return w, convex.Norm(floats.AddScaledTo(make([]float64, len(w)), drive, -floats.Dot(w, drive), w))
+}
+
+// bound rests on the concavity of φ(λ)² − λ², which is a minimum of affine functions.
+func bound(c optimize.Cell, level float64) (lower float64, final bool) {
+	lower = pencil.RectangleBound(c.Values, real(c.Max-c.Min), 0)
+	// Where the proof at an end fell short, halving can win back no more than the cell's width lost.
+	end := min(c.Values[0], c.Values[1])
+	return lower, end > 0 && end-lower < (level-end)/8 || end == 0 && c.Radius() < level/8
+}
+
+// gradient returns a local minimum of F(λ, ·) and its derivative in λ.
+// The descent starts from w, or from points of its own choice if w is nil.
+func (p *Plant) gradient(lambda float64, w []float64) (float64, complex128) {
+	if !(math.Abs(lambda) < farthest) {
+		return math.Inf(1), 0
+	}
+	if p.plain {
+		value, slope := p.floor.Gradient(complex(lambda, 0))
+		p.record(point{value: value, lambda: lambda})
+		return value, complex(real(slope), 0)
+	}
+	s, ok := p.newSlice(lambda)
+	if !ok {
+		return math.Inf(1), 0
+	}
+	if w == nil || s.flat {
+		s.explore()
+	} else {
+		s.descend(w)
+	}
+	// The secular equation gives the value, but only an SVD keeps the digits of a small slope.
+	value, left, right := p.triple(s.best)
+	p.record(s.best)
+	return value, complex(-mat.Dot(left, right.SliceVec(0, left.Len())), 0)
+}
+
+// enclose brackets φ(λ), coarsely if it is well above level.
+func (p *Plant) enclose(lambda, level, relTol float64) (lo, hi float64) {
+	if !(math.Abs(lambda) < farthest) {
+		return 0, math.Inf(1)
+	}
+	lo, hi = p.floor.Enclose(complex(lambda, 0), level)
+	switch {
+	case p.plain:
+		p.record(point{value: hi, lambda: lambda})
+		return lo, hi
+	case lo > 1.25*level:
+		return lo, math.Inf(1)
+	}
+	s, ok := p.newSlice(lambda)
+	if !ok {
+		return lo, math.Inf(1)
+	}
+	s.explore()
+	if level < math.Inf(1) { // until there is a level, the points are only starts
+		lo = s.lowerBound(level, relTol)
+	}
+	p.record(s.best)
+	return lo, s.best.value
+}
+
+// record keeps the lowest point. Ties are broken so that the order of the calls does not matter.
+func (p *Plant) record(q point) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if q.compare(p.best) < 0 {
+		p.best = q
+	}
+}
+
+// triple returns F at q with its singular vectors.
+func (p *Plant) triple(q point) (value float64, left, right *mat.VecDense) {
+	n, m := p.b.Dims()
+	var svd mat.SVD
+	if !svd.Factorize(p.matrix(q.lambda, q.w), mat.SVDThin) {
+		p.failed.Store(true)
+		return math.Inf(1), mat.NewVecDense(n, nil), mat.NewVecDense(n+m, nil)
+	}
+	var u, v mat.Dense
+	svd.UTo(&u)
+	svd.VTo(&v)
+	return svd.Values(nil)[n-1], mat.VecDenseCopyOf(u.ColView(n - 1)), mat.VecDenseCopyOf(v.ColView(n - 1))
+}
+
+// matrix returns [A − λI, B·(I − wwᵀ)], or [A − λI, B] if w is nil.
+func (p *Plant) matrix(lambda float64, w []float64) *mat.Dense {
+	b := mat.DenseCopyOf(p.b)
+	if w != nil {
+		direction := mat.NewVecDense(len(w), w)
+		var along mat.VecDense
+		along.MulVec(b, direction)
+		b.RankOne(b, -1, &along, direction)
+	}
+	var out mat.Dense
+	out.Augment(shifted(p.a, lambda), b)
+	return &out
+}
