@@ -18,7 +18,6 @@ type Margin struct {
 	Lambda       complex128
 	Left         []complex128 // nil if no mode attains Value
 	Normal       []float64    // the unit vector along Bᵀ·Left; nil if that is zero
-	Stopped      bool         // Step ended the search
 }
 
 // A Control steers [Gap].
@@ -61,6 +60,7 @@ type gapSearch struct {
 	dual    convex.Cone
 	b       *mat.Dense // of norm about 1
 	robust  bool       // allow for rounding errors in the data as well as in the arithmetic
+	stopped bool       // Step ended the search
 	touches bool       // some mode is within its own error of the cone
 }
 
@@ -105,8 +105,8 @@ func (g *gapSearch) run(ctx context.Context, a, b *mat.Dense) error {
 }
 
 func (g *gapSearch) step(value float64) bool {
-	g.Stopped = g.Stopped || !g.Step(value)
-	return !g.Stopped
+	g.stopped = g.stopped || !g.Step(value)
+	return !g.stopped
 }
 
 // measure offers the mode as a witness, and returns a lower bound on its distance to the cone.

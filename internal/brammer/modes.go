@@ -17,13 +17,13 @@ import (
 
 // A spectrum is the eigenvalues of a matrix of norm about 1, with the means to tell which are real.
 type spectrum struct {
-	a         *mat.Dense
-	resolvent *pencil.Pencil // gives σmin(A − zI)
-	tol       float64        // the size of a change to A that counts as rounding
-	slack     float64        // the size of a change to A that drifts must allow for
-	values    []complex128
-	left      mat.CDense
-	condition []float64
+	a           *mat.Dense
+	resolvent   *pencil.Pencil // gives σmin(A − zI)
+	tol         float64        // the size of a change to A that counts as rounding
+	slack       float64        // the size of a change to A that drifts must allow for
+	values      []complex128
+	left, right mat.CDense
+	condition   []float64
 }
 
 // A mode is a real eigenvalue with its left eigenspace.
@@ -44,13 +44,12 @@ func newSpectrum(ctx context.Context, a *mat.Dense) (*spectrum, error) {
 		return nil, cmat.ErrNoConvergence
 	}
 	s := &spectrum{a: a, resolvent: resolvent, tol: 8 * float64(n) * eps, values: eigen.Values(nil)}
-	var right mat.CDense
 	eigen.LeftVectorsTo(&s.left)
-	eigen.VectorsTo(&right)
+	eigen.VectorsTo(&s.right)
 	for j := range n {
 		var overlap complex128
 		for i := range n {
-			overlap += cmplx.Conj(s.left.At(i, j)) * right.At(i, j)
+			overlap += cmplx.Conj(s.left.At(i, j)) * s.right.At(i, j)
 		}
 		s.condition = append(s.condition, 1/cmplx.Abs(overlap))
 	}
@@ -89,11 +88,10 @@ func (s *spectrum) onAxis(i int) complex128 { return complex(real(s.values[i]), 
 func (s *spectrum) realModes(ctx context.Context) ([]mode, error) {
 	var modes []mode
 	for _, group := range s.clusters(ctx) {
-		if len(group) == 1 {
-			if m, ok := s.simpleMode(group[0]); ok {
-				modes = append(modes, m)
-				continue
-			}
+		simple, drift := s.simpleModes(group)
+		if drift <= 1e-9 { // an SVD would add nothing
+			modes = append(modes, simple...)
+			continue
 		}
 		points, doubt := s.locate(group)
 		for _, lambda := range points {
@@ -104,6 +102,9 @@ func (s *spectrum) realModes(ctx context.Context) ([]mode, error) {
 			if err != nil {
 				return nil, err
 			}
+			if len(group) == 1 && drift < m.drift {
+				m = simple[0]
+			}
 			modes = append(modes, m)
 		}
 	}
@@ -111,21 +112,42 @@ func (s *spectrum) realModes(ctx context.Context) ([]mode, error) {
 	return modes, ctx.Err()
 }
 
-// simpleMode returns the computed eigenvector i, if it is so well conditioned that no SVD is needed.
-func (s *spectrum) simpleMode(i int) (mode, bool) {
+// simpleModes returns the computed eigenvectors of a cluster and their largest drift. That is
+// small only if the structure of A, such as a triangular form, keeps the eigenvalues apart.
+func (s *spectrum) simpleModes(group []int) (modes []mode, drift float64) {
+	for k, i := range group {
+		if imag(s.values[i]) != 0 || k > 0 && real(s.values[i]-s.values[group[k-1]]) <= 64*s.tol {
+			return nil, math.Inf(1)
+		}
+		modes = append(modes, s.simpleMode(i))
+		drift = max(drift, modes[k].drift)
+	}
+	return modes, drift
+}
+
+// simpleMode returns the computed eigenvector i. Its drift comes from expanding the
+// residual in the other eigenvectors, and is +Inf where that cannot be trusted.
+func (s *spectrum) simpleMode(i int) mode {
 	f := make([]float64, len(s.values))
 	for k := range f {
 		f[k] = real(s.left.At(k, i))
 	}
-	m, sensitivity := mode{lambda: real(s.values[i]), basis: [][]float64{f}}, 0.0
+	m := mode{lambda: real(s.values[i]), basis: [][]float64{f}}
+	residual := s.residual(m.lambda, f)
 	for j, z := range s.values {
-		if j != i {
-			sensitivity += s.condition[j] / cmplx.Abs(z-s.values[i])
+		if j == i {
+			continue
 		}
+		share := s.slack
+		for k, r := range residual {
+			share += math.Sqrt(cmat.Abs2(s.right.At(k, j))) * r
+		}
+		m.drift += 2 * share * s.condition[j] / cmplx.Abs(z-s.values[i]) // twice, for the terms of higher order
 	}
-	residual := s.residual(m)
-	m.drift = (residual + s.slack) * sensitivity
-	return m, residual <= s.tol && m.drift <= 1e-9
+	if !(convex.Norm(residual) <= s.tol && m.drift <= 1e-3) {
+		m.drift = math.Inf(1)
+	}
+	return m
 }
 
 // A doubt is how far an eigenvalue may be from where it is taken to be:
@@ -172,51 +194,28 @@ func (s *spectrum) eigenspace(lambda float64, d doubt) (mode, error) {
 	}
 	m := mode{lambda: lambda, basis: left[rank:]}
 	if rank > 0 {
-		m.drift = (d.distance + (1+d.condition)*(s.residual(m)+s.slack)) / values[rank-1]
+		residual := s.slack
+		for _, f := range m.basis {
+			residual = math.Hypot(residual, convex.Norm(s.residual(lambda, f)))
+		}
+		m.drift = (d.distance + (1+d.condition)*residual) / values[rank-1]
 	}
 	return m, nil
 }
 
-// residual bounds ‖basisᵀ·(A − λI)‖, with the error of its own rounding.
-// Unlike a bound in terms of ‖A‖, it is small for the slow modes of a stiff plant in modal form.
-func (s *spectrum) residual(m mode) float64 {
-	a, total := shifted(s.a, m.lambda), 0.0
-	for _, f := range m.basis {
-		sums, sizes := make([]float64, len(f)), make([]float64, len(f))
-		for i := range f {
-			for j, entry := range a.RawRowView(i) {
-				sums[j] += f[i] * entry
-				sizes[j] += math.Abs(f[i] * entry)
-			}
-		}
-		total = math.Hypot(total, convex.Norm(sums)+math.Sqrt(float64(len(f)))*eps*convex.Norm(sizes))
-	}
-	return total
-}
-
-// lostMode seeks a mode, real or not, at which [A − λI, B] loses rank to rounding.
-// It returns the mode and its left vector, which is nil if there is none.
-func (s *spectrum) lostMode(ctx context.Context, b *mat.Dense) (complex128, []complex128, error) {
-	p, err := pencil.Reduce(ctx, input.Copy(s.a), input.Copy(b))
-	if err != nil {
-		return 0, nil, err
-	}
-	for _, z := range s.values {
-		// An ill-conditioned eigenvalue is computed some way off. Newton's method walks back to
-		// it, and gains a factor of e a step even where the zero is multiple.
-		for last := math.Inf(1); imag(z) >= 0 && ctx.Err() == nil; {
-			value, gradient := p.Gradient(z)
-			if value <= s.tol {
-				_, left := p.Left(z)
-				return z, left, nil
-			}
-			step := value / cmplx.Abs(gradient)
-			if !(value < 0.75*last && step < 1) {
-				break
-			}
-			z, last = z-cmat.Times(step, cmat.Phase(gradient)), value
-			z = complex(real(z), math.Abs(imag(z)))
+// residual bounds each entry of fᵀ·(A − λI), with the error of its own rounding. Unlike
+// a bound in terms of ‖A‖, it suits stiff plants in modal form and states in unlike units.
+func (s *spectrum) residual(lambda float64, f []float64) []float64 {
+	a := shifted(s.a, lambda)
+	sums, sizes := make([]float64, len(f)), make([]float64, len(f))
+	for i := range f {
+		for j, entry := range a.RawRowView(i) {
+			sums[j] += f[i] * entry
+			sizes[j] += math.Abs(f[i] * entry)
 		}
 	}
-	return 0, nil, ctx.Err()
+	for j := range sums {
+		sums[j] = math.Abs(sums[j]) + math.Sqrt(float64(len(f)))*eps*sizes[j]
+	}
+	return sums
 }

@@ -12,6 +12,7 @@ package brammer
 
 import (
 	"context"
+	"iter"
 	"math"
 	"slices"
 	"sync"
@@ -40,7 +41,8 @@ type Plant struct {
 	floor *pencil.Pencil
 	plain bool
 
-	failed atomic.Bool // an SVD did
+	failed atomic.Bool  // an SVD did
+	cells  atomic.Int64 // how many the proofs have bounded
 	mu     sync.Mutex
 	best   point // the lowest that any evaluation has seen
 }
@@ -81,6 +83,25 @@ func (p *Plant) Budget() int {
 	return int(max(2000, 2e9/(size*size*size)))
 }
 
+// maxCells limits the work of all the proofs together.
+const maxCells = 1 << 18
+
+// Tolerances yields the relative widths to aim at in turn, the last being relTol.
+// With many inputs the proofs may run out of cells, so a coarse bracket comes
+// first, and a finer one only while its tenfold cost looks affordable.
+func (p *Plant) Tolerances(relTol float64) iter.Seq[float64] {
+	return func(yield func(float64) bool) {
+		if _, m := p.b.Dims(); m > 3 && !p.plain {
+			for _, tol := range []float64{1e-2, 1e-4} {
+				if tol > relTol && (!yield(tol) || p.cells.Load() > maxCells/8) {
+					return
+				}
+			}
+		}
+		yield(relTol)
+	}
+}
+
 // Problem returns the minimisation of φ along the real axis. Its bounds aim at the relative width relTol.
 func (p *Plant) Problem(relTol float64) (optimize.Problem, error) {
 	a := input.Copy(p.a)
@@ -95,7 +116,7 @@ func (p *Plant) Problem(relTol float64) (optimize.Problem, error) {
 		Func:        func(z complex128) float64 { value, _ := p.gradient(real(z), nil); return value },
 		Grad:        func(z complex128) (float64, complex128) { return p.gradient(real(z), nil) },
 		Enclose:     func(z complex128, level float64) (lo, hi float64) { return p.enclose(real(z), level, relTol) },
-		Bound:       bound,
+		Bound:       p.bound,
 		Starts:      p.starts(modes),
 		Nonnegative: true,
 	}
@@ -106,6 +127,9 @@ func (p *Plant) Problem(relTol float64) (optimize.Problem, error) {
 func (p *Plant) starts(modes []complex128) []complex128 {
 	const maxStarts = 4
 	var points []point
+	if p.best.value < math.Inf(1) {
+		points = append(points, p.best)
+	}
 	for _, mode := range modes {
 		if imag(mode) < 0 || p.ctx.Err() != nil {
 			continue
@@ -133,8 +157,11 @@ func (p *Plant) aim(drive []float64) (w []float64, miss float64) {
 }
 
 // bound rests on the concavity of φ(λ)² − λ², which is a minimum of affine functions.
-func bound(c optimize.Cell, level float64) (lower float64, final bool) {
+func (p *Plant) bound(c optimize.Cell, level float64) (lower float64, final bool) {
 	lower = pencil.RectangleBound(c.Values, real(c.Max-c.Min), 0)
+	if p.cells.Load() > maxCells { // no proof runs beside a bound, so the count does not depend on timing
+		return lower, true
+	}
 	// Where the proof at an end fell short, halving can win back no more than the cell's width lost.
 	end := min(c.Values[0], c.Values[1])
 	return lower, end > 0 && end-lower < (level-end)/8 || end == 0 && c.Radius() < level/8

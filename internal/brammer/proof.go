@@ -62,7 +62,11 @@ func (s *slice) prove(target float64, cells int) (proved float64, counter []floa
 	}
 	for _, method := range methods {
 		left := cells
-		h.exceeded = func() bool { left -= 2; return left < 0 || h.counter != nil || s.plant.ctx.Err() != nil }
+		h.exceeded = func() bool {
+			left -= 2
+			s.plant.cells.Add(2)
+			return left < 0 || h.counter != nil || s.plant.ctx.Err() != nil
+		}
 		if h.counter == nil && method() {
 			return max(0, target*(1-4*eps*h.stretch)), nil
 		}

@@ -1,0 +1,104 @@
+package radius_test
+
+import (
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ctrlradius/ctrlradius/cone"
+	"github.com/ctrlradius/ctrlradius/radius"
+	"github.com/ctrlradius/ctrlradius/system"
+)
+
+// jordanSystem returns a system whose A has Jordan blocks of the given sizes at 0.3, and a pair 0.3 ± i.
+// It also returns the rows of B that the real left eigenvectors pick out.
+func jordanSystem(rng *rand.Rand, m, kind int, sizes ...int) (system.Constrained, matrix) {
+	n := 2
+	for _, size := range sizes {
+		n += size
+	}
+	sys := randomConstrained(rng, n, m, kind)
+	a, end := eye(n).scaled(0.3), 2
+	a[0][1], a[1][0] = 1, -1
+	var drives matrix
+	for _, size := range sizes {
+		for i := end; i < end+size-1; i++ {
+			a[i][i+1] = 1
+		}
+		end += size
+		drives = append(drives, from(sys.B)[end-1])
+	}
+	sys.A = a.dense()
+	return sys, drives
+}
+
+func rotatedConstrained(rng *rand.Rand, sys system.Constrained) system.Constrained {
+	q := orthogonal(rng, len(from(sys.A)))
+	return system.Constrained{A: q.adjoint().times(from(sys.A)).times(q).dense(), B: q.adjoint().times(from(sys.B)).dense(), Cone: sys.Cone}
+}
+
+func TestConeGapOfRepeatedAndDefectiveModes(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 6))
+	shapes := [][]int{{1}, {2}, {3}, {5}, {8}, {1, 1}, {2, 1}, {2, 2}, {3, 1}, {1, 1, 1}, {2, 2, 2}}
+	for trial := range 4 * len(shapes) {
+		sizes := shapes[trial%len(shapes)]
+		sys, drives := jordanSystem(rng, 5, trial, sizes...)
+		want := solveCone(t, "ConeGap", sys, 0, nil)
+		sampled := 1.0
+		for range 2000 {
+			v := gaussian(rng, 1, len(sizes), false).times(drives).dense().RawRowView(0)
+			xi, _ := cone.Xi(sys.Cone.Dual(), v)
+			sampled = min(sampled, xi/floats.Norm(v, 2))
+		}
+		if want.Status != radius.Certified || want.Value > sampled+1e-12 || want.Value < sampled-0.05*float64(len(sizes)-1)-1e-12 {
+			t.Errorf("blocks %v: got %v, and sampling gives %v", sizes, want, sampled)
+		}
+		sys = rotatedConstrained(rng, sys)
+		own := system.Constrained{A: sys.A, B: sys.B, Cone: ownCone{sys.Cone}}
+		for _, sys := range []system.Constrained{sys, own} {
+			r := solveCone(t, "ConeGap", sys, 0, nil)
+			if math.Abs(r.Value-want.Value) > 1e-9 || r.Lower > want.Value || r.Value-r.Lower > 1e-5 {
+				t.Errorf("blocks %v, rotated, with a %T: got %v, want %v", sizes, sys.Cone, r, want.Value)
+			}
+		}
+	}
+}
+
+func TestConeGapKeepsCloseModesApart(t *testing.T) {
+	b := mat.NewDense(3, 2, []float64{1, -2, -1, 1, 3, -4})
+	for name, a := range map[string][]float64{"close": {1, 1 + 1e-12, 2}, "stiff": {-1e-3, -2e-3, -1e9}} {
+		r := solveCone(t, "ConeGap", system.Constrained{A: mat.NewDiagDense(3, a), B: b, Cone: cone.Orthant(2)}, 0, nil)
+		if math.Abs(r.Value-1/math.Sqrt(5)) > 1e-14 || r.Status != radius.Certified || real(r.Lambda) != a[0] {
+			t.Errorf("%s: got %v, want 1/√5 at %v", name, r, a[0])
+		}
+	}
+	// Rounding could merge the modes of this chain, but its triangular form defines them exactly.
+	chain := build(10, 10, func(i, j int) complex128 { return complex(map[int]float64{0: 0.01 * float64(i), 1: 1}[j-i], 0) })
+	drives := build(10, 2, func(i, j int) complex128 { return complex(float64(i/9*(1-3*j)), 0) })
+	r := solveCone(t, "ConeGap", system.Constrained{A: chain.dense(), B: drives.dense(), Cone: cone.Orthant(2)}, 0, nil)
+	if math.Abs(r.Value-1/math.Sqrt(5)) > 1e-14 || r.Status != radius.Certified {
+		t.Errorf("a chain of lags gives %v, want 1/√5", r)
+	}
+	// An oscillation this slow is still no real mode.
+	slow := system.Constrained{A: mat.NewDense(2, 2, []float64{1, 1e-9, -1e-9, 1}), B: mat.NewVecDense(2, []float64{1, 0}), Cone: cone.Orthant(1)}
+	if r := solveCone(t, "ConeGap", slow, 0, nil); r.Value != 1 || r.Left != nil {
+		t.Errorf("a slow oscillation gives %v, want 1", r)
+	}
+}
+
+func TestConeGapOfAnUncontrollableSystem(t *testing.T) {
+	rng := rand.New(rand.NewPCG(6, 6))
+	sys, _ := jordanSystem(rng, 3, 0, 2)
+	b := from(sys.B)
+	clear(b[0])
+	clear(b[1])
+	sys.B = b.dense()
+	r := solveCone(t, "ConeGap", rotatedConstrained(rng, sys), 0, nil)
+	if r.Value != 0 || r.Normal != nil || cmplx.Abs(r.Lambda-(0.3+1i)) > 1e-12 {
+		t.Errorf("got %v, want 0 at the mode 0.3+1i", r)
+	}
+}
