@@ -18,7 +18,7 @@ type Options struct {
 	Threshold      float64 // if positive, a bound this large is enough
 	MaxSteps       int
 	Workers        int
-	Progress       func(steps int, lower float64) // may be nil
+	Progress       func(steps int, lower float64) // called after each step; may be nil
 }
 
 // stepsPerProgram ends a path that rounding has not ended already.
@@ -27,24 +27,27 @@ const stepsPerProgram = 200
 // Solve returns the best certificate it finds, which always passes [Check]. The
 // error is that of ctx.
 func Solve(ctx context.Context, sys System, opt Options) (Certificate, error) {
-	poly := newPolynomial(sys, chooseUnits(sys))
-	s := search{Options: opt, best: zeroCertificate(sys, poly)}
-	for _, alpha := range weightsToTry(poly) {
+	given := newPolynomial(sys, chooseUnits(sys))
+	s := search{Options: opt, best: zeroCertificate(given)}
+	for _, alpha := range weightsToTry(given) {
 		before := s.best.Lower
 		sys.Alpha = alpha
-		err := s.follow(ctx, newProgram(newPolynomial(sys, chooseUnits(sys)), sys.IsReal()))
-		if err != nil {
+		poly := newPolynomial(sys, chooseUnits(sys))
+		if !poly.definiteAt(0, 0) || !poly.definiteAt(poly.k, 0) {
+			break // a mode at 0 or at infinity is lost already, to within rounding
+		}
+		if err := s.follow(ctx, newProgram(poly, sys.IsReal())); err != nil {
 			return s.best, err
 		}
 		if s.done() || s.closeEnough(before, s.best.Lower) {
 			break
 		}
 	}
-	return s.best, nil
+	return s.best, ctx.Err()
 }
 
 // zeroCertificate returns the Gram matrix that PPᴴ + s·BBᴴ has by its form.
-func zeroCertificate(sys System, poly *polynomial) Certificate {
+func zeroCertificate(poly *polynomial) Certificate {
 	n := poly.n
 	gram := cmat.New(len(poly.basis)*n, len(poly.basis)*n)
 	for i := range (poly.k + 1) * n {
@@ -52,7 +55,7 @@ func zeroCertificate(sys System, poly *polynomial) Certificate {
 			gram.Set(powerIndex(i/n)*n+i%n, powerIndex(j/n)*n+j%n, poly.atZero.At(i, j))
 		}
 	}
-	return Certificate{Gram: gram, Monomials: poly.basis, Alpha: slices.Clone(sys.Alpha)}
+	return Certificate{Gram: gram, Monomials: poly.basis, Alpha: slices.Clone(poly.alpha)}
 }
 
 // search keeps the best certificate over one or more programs.
@@ -131,7 +134,7 @@ func (p *program) furthestProved(proved, failed []float64) []float64 {
 // point. Raising the weight there cures both, at a cost to the bound that falls
 // with the weight until rounding takes over; so ever smaller ones are tried.
 func weightsToTry(p *polynomial) [][]float64 {
-	singular := slices.DeleteFunc([]int{0, p.k}, p.regularAt)
+	singular := slices.DeleteFunc([]int{0, p.k}, func(d int) bool { return p.definiteAt(d, 1e-11) })
 	largest := largestWeightExp(p.alpha, p.units)
 	var list [][]float64
 	for drop := 4; drop <= 24; drop += 4 {
@@ -145,10 +148,10 @@ func weightsToTry(p *polynomial) [][]float64 {
 	return slices.CompactFunc(list, slices.Equal)
 }
 
-// regularAt reports whether the coefficient of |λ|²ᵈ for the bound 0 is safely
-// positive definite.
-func (p *polynomial) regularAt(d int) bool {
+// definiteAt reports whether the coefficient of |λ|²ᵈ for the bound 0, scaled to
+// a unit diagonal, has all its eigenvalues above margin.
+func (p *polynomial) definiteAt(d int, margin float64) bool {
 	coefficient := p.atZero.Slice(d*p.n, (d+1)*p.n, d*p.n, (d+1)*p.n)
 	scale, ok := equilibration(coefficient)
-	return ok && eigenvaluesExceed(coefficient, scale, 1e-11)
+	return ok && eigenvaluesExceed(coefficient, scale, margin)
 }
