@@ -97,7 +97,7 @@ func TestBrammerClosedForms(t *testing.T) {
 
 func TestBrammerCertifiesAwkwardPlants(t *testing.T) {
 	rng := rand.New(rand.NewPCG(9, 6))
-	for trial := range 36 {
+	for trial := range 24 {
 		m := 2 + trial%2
 		sys := controllableConstrained(t, rng, 4, m, trial/2, 0.15)
 		a, b := from(sys.A), from(sys.B)

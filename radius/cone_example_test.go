@@ -55,3 +55,32 @@ func ExampleBrammer() {
 	fmt.Printf("radius %.4f, %v; the stiffness falls by %.4f\n", r.Value, r.Status, r.Delta.At(1, 0))
 	// Output: radius 0.2500, Certified; the stiffness falls by 0.2500
 }
+
+// The example of Son and Thuan, with two inputs that cannot be negative.
+func ExampleConstrained() {
+	ctx := context.Background()
+	a, b := mat.NewDense(2, 2, []float64{0, 1, 1, 0}), mat.NewDense(2, 2, []float64{2, -3, 0, 2})
+	sys := system.Constrained{A: a, B: b, Cone: cone.Orthant(2)}
+
+	gap, err := radius.ConeGap(ctx, sys, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	free, err := radius.Real(ctx, system.StateSpace{A: a, B: b}, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	both, err := radius.Constrained(ctx, sys, 0.25, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("the cone alone:         %.4f, which is 2/√29\n", gap.Value)
+	fmt.Printf("A and B, with no cone:  %.2f\n", free.Value)
+	fmt.Printf("A, B and a gap of 0.25: %.2f\n", both.Value)
+	fmt.Println("the cone binds:", both.Normal != nil)
+	// Output:
+	// the cone alone:         0.3714, which is 2/√29
+	// A and B, with no cone:  1.14
+	// A, B and a gap of 0.25: 0.18
+	// the cone binds: true
+}

@@ -26,7 +26,8 @@ var coneFunctions = map[string]coneFunction{
 	"ConeGap": func(ctx context.Context, sys system.Constrained, _ float64, s *radius.Settings) (radius.ConeResult, error) {
 		return radius.ConeGap(ctx, sys, s)
 	},
-	"Brammer": radius.Brammer,
+	"Brammer":     radius.Brammer,
+	"Constrained": radius.Constrained,
 }
 
 func validCone(c cone.Cone, err error) cone.Cone {
@@ -296,8 +297,9 @@ func fuzzCone(f *testing.F, name string) {
 	})
 }
 
-func FuzzConeGap(f *testing.F) { fuzzCone(f, "ConeGap") }
-func FuzzBrammer(f *testing.F) { fuzzCone(f, "Brammer") }
+func FuzzConeGap(f *testing.F)     { fuzzCone(f, "ConeGap") }
+func FuzzBrammer(f *testing.F)     { fuzzCone(f, "Brammer") }
+func FuzzConstrained(f *testing.F) { fuzzCone(f, "Constrained") }
 
 func benchmarkCone(b *testing.B, name string) {
 	run := func(label string, sys system.Constrained, level float64) {
@@ -320,5 +322,6 @@ func benchmarkCone(b *testing.B, name string) {
 	}
 }
 
-func BenchmarkConeGap(b *testing.B) { benchmarkCone(b, "ConeGap") }
-func BenchmarkBrammer(b *testing.B) { benchmarkCone(b, "Brammer") }
+func BenchmarkConeGap(b *testing.B)     { benchmarkCone(b, "ConeGap") }
+func BenchmarkBrammer(b *testing.B)     { benchmarkCone(b, "Brammer") }
+func BenchmarkConstrained(b *testing.B) { benchmarkCone(b, "Constrained") }
