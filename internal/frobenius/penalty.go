@@ -18,8 +18,9 @@ type penalty struct {
 // The first softness decides how far a search strays: a soft one feels the
 // landscape of a larger pattern, and a firm one stays near its start.
 const (
-	soft = 1e-2
-	firm = 1e-6
+	soft   = 1e-2
+	medium = 1e-4
+	firm   = 1e-6
 	// hardest is the least softness: any less and rounding in the Hessian,
 	// which grows as 1/softness, would hide the curvature along the constraint.
 	hardest = 1e-12

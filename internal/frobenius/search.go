@@ -2,6 +2,7 @@ package frobenius
 
 import (
 	"context"
+	"iter"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -24,63 +25,44 @@ type Witness struct {
 type Search struct {
 	Problem *Problem
 	Workers int
-	// Budget limits Evaluations, to which the caller may add its own.
-	Budget, Evaluations int
 
 	best *iterate
 }
 
-const (
-	// batch is how many starts run between updates of the best witness. It is
-	// fixed so that the result does not depend on the number of workers.
-	batch = 4
-	// maxPerStart is the most evaluations that one start may take.
-	maxPerStart = 2000
-)
+// Batches divides starts into the groups that run between updates of the best
+// witness. Their size is fixed, so that no result depends on the number of workers.
+func Batches(starts []Start) iter.Seq[[]Start] { return slices.Chunk(starts, 4) }
 
-// Try runs a local search from each start, until the budget or ctx ends or
-// enough, which it asks after each batch, returns true.
-func (s *Search) Try(ctx context.Context, starts []Start, enough func() bool) {
-	for group := range slices.Chunk(starts, batch) {
-		if s.Exhausted() || ctx.Err() != nil {
-			return
-		}
-		s.runBatch(ctx, group)
-		if enough() {
-			return
-		}
-	}
-}
-
-// Exhausted reports whether the budget is spent.
-func (s *Search) Exhausted() bool { return s.Evaluations >= s.Budget }
-
-func (s *Search) runBatch(ctx context.Context, starts []Start) {
-	type outcome struct {
-		witness iterate
-		found   bool
-		used    int
-	}
-	outcomes := make([]outcome, len(starts))
-	left, rival := s.Budget-s.Evaluations, s.scaledNorm()
-	// A cancelled batch leaves outcomes unset, and the caller looks at ctx.
-	_ = parallel.For(ctx, s.Workers, len(starts), func(i int) {
-		share := left / len(starts)
-		if i < left%len(starts) {
+// Run searches from a batch of starts. It returns the evaluations it made,
+// and whether the budget ended any search early.
+func (s *Search) Run(ctx context.Context, batch []Start, budget int) (used int, cutShort bool) {
+	const maxPerStart = 2000
+	descents, witnesses := make([]descent, len(batch)), make([]*iterate, len(batch))
+	for i := range descents {
+		share := budget / len(batch)
+		if i < budget%len(batch) {
 			share++
 		}
-		d := descent{Problem: s.Problem, ctx: ctx, budget: min(share, maxPerStart), rival: rival}
-		o := &outcomes[i]
-		o.witness, o.found = d.run(starts[i])
-		o.used = d.used
+		descents[i] = descent{Problem: s.Problem, ctx: ctx, budget: min(share, maxPerStart), rival: s.scaledNorm()}
+	}
+	// A cancelled batch leaves witnesses nil, and the caller looks at ctx.
+	_ = parallel.For(ctx, s.Workers, len(batch), func(i int) {
+		if witness, found := descents[i].run(batch[i]); found {
+			witnesses[i] = &witness
+		}
 	})
-	for _, o := range outcomes {
-		s.Evaluations += o.used
-		if o.found && o.witness.norm() < s.scaledNorm() {
-			s.best = &o.witness
+	for i, d := range descents {
+		used, cutShort = used+d.used, cutShort || d.used == d.budget && d.budget < maxPerStart
+		// Of two that differ only by rounding, the first stays.
+		if w := witnesses[i]; w != nil && w.norm() < s.scaledNorm()*(1-16*epsilon) {
+			s.best = w
 		}
 	}
+	return used, cutShort
 }
+
+// Found reports whether there is a witness yet.
+func (s *Search) Found() bool { return s.best != nil }
 
 func (s *Search) scaledNorm() float64 {
 	if s.best == nil {

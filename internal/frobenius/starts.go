@@ -30,7 +30,18 @@ func (p *Problem) ModalStarts(ctx context.Context) []Start {
 			anchors = append(anchors, complex(real(mode), 0))
 		}
 	}
-	return append(p.startsAt(ctx, p.Data, anchors, penalty{soft, true}), p.startsAt(ctx, p.Data, anchors, penalty{1e-4, false})...)
+	var starts []Start
+	for _, q := range []penalty{{soft, true}, {medium, false}} {
+		ranked := p.startsAt(ctx, p.Data, anchors, q)
+		starts = append(starts, ranked[:min(len(ranked), p.affordable(12, 200, 4e6))]...)
+	}
+	return starts
+}
+
+// affordable returns how many starts the given work pays for, within limits.
+// The work of one grows as the cube of the number of equations.
+func (p *Problem) affordable(least, most int, work float64) int {
+	return int(max(float64(least), min(float64(most), work/math.Pow(float64(p.constraints()), 3))))
 }
 
 // StartsNear returns starts at a mode that a complex perturbation destroys.
@@ -54,17 +65,17 @@ func (p *Problem) StartsAfter(ctx context.Context, theta []float64, guesses ...c
 
 // ScatteredStarts returns starts spread over the real line and the upper half
 // of the Riemann sphere. They are the same on every call.
-func (p *Problem) ScatteredStarts(ctx context.Context, count int) []Start {
+func (p *Problem) ScatteredStarts(ctx context.Context) []Start {
 	const golden = 0.6180339887498949
 	random := rand.New(rand.NewPCG(1, 2))
 	var starts []Start
-	for i := 0; i < count && ctx.Err() == nil; i++ {
+	for i, count := 0, p.affordable(16, 96, 1e6); i < count && ctx.Err() == nil; i++ {
 		_, turn := math.Modf(float64(i/2+1) * golden)
 		lambda := complex(p.Frequency*math.Tan(math.Pi*(turn-0.5)), 0)
 		if i%2 == 1 {
 			lambda = cmplx.Rect(p.Frequency*math.Sqrt(turn/(1-turn)), math.Pi*random.Float64())
 		}
-		q := []penalty{{soft, true}, {firm, false}, {1e-4, true}}[i/2%3]
+		q := []penalty{{soft, true}, {firm, false}, {medium, true}}[i/2%3]
 		u, _ := p.weakestVector(p.Data, lambda, q)
 		if i/2%4 != 0 {
 			randomize(u, random, i%2 == 1)
