@@ -82,7 +82,8 @@ func (p *plant) radius(c plantChart) (Result, error) {
 		return p.result(lambda, y), p.err
 	}
 	problem := p.problem(c)
-	if p.Method != nil { // branch and bound finds the basins for less than the eigenvalues cost
+	// Branch and bound finds the basins for less than the eigenvalues cost, unless a weak link makes them narrow.
+	if p.Method != nil || p.a.Rows <= 300 && p.pencil.WeakestLink() < 1e-7 {
 		for _, lambda := range p.eigenvalues(p.a) {
 			if imag(lambda) >= 0 || !p.isReal {
 				problem.Starts = append(problem.Starts, c.fromLambda(lambda))
@@ -127,7 +128,7 @@ func (p *plant) bound(chart plantChart) func(optimize.Cell, float64) (float64, b
 	series := sync.OnceValue(func() *family.Family {
 		return family.New([]family.Block{{W: p.a, Weight: 1}, family.Shift(0, cmat.Identity(n), 1), {Col: n, W: p.b, Weight: 1}}, nil)
 	})
-	worthwhile := 16 * float64(n+4)
+	worthwhile := 3 * float64(n+4) // about what one series costs, in evaluations
 	return func(c optimize.Cell, level float64) (float64, bool) {
 		lower, cover := chart.concave(c)
 		size := cover.Max - cover.Min

@@ -5,6 +5,7 @@ package pencil
 
 import (
 	"context"
+	"math"
 	"math/cmplx"
 	"slices"
 
@@ -76,6 +77,15 @@ func compress(ctx context.Context, b *cmat.Dense) (*cmat.Dense, error) {
 		below[0] = image
 	}
 	return tall.RowRange(0, n).H(), nil
+}
+
+// WeakestLink returns the least diagonal entry of the trapezoid. A nearly uncontrollable system often has a small one.
+func (p *Pencil) WeakestLink() float64 {
+	least := math.Inf(1)
+	for i := range p.n {
+		least = min(least, real(p.data.At(i, i)))
+	}
+	return least
 }
 
 // Enclose returns lo ≤ f(λ) ≤ hi, coarsely where f is above level. It does not allocate.

@@ -1,0 +1,67 @@
+package radius
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/ctrlradius/ctrlradius/internal/cmat"
+	"github.com/ctrlradius/ctrlradius/internal/parallel"
+	"github.com/ctrlradius/ctrlradius/system"
+)
+
+// A Mode is an eigenvalue of A, with how well the input reaches it.
+type Mode struct {
+	Lambda complex128
+
+	// Margin is σmin[A − Lambda·I, B], the norm of the least change that makes this very λ uncontrollable.
+	Margin float64
+
+	// Participation is |yᵢ|² for each state, where y is the left singular vector
+	// for Margin. It sums to 1, and is large for the states at fault.
+	Participation []float64
+}
+
+// String returns the mode, its margin and the state that takes most part in it, counted from 0.
+func (m Mode) String() string {
+	text := fmt.Sprintf("mode %s, margin %.4g", formatMode(m.Lambda), m.Margin)
+	if len(m.Participation) == 0 {
+		return text
+	}
+	most := slices.Max(m.Participation)
+	return fmt.Sprintf("%s, %.0f%% in state %d", text, 100*most, slices.Index(m.Participation, most))
+}
+
+// Modes returns the n eigenvalues of A with their margins, the weakest first.
+//
+// Every margin is an upper bound on the [Eising] radius, which can be far
+// smaller, since a perturbation also moves the modes. Of the settings only Concurrent plays a part.
+func Modes(ctx context.Context, sys system.StateSpace, s *Settings) ([]Mode, error) {
+	search, err := newSearch(ctx, sys, s)
+	if err != nil {
+		return nil, err
+	}
+	p := newPlant(search, sys, 0)
+	values, err := eigenvalues(ctx, p.a)
+	if p.fail(err); p.err != nil {
+		return nil, p.err
+	}
+	modes := make([]Mode, len(values))
+	p.fail(parallel.For(ctx, p.Concurrent, len(values), func(i int) {
+		lambda := values[i]
+		if p.isReal && imag(lambda) < 0 { // a conjugate pair gets the same bits
+			lambda = complex(real(lambda), -imag(lambda))
+		}
+		margin, y := p.pencil.Left(lambda)
+		modes[i] = Mode{Lambda: cmat.Times(p.unit, values[i]), Margin: margin * p.unit, Participation: make([]float64, len(y))}
+		for k, v := range y {
+			modes[i].Participation[k] = cmat.Abs2(v)
+		}
+	}))
+	if p.err != nil {
+		return nil, p.err
+	}
+	slices.SortStableFunc(modes, func(a, b Mode) int { return cmp.Compare(a.Margin, b.Margin) })
+	return modes, nil
+}

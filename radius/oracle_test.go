@@ -1,0 +1,130 @@
+package radius_test
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ctrlradius/ctrlradius/radius"
+)
+
+// embed returns the real matrix [Re −Im; Im Re].
+func (a matrix) embed() *mat.Dense {
+	turned := a.scaled(1i)
+	return beside(append(a[:len(a):len(a)], a.scaled(-1i)...), append(turned, a...)).dense()
+}
+
+// structuredDistance returns f(λ) in the spectral norm where E(λ) has full
+// column rank, and its rounding error. That error is +Inf elsewhere.
+func (c reference) structuredDistance(lambda complex128) (f, noise float64) {
+	blocks, _ := c.blocks()
+	groups, sizes := c.at(blocks, lambda)
+	phi, _ := c.factors(lambda)
+	n, width := c.states(), beside(blocks...).cols()
+	d, e := c.D, c.E
+	if d == nil {
+		d = eye(n)
+	}
+	if e == nil {
+		e = eye(width)
+	}
+	states := zeros(len(e), n)
+	for i := range c.A {
+		states = states.plus(phi[i], e.columns(i*n, n))
+	}
+	e = beside(states, e.columns(len(c.A)*n, c.B.cols()))
+	if len(e) < e.cols() || !(e.sigmaMin() > 1e-6*e.sigmaMax()) {
+		return 0, math.Inf(1)
+	}
+	// With E = Q·R, the least E·x that solves W·x = D·u is Q·(W·R⁻¹)⁺·D·u.
+	var (
+		qr        mat.QR
+		r, w, x   mat.Dense
+		transpose = beside(groups[:]...).embed().T()
+	)
+	qr.Factorize(e.embed())
+	qr.RTo(&r)
+	if w.Solve(r.Slice(0, 2*e.cols(), 0, 2*e.cols()).T(), transpose) != nil || x.Solve(w.T(), d.embed()) != nil {
+		return 0, math.Inf(1)
+	}
+	f = 1 / from(&x).sigmaMax()
+	return f, 64 * eps * f * (sizes[0] + sizes[1]) / e.sigmaMin() / from(&w).sigmaMin()
+}
+
+// refute looks for a mode at which an independent evaluation is below Lower.
+func (c reference) refute(rng *rand.Rand, r radius.Result, samples int) error {
+	distance := c.distance
+	if c.D != nil || c.E != nil {
+		distance = c.structuredDistance
+	}
+	if c.Norm != 0 || r.Lower == 0 {
+		return nil
+	}
+	best, least := r.Lambda, math.Inf(1)
+	try := func(lambda complex128) error {
+		if c.checkMode(lambda, false) != nil {
+			return nil
+		}
+		f, noise := distance(lambda)
+		if f+noise < r.Lower {
+			return fmt.Errorf("f(%v) = %.12g is below Lower = %.12g", lambda, f, r.Lower)
+		}
+		if f+noise < least && cmplx.Abs(lambda-r.Lambda) > 1e-2*cmplx.Abs(lambda) {
+			best, least = lambda, f+noise
+		}
+		return nil
+	}
+	jitter := func(lo, hi float64) complex128 {
+		return cmplx.Rect(math.Pow(10, lo+(hi-lo)*rng.Float64()), 2*math.Pi*rng.Float64())
+	}
+	points := c.landmarks(rng)
+	for range samples {
+		points = append(points, jitter(-3, 3), jitter(-9, 9), r.Lambda*(1+jitter(-7, 0)))
+	}
+	for _, lambda := range points {
+		if err := try(lambda); err != nil {
+			return err
+		}
+	}
+	// A random descent from the best point away from the solver's own.
+	for range 3 * samples {
+		if err := try(best + complex(cmplx.Abs(best)+1e-3, 0)*jitter(-3, 0)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// landmarks returns the points where f is likely to dip: 0, infinity, the modes, and points along the root chains.
+func (c reference) landmarks(rng *rand.Rand) []complex128 {
+	if c.A == nil {
+		return []complex128{0, cmplx.Inf()}
+	}
+	eigenvalues := func(a matrix) []complex128 {
+		var eig mat.Eigen
+		if !eig.Factorize(a.embed(), mat.EigenNone) {
+			return nil
+		}
+		return eig.Values(nil)
+	}
+	points := append(eigenvalues(c.A[0]), 0)
+	if len(c.H) == 0 {
+		return points
+	}
+	h := complex(c.H[len(c.H)-1], 0)
+	for _, z := range eigenvalues(c.A[len(c.H)]) {
+		for _, height := range []float64{3, 30, 300, 1e4} {
+			// λ·e^(hλ) = z, on a branch with Im λ up to the height.
+			target := cmplx.Log(h*z) + complex(0, 2*math.Pi*math.Ceil(rng.Float64()*height*real(h)/(2*math.Pi)))
+			u := target
+			for range 8 {
+				u = target - cmplx.Log(u)
+			}
+			points = append(points, u/h)
+		}
+	}
+	return points
+}
