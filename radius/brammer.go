@@ -1,7 +1,6 @@
 package radius
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 
@@ -58,8 +57,8 @@ func (s *search) brammer(sys system.Constrained, level float64, defaultBudget bo
 		s.MaxEvaluations = min(s.MaxEvaluations, p.Budget())
 	}
 	s.refine(p, &plant{search: s, a: a, b: p.FloorInputs()})
-	w, err := p.Witness()
-	if err := cmp.Or(guard.Err(), err); err != nil {
+	w := p.Witness()
+	if err := guard.Err(); err != nil {
 		return ConeResult{}, fmt.Errorf("radius: %w", err)
 	}
 	w.Delta.Scale(s.unit, w.Delta)
@@ -71,13 +70,13 @@ func (s *search) brammer(sys system.Constrained, level float64, defaultBudget bo
 
 // refine searches p at finer and finer tolerances, for as long as each is nearly met and more is needed.
 func (s *search) refine(p *brammer.Plant, floor *plant) {
-	wanted := s.RelTol
+	wanted, modes := s.RelTol, s.eigenvalues(floor.a)
 	for tol := range p.Tolerances(wanted) {
 		if s.over() {
 			return
 		}
 		s.RelTol = tol
-		s.alongRealAxis(p, floor)
+		s.alongRealAxis(p, floor, modes)
 		s.RelTol = wanted
 		if s.proved < s.best*(1-2*tol) || s.bracket(s.best, s.proved).Status != Bounded {
 			return
@@ -86,12 +85,9 @@ func (s *search) refine(p *brammer.Plant, floor *plant) {
 }
 
 // alongRealAxis searches p. The Eising function of floor is nowhere above that of p, so its bound holds too.
-func (s *search) alongRealAxis(p *brammer.Plant, floor *plant) {
+func (s *search) alongRealAxis(p *brammer.Plant, floor *plant, modes []complex128) {
 	relTol, _ := s.tolerances()
-	problem, err := p.Problem(relTol)
-	if s.fail(err); err != nil {
-		return
-	}
+	problem := p.Problem(relTol, modes)
 	// Concavity alone is slow where a stiff plant is flat.
 	concave, series := problem.Bound, floor.bound(floor.plane(problem.Region))
 	problem.Bound = func(c optimize.Cell, level float64) (float64, bool) {

@@ -231,6 +231,20 @@ func TestConeRadiiFollowTheSettings(t *testing.T) {
 	}
 }
 
+// Past 100 states the factorisations run on goroutines of their own, so that a call can leave them behind.
+func TestConeRadiiOfALargePlant(t *testing.T) {
+	sys := randomConstrained(rand.New(rand.NewPCG(11, 6)), 101, 4, 0)
+	if r := solveCone(t, "ConeGap", sys, 0, nil); r.Status != radius.Certified {
+		t.Errorf("got %v, want it Certified", r)
+	}
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	r, err := radius.Constrained(ctx, sys, 0, &radius.Settings{Progress: func(optimize.Progress) { cancel() }})
+	if !errors.Is(err, context.Canceled) || verifyCone(sys, 0, r, false) != nil {
+		t.Errorf("a call cancelled on its way gives %v, %v", r, err)
+	}
+}
+
 // failingCone breaks down after some projections.
 type failingCone struct {
 	cone.Cone

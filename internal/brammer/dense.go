@@ -1,7 +1,11 @@
 package brammer
 
 import (
+	"cmp"
+	"context"
 	"errors"
+	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -12,6 +16,30 @@ import (
 const eps = cmat.Eps
 
 var errSVD = errors.New("the singular value iteration did not converge")
+
+// await returns the result of a factorisation of the given order, or gives up on it when ctx
+// ends. gonum's iterations cannot be interrupted, so it then runs to its end unheeded.
+func await[T any](ctx context.Context, order int, factorise func() (T, error)) (T, error) {
+	const quick = 100 // an order that takes only milliseconds
+	if order <= quick {
+		return factorise()
+	}
+	var result, none T
+	done := make(chan error, 1)
+	if ctx.Err() == nil {
+		go func() {
+			var err error
+			result, err = factorise()
+			done <- err
+		}()
+	}
+	select {
+	case err := <-done:
+		return result, err
+	case <-ctx.Done():
+		return none, ctx.Err()
+	}
+}
 
 // shifted returns A − λI.
 func shifted(a *mat.Dense, lambda float64) *mat.Dense {
@@ -40,11 +68,14 @@ func applyT(a mat.Matrix, x []float64) []float64 {
 	return out.RawVector().Data
 }
 
-func realPart(z []complex128) []float64 {
+// realVector returns a real unit singular vector of a real matrix, given a complex one.
+func realVector(z []complex128) []float64 {
+	largest := slices.MaxFunc(z, func(p, q complex128) int { return cmp.Compare(cmat.Abs2(p), cmat.Abs2(q)) })
 	x := make([]float64, len(z))
 	for i := range z {
-		x[i] = real(z[i])
+		x[i] = real(z[i] * cmplx.Conj(largest))
 	}
+	convex.Normalize(x)
 	return x
 }
 

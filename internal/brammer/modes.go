@@ -39,9 +39,15 @@ func newSpectrum(ctx context.Context, a *mat.Dense) (*spectrum, error) {
 	if err != nil {
 		return nil, err
 	}
-	var eigen mat.Eigen
-	if !eigen.Factorize(a, mat.EigenBoth) {
-		return nil, cmat.ErrNoConvergence
+	eigen, err := await(ctx, n, func() (*mat.Eigen, error) {
+		var eigen mat.Eigen
+		if !eigen.Factorize(a, mat.EigenBoth) {
+			return nil, cmat.ErrNoConvergence
+		}
+		return &eigen, nil
+	})
+	if err != nil {
+		return nil, err
 	}
 	s := &spectrum{a: a, resolvent: resolvent, tol: 8 * float64(n) * eps, values: eigen.Values(nil)}
 	eigen.LeftVectorsTo(&s.left)
@@ -88,6 +94,9 @@ func (s *spectrum) onAxis(i int) complex128 { return complex(real(s.values[i]), 
 func (s *spectrum) realModes(ctx context.Context) ([]mode, error) {
 	var modes []mode
 	for _, group := range s.clusters(ctx) {
+		if ctx.Err() != nil {
+			break
+		}
 		simple, drift := s.simpleModes(group)
 		if drift <= 1e-9 { // an SVD would add nothing
 			modes = append(modes, simple...)
@@ -95,10 +104,7 @@ func (s *spectrum) realModes(ctx context.Context) ([]mode, error) {
 		}
 		points, doubt := s.locate(group)
 		for _, lambda := range points {
-			if err := ctx.Err(); err != nil {
-				return nil, err
-			}
-			m, err := s.eigenspace(lambda, doubt)
+			m, err := await(ctx, len(s.values), func() (mode, error) { return s.eigenspace(lambda, doubt) })
 			if err != nil {
 				return nil, err
 			}

@@ -41,10 +41,9 @@ type Plant struct {
 	floor *pencil.Pencil
 	plain bool
 
-	failed atomic.Bool  // an SVD did
-	cells  atomic.Int64 // how many the proofs have bounded
-	mu     sync.Mutex
-	best   point // the lowest that any evaluation has seen
+	cells atomic.Int64 // how many the proofs have bounded
+	mu    sync.Mutex
+	best  point // the lowest that any evaluation has seen
 }
 
 // A point is a value of F with its arguments. A nil w stands for no change to B.
@@ -103,15 +102,11 @@ func (p *Plant) Tolerances(relTol float64) iter.Seq[float64] {
 }
 
 // Problem returns the minimisation of φ along the real axis. Its bounds aim at the relative width relTol.
-func (p *Plant) Problem(relTol float64) (optimize.Problem, error) {
-	a := input.Copy(p.a)
-	modes, err := cmat.Eigenvalues(a)
-	if err != nil {
-		return optimize.Problem{}, err
-	}
+// It starts from some of the given modes of A.
+func (p *Plant) Problem(relTol float64, modes []complex128) optimize.Problem {
 	// The best λ for a given f is fᵀAf, which lies in the numerical range.
-	left, right := pencil.Range(a)
-	problem := optimize.Problem{
+	left, right := pencil.Range(input.Copy(p.a))
+	return optimize.Problem{
 		Region:      optimize.Rect{Min: complex(real(left), 0), Max: complex(real(right), 0)},
 		Func:        func(z complex128) float64 { value, _ := p.gradient(real(z), nil); return value },
 		Grad:        func(z complex128) (float64, complex128) { return p.gradient(real(z), nil) },
@@ -120,7 +115,6 @@ func (p *Plant) Problem(relTol float64) (optimize.Problem, error) {
 		Starts:      p.starts(modes),
 		Nonnegative: true,
 	}
-	return problem, p.ctx.Err()
 }
 
 // starts returns the real parts of the modes whose own singular vectors promise the lowest values.
@@ -135,8 +129,8 @@ func (p *Plant) starts(modes []complex128) []complex128 {
 			continue
 		}
 		value, left := p.floor.Left(complex(real(mode), 0))
-		if f := realPart(left); !p.plain && convex.Normalize(f) > 0 {
-			_, miss := p.aim(applyT(p.b, f))
+		if !p.plain {
+			_, miss := p.aim(applyT(p.b, realVector(left)))
 			value = math.Hypot(value, miss)
 		}
 		points = append(points, point{value: value, lambda: real(mode)})
@@ -178,8 +172,8 @@ func (p *Plant) gradient(lambda float64, w []float64) (float64, complex128) {
 		p.record(point{value: value, lambda: lambda})
 		return value, complex(real(slope), 0)
 	}
-	s, ok := p.newSlice(lambda)
-	if !ok {
+	s, err := p.newSlice(lambda)
+	if err != nil {
 		return math.Inf(1), 0
 	}
 	if w == nil || s.flat {
@@ -188,9 +182,12 @@ func (p *Plant) gradient(lambda float64, w []float64) (float64, complex128) {
 		s.descend(w)
 	}
 	// The secular equation gives the value, but only an SVD keeps the digits of a small slope.
-	value, left, right := p.triple(s.best)
 	p.record(s.best)
-	return value, complex(-mat.Dot(left, right.SliceVec(0, left.Len())), 0)
+	t, err := p.triple(s.best)
+	if err != nil {
+		return s.best.value, 0
+	}
+	return t.value, complex(-floats.Dot(t.left, t.right[:len(t.left)]), 0)
 }
 
 // enclose brackets φ(λ), coarsely if it is well above level.
@@ -206,8 +203,8 @@ func (p *Plant) enclose(lambda, level, relTol float64) (lo, hi float64) {
 	case lo > 1.25*level:
 		return lo, math.Inf(1)
 	}
-	s, ok := p.newSlice(lambda)
-	if !ok {
+	s, err := p.newSlice(lambda)
+	if err != nil { // the floor still holds
 		return lo, math.Inf(1)
 	}
 	s.explore()
@@ -227,18 +224,25 @@ func (p *Plant) record(q point) {
 	}
 }
 
+// A triple is a least singular value with its vectors.
+type triple struct {
+	value       float64
+	left, right []float64
+}
+
 // triple returns F at q with its singular vectors.
-func (p *Plant) triple(q point) (value float64, left, right *mat.VecDense) {
-	n, m := p.b.Dims()
-	var svd mat.SVD
-	if !svd.Factorize(p.matrix(q.lambda, q.w), mat.SVDThin) {
-		p.failed.Store(true)
-		return math.Inf(1), mat.NewVecDense(n, nil), mat.NewVecDense(n+m, nil)
-	}
-	var u, v mat.Dense
-	svd.UTo(&u)
-	svd.VTo(&v)
-	return svd.Values(nil)[n-1], mat.VecDenseCopyOf(u.ColView(n - 1)), mat.VecDenseCopyOf(v.ColView(n - 1))
+func (p *Plant) triple(q point) (triple, error) {
+	n, _ := p.b.Dims()
+	return await(p.ctx, n, func() (triple, error) {
+		var svd mat.SVD
+		if !svd.Factorize(p.matrix(q.lambda, q.w), mat.SVDThin) {
+			return triple{}, errSVD
+		}
+		var u, v mat.Dense
+		svd.UTo(&u)
+		svd.VTo(&v)
+		return triple{svd.Values(nil)[n-1], mat.Col(nil, n-1, &u), mat.Col(nil, n-1, &v)}, nil
+	})
 }
 
 // matrix returns [A − λI, B·(I − wwᵀ)], or [A − λI, B] if w is nil.

@@ -32,9 +32,9 @@ func randomSlice(t *testing.T, rng *rand.Rand, trial int) *slice {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s, ok := p.newSlice(0.1 * rng.NormFloat64())
-	if !ok {
-		t.Fatal(errSVD)
+	s, err := p.newSlice(0.1 * rng.NormFloat64())
+	if err != nil {
+		t.Fatal(err)
 	}
 	s.explore()
 	return s
@@ -44,8 +44,8 @@ func TestSecularEquationMatchesTheSVD(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for trial := range 200 {
 		s := randomSlice(t, rng, trial)
-		if want, _, _ := s.plant.triple(s.best); math.Abs(s.best.value-want) > 1e-14 {
-			t.Fatalf("trial %d: F = %v, want %v", trial, s.best.value, want)
+		if want, err := s.plant.triple(s.best); err != nil || math.Abs(s.best.value-want.value) > 1e-14 {
+			t.Fatalf("trial %d: F = %v, want %v", trial, s.best.value, want.value)
 		}
 	}
 }

@@ -22,11 +22,11 @@ type secular struct {
 	tails  [][]float64 // vᵢ
 }
 
-func newSecular(pencil *mat.Dense) (*secular, bool) {
+func newSecular(pencil *mat.Dense) (*secular, error) {
 	n, width := pencil.Dims()
 	var svd mat.SVD
 	if !svd.Factorize(pencil, mat.SVDFullV) {
-		return nil, false
+		return nil, errSVD
 	}
 	var v mat.Dense
 	svd.VTo(&v)
@@ -35,7 +35,7 @@ func newSecular(pencil *mat.Dense) (*secular, bool) {
 	for _, value := range values {
 		s.ratios = append(s.ratios, (values[n-1]/value)*(values[n-1]/value))
 	}
-	return s, true
+	return s, nil
 }
 
 // square returns F² at the unit vector w, and its gradient along the sphere.

@@ -17,26 +17,29 @@ type slice struct {
 	flat    bool // w can follow the last drive, so φ is the last singular value
 }
 
-func (p *Plant) newSlice(lambda float64) (*slice, bool) {
-	values, left, ok := leftSVD(shifted(p.a, lambda))
-	if !ok {
-		p.failed.Store(true)
-		return nil, false
+func (p *Plant) newSlice(lambda float64) (*slice, error) {
+	n, _ := p.b.Dims()
+	s, err := await(p.ctx, n, func() (*slice, error) {
+		values, left, ok := leftSVD(shifted(p.a, lambda))
+		if !ok {
+			return nil, errSVD
+		}
+		s := &slice{plant: p, values: values, best: point{value: math.Inf(1), lambda: lambda}}
+		for _, f := range left {
+			s.drives = append(s.drives, applyT(p.b, f))
+		}
+		return s, nil
+	})
+	if err != nil {
+		return nil, err
 	}
-	s := &slice{plant: p, values: values, best: point{value: math.Inf(1), lambda: lambda}}
-	for _, f := range left {
-		s.drives = append(s.drives, applyT(p.b, f))
-	}
-	last := len(values) - 1
-	w, miss := p.aim(s.drives[last])
+	w, miss := p.aim(s.drives[n-1])
 	if s.flat = miss <= 4*eps; s.flat {
-		s.best.value, s.best.w = values[last], w
-		return s, true
+		s.best.value, s.best.w = s.values[n-1], w
+		return s, nil
 	}
-	if s.secular, ok = newSecular(p.matrix(lambda, nil)); !ok {
-		p.failed.Store(true)
-	}
-	return s, ok
+	s.secular, err = await(p.ctx, n, func() (*secular, error) { return newSecular(p.matrix(lambda, nil)) })
+	return s, err
 }
 
 // explore descends from both sides of the drives whose singular values leave room for a lower point.

@@ -38,31 +38,32 @@ func (p *Plant) Polishing(region optimize.Rect) optimize.Problem {
 	}
 }
 
-// Witness returns the perturbation of the lowest point seen so far, or of λ = 0 if none has been.
-func (p *Plant) Witness() (Witness, error) {
-	q := p.best
-	// A w that is free to follow Bᵀf leaves f to A alone.
-	var left *mat.VecDense
-	if q.w == nil && !p.region.Empty() {
-		_, vectors, ok := leftSVD(shifted(p.a, q.lambda))
-		if !ok {
-			return Witness{}, errSVD
+// left returns the left singular vector of the lowest point seen so far. Any
+// unit vector gives a witness, so it makes do with a cheaper one if it must.
+func (p *Plant) left() []float64 {
+	if p.best.w != nil {
+		if t, err := p.triple(p.best); err == nil {
+			return t.left
 		}
-		left = mat.NewVecDense(len(vectors), vectors[len(vectors)-1])
-	} else {
-		_, left, _ = p.triple(q)
 	}
-	if p.failed.Load() {
-		return Witness{}, errSVD
+	if p.floor == nil {
+		return append(make([]float64, p.a.RawMatrix().Rows-1), 1)
 	}
-	// For this f the best λ and w are known, and they can only lower the value.
-	f := left.RawVector().Data
+	_, left := p.floor.Left(complex(p.best.lambda, 0))
+	return realVector(left)
+}
+
+// Witness returns the perturbation of the lowest point seen so far, or of λ = 0 if none has been.
+func (p *Plant) Witness() Witness {
+	// For a given f the best λ and w are known, and they can only lower the value.
+	f := p.left()
 	w := Witness{Left: f, Lambda: floats.Dot(f, applyT(p.a, f))}
 	if !p.region.Empty() {
 		drive := applyT(p.b, f)
-		w.Normal = p.region.NearestLine(drive)
+		normal, miss := p.aim(drive)
+		w.Normal = normal
 		switch along := floats.Dot(w.Normal, drive); {
-		case math.Abs(along) <= eps+math.Sqrt(eps)*q.value && q.value < math.Inf(1):
+		case math.Abs(along) <= eps+math.Sqrt(eps)*miss:
 			w.Normal = nil // to cancel this part of the drive as well costs nothing
 		case along < 0:
 			floats.Scale(-1, f)
@@ -70,6 +71,6 @@ func (p *Plant) Witness() (Witness, error) {
 	}
 	excess := applyT(p.matrix(w.Lambda, w.Normal), f)
 	w.Value, w.Delta = convex.Norm(excess), new(mat.Dense)
-	w.Delta.Outer(-1, left, mat.NewVecDense(len(excess), excess))
-	return w, nil
+	w.Delta.Outer(-1, mat.NewVecDense(len(f), f), mat.NewVecDense(len(excess), excess))
+	return w
 }
