@@ -3,6 +3,8 @@ package radius
 import (
 	"context"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/ctrlradius/ctrlradius/internal/cmat"
 	"github.com/ctrlradius/ctrlradius/optimize"
 	"github.com/ctrlradius/ctrlradius/system"
@@ -46,10 +48,22 @@ func Constrained(ctx context.Context, sys system.Constrained, level float64, s *
 		w := newPlant(search, system.StateSpace{A: sys.A, B: sys.B}, 0).realWitness()
 		if w.Norm < value {
 			w.Delta.Scale(search.unit, w.Delta)
+			cancelExactly(w.Delta, sys.B)
 			value, r = w.Norm, ConeResult{RealResult: RealResult{Lambda: cmat.Times(search.unit, w.Lambda), Left: w.Left, Delta: w.Delta}}
 		}
 	}
 	search.stopped = search.stopped || stopped
 	r.Bracket = search.bracket(value, min(oneWay, search.proved))
 	return r, search.err
+}
+
+// cancelExactly sets ΔB to −B if it is that but for rounding, as when both modes of a
+// plant of two states are lost. What rounding left would count as a weak input, not as none.
+func cancelExactly(delta *mat.Dense, b mat.Matrix) {
+	n, m := b.Dims()
+	deltaB := delta.Slice(0, n, n, n+m).(*mat.Dense)
+	var rest mat.Dense
+	if rest.Add(b, deltaB); rest.Norm(2) <= 8*float64(n)*cmat.Eps*mat.Norm(b, 2) {
+		deltaB.Scale(-1, b)
+	}
 }

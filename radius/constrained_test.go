@@ -38,6 +38,9 @@ func TestConstrainedIsTheSmallerOfItsCauses(t *testing.T) {
 		if strings.Contains(r.String(), "half-space") != coneBinds {
 			t.Errorf("trial %d: %q names the wrong cause", trial, r)
 		}
+		if ok, err := perturbedTriple(sys, r).Controllable(); ok || err != nil {
+			t.Errorf("trial %d: the witness of %v leaves the system controllable (%v)", trial, r, err)
+		}
 		causes[coneBinds]++
 	}
 	if min(causes[true], causes[false]) < 4 {
