@@ -66,19 +66,21 @@ func TestKnownGaps(t *testing.T) {
 	generated := func(m int, data ...float64) cone.Cone {
 		return must(cone.FromGenerators(mat.NewDense(len(data)/m, m, data)))
 	}
+	many := must(cone.FromGenerators(bundle(rand.New(rand.NewPCG(9, 9)), 7, 200, 1)))
 	space := generated(2, 1, 0, 0, 1, -1, -1)
 	for name, test := range map[string]struct {
 		c1, c2 cone.Cone
 		want   float64
 	}{
-		"nested":               {round(0.2, 0, 0, 1), round(0.5, 0, 0, 1), 0},
-		"wider":                {round(0.5, 0, 0, 1), round(0.2, 0, 0, 1), math.Sin(0.3)},
-		"tilted":               {round(0.3, 0, 1, 1), round(0.4, 0, 0, 1), math.Sin(math.Pi/4 - 0.1)},
-		"large orthant":        {cone.Orthant(40), cone.Orthant(40), 0},
-		"whole space":          {space, cone.Orthant(2), 1},
-		"origin":               {space.Dual(), cone.Orthant(2), 0},
-		"into the whole space": {cone.Orthant(2), space, 0},
-		"between generators":   {generated(3, 1, 1, 1, -1, 1, 1), generated(3, 1, 0, 0, -1, 0, 0, 0, 1, 0), math.Sqrt(0.5)},
+		"nested":                     {round(0.2, 0, 0, 1), round(0.5, 0, 0, 1), 0},
+		"wider":                      {round(0.5, 0, 0, 1), round(0.2, 0, 0, 1), math.Sin(0.3)},
+		"tilted":                     {round(0.3, 0, 1, 1), round(0.4, 0, 0, 1), math.Sin(math.Pi/4 - 0.1)},
+		"large orthant":              {cone.Orthant(40), cone.Orthant(40), 0},
+		"few faces, many dimensions": {many, many, 0},
+		"whole space":                {space, cone.Orthant(2), 1},
+		"origin":                     {space.Dual(), cone.Orthant(2), 0},
+		"into the whole space":       {cone.Orthant(2), space, 0},
+		"between generators":         {generated(3, 1, 1, 1, -1, 1, 1), generated(3, 1, 0, 0, -1, 0, 0, 0, 1, 0), math.Sqrt(0.5)},
 	} {
 		if lower, upper := gap(t, test.c1, test.c2); max(math.Abs(lower-test.want), math.Abs(upper-test.want)) > 1e-14 {
 			t.Errorf("%s: gap in [%v, %v], want %v", name, lower, upper, test.want)

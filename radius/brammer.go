@@ -14,11 +14,11 @@ import (
 
 // Brammer returns the least real change of A and B that leaves a real mode which
 // the input can push one way only, when the cone Ω may also shrink by a gap
-// ([cone.Gap]) of up to level = l, in [0, 1]:
+// (cone.Gap) of up to level = l, in [0, 1]:
 //
 //	r″(A, B, l) = min over unit f of √( ψ(Bᵀf, l)² + ‖Aᵀf‖² − (fᵀAᵀf)² ),
 //
-// where ψ is [cone.Psi] for the dual cone Ω⁺. Delta is the n×(n+m) matrix [ΔA ΔB],
+// where ψ is cone.Psi for the dual cone Ω⁺. Delta is the n×(n+m) matrix [ΔA ΔB],
 // of rank one. Normal is within l of Ω⁺. If Ω is the whole space then no gap
 // below 1 shrinks it, and the mode must be one that no input reaches.
 //

@@ -12,7 +12,7 @@ import (
 )
 
 // ConeGap returns by how much the cone Ω alone must shrink, in the sense of
-// [cone.Gap], for sys to become uncontrollable:
+// cone.Gap, for sys to become uncontrollable:
 //
 //	r_{A,B}(Ω) = min{ d(v, Ω⁺) : v ∈ Bᵀ·Ker(Aᵀ − λI), ‖v‖ = 1, λ real },
 //

@@ -11,7 +11,7 @@ import (
 )
 
 // Constrained returns the least spectral norm of a real [ΔA ΔB] that makes sys
-// uncontrollable, when its cone Ω may also shrink by a gap ([cone.Gap]) of up to
+// uncontrollable, when its cone Ω may also shrink by a gap (cone.Gap) of up to
 // level = l, in [0, 1]:
 //
 //	r_l(A, B, Ω) = min( μ_ℝ(A, B), r″(A, B, l) ),

@@ -25,7 +25,7 @@ func LeastAngle(a, b Cone, stop func(Angle) bool) Angle {
 		return Angle{Lower: s.Upper, Upper: s.Upper}
 	}
 	s.try(s.a.anchor)
-	if s.byAxis() || countFaces(a)*countFaces(b) <= maxFacePairs && s.byFaces() {
+	if s.byAxis() || fewFaces(a, b) && s.byFaces() {
 		s.Lower = s.Upper
 		return s.Angle
 	}

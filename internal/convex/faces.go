@@ -7,8 +7,11 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// maxFacePairs is the most pairs of faces that are tried one by one.
-const maxFacePairs = 1 << 15
+// fewFaces reports whether the pairs of faces of a and b can be tried one by one. Each costs an SVD.
+func fewFaces(a, b Cone) bool {
+	const maxPairs, smallDim = 1 << 15, 16
+	return countFaces(a)*countFaces(b)*max(1, math.Pow(float64(a.Dim())/smallDim, 3)) <= maxPairs
+}
 
 // asPolyhedral returns c by its generators or normals, if it has finitely many.
 func asPolyhedral(c Cone) (Polyhedral, bool) {
