@@ -82,11 +82,8 @@ func Solve(ctx context.Context, p *frobenius.Problem, partition, budget int) App
 	if !ok {
 		return Approximation{Theta: make([]float64, len(p.Basis)), Evaluations: it.used}
 	}
-	var weight float64
-	for round := range maxRounds {
-		if round == 0 {
-			weight = firstWeight / max(mat.Norm(at.linearize(), 2), 1e-8)
-		}
+	weight := firstWeight / max(mat.Norm(at.linearize(), 2), 1e-8)
+	for range maxRounds {
 		at = it.minimize(at, weight)
 		if penalty := weight * at.residual; penalty*penalty <= settled*at.cost(weight) {
 			break
@@ -102,6 +99,8 @@ type iteration struct {
 	partition    int
 	budget, used int
 }
+
+func (it *iteration) over() bool { return it.used >= it.budget || it.ctx.Err() != nil }
 
 // A state is a perturbation with the best v for it.
 type state struct {
@@ -119,7 +118,7 @@ func (s *state) cost(weight float64) float64 {
 // evaluate solves the least-squares problem for v. Its solution is a multiple
 // of R⁻¹R⁻ᵀe, so that R need not be that of Tᵀ less a column.
 func (it *iteration) evaluate(theta []float64) (*state, bool) {
-	if it.used >= it.budget || it.ctx.Err() != nil {
+	if it.over() {
 		return nil, false
 	}
 	it.used++
@@ -144,7 +143,7 @@ func (s *state) linearize() *mat.Dense {
 func (it *iteration) minimize(at *state, weight float64) *state {
 	const maxHalvings = 6
 	for range maxSteps {
-		step, ok := at.gaussNewton(weight)
+		step, ok := it.gaussNewton(at, weight)
 		if !ok {
 			break
 		}
@@ -167,10 +166,15 @@ func (it *iteration) minimize(at *state, weight float64) *state {
 // gaussNewton returns the δ that minimises ‖θ + δ‖² + ω²‖residual·e₁ + Cᵀδ‖²:
 //
 //	θ + δ = C·(CᵀC + I/ω²)⁻¹·(Cᵀθ − residual·e₁).
-func (s *state) gaussNewton(weight float64) (step []float64, ok bool) {
+func (it *iteration) gaussNewton(s *state, weight float64) (step []float64, ok bool) {
+	if it.over() {
+		return nil, false
+	}
 	c := s.linearize()
-	var gram mat.SymDense
-	gram.SymOuterK(1, c.T())
+	gram := it.gram(c)
+	if it.over() {
+		return nil, false
+	}
 	ridge := max(1/(weight*weight), 1e-14*gram.Trace())
 	for i := range gram.SymmetricDim() {
 		gram.SetSym(i, i, gram.At(i, i)+ridge)
@@ -180,12 +184,24 @@ func (s *state) gaussNewton(weight float64) (step []float64, ok bool) {
 	multiplier.MulVec(c.T(), theta)
 	multiplier.SetVec(0, multiplier.AtVec(0)-s.residual)
 	var factor mat.Cholesky
-	if !(ridge < math.MaxFloat64) || !factor.Factorize(&gram) || factor.SolveVecTo(&multiplier, &multiplier) != nil {
+	if !(ridge < math.MaxFloat64) || !factor.Factorize(gram) || factor.SolveVecTo(&multiplier, &multiplier) != nil {
 		return nil, false
 	}
 	next.MulVec(c, &multiplier)
 	next.SubVec(&next, theta)
 	return next.RawVector().Data, mat.Norm(&next, 2) < 1e50
+}
+
+// gram returns CᵀC, unless the iteration ends first. It takes a band of rows
+// at a time, which stays in the cache and keeps cancellation prompt.
+func (it *iteration) gram(c *mat.Dense) *mat.SymDense {
+	const band = 64
+	rows, cols := c.Dims()
+	gram := mat.NewSymDense(cols, nil)
+	for top := 0; top < rows && !it.over(); top += band {
+		gram.SymRankK(gram, 1, c.Slice(top, min(top+band, rows), 0, cols).T())
+	}
+	return gram
 }
 
 // realMode returns the λ for which each block of v is nearest to λ times the
