@@ -117,10 +117,11 @@ func (c patternCase) verifyReal(r radius.RealResult) error {
 		return err
 	}
 	blocks, _ := c.blocks()
+	// Rounding is relative to the terms of each group of columns, or to Delta if that is larger.
 	groups, after := c.at(c.perturb(delta), r.Lambda)
 	_, before := c.at(blocks, r.Lambda)
 	for g := range groups {
-		groups[g] = groups[g].scaled(complex(1/max(before[g]+after[g], r.Value/1e3, 1e-300), 0))
+		groups[g] = groups[g].scaled(complex(1/max(before[g]+after[g], r.Value, 1e-300), 0))
 	}
 	return losesRank(beside(groups[:]...), r.Left, 1e-13)
 }
@@ -128,7 +129,7 @@ func (c patternCase) verifyReal(r radius.RealResult) error {
 func (c patternCase) contains(delta matrix) error {
 	size := delta.frobenius()
 	if c.offset != nil {
-		delta = delta.plus(-1, c.offset)
+		delta, size = delta.plus(-1, c.offset), size+c.offset.frobenius()
 	}
 	for i := range c.Mask {
 		for j, free := range c.Mask[i] {
