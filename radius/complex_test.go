@@ -189,7 +189,11 @@ func (c reference) verify(r radius.Result) error {
 		}
 		groups[g] = groups[g].scaled(complex(1/max(size, 1e-300), 0))
 	}
-	return losesRank(beside(groups[:]...), r.Left, 1e-11)
+	tol := 1e-11
+	for _, h := range c.H { // far along a chain, rounding Lambda turns the exponentials
+		tol += 16 * eps * h * cmplx.Abs(r.Lambda)
+	}
+	return losesRank(beside(groups[:]...), r.Left, tol)
 }
 
 func losesRank(w matrix, left []complex128, tol float64) error {

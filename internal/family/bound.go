@@ -105,7 +105,8 @@ func (p *point) bound(ctx context.Context, center complex128, cell optimize.Rect
 		if fixed > math.MaxFloat64 { // nothing can be proved here
 			return 0, cut.w < 0.1 && p.x[1].Norm() < 0.1*p.x[0].Norm()
 		}
-		final = s.spread+s.higher+(all-fixed) <= fixed/3
+		room := fixed/3 - s.higher - (all - fixed)
+		final = s.spread <= room && (p.gauge != nil || s.linear-p.normAt(0, 0) <= room)
 		hopeless := (s.linear+s.higher)*level >= 1 || all-fixed <= fixed/8
 		// At the present rate, would the residual be small by the last order?
 		diverges := k >= 4 && !(cut.w*math.Pow(cut.w/cuts[k-2], float64(maxOrder-k)/2) < 0.5) && cut.w > 0
@@ -139,11 +140,9 @@ func (p *point) measure(s *estimate, corners [4]complex128, level float64) bool 
 		return false
 	}
 	if p.order == 2 {
-		g0, g1 := p.timesD(&p.g[0]), p.timesD(&p.g[1])
 		var norms [4]float64
 		for i, t := range corners {
-			p.corner.g.Reset(g0.Rows, g0.Cols).Copy(g0).AddScaled(t, g1)
-			norms[i] = p.cornerNorm(1/level - s.higher)
+			norms[i] = p.normAt(t, 1/level-s.higher)
 		}
 		s.linear = slices.Max(norms[:])
 		s.spread = s.linear - slices.Min(norms[:])
@@ -158,11 +157,12 @@ func (p *point) timesD(g *cmat.Dense) *cmat.Dense {
 	return cmat.Mul(g, p.d)
 }
 
-// cornerNorm returns an upper bound on the spectral norm of p.corner.g, which is coarse if it is well below limit.
-func (p *point) cornerNorm(limit float64) float64 {
+// normAt returns an upper bound on the spectral norm of (g[0] + t·g[1])·D, which is coarse if it is well below limit.
+func (p *point) normAt(t complex128, limit float64) float64 {
 	c := &p.corner
+	c.g = *p.timesD(c.g.Reset(p.outputs, p.rows).Copy(&p.g[0]).AddScaled(t, &p.g[1]))
 	frobenius := c.g.Norm()
-	if frobenius <= limit/2 || c.g.Cols == 1 {
+	if frobenius <= limit/2 || frobenius == 0 || c.g.Cols == 1 {
 		return frobenius
 	}
 	c.scale = 1 / (frobenius * frobenius)

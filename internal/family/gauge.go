@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ctrlradius/ctrlradius/internal/affine"
 	"github.com/ctrlradius/ctrlradius/internal/cmat"
 	"github.com/ctrlradius/ctrlradius/norm"
 )
@@ -56,8 +57,7 @@ func (p *point) gaugedValue(high float64) float64 {
 	g, z := p.images(0)
 	targets, largest := cmat.Mul(g, cmat.Mul(p.d, p.gauge.extremes)), 0.0
 	for j := range targets.Cols {
-		x, _ := nearest(p.gauge.from, p.gauge.fromDual, targets.Col(j), z, max(largest, 1/high))
-		largest = max(largest, p.gauge.from.Norm(x))
+		largest = max(largest, affine.Nearest(p.gauge.from, targets.Col(j), z, max(largest, 1/high)).Norm)
 	}
 	if math.IsNaN(largest) { // the inverse has overflowed
 		return 0
@@ -102,11 +102,10 @@ func (p *point) respond(u []complex128, precise bool) Witness {
 	if size := cmat.Normalize(target); !(size > 0 && size <= math.MaxFloat64) {
 		return Witness{Value: math.Inf(1)}
 	}
-	x, _ := nearest(p.gauge.from, p.gauge.fromDual, target, null, 0)
-	z := p.gauge.fromDual.Attain(x)
+	z := affine.Nearest(p.gauge.from, target, null, 0).Dual
 	cmat.Column(z).AddScaled(-1, cmat.Column(null.MulVec(null.MulVecH(z))))
-	if precise { // where the norm has a kink, that projection is only a start
-		z, _ = nearest(p.gauge.fromDual, p.gauge.from, z, cmat.Complement(cmat.Beside(null, cmat.Column(target))), 0)
+	if _, known := p.gauge.from.(norm.P); precise && !known { // the norm may have a kink, where that is only a start
+		z = affine.Nearest(p.gauge.fromDual, z, cmat.Complement(cmat.Beside(null, cmat.Column(target))), 0).X
 	}
 	y := g.MulVecH(z)
 	cmat.Scale(z, 1/cmat.Normalize(y))
@@ -148,22 +147,21 @@ func (p *point) measureColumns(s *estimate, corners [4]complex128, level float64
 type column struct {
 	mix    []complex128 // D·u, then the best w at the centre
 	drift  float64      // how far the best w at a corner is from that
-	norms  [4]float64
+	norms  [5]float64   // at the corners, and at the centre
 	higher float64
 }
 
 // newColumn works only as hard as it must to keep the norms well below limit.
 func (p *point) newColumn(du []complex128, corners [4]complex128, limit float64) column {
 	g, z := p.images(0)
-	x, w := nearest(p.gauge.from, p.gauge.fromDual, g.MulVec(du), z, limit/2)
-	enough := (p.gauge.from.Norm(x) + limit) / 2
-	c := column{mix: slices.Concat(du, w)}
+	center := affine.Nearest(p.gauge.from, g.MulVec(du), z, limit/2)
+	c := column{mix: slices.Concat(du, center.W), norms: [5]float64{4: center.Norm}}
 	g0, g1 := p.g[0].MulVec(c.mix), p.g[1].MulVec(c.mix)
 	for i, t := range corners {
-		x = slices.Clone(g0)
+		x := slices.Clone(g0)
 		cmat.Axpy(x, t, g1)
-		x, w = nearest(p.gauge.from, p.gauge.fromDual, x, z, enough)
-		c.norms[i], c.drift = p.gauge.from.Norm(x), max(c.drift, cmat.Norm(w))
+		corner := affine.Nearest(p.gauge.from, x, z, (center.Norm+limit)/2)
+		c.norms[i], c.drift = corner.Norm, max(c.drift, cmat.Norm(corner.W))
 	}
 	_, z1 := p.images(1)
 	c.higher = z1.Norm() * c.drift

@@ -24,7 +24,7 @@ func (f *Family) enclose(z complex128, level float64) (lo, hi float64) {
 	p := f.work.Get()
 	defer f.work.Put(p)
 	p.moveTo(z, 0, 0)
-	high := 1.01 * level
+	high := (1 + 1e-5) * level
 	if lo = p.gaugedValue(high); lo >= high {
 		return lo, math.Inf(1)
 	}
