@@ -35,7 +35,7 @@ func (p *Plant) bound(ctx context.Context, r optimize.Rect, level float64) (lowe
 	defer p.factors.Put(f)
 
 	q, sigma := f.cover(r, level)
-	rounding := p.rounding() * (q.centre.norm() + q.dx.norm() + q.dy.norm())
+	rounding := p.rounding(q)
 	target := level + rounding
 	limited := sigma-target < rounding/4
 	if limited { // smaller cells would bring the bound nearer to sigma, but leave the allowance
@@ -45,8 +45,15 @@ func (p *Plant) bound(ctx context.Context, r optimize.Rect, level float64) (lowe
 	return max(lower-rounding, p.pairFloor), limited && lower >= target && (target > 0 || q.reach() <= rounding)
 }
 
-// rounding returns the allowance in a singular value of P(Λ) for each unit of ‖Λ‖.
-func (p *Plant) rounding() float64 { return 2 * float64(p.n) * eps }
+// rounding returns the allowance for what Λ adds to the rounding error of a
+// singular value on q. Errors in a row of P(Λ) are relative to that row. Those
+// of the rows that hold t are weighted by a part of the left vector that is
+// at most about ‖A − αI‖/t, and so t counts only up to that norm.
+func (p *Plant) rounding(q patch) float64 {
+	alpha := math.Abs(q.centre.alpha) + q.dx.alpha
+	t := min(q.centre.t+q.dy.t, p.normA+alpha)
+	return 2 * float64(p.n) * eps * (alpha + max(q.centre.s+q.dy.s, t))
+}
 
 // cover returns a patch with a block for every λ in r, and σ₂ₙ₋₁P at its centre.
 // That is near its supremum, and the vector to drop belongs to σ₂ₙ there.
@@ -55,7 +62,6 @@ func (f *factor) cover(r optimize.Rect, level float64) (q patch, sigma float64) 
 	best := f.maximize(centre, aim{
 		enough:     level + 2*r.Radius(),
 		negligible: func(sigma float64) float64 { return math.Abs(sigma-level) / 16 },
-		toll:       2 * f.plant.rounding(),
 	})
 	q = patch{centre: newBlock(centre, best.skew), dx: block{alpha: real(half)}, drop: f.bestLeast}
 	if s, t := q.centre.s, q.centre.t; t < 2*imag(centre) {
@@ -67,7 +73,7 @@ func (f *factor) cover(r optimize.Rect, level float64) (q patch, sigma float64) 
 		q.centre.s += imag(half) * imag(half) / t
 		q.dy = block{s: 2 * imag(centre) * imag(half) / t}
 	}
-	return q, best.sigma + 2*f.plant.rounding()*best.skew
+	return q, best.sigma
 }
 
 // boundPatch returns a lower bound on σmin(UᵀP(Λ)) over q, where U spans the
@@ -83,7 +89,7 @@ func (f *factor) boundPatch(ctx context.Context, q patch, level float64) float64
 	width, height := q.dx.norm(), q.dy.norm()
 	bound := math.Sqrt(max(0, concavityBound(squares, width*width, height*height)))
 	if bound < level && least > level && reach*reach > taylorWorth*(least-level)*(least+level) {
-		bound = max(bound, f.plant.taylorBound(ctx, q, level))
+		bound = max(bound, f.taylorBound(ctx, q, level))
 	}
 	return bound
 }

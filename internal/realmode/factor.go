@@ -72,11 +72,11 @@ func (f *factor) secondSmallest(l block) (sigma float64, d derivative) {
 	states := f.right[band:]
 	floats.ScaleTo(states[1:], sigma, f.second[1:])
 	r.solve(states[1:])
-	f.deflation.undoRight(states)
+	undo(f.deflation.right, states)
 	for i, tau := range f.tau {
 		reflect(f.right[i:][:band+1], tau, f.reflectors.RawRowView(i))
 	}
-	f.deflation.undoLeft(f.second)
+	undo(f.deflation.left, f.second)
 	for i, x := range f.second {
 		d[i&1][0] -= x * states[i&^1]
 		d[i&1][1] -= x * states[i|1]
@@ -102,7 +102,7 @@ func lowestVectors(r triangle, count int) [][]float64 {
 		var d deflation
 		for _, short := range lowestVectors(d.apply(r, least), count-1) {
 			x := append([]float64{0}, short...)
-			d.undoLeft(x)
+			undo(d.left, x)
 			vectors = append(vectors, x)
 		}
 	}

@@ -21,6 +21,7 @@ var errSVD = errors.New("singular value decomposition did not converge")
 type Plant struct {
 	a, b  *mat.Dense
 	n, m  int        // states, and columns of B after compression
+	normA float64    // ‖A‖_F
 	w     *mat.Dense // [B A] in a basis that makes it upper trapezoidal
 	basis *mat.Dense // its rows are that basis
 
@@ -37,7 +38,7 @@ type Plant struct {
 // The data should have a norm near 1.
 func New(ctx context.Context, a, b *mat.Dense) (*Plant, error) {
 	n, m := b.Dims()
-	p := &Plant{a: a, b: b, n: n, m: min(n, m)}
+	p := &Plant{a: a, b: b, n: n, m: min(n, m), normA: mat.Norm(a, 2)}
 	p.factors.New = func() *factor { return newFactor(p) }
 
 	var svd mat.SVD

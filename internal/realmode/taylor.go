@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 )
@@ -30,8 +29,8 @@ type square struct {
 //
 // The norm of G₀ + G₁ is convex, hence largest at a corner; every other term
 // is at most the sum of its coefficients' Frobenius norms.
-func (p *Plant) taylorBound(ctx context.Context, q patch, level float64) float64 {
-	c := p.project(q)
+func (f *factor) taylorBound(ctx context.Context, q patch, level float64) float64 {
+	c := f.project(q)
 	inverse := mat.NewDense(c.l.N, c.l.N, nil)
 	for i := range c.l.N {
 		inverse.Set(i, i, -1)
@@ -60,11 +59,16 @@ func (p *Plant) taylorBound(ctx context.Context, q patch, level float64) float64
 	return bound
 }
 
-// project returns UᵀP(Λ)V on q, where V is an orthonormal basis of the row space
-// of UᵀP at the centre. Dropping the other columns only lowers σmin.
-func (p *Plant) project(q patch) square {
-	zero := mat.NewDense(p.n, p.n+p.m, nil)
-	v := restricted(p.w, q.centre, q.drop)
+// project returns UᵀP(Λ)V on q, for the U in f.deflation and an orthonormal basis V
+// of the row space of UᵀP at the centre. Dropping the other columns only lowers σmin.
+func (f *factor) project(q patch) square {
+	restricted := func(w *mat.Dense, l block) *mat.Dense {
+		var p mat.Dense
+		fill(&p, w, l)
+		return f.deflation.restrict(&p)
+	}
+	zero := mat.NewDense(f.plant.n, f.plant.n+f.plant.m, nil)
+	v := restricted(f.plant.w, q.centre)
 	raw := v.RawMatrix()
 	tau, work := make([]float64, raw.Rows), make([]float64, 64*raw.Rows)
 	lapack64.Gelqf(raw, tau, work, len(work))
@@ -73,7 +77,7 @@ func (p *Plant) project(q patch) square {
 
 	along := func(direction block) *mat.Dense {
 		var c mat.Dense
-		c.Mul(restricted(zero, direction, q.drop), v.T())
+		c.Mul(restricted(zero, direction), v.T())
 		return &c
 	}
 	return square{
@@ -81,20 +85,6 @@ func (p *Plant) project(q patch) square {
 		cx: along(q.dx),
 		cy: along(q.dy),
 	}
-}
-
-// restricted returns Uᵀ times the matrix that fill builds, where U is all but
-// the first column of the reflector that takes drop to the first axis.
-func restricted(w *mat.Dense, l block, drop []float64) *mat.Dense {
-	var p mat.Dense
-	fill(&p, w, l)
-	rows, cols := p.Dims()
-	v := mat.VecDenseCopyOf(mat.NewVecDense(rows, drop))
-	v.SetVec(0, drop[0]+math.Copysign(floats.Norm(drop, 2), drop[0]))
-	var image mat.VecDense
-	image.MulVec(p.T(), v)
-	p.RankOne(&p, -2/mat.Dot(v, v), v, &image)
-	return p.Slice(1, rows, 0, cols).(*mat.Dense)
 }
 
 // raise returns the coefficients of (x·Cx + y·Cy)·G, where g[j] is the

@@ -47,7 +47,6 @@ func fully(sigma float64) float64 { return eps * sigma }
 type aim struct {
 	enough     float64                     // a σ above which to look no further
 	negligible func(sigma float64) float64 // a gain not worth another step
-	toll       float64                     // what each unit of skew takes off σ
 }
 
 // maximize finds the skew at which σ₂ₙ₋₁P, a unimodal function of it, is
@@ -56,7 +55,6 @@ func (f *factor) maximize(lambda complex128, a aim) sample {
 	best := sample{sigma: -1}
 	try := func(skew float64) sample {
 		s := f.sample(lambda, skew)
-		s.sigma, s.slope = s.sigma-a.toll*skew, s.slope-a.toll
 		if s.sigma > best.sigma {
 			best = s
 			copy(f.bestLeast, f.least)

@@ -33,14 +33,20 @@ func (p *Plant) Pair(lambda complex128) Witness {
 	defer p.factors.Put(f)
 
 	peak := f.maximize(lambda, aim{enough: math.Inf(1), negligible: func(sigma float64) float64 { return eps * fully(sigma) }})
-	l := newBlock(lambda, peak.skew)
-	var best Witness
-	for i, plane := range p.planes(l, peak.sigma, lowestVectors(f.factorize(l), 6)) {
-		if w := p.isolatePlane(plane); i == 0 || w.Norm < best.Norm {
-			best = w
+	// Where the skew far exceeds the data, f hardly depends on it, and the plane
+	// loses as many digits. A smaller skew may then do better.
+	best := Witness{Norm: math.Inf(1)}
+	for skew := peak.skew; ; skew /= 8 {
+		l := newBlock(lambda, skew)
+		for _, plane := range p.planes(l, peak.sigma, lowestVectors(f.factorize(l), 6)) {
+			if w := p.isolatePlane(plane); w.Norm < best.Norm {
+				best = w
+			}
+		}
+		if skew <= 1 {
+			return best
 		}
 	}
-	return best
 }
 
 // isolatePlane returns the least witness whose lost left vectors lie in the
