@@ -11,19 +11,6 @@ import (
 // would need about this many cells.
 const taylorWorth = 16
 
-// A patch is the set of blocks centre + x·dx + y·dy with |x|, |y| ≤ 1, and the
-// left vector to drop from P(Λ) there.
-type patch struct {
-	centre, dx, dy block
-	drop           []float64
-}
-
-func (q patch) reach() float64 { return math.Hypot(q.dx.norm(), q.dy.norm()) }
-
-func (q patch) corner(i int) block {
-	return q.centre.plus(float64(i&1*2-1), q.dx).plus(float64(i&2-1), q.dy)
-}
-
 // bound returns a lower bound on f over the part of r above the real axis, and
 // whether rounding, not the size of r, keeps it from being higher. It makes no
 // effort to prove more than level.
@@ -34,15 +21,26 @@ func (p *Plant) bound(ctx context.Context, r optimize.Rect, level float64) (lowe
 	f := p.factors.Get()
 	defer p.factors.Put(f)
 
-	q, sigma := f.cover(r, level)
-	rounding := p.rounding(q)
+	top := f.maximize(r.Center(), aim{
+		enough:     level + 2*r.Radius(),
+		negligible: func(sigma float64) float64 { return math.Abs(sigma-level) / 16 },
+	})
+	centre := newBlock(r.Center(), top.skew)
+	steady := steadyPatch(r, centre)
+	rounding := p.rounding(steady)
 	target := level + rounding
-	limited := sigma-target < rounding/4
-	if limited { // smaller cells would bring the bound nearer to sigma, but leave the allowance
-		target = min(target, sigma-rounding)
+	limited := top.sigma-target < rounding/4
+	if limited { // smaller cells would bring the bound nearer to σ, but leave the allowance
+		target = min(target, top.sigma-rounding)
 	}
-	lower = f.boundPatch(ctx, q, target)
-	return max(lower-rounding, p.pairFloor), limited && lower >= target && (target > 0 || q.reach() <= rounding)
+	lower, atCorners := f.boundPatch(ctx, steady, target)
+	if atCorners < target {
+		if ridge, ok := ridgePatch(r, centre, top.normal); ok {
+			along, _ := f.boundPatch(ctx, ridge, target)
+			lower = max(lower, along)
+		}
+	}
+	return max(lower-rounding, p.pairFloor), limited && lower >= target && (target > 0 || r.Radius() <= rounding)
 }
 
 // rounding returns the allowance for what Λ adds to the rounding error of a
@@ -55,43 +53,23 @@ func (p *Plant) rounding(q patch) float64 {
 	return 2 * float64(p.n) * eps * (alpha + max(q.centre.s+q.dy.s, t))
 }
 
-// cover returns a patch with a block for every λ in r, and σ₂ₙ₋₁P at its centre.
-// That is near its supremum, and the vector to drop belongs to σ₂ₙ there.
-func (f *factor) cover(r optimize.Rect, level float64) (q patch, sigma float64) {
-	centre, half := r.Center(), (r.Max-r.Min)/2
-	best := f.maximize(centre, aim{
-		enough:     level + 2*r.Radius(),
-		negligible: func(sigma float64) float64 { return math.Abs(sigma-level) / 16 },
-	})
-	q = patch{centre: newBlock(centre, best.skew), dx: block{alpha: real(half)}, drop: f.bestLeast}
-	if s, t := q.centre.s, q.centre.t; t < 2*imag(centre) {
-		// Hold γ: Λ is linear in β, and with γ = 1 follows the complex radius.
-		ratio := imag(half) / imag(centre)
-		q.dy = block{s: s * ratio, t: t * ratio}
-	} else {
-		// Hold t: Λ is linear in β², and stays near its best down to the axis.
-		q.centre.s += imag(half) * imag(half) / t
-		q.dy = block{s: 2 * imag(centre) * imag(half) / t}
-	}
-	return q, best.sigma
-}
-
 // boundPatch returns a lower bound on σmin(UᵀP(Λ)) over q, where U spans the
-// complement of q.drop. By interlacing that bounds σ₂ₙ₋₁P(Λ).
-func (f *factor) boundPatch(ctx context.Context, q patch, level float64) float64 {
+// complement of f.bestLeast. By interlacing that bounds σ₂ₙ₋₁P(Λ). It also returns
+// the least value at a corner.
+func (f *factor) boundPatch(ctx context.Context, q patch, level float64) (bound, least float64) {
 	var squares [4]float64
 	least, reach := math.Inf(1), q.reach()
 	for i := range squares {
-		r := f.deflation.apply(f.factorize(q.corner(i)), q.drop)
+		r := f.deflation.apply(f.factorize(q.corner(i)), f.bestLeast)
 		sigma := f.deflated.lower(r, math.Hypot(level, reach))
 		least, squares[i] = min(least, sigma), sigma*sigma
 	}
 	width, height := q.dx.norm(), q.dy.norm()
-	bound := math.Sqrt(max(0, concavityBound(squares, width*width, height*height)))
+	bound = math.Sqrt(max(0, concavityBound(squares, width*width, height*height)))
 	if bound < level && least > level && reach*reach > taylorWorth*(least-level)*(least+level) {
 		bound = max(bound, f.taylorBound(ctx, q, level))
 	}
-	return bound
+	return bound, least
 }
 
 // concavityBound returns the minimum over |x|, |y| ≤ 1 of

@@ -92,6 +92,10 @@ func (d derivative) along(l block) float64 {
 	return l.alpha*(d[0][0]+d[1][1]) - l.s*d[0][1] + l.t*d[1][0]
 }
 
+func (d derivative) minus(e derivative) derivative {
+	return derivative{{d[0][0] - e[0][0], d[0][1] - e[0][1]}, {d[1][0] - e[1][0], d[1][1] - e[1][1]}}
+}
+
 // lowestVectors returns the left singular vectors of the count least singular
 // values of r, from the least up. It destroys r.
 func lowestVectors(r triangle, count int) [][]float64 {

@@ -216,3 +216,26 @@ func BenchmarkValue(b *testing.B) {
 		p.value(complex(4*rng.Float64(), 4*rng.Float64()))
 	}
 }
+
+func TestPatchCoversItsRectangle(t *testing.T) {
+	rng := rand.New(rand.NewPCG(4, 0))
+	covered := 0
+	for trial := range 2000 {
+		corner := complex(rng.NormFloat64(), float64(trial%3)*rng.Float64())
+		r := optimize.Rect{Min: corner, Max: corner + complex(rng.Float64(), rng.Float64())}
+		q, ok := cover(r, newBlock(r.Center(), rng.ExpFloat64()), 2*rng.NormFloat64(), rng.NormFloat64()/4)
+		if !ok {
+			continue
+		}
+		covered++
+		for x := -1.0; x <= 1; x += 0.125 {
+			first, last := q.centre.plus(x, q.dx).plus(-1, q.dy), q.centre.plus(x, q.dx).plus(1, q.dy)
+			if lo, hi := imag(r.Min), imag(r.Max); first.s*first.t > lo*lo+1e-12 || last.s*last.t < hi*hi-1e-12 {
+				t.Fatalf("%+v misses a part of %v at x = %v", q, r, x)
+			}
+		}
+	}
+	if covered < 200 {
+		t.Errorf("only %d rectangles were covered", covered)
+	}
+}

@@ -49,14 +49,22 @@ type aim struct {
 	negligible func(sigma float64) float64 // a gain not worth another step
 }
 
+// A summit is the best sample at one λ. As λ moves, the best Λ moves along a
+// ridge, whether smooth or sharp, across which the derivative changes by normal.
+// That is zero if unknown.
+type summit struct {
+	sample
+	normal derivative
+}
+
 // maximize finds the skew at which σ₂ₙ₋₁P, a unimodal function of it, is
 // largest, and leaves the singular vector of σ₂ₙ there in f.bestLeast.
-func (f *factor) maximize(lambda complex128, a aim) sample {
-	best := sample{sigma: -1}
+func (f *factor) maximize(lambda complex128, a aim) summit {
+	best := summit{sample: sample{sigma: -1}}
 	try := func(skew float64) sample {
 		s := f.sample(lambda, skew)
 		if s.sigma > best.sigma {
-			best = s
+			best.sample = s
 			copy(f.bestLeast, f.least)
 		}
 		return s
@@ -85,6 +93,9 @@ func (f *factor) maximize(lambda complex128, a aim) sample {
 		}
 		stalled = !stalled && math.Abs(next.skew-end.skew) < width/2 && math.Abs(next.slope) > math.Abs(end.slope)/4
 		*end = next
+	}
+	if lo.skew > 0 { // at 0 the singular value is double, and has no derivative
+		best.normal = lo.minus(hi.derivative)
 	}
 	return best
 }
