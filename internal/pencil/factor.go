@@ -85,7 +85,11 @@ func (w *workspace) solve(lambda complex128) float64 {
 	w.factor(lambda)
 	f := w.lanczos.Converge(w, w.n)
 	if f > 0 {
+		// With several singular values at rounding level no two solves agree, and
+		// the Ritz vector keeps a part of the start. One more solve removes it.
 		w.lanczos.Vector(w.left)
+		w.Apply(w.left)
+		cmat.Normalize(w.left)
 		return f
 	}
 	copy(w.left, w.lanczos.Start())
