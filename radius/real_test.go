@@ -80,7 +80,7 @@ func (c reference) leastPlaneCost(rng *rand.Rand, starts int) float64 {
 	return least
 }
 
-// realFamilies give the entries of plants that are hard in different ways, from those of Gaussian ones.
+// realFamilies turn a Gaussian plant into ones that are hard in different ways.
 var realFamilies = []struct {
 	name string
 	make func(a, b matrix) (matrix, matrix)
@@ -111,6 +111,12 @@ var realFamilies = []struct {
 		shift := beside(zeros(n, 1), eye(n)).columns(0, n)
 		return q.times(shift).times(q.adjoint()), q.columns(n-1, 1)
 	}},
+	{"undamped with weak input", func(a, b matrix) (matrix, matrix) { return a.plus(-1, a.adjoint()), b.scaled(1e-8) }},
+	{"masses and springs", func(a, b matrix) (matrix, matrix) {
+		n := (len(a) + 1) / 2
+		springs := a.columns(0, n).adjoint().times(a.columns(0, n)).scaled(-10)
+		return append(beside(zeros(n, n), eye(n)), beside(springs, zeros(n, n))...), append(zeros(n, b.cols()), b[:n]...)
+	}},
 }
 
 func randomRealCase(rng *rand.Rand, family, n, m int) reference {
@@ -135,7 +141,7 @@ func TestRealLiesBetweenComplexRadiusAndAnyPlane(t *testing.T) {
 			rng := rand.New(rand.NewPCG(1, uint64(family)))
 			for trial := range 6 {
 				c := randomRealCase(rng, family, 2+trial%4, 1+rng.IntN(3))
-				r := c.solveReal(t, nil)
+				r := c.solveReal(t, &radius.Settings{MaxEvaluations: 50_000})
 				if r.Status != radius.Certified {
 					t.Errorf("trial %d: %v, want Certified", trial, r)
 				}
@@ -186,6 +192,42 @@ func TestRealKnownValues(t *testing.T) {
 				t.Errorf("%v, want %v and Certified", r, test.want)
 			}
 		})
+	}
+}
+
+func TestRealFindsRepeatedLostModes(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 0))
+	for trial := range 20 {
+		// Two equal modes, or two equal pairs, are cut off.
+		lost := 2 + 2*(trial%2)
+		n := lost + 1 + rng.IntN(3)
+		a, b := gaussian(rng, n, n, false), gaussian(rng, n, 1+rng.IntN(2), false)
+		for i := range lost {
+			clear(a[i])
+			clear(b[i])
+			a[i][i^1] = complex(float64(trial%2*(1-i%2*2)), 0)
+		}
+		q := orthogonal(rng, n)
+		c := realCase(q.times(a).times(q.adjoint()), q.times(b))
+		if r := c.solveReal(t, nil); r.Status != radius.Certified || r.Value > c.floor() {
+			t.Errorf("trial %d: %v, want 0", trial, r)
+		}
+	}
+}
+
+// At these seeds the search meets a λ with two singular values at rounding level.
+func TestRealWitnessWhereLanczosIsNoise(t *testing.T) {
+	for _, seed := range []uint64{20, 1017, 2239, 5157} {
+		rng := rand.New(rand.NewPCG(seed, 99))
+		n, m := 2+rng.IntN(7), 1+rng.IntN(5)
+		integers := func(cols int) matrix {
+			return build(n, cols, func(int, int) complex128 { return complex(math.Round(0.8*rng.NormFloat64()), 0) })
+		}
+		a, b, q := integers(n), integers(m), orthogonal(rng, n)
+		c := realCase(q.times(a).times(q.adjoint()), q.times(b))
+		if r := c.solveReal(t, nil); r.Value > c.floor() {
+			t.Errorf("seed %d: %v, want 0", seed, r)
+		}
 	}
 }
 
@@ -308,7 +350,7 @@ func FuzzReal(f *testing.F) {
 }
 
 func BenchmarkReal(b *testing.B) {
-	for _, size := range []struct{ family, n, m int }{{0, 5, 2}, {0, 20, 5}, {1, 20, 5}, {4, 20, 5}, {5, 20, 5}, {0, 50, 5}} {
+	for _, size := range []struct{ family, n, m int }{{0, 5, 2}, {0, 20, 5}, {1, 20, 5}, {4, 20, 5}, {5, 20, 5}, {9, 20, 5}, {1, 100, 5}} {
 		b.Run(fmt.Sprintf("%s-%d", realFamilies[size.family].name, size.n), func(b *testing.B) {
 			sys := randomRealCase(rand.New(rand.NewPCG(6, 0)), size.family, size.n, size.m).stateSpace()
 			for b.Loop() {

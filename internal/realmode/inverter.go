@@ -48,6 +48,8 @@ func (v *inverter) smallest(r triangle, x []float64) float64 {
 	sigma := v.lanczos.Converge(v, r.n)
 	if sigma > 0 {
 		v.lanczos.Vector(v.vector)
+		v.Apply(v.vector) // removes what inexact solves left of the start
+		cmat.Normalize(v.vector)
 	} else {
 		copy(v.vector, v.lanczos.Start())
 		v.r.Direction(v.vector, false)
