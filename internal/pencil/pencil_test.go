@@ -1,0 +1,62 @@
+package pencil
+
+import (
+	"context"
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/ctrlradius/ctrlradius/internal/cmat"
+)
+
+func randomPencil(t *testing.T, rng *rand.Rand, n, m int) *Pencil {
+	data := cmat.New(n, n+m)
+	for i := range data.Data {
+		data.Data[i] = complex(rng.NormFloat64(), rng.NormFloat64()) / complex(float64(n), 0)
+	}
+	p, err := Reduce(context.Background(), data.ColRange(0, n), data.ColRange(n, n+m))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p
+}
+
+func TestGradientMatchesDifferences(t *testing.T) {
+	rng := rand.New(rand.NewPCG(12, 1))
+	for range 50 {
+		const h = 1e-6
+		p, z := randomPencil(t, rng, 1+rng.IntN(20), 1+rng.IntN(6)), complex(rng.Float64(), rng.Float64())
+		want := complex(p.Value(z+h)-p.Value(z-h), p.Value(z+h*1i)-p.Value(z-h*1i)) / (2 * h)
+		if _, got := p.Gradient(z); cmplx.Abs(got-want) > 1e-7 {
+			t.Errorf("got %v, want %v", got, want)
+		}
+	}
+}
+
+func TestAnEvaluationDoesNotAllocate(t *testing.T) {
+	p := randomPencil(t, rand.New(rand.NewPCG(12, 2)), 31, 3)
+	if allocs := testing.AllocsPerRun(10, func() { p.Enclose(0.1i, 0.01); p.Gradient(0.1i) }); allocs != 0 {
+		t.Errorf("%v allocations", allocs)
+	}
+}
+
+// For one state f² = |λ − a|² + b², and the concavity bound on a rectangle is exact.
+func TestBoundsOnAParaboloid(t *testing.T) {
+	rng := rand.New(rand.NewPCG(12, 3))
+	for range 2000 {
+		a, b := complex(3*rng.NormFloat64(), 3*rng.NormFloat64()), rng.Float64()
+		f := func(z complex128) float64 { return math.Hypot(cmplx.Abs(z-a), b) }
+		w, h := 3*rng.Float64(), float64(rng.IntN(4))*rng.Float64()
+		want := f(complex(min(max(real(a), 0), w), min(max(imag(a), 0), h)))
+		if got := RectangleBound([4]float64{f(0), f(complex(w, 0)), f(complex(w, h)), f(complex(0, h))}, w, h); got > want || got < want-1e-7 {
+			t.Fatalf("rectangle: got %v, want %v", got, want)
+		}
+		got := SectorBound([4]float64{f(1), f(complex(1+w, 0)), f(cmplx.Rect(1+w, h)), f(cmplx.Rect(1, h))}, 1, 1+w, h)
+		for range 30 {
+			if z := cmplx.Rect(1+w*math.Sqrt(rng.Float64()), h*rng.Float64()); got > f(z) {
+				t.Fatalf("sector: got %v, but f(%v) = %v", got, z, f(z))
+			}
+		}
+	}
+}

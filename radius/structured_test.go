@@ -1,0 +1,87 @@
+package radius_test
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/ctrlradius/ctrlradius/norm"
+	"github.com/ctrlradius/ctrlradius/radius"
+	"github.com/ctrlradius/ctrlradius/system"
+)
+
+func structuredCase(a, b, d, e matrix) reference {
+	return reference{Function: "Structured", A: matrices{a}, B: b, D: d, E: e}
+}
+
+func TestStructuredFormulasAgree(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 1))
+	for trial := range 15 {
+		n, m := 1+rng.IntN(5), 1+rng.IntN(2)
+		a, b := gaussian(rng, n, n, trial%3 == 0), gaussian(rng, n, m, false)
+		structuredCase(a, b, eye(n), eye(n+m)).wantRadius(t, "identities", eisingCase(a, b).certify(t).Value)
+
+		d, e := gaussian(rng, n, 1+rng.IntN(n), false), gaussian(rng, m+rng.IntN(n+2), n+m, trial%2 == 0)
+		want := structuredCase(a, b, d, e).certify(t).Value
+		structuredCase(a, b, d.scaled(3-4i), e).wantRadius(t, "scaled D", want/5)
+		structuredCase(a, b, d.scaled(1e100), e.scaled(1e-100)).wantRadius(t, "scaled D and E", want)
+		reference{Function: "Delay", A: matrices{a}, B: b, D: d, E: e}.wantRadius(t, "no delays", want)
+	}
+}
+
+func TestStructuredClosedForms(t *testing.T) {
+	a, b := matrix{{1, 0, 0}, {0, 2, 0}, {0, 0, 3}}, matrix{{4}, {0.5}, {2}}
+	onlyB := matrix{{0, 0, 0, 1}}
+	structuredCase(a, b, nil, onlyB).wantRadius(t, "only B", 0.5)
+	structuredCase(a, b, matrix{{0}, {0}, {1}}, onlyB).wantRadius(t, "one entry of B", 2)
+	structuredCase(a, b, matrix{{0}, {0}, {1}}, matrix{{0, 0, 1, 0}}).wantRadius(t, "one mode moves onto another", 1)
+	structuredCase(a, b, b, eye(4)[:3]).wantRadius(t, "feedback", math.Inf(1))
+	structuredCase(a, b, zeros(3, 1), nil).wantRadius(t, "D = 0", math.Inf(1))
+	structuredCase(a, b, nil, zeros(1, 4)).wantRadius(t, "E = 0", math.Inf(1))
+	structuredCase(a, matrix{{4}, {0}, {2}}, matrix{{1}, {0}, {0}}, nil).wantRadius(t, "lost already, out of the reach of D", 0)
+	// A double mode with two inputs: the least singular value of their rows of B.
+	structuredCase(matrix{{1, 0, 0}, {0, 1, 0}, {0, 0, 3}}, matrix{{2, 1}, {1, 2}, {5, 0}}, nil, eye(5)[3:]).wantRadius(t, "repeated mode", 1)
+}
+
+// ownNorm hides the type of a norm, as a user's own would.
+type ownNorm struct{ norm.Vector }
+
+func (o ownNorm) Dual() norm.Vector { return ownNorm{o.Vector.Dual()} }
+
+func TestOtherNorms(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 2))
+	c := structuredCase(gaussian(rng, 3, 3, false), gaussian(rng, 3, 1, false), gaussian(rng, 3, 2, false), gaussian(rng, 4, 4, false))
+	solve := func(c reference, o norm.Operator) radius.Result {
+		r, err := radius.Structured(context.Background(), c.stateSpace(), system.Structure{D: c.D.gonum(), E: c.E.gonum(), Norm: o}, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		lower, upper, err := o.Bounds(r.Delta)
+		spectral := r
+		spectral.Value = from(r.Delta).sigmaMax()
+		if fault := c.verify(spectral); err != nil || fault != nil || math.Abs(lower/r.Value-1)+math.Abs(upper/r.Value-1) > 1e-9 {
+			t.Fatalf("%v: %v has a Delta of norm %v to %v: %v, %v", o, r, lower, upper, fault, err)
+		}
+		return r
+	}
+	same := func(what string, got, want radius.Result) {
+		if got.Status != radius.Certified || math.Abs(got.Value/want.Value-1) > 1e-7 {
+			t.Errorf("%s: got %v, want %v", what, got, want)
+		}
+	}
+	weighted := c
+	weighted.D = c.D.times(matrix{{0.5, 0}, {0, 10}})
+	weighted.E = matrix{{1, 0, 0, 0}, {0, 2, 0, 0}, {0, 0, 3, 0}, {0, 0, 0, 4}}.times(c.E)
+	for _, p := range []norm.P{1, 2} {
+		same("weights", solve(c, norm.Operator{From: norm.Weighted{P: p, Weights: []float64{1, 2, 3, 4}}, To: norm.Weighted{P: p, Weights: []float64{2, 0.1}}}),
+			solve(weighted, norm.Operator{From: p, To: p}))
+	}
+	same("own norm", solve(c, norm.Operator{From: ownNorm{norm.P(3)}, To: norm.P(1)}), solve(c, norm.Operator{From: norm.P(3), To: norm.P(1)}))
+
+	// A hard pair lies between two exact ones, since the 3-norm is at most the 1-norm.
+	hard, easy := solve(c, norm.Operator{To: norm.P(3)}), solve(c, norm.Operator{To: norm.P(1)})
+	if spectral := c.certify(t); hard.Status != radius.Bounded || hard.Value > spectral.Value || hard.Lower < spectral.Lower/1.13 || hard.Value > easy.Value {
+		t.Errorf("got %v, beside %v and %v", hard, spectral, easy)
+	}
+}
