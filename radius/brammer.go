@@ -89,7 +89,7 @@ func (s *search) alongRealAxis(p *brammer.Plant, floor *plant, modes []complex12
 	relTol, _ := s.tolerances()
 	problem := p.Problem(relTol, modes)
 	// Concavity alone is slow where a stiff plant is flat.
-	concave, series := problem.Bound, floor.bound(floor.plane(problem.Region))
+	concave, series := problem.Bound, floor.newBound(floor.plane(problem.Region)).bound
 	problem.Bound = func(c optimize.Cell, level float64) (float64, bool) {
 		lower, final := concave(c, level)
 		other, _ := series(c, level)

@@ -2,7 +2,6 @@ package radius
 
 import (
 	"math/cmplx"
-	"sync"
 
 	"github.com/ctrlradius/ctrlradius/internal/cmat"
 	"github.com/ctrlradius/ctrlradius/internal/family"
@@ -81,6 +80,9 @@ func (p *plant) radius(c plantChart) (Result, error) {
 		y[0] = 1
 		return p.result(lambda, y), p.err
 	}
+	if p.a.Rows < 20 && p.Method == nil && p.pencil.WeakestLink() > 1e-3 {
+		p.Concurrent = 1 // the whole search takes about as long as waking a thread
+	}
 	problem := p.problem(c)
 	// Branch and bound finds the basins for less than the eigenvalues cost, unless a weak link makes them narrow.
 	if p.Method != nil || p.a.Rows <= 300 && p.pencil.WeakestLink() < 1e-7 {
@@ -107,6 +109,7 @@ func preferReal(p optimize.Problem, z complex128, isReal bool) complex128 {
 
 func (p *plant) problem(c plantChart) optimize.Problem {
 	lambdaAt := func(z complex128) complex128 { lambda, _ := c.toLambda(z); return lambda }
+	bounds := p.newBound(c)
 	return optimize.Problem{
 		Region: c.region, Nonnegative: true,
 		Func:    func(z complex128) float64 { return p.pencil.Value(lambdaAt(z)) },
@@ -114,31 +117,10 @@ func (p *plant) problem(c plantChart) optimize.Problem {
 		Grad: func(z complex128) (float64, complex128) {
 			lambda, slope := c.toLambda(z)
 			f, grad := p.pencil.Gradient(lambda)
+			bounds.note(lambda, f)
 			return f, grad * cmplx.Conj(slope)
 		},
-		Bound: p.bound(c),
-	}
-}
-
-// bound returns the cell bound. Concavity costs nothing beyond the corners,
-// but needs cells no wider than f. Where that would take many more evaluations
-// than an O(n³) series costs, the series is tried too.
-func (p *plant) bound(chart plantChart) func(optimize.Cell, float64) (float64, bool) {
-	n := p.a.Rows
-	series := sync.OnceValue(func() *family.Family {
-		return family.New([]family.Block{{W: p.a, Weight: 1}, family.Shift(0, cmat.Identity(n), 1), {Col: n, W: p.b, Weight: 1}}, nil)
-	})
-	worthwhile := 3 * float64(n+4) // about what one series costs, in evaluations
-	return func(c optimize.Cell, level float64) (float64, bool) {
-		lower, cover := chart.concave(c)
-		size := cover.Max - cover.Min
-		if lower >= level || pencil.CornersNeeded(c.Values, real(size), imag(size), level) < worthwhile {
-			return lower, false
-		}
-		// Concavity goes on improving below the size at which rounding limits the series.
-		f := series()
-		bound, _ := f.Bound(p.ctx, cover, level/f.Unit)
-		return max(lower, bound*f.Unit), false
+		Bound: bounds.bound,
 	}
 }
 

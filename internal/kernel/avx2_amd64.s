@@ -317,6 +317,13 @@ done:
 	VZEROUPPER
 	RET
 
+// PAIR_DOT adds two rows of both columns, times x, to (p0, q0) and (p1, q1).
+#define PAIR_DOT(off, p0, q0, p1, q1) \
+	VMOVUPD   off(DI)(AX*1), Y8;           \
+	VPERMILPD $5, Y8, Y9;                  \
+	MAC(off(SI)(AX*1), Y4, Y8, Y9, p0, q0); \
+	MAC(off(DX)(AX*1), Y5, Y8, Y9, p1, q1)
+
 // func solveUnitHAVX2(u, x *complex128, stride, n int)
 // Columns j and j+1 (at SI and DX; BX is 16j) are taken together, first pair first.
 TEXT ·solveUnitHAVX2(SB), NOSPLIT, $0-32
@@ -335,17 +342,29 @@ pair:
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 	XORQ   AX, AX
-	TESTQ  BX, BX
-	JZ     diagonal
+	MOVQ   BX, R9
+	ANDQ   $-64, R9
+	JZ     rows2
+	VXORPD Y10, Y10, Y10
+	VXORPD Y11, Y11, Y11
+	VXORPD Y12, Y12, Y12
+	VXORPD Y13, Y13, Y13
 
-rows:
-	VMOVUPD   (DI)(AX*1), Y8
-	VPERMILPD $5, Y8, Y9
-	MAC((SI)(AX*1), Y4, Y8, Y9, Y0, Y1)
-	MAC((DX)(AX*1), Y5, Y8, Y9, Y2, Y3)
-	ADDQ      $32, AX
-	CMPQ      AX, BX
-	JLT       rows
+rows4:
+	PAIR_DOT(0, Y0, Y1, Y2, Y3)
+	PAIR_DOT(32, Y10, Y11, Y12, Y13)
+	ADDQ   $64, AX
+	CMPQ   AX, R9
+	JLT    rows4
+	VADDPD Y10, Y0, Y0
+	VADDPD Y11, Y1, Y1
+	VADDPD Y12, Y2, Y2
+	VADDPD Y13, Y3, Y3
+
+rows2:
+	CMPQ AX, BX
+	JGE  diagonal
+	PAIR_DOT(0, Y0, Y1, Y2, Y3)
 
 diagonal:
 	FOLD(Y0, Y1, X0, X4)

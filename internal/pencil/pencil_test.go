@@ -60,3 +60,28 @@ func TestBoundsOnAParaboloid(t *testing.T) {
 		}
 	}
 }
+
+func TestBasinIsABound(t *testing.T) {
+	rng := rand.New(rand.NewPCG(12, 4))
+	proved := 0
+	for trial := range 300 {
+		p, c := randomPencil(t, rng, 2+rng.IntN(8), 1+rng.IntN(3)), complex(rng.NormFloat64(), rng.NormFloat64())/2
+		for range trial { // a step to yᴴAy never raises f
+			f, grad := p.Gradient(c)
+			c -= cmat.Times(f, grad)
+		}
+		basin := p.Basin(c)
+		for reach := 1.0; reach > 1e-3; reach /= 1.5 {
+			bound := basin.Bound([4]complex128{c, c, c, c + complex(reach, 0)})
+			for i := 0; i < 20 && bound > 0; i++ {
+				z := c + cmplx.Rect(reach*math.Sqrt(rng.Float64()), 7*rng.Float64())
+				if proved++; p.Value(z) < bound {
+					t.Fatalf("trial %d: f(%v) = %v is below %v", trial, z, p.Value(z), bound)
+				}
+			}
+		}
+	}
+	if proved < 10_000 {
+		t.Errorf("only %d points were covered", proved)
+	}
+}

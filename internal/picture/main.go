@@ -43,8 +43,8 @@ func main() {
 	}
 	mark("eigenvalues", eigenvalues, draw.GlyphStyle{Color: color.RGBA{G: 200, B: 220, A: 255}, Radius: 2.5, Shape: draw.CircleGlyph{}})
 	lost := plotter.XYs{{X: imag(r.Lambda), Y: real(r.Lambda)}, {X: -imag(r.Lambda), Y: real(r.Lambda)}}
-	mark("lost modes", lost, draw.GlyphStyle{Color: color.RGBA{G: 210, A: 255}, Radius: 7, Shape: draw.RingGlyph{}})
-	p.Legend.Top = true
+	mark("lost modes", lost, draw.GlyphStyle{Color: color.RGBA{R: 40, G: 230, B: 40, A: 255}, Radius: 4.5, Shape: draw.PyramidGlyph{}})
+	p.Legend.Top, p.Legend.Padding, p.Legend.XOffs, p.Title.Padding = true, 3, -4, 6
 	if err := p.Save(20*vg.Centimeter, 14.5*vg.Centimeter, "../../docs/landscape.png"); err != nil {
 		log.Fatal(err)
 	}
