@@ -18,6 +18,9 @@ func mulHAVX2(y, a, x *complex128, stride, rows, cols int)
 func addOuterAVX2(a, x, w *complex128, stride, rows, cols int)
 
 //go:noescape
+func eliminateAVX2(u, a, c, x, w *complex128, stride, rows, cols int, lead, gain float64)
+
+//go:noescape
 func solveUnitAVX2(u, x *complex128, stride, n int)
 
 //go:noescape

@@ -262,6 +262,122 @@ next:
 	VZEROUPPER
 	RET
 
+#define START(off, lead, p, q) \
+	VMULPD off(BX), lead, p; \
+	VXORPD q, q, q
+
+// TURN stores u, and leaves s = a + gain·u in p and i·s in q.
+#define TURN(off, gain, p, q, t) \
+	JOIN(q, p);                   \
+	VMOVUPD     p, off(DI);       \
+	VFMADD213PD off(BX), gain, p; \
+	VPERMILPD   $5, p, q;         \
+	VXORPD      t, t, t;          \
+	VADDSUBPD   q, t, q
+
+#define SCATTER(off, t, sr, si, p, q) \
+	VMOVUPD     off(R10), t; \
+	VFMADD231PD sr, p, t;    \
+	VFMADD231PD si, q, t;    \
+	VMOVUPD     t, off(R10)
+
+// func eliminateAVX2(u, a, c, x, w *complex128, stride, rows, cols int, lead, gain float64)
+// A block of 8, 2 or 1 rows crosses the columns twice: to gather u, and to update C.
+TEXT ·eliminateAVX2(SB), NOSPLIT, $0-80
+	MOVQ         u+0(FP), DI
+	MOVQ         a+8(FP), BX
+	MOVQ         c+16(FP), SI
+	MOVQ         x+24(FP), DX
+	MOVQ         w+32(FP), R13
+	MOVQ         stride+40(FP), R8
+	MOVQ         rows+48(FP), CX
+	MOVQ         cols+56(FP), R9
+	VBROADCASTSD lead+64(FP), Y14
+	VBROADCASTSD gain+72(FP), Y15
+	SHLQ         $4, R8
+
+rows8:
+	CMPQ CX, $8
+	JLT  rows2
+	START(0, Y14, Y0, Y4)
+	START(32, Y14, Y1, Y5)
+	START(64, Y14, Y2, Y6)
+	START(96, Y14, Y3, Y7)
+	FIRST_COLUMN
+
+gather8:
+	LOAD_SCALAR
+	MAC(0(R10), Y10, Y8, Y9, Y0, Y4)
+	MAC(32(R10), Y11, Y8, Y9, Y1, Y5)
+	MAC(64(R10), Y12, Y8, Y9, Y2, Y6)
+	MAC(96(R10), Y13, Y8, Y9, Y3, Y7)
+	NEXT_COLUMN(gather8)
+	TURN(0, Y15, Y0, Y4, Y10)
+	TURN(32, Y15, Y1, Y5, Y11)
+	TURN(64, Y15, Y2, Y6, Y12)
+	TURN(96, Y15, Y3, Y7, Y13)
+	FIRST_COLUMN
+	MOVQ R13, R11
+
+scatter8:
+	LOAD_SCALAR
+	SCATTER(0, Y10, Y8, Y9, Y0, Y4)
+	SCATTER(32, Y11, Y8, Y9, Y1, Y5)
+	SCATTER(64, Y12, Y8, Y9, Y2, Y6)
+	SCATTER(96, Y13, Y8, Y9, Y3, Y7)
+	NEXT_COLUMN(scatter8)
+	ADDQ $(16*8), BX
+	NEXT_ROWS(8)
+	JMP  rows8
+
+rows2:
+	CMPQ CX, $2
+	JLT  rows1
+	START(0, Y14, Y0, Y4)
+	FIRST_COLUMN
+
+gather2:
+	LOAD_SCALAR
+	MAC(0(R10), Y10, Y8, Y9, Y0, Y4)
+	NEXT_COLUMN(gather2)
+	TURN(0, Y15, Y0, Y4, Y10)
+	FIRST_COLUMN
+	MOVQ R13, R11
+
+scatter2:
+	LOAD_SCALAR
+	SCATTER(0, Y10, Y8, Y9, Y0, Y4)
+	NEXT_COLUMN(scatter2)
+	ADDQ $(16*2), BX
+	NEXT_ROWS(2)
+	JMP  rows2
+
+rows1:
+	CMPQ CX, $1
+	JLT  done
+	START(0, X14, X0, X4)
+	FIRST_COLUMN
+
+gather1:
+	LOAD_SCALAR
+	MAC(0(R10), X10, X8, X9, X0, X4)
+	NEXT_COLUMN(gather1)
+	TURN(0, X15, X0, X4, X10)
+	FIRST_COLUMN
+	MOVQ R13, R11
+
+scatter1:
+	LOAD_SCALAR
+	SCATTER(0, X10, X8, X9, X0, X4)
+	NEXT_COLUMN(scatter1)
+	ADDQ $(16*1), BX
+	NEXT_ROWS(1)
+	JMP  rows1
+
+done:
+	VZEROUPPER
+	RET
+
 // func solveUnitAVX2(u, x *complex128, stride, n int)
 // Columns j and j+1 (at SI and DX; BX is 16j) are taken together, last pair first.
 TEXT ·solveUnitAVX2(SB), NOSPLIT, $0-32

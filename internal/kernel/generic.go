@@ -18,6 +18,19 @@ func addOuterGo(a []complex128, stride int, x, w []complex128) {
 	}
 }
 
+func eliminateGo(u, a, c []complex128, stride int, x, w []complex128, lead, gain float64) {
+	for i := range u {
+		sum := complex(lead*real(a[i]), lead*imag(a[i]))
+		for j, s := range x {
+			sum += c[i+j*stride] * s
+		}
+		u[i], sum = sum, a[i]+complex(gain*real(sum), gain*imag(sum))
+		for j, s := range w[:len(x)] {
+			c[i+j*stride] += sum * s
+		}
+	}
+}
+
 func solveUnitGo(u []complex128, stride int, x []complex128) {
 	for j := len(x) - 1; j > 0; j-- {
 		axpy(x[:j], -x[j], u[j*stride:])

@@ -45,6 +45,23 @@ func AddOuter(a []complex128, stride int, x, w []complex128) {
 	addOuterGo(a, stride, x, w)
 }
 
+// Eliminate applies a reflector to the rows of [a, C] in one pass:
+//
+//	u = lead·a + C·x,   then   C += (a + gain·u)·wᵀ,
+//
+// where C is len(u)×len(x), and x is not empty.
+func Eliminate(u, a, c []complex128, stride int, x, w []complex128, lead, gain float64) {
+	if len(u) == 0 {
+		return
+	}
+	_, _, _ = a[len(u)-1], w[len(x)-1], c[len(u)-1+(len(x)-1)*stride]
+	if useAVX2 {
+		eliminateAVX2(&u[0], &a[0], &c[0], &x[0], &w[0], stride, len(u), len(x), lead, gain)
+		return
+	}
+	eliminateGo(u, a, c, stride, x, w, lead, gain)
+}
+
 // SolveUnit overwrites x with U⁻¹·x. U is upper triangular with a unit
 // diagonal, and only the entries above the diagonal are read.
 func SolveUnit(u []complex128, stride int, x []complex128) {

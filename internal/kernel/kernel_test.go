@@ -55,6 +55,12 @@ func TestProductsMatchTheirTwins(t *testing.T) {
 			agree(t, "AddOuter", a,
 				func(a []complex128) { AddOuter(a, stride, long[:rows], short[:cols]) },
 				func(a []complex128) { addOuterGo(a, stride, long[:rows], short[:cols]) })
+			if cols > 0 {
+				w, both := vector(rng, cols), slices.Concat(long, a) // u, then C
+				agree(t, "Eliminate", both,
+					func(b []complex128) { Eliminate(b[:rows], long, b[len(long):], stride, short[:cols], w, 0.3, 1.7) },
+					func(b []complex128) { eliminateGo(b[:rows], long, b[len(long):], stride, short[:cols], w, 0.3, 1.7) })
+			}
 		}
 	}
 }

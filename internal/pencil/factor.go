@@ -13,17 +13,18 @@ import (
 type workspace struct {
 	*Pencil
 	r       cmat.Triangular
-	panel   *cmat.Dense // the next column of the data, then the m columns not yet eliminated
-	q       *cmat.Dense // column i is the unit vector along row i of the panel, conjugated
-	row     []complex128
+	panel   *cmat.Dense // the m columns not yet eliminated
+	q       *cmat.Dense // column i is the unit vector along what is left of row i, conjugated
 	lanczos lanczos.Solver
 
+	gather, scatter       []complex128
 	left, image, preimage []complex128
 }
 
 func (p *Pencil) newWorkspace() *workspace {
 	w := &workspace{
-		Pencil: p, panel: cmat.New((p.n+3)&^3, p.m+1), q: cmat.New(p.m+1, p.n), row: make([]complex128, p.m+1),
+		Pencil: p, panel: cmat.New((p.n+3)&^3|4, p.m), q: cmat.New(p.m+1, p.n),
+		gather: make([]complex128, p.m), scatter: make([]complex128, p.m),
 		left: make([]complex128, p.n), image: make([]complex128, p.n), preimage: make([]complex128, p.n+p.m),
 	}
 	w.r.Resize(p.n)
@@ -38,42 +39,36 @@ const tiny = 1e-40
 func (w *workspace) factor(lambda complex128) {
 	n, m, panel, stride := w.n, w.m, w.panel.Data, w.panel.Stride
 	for j := range m {
-		w.load(w.panel.Col(j + 1)[:n], n+j, lambda)
+		copy(w.panel.Col(j), w.data.Col(n+j))
+		panel[n-m+j+j*stride] -= lambda
 	}
 	for i := n - 1; i >= 0; i-- {
-		w.load(panel[:i+1], i, lambda)
-		q := w.q.Col(i)
-		q[0] = complex(max(real(panel[i]), tiny), 0)
-		sum := real(q[0]) * real(q[0])
-		for j := 1; j <= m; j++ {
-			q[j] = cmplx.Conj(panel[i+j*stride])
-			sum += cmat.Abs2(q[j])
+		next, q := w.data.Col(i), w.q.Col(i)
+		lead := max(real(next[i]), tiny)
+		sum := lead * lead
+		for j := range m {
+			sum += cmat.Abs2(panel[i+j*stride])
 		}
 		norm := math.Sqrt(sum)
 		inv := 1 / norm
-		w.r.InvDiag[i] = inv
-		for j, v := range q {
-			q[j] = cmat.Times(inv, v)
-			w.row[j] = cmat.Times(inv, q[j])
-		}
+		w.r.InvDiag[i], lead = inv, lead*inv
 		// The reflector is I − v·vᴴ/(1 + q₀) for v = q + e₀.
-		u := w.r.U.Col(i)[:i]
-		clear(u)
-		kernel.AddMul(u, panel, stride, w.row)
-		cmat.Axpy(panel[:i], complex(norm, 0), u)
-		weight := -1 / (1 + real(q[0]))
-		for j, v := range q {
-			w.row[j] = cmat.Times(weight, cmplx.Conj(v))
+		q[0] = complex(lead, 0)
+		weight := -1 / (1 + lead)
+		for j := range m {
+			v := cmat.Times(inv, panel[i+j*stride])
+			q[j+1], w.gather[j], w.scatter[j] = cmplx.Conj(v), cmat.Times(inv, cmplx.Conj(v)), cmat.Times(weight, v)
 		}
-		kernel.AddOuter(panel[stride:], stride, panel[:i], w.row[1:])
-	}
-}
-
-// load copies the top of column j of [B, A − λI] to dst.
-func (w *workspace) load(dst []complex128, j int, lambda complex128) {
-	copy(dst, w.data.Col(j))
-	if j >= w.m {
-		dst[j-w.m] -= lambda * w.phases[j]
+		u := w.r.U.Col(i)[:i]
+		kernel.Eliminate(u, next, panel, stride, w.gather, w.scatter, lead*inv, norm)
+		if i >= m { // the data are shared, so λ comes in as a correction to its row
+			shift := -lambda * w.phases[i]
+			u[i-m] += cmat.Times(lead*inv, shift)
+			shift = cmat.Times(1+lead, shift)
+			for j, s := range w.scatter {
+				panel[i-m+j*stride] += shift * s
+			}
+		}
 	}
 }
 
