@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/ctrlradius/ctrlradius/internal/cmat"
+	"github.com/ctrlradius/ctrlradius/internal/parallel"
 )
 
 // eigenvalues returns those of a, or nothing if they cannot be had.
@@ -12,28 +13,7 @@ func (s *search) eigenvalues(a *cmat.Dense) []complex128 {
 	return values
 }
 
-// eigenvalues is cmat.Eigenvalues, but returns when ctx ends. gonum's iteration
-// cannot be interrupted, so it then runs to its end unheeded.
+// eigenvalues is cmat.Eigenvalues, but returns when ctx ends.
 func eigenvalues(ctx context.Context, a *cmat.Dense) ([]complex128, error) {
-	const quick = 100 // an order that takes only milliseconds
-	if a.Rows <= quick {
-		return cmat.Eigenvalues(a)
-	}
-	var (
-		values []complex128
-		err    error
-	)
-	done := make(chan struct{})
-	if ctx.Err() == nil {
-		go func() {
-			values, err = cmat.Eigenvalues(a)
-			close(done)
-		}()
-	}
-	select {
-	case <-done:
-		return values, err
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
+	return parallel.Await(ctx, a.Rows, func() ([]complex128, error) { return cmat.Eigenvalues(a) })
 }

@@ -2,7 +2,6 @@ package brammer
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"math/cmplx"
 	"slices"
@@ -16,30 +15,6 @@ import (
 const eps = cmat.Eps
 
 var errSVD = errors.New("the singular value iteration did not converge")
-
-// await returns the result of a factorisation of the given order, or gives up on it when ctx
-// ends. gonum's iterations cannot be interrupted, so it then runs to its end unheeded.
-func await[T any](ctx context.Context, order int, factorise func() (T, error)) (T, error) {
-	const quick = 100 // an order that takes only milliseconds
-	if order <= quick {
-		return factorise()
-	}
-	var result, none T
-	done := make(chan error, 1)
-	if ctx.Err() == nil {
-		go func() {
-			var err error
-			result, err = factorise()
-			done <- err
-		}()
-	}
-	select {
-	case err := <-done:
-		return result, err
-	case <-ctx.Done():
-		return none, ctx.Err()
-	}
-}
 
 // shifted returns A − λI.
 func shifted(a *mat.Dense, lambda float64) *mat.Dense {

@@ -12,6 +12,7 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/cmat"
 	"github.com/ctrlradius/ctrlradius/internal/convex"
 	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/parallel"
 	"github.com/ctrlradius/ctrlradius/internal/pencil"
 )
 
@@ -39,7 +40,7 @@ func newSpectrum(ctx context.Context, a *mat.Dense) (*spectrum, error) {
 	if err != nil {
 		return nil, err
 	}
-	eigen, err := await(ctx, n, func() (*mat.Eigen, error) {
+	eigen, err := parallel.Await(ctx, n, func() (*mat.Eigen, error) {
 		var eigen mat.Eigen
 		if !eigen.Factorize(a, mat.EigenBoth) {
 			return nil, cmat.ErrNoConvergence
@@ -104,7 +105,7 @@ func (s *spectrum) realModes(ctx context.Context) ([]mode, error) {
 		}
 		points, doubt := s.locate(group)
 		for _, lambda := range points {
-			m, err := await(ctx, len(s.values), func() (mode, error) { return s.eigenspace(lambda, doubt) })
+			m, err := parallel.Await(ctx, len(s.values), func() (mode, error) { return s.eigenspace(lambda, doubt) })
 			if err != nil {
 				return nil, err
 			}

@@ -24,6 +24,7 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/cmat"
 	"github.com/ctrlradius/ctrlradius/internal/convex"
 	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/parallel"
 	"github.com/ctrlradius/ctrlradius/internal/pencil"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
@@ -233,7 +234,7 @@ type triple struct {
 // triple returns F at q with its singular vectors.
 func (p *Plant) triple(q point) (triple, error) {
 	n, _ := p.b.Dims()
-	return await(p.ctx, n, func() (triple, error) {
+	return parallel.Await(p.ctx, n, func() (triple, error) {
 		var svd mat.SVD
 		if !svd.Factorize(p.matrix(q.lambda, q.w), mat.SVDThin) {
 			return triple{}, errSVD

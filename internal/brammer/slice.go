@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/ctrlradius/ctrlradius/internal/parallel"
 )
 
 // A slice is F at one λ, as a function of w.
@@ -19,7 +21,7 @@ type slice struct {
 
 func (p *Plant) newSlice(lambda float64) (*slice, error) {
 	n, _ := p.b.Dims()
-	s, err := await(p.ctx, n, func() (*slice, error) {
+	s, err := parallel.Await(p.ctx, n, func() (*slice, error) {
 		values, left, ok := leftSVD(shifted(p.a, lambda))
 		if !ok {
 			return nil, errSVD
@@ -38,7 +40,7 @@ func (p *Plant) newSlice(lambda float64) (*slice, error) {
 		s.best.value, s.best.w = s.values[n-1], w
 		return s, nil
 	}
-	s.secular, err = await(p.ctx, n, func() (*secular, error) { return newSecular(p.matrix(lambda, nil)) })
+	s.secular, err = parallel.Await(p.ctx, n, func() (*secular, error) { return newSecular(p.matrix(lambda, nil)) })
 	return s, err
 }
 
