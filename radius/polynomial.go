@@ -2,10 +2,10 @@ package radius
 
 import (
 	"math"
-	"math/cmplx"
 
 	"github.com/ctrlradius/ctrlradius/internal/cmat"
 	"github.com/ctrlradius/ctrlradius/internal/family"
+	"github.com/ctrlradius/ctrlradius/internal/matpoly"
 )
 
 // A polynomial is a group of columns Σ λⁱ·coefs[i], in which coefs[i] is perturbed by weights[i]·Δᵢ.
@@ -17,7 +17,8 @@ type polynomial struct {
 // polynomialRadius returns the radius of the matrix [groups[0](λ), groups[1](λ), …]
 // over the Riemann sphere. The first group is square. Delta has a block for every coefficient, in order.
 func (s *search) polynomialRadius(groups ...polynomial) (Result, error) {
-	scale, isReal := groups[0].naturalScale(), true
+	// The limit keeps every power of the scale finite.
+	scale, isReal := matpoly.Frequency(groups[0].coefs, 900/len(groups[0].coefs)), true
 	for _, g := range groups {
 		isReal = isReal && cmat.AllReal(g.coefs...)
 	}
@@ -31,24 +32,6 @@ func (s *search) polynomialRadius(groups ...polynomial) (Result, error) {
 	w, lambda := best.witness(isReal)
 	w.Z = withFixedBlocks(w.Z, groups)
 	return s.rankOneResult(w, lambda), s.err
-}
-
-// naturalScale returns a power of two near the |λ| at which the first and last nonzero terms are of one size.
-func (p polynomial) naturalScale() float64 {
-	first, last := -1, -1
-	for i, c := range p.coefs {
-		if c.Norm() > 0 {
-			if last = i; first < 0 {
-				first = i
-			}
-		}
-	}
-	if first == last {
-		return 1
-	}
-	exponent := (math.Log2(p.coefs[first].Norm()) - math.Log2(p.coefs[last].Norm())) / float64(last-first)
-	limit := 900 / float64(len(p.coefs)) // keeps every power of the scale finite
-	return math.Ldexp(1, int(math.Round(min(max(exponent, -limit), limit))))
 }
 
 // polynomialFamilies returns the family in z = λ/scale, and the one in z = scale/λ with the coefficients reversed.
@@ -79,37 +62,12 @@ func polynomialFamilies(groups []polynomial, scale float64) (near, far *family.F
 	return near, far
 }
 
-// roots estimates the λ at which p loses rank, as starts for the search. They
-// are the eigenvalues of the companion matrix in 1/(λ − shift), which a singular leading coefficient does not upset.
+// roots estimates the λ at which p loses rank, as starts for the search, unless that costs too much.
 func (s *search) roots(p polynomial, scale float64) []complex128 {
-	const shift = -0.31830988 // in multiples of scale: nothing special
-	n, degree := p.coefs[0].Rows, len(p.coefs)-1
-	if degree == 0 || n*degree > 500 || s.over() {
+	if p.coefs[0].Rows*(len(p.coefs)-1) > 500 || s.over() {
 		return nil
 	}
-	shifted := make([]*cmat.Dense, degree+1)
-	for i, c := range p.coefs {
-		shifted[i] = c.Clone().Scale(math.Pow(scale, float64(i)))
-	}
-	for i := range degree { // Horner's rule moves the origin
-		for j := degree - 1; j >= i; j-- {
-			shifted[j].AddScaled(shift, shifted[j+1])
-		}
-	}
-	svd := cmat.NewSVD(shifted[0])
-	companion := cmat.New(n*degree, n*degree)
-	companion.RowRange(0, n).AddMul(svd.Inverse(svd.Rank(cmat.Eps*svd.S[0])).Scale(-1), cmat.Beside(shifted[1:]...))
-	companion.RowRange(n, n*degree).AddDiagonal(1)
-	if !companion.IsFinite() {
-		return nil
-	}
-	var roots []complex128
-	for _, mu := range s.eigenvalues(companion) {
-		if root := cmat.Times(scale, shift+1/mu); !cmplx.IsInf(root) {
-			roots = append(roots, root)
-		}
-	}
-	return roots
+	return matpoly.Roots(s.ctx, p.coefs, scale)
 }
 
 // withFixedBlocks spreads z, which has entries for the perturbed blocks only, over all blocks.

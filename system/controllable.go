@@ -1,10 +1,9 @@
 package system
 
 import (
-	"math"
-
 	"github.com/ctrlradius/ctrlradius/internal/cmat"
 	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/matpoly"
 	"github.com/ctrlradius/ctrlradius/internal/pencil"
 )
 
@@ -42,7 +41,7 @@ func (s HigherOrder) Controllable(tol float64) (bool, error) {
 		return false, err
 	}
 	scaled := HigherOrder{B: s.B}
-	for _, k := range equilibrate(input.CopyAll(s.K)) {
+	for _, k := range matpoly.Equilibrate(input.CopyAll(s.K)) {
 		scaled.K = append(scaled.K, input.Export(k))
 	}
 	companion, err := scaled.Companion()
@@ -50,31 +49,4 @@ func (s HigherOrder) Controllable(tol float64) (bool, error) {
 		return false, err
 	}
 	return companion.Controllable(tol)
-}
-
-// equilibrate overwrites each K[i] with c·γⁱ·K[i], such that the first and last
-// nonzero coefficients have like norms and the largest norm is about one.
-func equilibrate(k []*cmat.Dense) []*cmat.Dense {
-	var degrees []int
-	exponents := make([]int, len(k)) // of two, as γⁱ could overflow
-	for i := range k {
-		if norm := k[i].Norm(); norm > 0 {
-			unit := cmat.UnitScale(norm)
-			k[i].Scale(unit)
-			degrees, exponents[i] = append(degrees, i), -math.Ilogb(unit)
-		}
-	}
-	if len(degrees) < 2 {
-		return k
-	}
-	low, high := degrees[0], degrees[len(degrees)-1]
-	slope, largest := (exponents[low]-exponents[high])/(high-low), math.MinInt
-	for _, i := range degrees {
-		exponents[i] += slope * i
-		largest = max(largest, exponents[i])
-	}
-	for _, i := range degrees {
-		k[i].Scale(math.Ldexp(1, exponents[i]-largest))
-	}
-	return k
 }

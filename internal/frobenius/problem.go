@@ -15,6 +15,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ctrlradius/ctrlradius/internal/cmat"
+	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/matpoly"
 	"github.com/ctrlradius/ctrlradius/internal/pattern"
 )
 
@@ -51,27 +53,18 @@ func NewProblem(data *mat.Dense, space *pattern.Space) *Problem {
 	for block := range p.InputBlock() + 1 {
 		p.BlockNorm = append(p.BlockNorm, mat.Norm(p.Block(p.Data, block), 2))
 	}
-	p.Frequency = balancingFrequency(p.BlockNorm[:p.Order+1])
+	p.Frequency = matpoly.Frequency(p.coefficients(p.Data), 400/p.Order) // keeps the square of every weight in range
 	p.markMovable()
 	return p
 }
 
-// balancingFrequency returns the |λ| at which the lowest and the highest
-// nonzero terms of Σ λⁱKᵢ are equally large.
-func balancingFrequency(norms []float64) float64 {
-	low, high := 0, len(norms)-1
-	for low < high && norms[low] == 0 {
-		low++
+// coefficients returns copies of the blocks K[0] … K[k] of data.
+func (p *Problem) coefficients(data *mat.Dense) []*cmat.Dense {
+	k := make([]*cmat.Dense, p.Order+1)
+	for i := range k {
+		k[i] = input.Copy(p.Block(data, i))
 	}
-	for low < high && norms[high] == 0 {
-		high--
-	}
-	if low == high {
-		return 1
-	}
-	exponent := (math.Ilogb(norms[low]) - math.Ilogb(norms[high])) / (high - low)
-	limit := 400 / (len(norms) - 1) // keeps the square of every weight in range
-	return math.Ldexp(1, max(-limit, min(limit, exponent)))
+	return k
 }
 
 func (p *Problem) markMovable() {

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ctrlradius/ctrlradius/internal/cmat"
+	"github.com/ctrlradius/ctrlradius/internal/matpoly"
 )
 
 // A Start is where one local search begins.
@@ -24,7 +25,7 @@ type Start struct {
 // system and their real parts, the most promising first.
 func (p *Problem) ModalStarts(ctx context.Context) []Start {
 	anchors := []complex128{cmplx.Inf(), 0}
-	for _, mode := range p.modes(p.Data) {
+	for _, mode := range p.modes(ctx, p.Data) {
 		anchors = append(anchors, mode)
 		if imag(mode) != 0 {
 			anchors = append(anchors, complex(real(mode), 0))
@@ -36,6 +37,12 @@ func (p *Problem) ModalStarts(ctx context.Context) []Start {
 		starts = append(starts, ranked[:min(len(ranked), p.affordable(12, 200, 4e6))]...)
 	}
 	return starts
+}
+
+// modes returns the finite roots of Σ λⁱKᵢ in the closed upper half plane, with the blocks of data.
+func (p *Problem) modes(ctx context.Context, data *mat.Dense) []complex128 {
+	roots := matpoly.Roots(ctx, p.coefficients(data), p.Frequency)
+	return slices.DeleteFunc(roots, func(z complex128) bool { return imag(z) < 0 })
 }
 
 // affordable returns how many starts the given work pays for, within limits.
@@ -58,7 +65,7 @@ func (p *Problem) StartsNear(ctx context.Context, lambda complex128) []Start {
 func (p *Problem) StartsAfter(ctx context.Context, theta []float64, guesses ...complex128) []Start {
 	const count = 3
 	perturbed := p.Perturbed(theta)
-	anchors := slices.Concat([]complex128{cmplx.Inf()}, guesses, p.modes(perturbed))
+	anchors := slices.Concat([]complex128{cmplx.Inf()}, guesses, p.modes(ctx, perturbed))
 	starts := p.startsAt(ctx, perturbed, anchors, penalty{softness: firm})
 	return starts[:min(count, len(starts))]
 }
@@ -160,4 +167,13 @@ func (p *Problem) weakestVector(data *mat.Dense, lambda complex128, q penalty) (
 		qr.R.Direction(u, false)
 	}
 	return u, cmat.Norm(weighted.MulVec(u))
+}
+
+// polynomialAt returns [Σ w[i]·K[i], w[k+1]·B]ᵀ, with the blocks of data.
+func (p *Problem) polynomialAt(data *mat.Dense, w []complex128) *cmat.Dense {
+	transposed := cmat.New(p.constraints(), p.States)
+	for r := range p.States {
+		p.addRow(transposed.Col(r), 1, data.RawRowView(r), w)
+	}
+	return transposed
 }
