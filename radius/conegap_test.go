@@ -102,3 +102,15 @@ func TestConeGapOfAnUncontrollableSystem(t *testing.T) {
 		t.Errorf("got %v, want 0 at the mode 0.3+1i", r)
 	}
 }
+
+func TestConeGapOfAnOwnConeMatchesTheBuiltIn(t *testing.T) {
+	rng := rand.New(rand.NewPCG(12, 6))
+	for trial := range 100 {
+		sys := randomConstrained(rng, 3+trial%3, 2+trial%2, 2)
+		want := solveCone(t, "ConeGap", sys, 0, nil)
+		sys.Cone = ownCone{sys.Cone}
+		if r := solveCone(t, "ConeGap", sys, 0, nil); r.Lower > want.Value || r.Value > want.Value+1e-9 {
+			t.Errorf("trial %d: got %v, want %v", trial, r, want)
+		}
+	}
+}

@@ -214,7 +214,8 @@ func (s *angleSearch) separatorBound(basis Subspace) float64 {
 	reach, sin := 1/math.Sqrt(float64(len(basis))), 1.0
 	for _, target := range slices.Concat(basis, negated(basis)) {
 		z, miss := s.lift(basis, target, reach/4)
-		if miss >= reach {
+		// z is in the polar only to rounding, and proves nothing if it is itself of that size.
+		if miss += 16 * dependent * (1 + Norm(z)); miss >= reach {
 			return 0
 		}
 		sin = min(sin, (reach-miss)/Norm(z))
