@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/optimize"
 
 	"github.com/ctrlradius/ctrlradius/cone"
 	"github.com/ctrlradius/ctrlradius/radius"
@@ -29,8 +28,7 @@ func brammerByFormula(rng *rand.Rand, sys system.Constrained, level float64) flo
 	}
 	least := math.Inf(1)
 	for range 6 {
-		found, _ := optimize.Minimize(optimize.Problem{Func: formula}, gaussian(rng, 1, n, false).dense().RawRowView(0), &optimize.Settings{FuncEvaluations: 200}, nil)
-		least = min(least, found.F)
+		least = min(least, descend(formula, realParts(gaussian(rng, 1, n, false)[0]), 0.05, 200))
 	}
 	return least
 }

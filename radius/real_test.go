@@ -12,7 +12,6 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
-	local "gonum.org/v1/gonum/optimize"
 
 	"github.com/ctrlradius/ctrlradius/optimize"
 	"github.com/ctrlradius/ctrlradius/radius"
@@ -25,28 +24,28 @@ func realCase(a, b matrix) reference { return reference{Function: "Real", A: mat
 func (c reference) solveReal(t testing.TB, s *radius.Settings) radius.RealResult {
 	t.Helper()
 	r, err := radius.Real(t.Context(), c.stateSpace(), s)
+	if err == nil {
+		err = c.verifyRankTwo(r)
+	}
 	if err != nil {
 		t.Fatal(err)
 	}
-	c.checkRealWitness(t, r)
 	return r
 }
 
-func (c reference) checkRealWitness(t testing.TB, r radius.RealResult) {
-	t.Helper()
+// verifyRankTwo checks that Delta has the norm Value and rank two at most, and destroys the mode Lambda.
+func (c reference) verifyRankTwo(r radius.RealResult) error {
 	if !(0 <= r.Lower && r.Lower <= r.Value && imag(r.Lambda) >= 0) {
-		t.Errorf("senseless result: %v", r)
+		return fmt.Errorf("senseless result: %v", r)
 	}
 	delta := from(r.Delta)
 	sigma := append(delta.singularValues(), 0, 0)
 	if !(math.Abs(sigma[0]-r.Value) <= 1e-13*r.Value && sigma[2] <= 1e-13*r.Value) {
-		t.Errorf("Delta has singular values %v, want rank two at most and norm %v", sigma, r.Value)
+		return fmt.Errorf("Delta has singular values %v, want rank two at most and norm %v", sigma, r.Value)
 	}
 	w := beside(c.A[0].plus(-r.Lambda, eye(c.states())), c.B).plus(1, delta)
 	unit := complex(1/max(c.size(), 1e-300), 0)
-	if err := losesRank(w.scaled(unit), r.Left, 32*float64(c.states())*eps); err != nil {
-		t.Error(err)
-	}
+	return losesRank(w.scaled(unit), r.Left, 32*float64(c.states())*eps)
 }
 
 // planeCost returns the norm of the least real perturbation that cuts off the
@@ -69,13 +68,8 @@ func (c reference) leastPlaneCost(rng *rand.Rand, starts int) float64 {
 	n, least := c.states(), math.Inf(1)
 	for i := range starts {
 		k := min(1+i%2, n)
-		cost := func(x []float64) float64 {
-			value := c.planeCost(mat.NewDense(n, k, x))
-			least = min(least, value)
-			return value
-		}
-		start := gaussian(rng, n, k, false).dense().RawMatrix().Data
-		_, _ = local.Minimize(local.Problem{Func: cost}, start, &local.Settings{FuncEvaluations: 500}, &local.NelderMead{SimplexSize: 1})
+		cost := func(x []float64) float64 { return c.planeCost(mat.NewDense(n, k, x)) }
+		least = min(least, descend(cost, gaussian(rng, n, k, false).dense().RawMatrix().Data, 1, 500))
 	}
 	return least
 }
@@ -310,7 +304,9 @@ func TestRealCancellation(t *testing.T) {
 		if !errors.Is(err, context.Canceled) || r.Status != radius.Stopped || r.Lower > want.Value {
 			t.Errorf("cancelled after %d reports: %v, %v", after, r, err)
 		}
-		c.checkRealWitness(t, r)
+		if err := c.verifyRankTwo(r); err != nil {
+			t.Error(err)
+		}
 	}
 }
 

@@ -39,6 +39,13 @@ var trials = map[string]trial{
 	"Structured":      complexTrial("Structured", 6),
 	"Delay":           complexTrial("Delay", 3),
 	"DelayWeighted":   complexTrial("DelayWeighted", 3),
+	"SumOfSquares":    sumOfSquaresTrial,
+	"Real":            realTrial,
+	"RealStructured":  patternTrial("RealStructured"),
+	"STLN":            patternTrial("STLN"),
+	"ConeGap":         coneTrial("ConeGap", 8),
+	"Brammer":         coneTrial("Brammer", 5),
+	"Constrained":     coneTrial("Constrained", 4),
 }
 
 func complexTrial(function string, states int) trial {
