@@ -14,7 +14,6 @@ import (
 // spectral and its Frobenius norm. It may be complex for real data: see [Real].
 //
 // After one O(n³) reduction each λ costs O(mn²), and memory is O(n²) for each goroutine.
-// The formula is from Eising, "Between controllable and uncontrollable".
 func Eising(ctx context.Context, sys system.StateSpace, s *Settings) (Result, error) {
 	search, err := newSearch(ctx, sys, s)
 	if err != nil {
