@@ -66,7 +66,7 @@ func (d *descent) minimize(pt point, q penalty) (iterate, bool) {
 			return iterate{}, false
 		}
 		violation := l.violation() / phi
-		if phi <= d.floor()*d.floor()*epsilon || converged && gain == finalGain && violation <= feasible {
+		if phi <= d.floor()*d.floor()*eps || converged && gain == finalGain && violation <= feasible {
 			break
 		}
 		if converged {
@@ -110,7 +110,7 @@ func (d *descent) newton(l *lagrangian, pt *point, gain float64) (phi float64, c
 // step looks for a point where φ is below phi, raising the damping until it
 // finds one. done reports that there is next to nothing left to gain.
 func (d *descent) step(l *lagrangian, q *quadratic, pt point, phi, gain float64) (next point, value float64, done bool) {
-	for ; q.damping < 1/epsilon; q.damping *= 8 {
+	for ; q.damping < 1/eps; q.damping *= 8 {
 		if !q.factorize(phi) {
 			continue
 		}
@@ -153,7 +153,7 @@ func (q *quadratic) factorize(phi float64) bool {
 	q.factor.Copy(q.hessian)
 	for i := range q.gradient {
 		h := q.factor.At(i, i)
-		q.factor.Set(i, i, h+4*epsilon*math.Abs(h)+q.damping*phi)
+		q.factor.Set(i, i, h+4*eps*math.Abs(h)+q.damping*phi)
 	}
 	return cholesky(q.factor)
 }

@@ -76,12 +76,12 @@ func (d *descent) project(it iterate) (iterate, bool) {
 		if worst < least {
 			best, least = it, worst
 		}
-		if least <= epsilon/2 || stalls > patience || floats.HasNaN(residual) || d.ctx.Err() != nil {
+		if least <= eps/2 || stalls > patience || floats.HasNaN(residual) || d.ctx.Err() != nil {
 			break
 		}
 		it = c.correct(it, perturbed, residual, size)
 	}
-	return best, least <= 4*epsilon*math.Sqrt(float64(d.Width()))
+	return best, least <= 4*eps*math.Sqrt(float64(d.Width()))
 }
 
 // termSizes returns, for each equation, the sum of the moduli of its terms.
@@ -106,7 +106,7 @@ func (c *constraint) termSizes(thetaNorm float64) []float64 {
 	}
 	copy(size[c.constraints():], size)
 	for i := range size {
-		size[i] = max(size[i], math.SmallestNonzeroFloat64/epsilon)
+		size[i] = max(size[i], math.SmallestNonzeroFloat64/eps)
 	}
 	return size
 }
@@ -123,7 +123,7 @@ func (c *constraint) correct(it iterate, perturbed *mat.Dense, residual, size []
 	byPoint, modulus := c.relativeJacobian(it.point, perturbed, size)
 	blas64.Syrk(blas.NoTrans, 1, byPoint.RawMatrix(), 1, symmetric(gram))
 	for i := range c.equations { // the equations may be redundant
-		gram.Set(i, i, gram.At(i, i)*(1+16*epsilon)+epsilon*epsilon)
+		gram.Set(i, i, gram.At(i, i)*(1+16*eps)+eps*eps)
 	}
 	if !cholesky(gram) {
 		return it

@@ -70,7 +70,7 @@ func (p *Problem) equationScales(w []complex128) []equationScale {
 func (q penalty) slack(scales []equationScale) []float64 {
 	cheapest := math.Inf(1) // the least perturbation that cancels an equation outright
 	for _, s := range scales {
-		if q.balanced && s.movable && s.size > epsilon*s.leverage {
+		if q.balanced && s.movable && s.size > eps*s.leverage {
 			cheapest = min(cheapest, s.size/s.leverage)
 		}
 	}

@@ -20,7 +20,7 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/pattern"
 )
 
-const epsilon = cmat.Eps
+const eps = cmat.Eps
 
 // A Problem is a system and the space of its perturbations. It is read-only.
 type Problem struct {
@@ -105,5 +105,5 @@ func (p *Problem) Perturbed(theta []float64) *mat.Dense {
 
 // floor is the norm below which a perturbation of Data is rounding error.
 func (p *Problem) floor() float64 {
-	return float64(p.States) * epsilon * floats.Norm(p.BlockNorm, 2)
+	return float64(p.States) * eps * floats.Norm(p.BlockNorm, 2)
 }

@@ -54,7 +54,7 @@ func (s *Search) Run(ctx context.Context, batch []Start, budget int) (used int, 
 	for i, d := range descents {
 		used, cutShort = used+d.used, cutShort || d.used == d.budget && d.budget < maxPerStart
 		// Of two that differ only by rounding, the first stays.
-		if w := witnesses[i]; w != nil && w.norm() < s.scaledNorm()*(1-16*epsilon) {
+		if w := witnesses[i]; w != nil && w.norm() < s.scaledNorm()*(1-16*eps) {
 			s.best = w
 		}
 	}

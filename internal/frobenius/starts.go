@@ -157,7 +157,7 @@ func (p *Problem) weakestVector(data *mat.Dense, lambda complex128, q penalty) (
 		}
 	}
 	var qr cmat.QR
-	qr.Factor(weighted.Clone(), max(epsilon*epsilon*weighted.Norm(), negligible))
+	qr.Factor(weighted.Clone(), max(eps*eps*weighted.Norm(), negligible))
 	u = make([]complex128, p.States)
 	for r := range u {
 		u[r] = complex(math.Cos(float64(r*r)+0.5), 0) // generic, and real for a real mode

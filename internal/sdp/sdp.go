@@ -19,6 +19,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/ctrlradius/ctrlradius/internal/cmat"
 )
 
 // ErrStalled reports that rounding or overflow leaves no further step.
@@ -107,7 +109,6 @@ func NewSolver(p *Problem, size []float64, mu float64, workers int) *Solver {
 }
 
 const (
-	epsilon = 0x1p-52
 	// boundaryFraction is how much of the way to the cone's boundary a step goes.
 	boundaryFraction = 0.95
 	// shortestStep is the step length below which the solver has stalled.
@@ -155,7 +156,7 @@ func (s *Solver) gapRounding(slack *mat.Dense) float64 {
 		}
 		sum += x * (math.Abs(slack.At(i, i)) + math.Abs(s.problem.C.At(i, i)))
 	}
-	return epsilon * sum
+	return cmat.Eps * sum
 }
 
 // advance moves along d and restores the scaled form. With the new scaled

@@ -14,7 +14,7 @@ import (
 )
 
 // roundoff bounds the relative error of one floating-point operation.
-const roundoff = 0x1p-53
+const roundoff = cmat.Eps / 2
 
 // Check returns nil if c proves that the radius of sys is at least c.Lower,
 // and otherwise says why it does not. Its own rounding errors are allowed for.
