@@ -63,7 +63,7 @@ func (s *search) brammer(sys system.Constrained, level float64, defaultBudget bo
 	}
 	w.Delta.Scale(s.unit, w.Delta)
 	return ConeResult{
-		RealResult: RealResult{Bracket: s.bracket(w.Value, s.proved), Lambda: complex(w.Lambda*s.unit, 0), Left: brammer.Complex(w.Left), Delta: w.Delta},
+		RealResult: RealResult{Bracket: s.bracket(w.Value, s.proved), Lambda: complex(w.Lambda*s.unit, 0), Left: w.Left, Delta: w.Delta},
 		Normal:     w.Normal,
 	}, s.err
 }

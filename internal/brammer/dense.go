@@ -54,8 +54,7 @@ func realVector(z []complex128) []float64 {
 	return x
 }
 
-// Complex returns x as a complex vector.
-func Complex(x []float64) []complex128 {
+func complexVector(x []float64) []complex128 {
 	z := make([]complex128, len(x))
 	for i := range x {
 		z[i] = complex(x[i], 0)

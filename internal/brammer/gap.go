@@ -152,7 +152,7 @@ func (g *gapSearch) offer(value float64, m mode, coordinates, normal []float64) 
 	if value < g.Value || g.Left == nil {
 		f := convex.Mix(m.basis, coordinates)
 		convex.Normalize(f)
-		g.Value, g.Lambda, g.Left, g.Normal = value, complex(m.lambda, 0), Complex(f), normal
+		g.Value, g.Lambda, g.Left, g.Normal = value, complex(m.lambda, 0), complexVector(f), normal
 	}
 }
 

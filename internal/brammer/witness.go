@@ -17,7 +17,8 @@ import (
 // not negative, of Normal. If Normal is nil then Bᵀ·Left is zero.
 type Witness struct {
 	Value, Lambda float64
-	Left, Normal  []float64
+	Left          []complex128 // with real entries
+	Normal        []float64
 	Delta         *mat.Dense
 }
 
@@ -57,7 +58,7 @@ func (p *Plant) left() []float64 {
 func (p *Plant) Witness() Witness {
 	// For a given f the best λ and w are known, and they can only lower the value.
 	f := p.left()
-	w := Witness{Left: f, Lambda: floats.Dot(f, applyT(p.a, f))}
+	w := Witness{Lambda: floats.Dot(f, applyT(p.a, f))}
 	if !p.region.Empty() {
 		drive := applyT(p.b, f)
 		normal, miss := p.aim(drive)
@@ -70,7 +71,7 @@ func (p *Plant) Witness() Witness {
 		}
 	}
 	excess := applyT(p.matrix(w.Lambda, w.Normal), f)
-	w.Value, w.Delta = convex.Norm(excess), new(mat.Dense)
+	w.Value, w.Left, w.Delta = convex.Norm(excess), complexVector(f), new(mat.Dense)
 	w.Delta.Outer(-1, mat.NewVecDense(len(f), f), mat.NewVecDense(len(excess), excess))
 	return w
 }
