@@ -58,3 +58,19 @@ func TestDelayThatPlaysNoPart(t *testing.T) {
 		wantRadius(t, "a zero matrix that stays zero", eisingCase(a, b).certify(t).Value)
 	reference{Function: "Delay", A: matrices{a, {{0, 0}, {1, 1}}}, H: []float64{1}, B: b, D: b, E: eye(5)[:4]}.wantRadius(t, "feedback", math.Inf(1))
 }
+
+func TestDelayedFeedbackLeavesTheRadius(t *testing.T) {
+	c := reference{Function: "Delay", A: matrices{{{0, 1}, {-2, -1}}, {{0, 0}, {-0.5, 0}}}, H: []float64{1}, B: matrix{{0}, {1}}}
+	c.D, c.E = matrix{{1}, {0}}, eye(5)[1:2]
+	c.wantRadius(t, "the link between the states", 1)
+	c.D, c.E = c.B, eye(5)[2:3]
+	c.wantRadius(t, "the gain of the feedback", math.Inf(1))
+}
+
+// At λ = 1 the only link to the first state is e^(−100), which is not zero.
+func TestAWeakDelayedLinkIsNotALostMode(t *testing.T) {
+	c := reference{Function: "Delay", A: matrices{{{1, 0}, {0, 0}}, {{0, 1}, {0, 0}}}, H: []float64{100}, B: matrix{{0}, {1}}, D: matrix{{0}, {1}}, E: eye(5)[4:]}
+	if r := c.solve(t, loose); r.Value < 1-1e-9 || r.Lower > 1 {
+		t.Errorf("got %v, want 1", r)
+	}
+}

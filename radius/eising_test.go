@@ -137,3 +137,10 @@ func TestModesAndLandscapeAgreeWithTheSVD(t *testing.T) {
 		}
 	}
 }
+
+func TestStiffPlantWithItsMinimumOnTheUnitCircle(t *testing.T) {
+	c := reference{Function: "Stabilizability", A: matrices{{{0, 0, 1000}, {-10, 0.2, 20}, {0, 0, 0}}}, B: matrix{{-1}, {0}, {0}}, Discrete: true}
+	if r := c.certify(t); r.Evaluations > 50_000 {
+		t.Errorf("took %d evaluations", r.Evaluations)
+	}
+}

@@ -48,3 +48,18 @@ func TestPhysicalUnits(t *testing.T) {
 		}
 	}
 }
+
+// f is 1 everywhere, which only the symmetry can prove cheaply.
+func TestDescriptorOfIndexTwo(t *testing.T) {
+	c := reference{Function: "HigherOrder", K: matrices{eye(2).scaled(-1), {{0, 1}, {0, 0}}}, B: matrix{{0}, {1}}, Alpha: []float64{1, 0}}
+	c.wantRadius(t, "index two", 1)
+}
+
+func TestTinyWeightActsAsZero(t *testing.T) {
+	c := reference{Function: "HigherOrder", K: matrices{{{2, -1}, {-1, 1}}, eye(2).scaled(0.1), {{1, 0}, {0, 0}}}, B: matrix{{0}, {1}}, Alpha: []float64{1, 1, 0}}
+	want := c.certify(t)
+	c.Alpha[2] = 1e-20
+	if r := c.certify(t); r.Lower < 0.99*want.Value || !encloses(r, want) {
+		t.Errorf("got %v, want %v", r, want)
+	}
+}

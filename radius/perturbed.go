@@ -1,10 +1,6 @@
 package radius
 
 import (
-	"math"
-	"math/cmplx"
-	"slices"
-
 	"github.com/ctrlradius/ctrlradius/internal/cmat"
 	"github.com/ctrlradius/ctrlradius/internal/family"
 	"github.com/ctrlradius/ctrlradius/internal/input"
@@ -87,11 +83,7 @@ func (p perturbed) splitStates() (delayed, prompt *cmat.Dense) {
 			return cmat.Identity(n), cmat.New(n, 0)
 		}
 	}
-	all := cmat.Beside(rows...)
-	for j := range all.Cols {
-		cmat.Normalize(all.Col(j))
-	}
-	prompt = cmat.NewRange(all, 2*cmat.Eps*all.Norm()).Complement
+	prompt = beyond(cmat.Beside(rows...))
 	if prompt.Cols == 0 || prompt.Cols == n {
 		return cmat.Identity(n), cmat.New(n, 0)
 	}
@@ -130,43 +122,10 @@ func (p *perturbed) family() (f *family.Family, delayedStates int) {
 	return family.New(append(blocks, inputs), p.d), delayed.Cols
 }
 
-// restrict returns e·basis, with exact zeros for the columns that cancel to rounding level.
-func restrict(e, basis *cmat.Dense) *cmat.Dense {
-	product := cmat.Mul(e, basis)
-	for j := range basis.Cols {
-		var terms float64
-		for k, v := range basis.Col(j) {
-			terms += cmat.Norm(e.Col(k)) * cmplx.Abs(v)
-		}
-		if cmat.Norm(product.Col(j)) <= 4*cmat.Eps*terms {
-			clear(product.Col(j))
-		}
-	}
-	return product
-}
-
 // layOut returns the Z of a witness with an entry for each column of Δ.
 func (p perturbed) layOut(z []complex128) []complex128 {
 	if p.e != nil {
 		return z
 	}
 	return withFixedBlocks(z, []polynomial{{p.a, p.alpha}, {[]*cmat.Dense{p.b}, ones(1)}})
-}
-
-// matched reports whether the perturbation enters through inputs that it does
-// not itself change. It then acts as feedback, which cannot destroy controllability.
-func (p perturbed) matched() bool {
-	if p.e == nil {
-		return false
-	}
-	eB, d := p.eOf(len(p.a)).H(), p.denseD()
-	tol := 4 * math.Sqrt(float64(p.b.Rows+p.b.Cols)) * cmat.Eps
-	fixed := cmat.Mul(p.b, cmat.NewRange(eB, tol*eB.Norm()).Complement)
-	return p.e.Norm() == 0 || cmat.Mul(cmat.NewRange(fixed, tol*p.b.Norm()).Complement.H(), d).Norm() <= tol*d.Norm()
-}
-
-// unstructured returns the system with only A[0] and B perturbed, whose f is σmin W(λ).
-func (p perturbed) unstructured() perturbed {
-	p.d, p.e, p.alpha = nil, nil, slices.Concat(ones(1), make([]float64, len(p.a)-1))
-	return p
 }

@@ -56,8 +56,8 @@ type plantChart struct {
 	region     optimize.Rect
 	toLambda   func(z complex128) (lambda, slope complex128)
 	fromLambda func(lambda complex128) complex128
-	// concave returns the concavity bound on a cell, and a rectangle that holds the cell's λ.
-	concave func(c optimize.Cell) (float64, optimize.Rect)
+	// concave returns the concavity bound on a cell, and the corners of a hull that holds the cell's λ.
+	concave func(c optimize.Cell) (float64, [4]complex128)
 }
 
 // plane returns the chart λ = z.
@@ -66,8 +66,8 @@ func (p *plant) plane(region optimize.Rect) plantChart {
 		region:     region,
 		toLambda:   func(z complex128) (lambda, slope complex128) { return z, 1 },
 		fromLambda: func(lambda complex128) complex128 { return lambda },
-		concave: func(c optimize.Cell) (float64, optimize.Rect) {
-			return pencil.RectangleBound(c.Values, real(c.Max-c.Min), imag(c.Max-c.Min)), c.Rect
+		concave: func(c optimize.Cell) (float64, [4]complex128) {
+			return pencil.RectangleBound(c.Values, real(c.Max-c.Min), imag(c.Max-c.Min)), c.Corners()
 		},
 	}
 }

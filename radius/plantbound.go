@@ -49,20 +49,18 @@ func (b *plantBound) bestBasin() pencil.Basin {
 
 // bound never calls a cell final, since concavity goes on improving down to rounding size.
 func (b *plantBound) bound(c optimize.Cell, level float64) (lower float64, final bool) {
-	lower, cover := b.chart.concave(c)
+	lower, hull := b.chart.concave(c)
 	// Wide cells are few enough to split, and their corners say little about the inside.
 	if lower >= level || c.Radius() > b.chart.region.Radius()/32 {
 		return lower, false
 	}
-	if lower = max(lower, b.bestBasin().Bound(cover.Corners())); lower >= level {
+	if lower = max(lower, b.bestBasin().Bound(hull)); lower >= level {
 		return lower, false
 	}
 	// Concavity needs cells no wider than f. Where that would take more evaluations than an O(n³) series costs, try the series.
-	size := cover.Max - cover.Min
-	if pencil.CornersNeeded(c.Values, real(size), imag(size), level) > 3*float64(b.a.Rows+4) {
+	if pencil.CornersNeeded(c.Values, cmat.Abs(hull[1]-hull[0]), cmat.Abs(hull[2]-hull[1]), level) > 3*float64(b.a.Rows+4) {
 		f := b.series()
-		bound, _ := f.Bound(b.ctx, cover, level/f.Unit)
-		lower = max(lower, bound*f.Unit)
+		lower = max(lower, f.BoundHull(b.ctx, hull, level/f.Unit)*f.Unit)
 	}
 	return lower, false
 }

@@ -6,6 +6,8 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/cmat"
 	"github.com/ctrlradius/ctrlradius/internal/family"
 	"github.com/ctrlradius/ctrlradius/internal/matpoly"
+	"github.com/ctrlradius/ctrlradius/internal/pencil"
+	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
 // A polynomial is a group of columns Σ λⁱ·coefs[i], in which coefs[i] is perturbed by weights[i]·Δᵢ.
@@ -19,12 +21,18 @@ type polynomial struct {
 func (s *search) polynomialRadius(groups ...polynomial) (Result, error) {
 	// The limit keeps every power of the scale finite.
 	scale, isReal := matpoly.Frequency(groups[0].coefs, 900/len(groups[0].coefs)), true
+	var coefs [][]*cmat.Dense
 	for _, g := range groups {
-		isReal = isReal && cmat.AllReal(g.coefs...)
+		isReal, coefs = isReal && cmat.AllReal(g.coefs...), append(coefs, g.coefs)
 	}
 	near, far := polynomialFamilies(groups, scale)
 	s.setScale(near.Unit, near.Size, groups[0].coefs[0].Rows)
 	charts := s.sphere(near, far, scale, isReal, s.roots(groups[0], scale))
+	if pencil.Graded(coefs...) { // f depends on |λ| alone
+		for _, c := range charts {
+			c.problem.Region = optimize.Rect{Max: 1}
+		}
+	}
 	var best candidate
 	s.scout(charts, &best)
 	s.cover(charts, &best, whole)

@@ -136,6 +136,9 @@ func (s *search) run(method optimize.Method, p optimize.Problem, g goal) optimiz
 	if s.stopped = s.stopped || s.remaining() <= 0; s.stopped {
 		return optimize.Result{Progress: optimize.Progress{Value: math.Inf(1)}, X: p.Region.Center(), Stopped: true}
 	}
+	if _, ok := method.(optimize.Descent); ok { // it must start from true values, however far above the level
+		p.Enclose = nil
+	}
 	found, err := method.Minimize(s.ctx, p, s.settingsFor(g))
 	s.fail(err)
 	if found.X = p.Region.Clamp(found.X); p.Region.Clamp(found.X) != found.X {
@@ -184,6 +187,9 @@ func (s *search) safeLower(value, lower float64) float64 {
 
 // bracket returns the final bracket, from the scaled norm of the witness and a scaled lower bound.
 func (s *search) bracket(value, lower float64) Bracket {
+	if lower > 1.01*value+4*s.allowance { // the witness refutes the bound, and it is the witness that was verified
+		lower = 0
+	}
 	b := Bracket{Value: value * s.unit, Lower: s.safeLower(value, lower), Evaluations: s.evaluations}
 	switch {
 	case b.Lower == b.Value || b.Value-b.Lower <= s.RelTol*b.Value+s.AbsTol && !math.IsInf(b.Value, 1):

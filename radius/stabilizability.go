@@ -54,12 +54,14 @@ func (p *plant) outsideCircle(rim float64) plantChart {
 			return lambda, lambda
 		},
 		fromLambda: func(lambda complex128) complex128 { return cmplx.Log(lambda) - complex(math.Log(rim), 0) },
-		concave: func(c optimize.Cell) (float64, optimize.Rect) {
+		concave: func(c optimize.Cell) (float64, [4]complex128) {
 			inner, outer, angle := rim*math.Exp(real(c.Min)), rim*math.Exp(real(c.Max)), imag(c.Max-c.Min)
-			// The sector lies in a square about the middle of its axis.
-			middle, half := cmplx.Rect((inner+outer)/2, imag(c.Center())), (outer-inner+outer*angle)/2
-			cover := optimize.Rect{Min: middle - complex(half, half), Max: middle + complex(half, half)}
-			return pencil.SectorBound(c.Values, inner, outer, angle), cover
+			hull := square(outer).Corners()
+			if angle < 1 { // the outer side is the tangent to the arc
+				from, to, far := imag(c.Min), imag(c.Max), outer/math.Cos(angle/2)
+				hull = [4]complex128{cmplx.Rect(inner, from), cmplx.Rect(far, from), cmplx.Rect(far, to), cmplx.Rect(inner, to)}
+			}
+			return pencil.SectorBound(c.Values, inner, outer, angle), hull
 		},
 	}
 }

@@ -29,16 +29,25 @@ func newStructure(p perturbed) *structure {
 // structuredRadius returns the radius of p in a valid norm.
 func (s *search) structuredRadius(p perturbed, o norm.Operator) (Result, error) {
 	in := newInducedNorm(o, &p)
-	if len(p.a) == 1 && p.d == nil && p.e == nil && p.alpha[0] == 1 {
-		return s.eising(system.StateSpace{A: p.a[0].CDense(), B: p.b.CDense()})
-	}
-	// A mode that is lost already need not show in f, for D may not reach it.
-	var nominal Result
-	if p.d != nil || p.e != nil {
-		if nominal = s.nominal(p); nominal.Status == Certified && nominal.Lower == 0 {
+	var (
+		nominal Result
+		units   []float64
+	)
+	switch {
+	case p.d != nil || p.e != nil:
+		// A mode that is lost already need not show in f, for D may not reach it.
+		units = cmat.Balance(p.a)
+		var lost bool
+		if nominal, lost = s.nominal(p.balanced(units)); lost {
+			unbalance(nominal.Left, units)
 			zero := family.Witness{Left: nominal.Left, U: make([]complex128, in.rows), Z: make([]complex128, in.cols)}
 			return s.rankOneResult(zero, nominal.Lambda), s.err
 		}
+		if p, units = p.bestUnits(units); p.e != nil {
+			p = p.withoutFeedback(p.beyondFixedInputs())
+		}
+	case len(p.a) == 1 && p.alpha[0] == 1:
+		return s.eising(system.StateSpace{A: p.a[0].CDense(), B: p.b.CDense()})
 	}
 	st := newStructure(p)
 	s.setScale(st.f.Unit, st.f.Size, p.b.Rows)
@@ -61,21 +70,8 @@ func (s *search) structuredRadius(p perturbed, o norm.Operator) (Result, error) 
 	w, lambda := best.witness(p.isReal())
 	w.Z = st.layOut(w.Z)
 	in.restore(w)
+	unbalance(w.Left, units)
 	return s.rankOneResult(w, lambda), s.err
-}
-
-// nominal decides whether p is controllable as it stands. If not, the result is Certified with a Lower of 0.
-func (s *search) nominal(p perturbed) (r Result) {
-	p = p.unstructured()
-	floor := 8 * float64(p.b.Rows) * cmat.Eps * math.Hypot(cmat.JointNorm(p.a...), p.b.Norm())
-	s.aside(s.remaining()/2, func(side *search) {
-		side.Method, side.RelTol, side.AbsTol, side.Threshold = nil, 1e-6, floor, floor
-		r, _ = side.structuredRadius(p, norm.Operator{})
-	})
-	if r.Value <= floor {
-		r.Status, r.Lower = Certified, 0
-	}
-	return r
 }
 
 // approximate handles a norm in which f cannot be computed. The spectral radius
@@ -109,30 +105,27 @@ func (s *search) locate(st *structure) candidate {
 		starts = append(s.modes(st, st.a[0]), 0.7+0.4i)
 	}
 	var best candidate
-	if len(starts) == 0 {
-		s.proveInfinite(support)
-		return best
+	if len(starts) > 0 {
+		// Scouting needs a region too, and a modest one gives its steps a sensible length.
+		reach := 2.0
+		for _, z := range st.f.Anchors {
+			reach = max(reach, 2*cmplx.Abs(z))
+		}
+		s.scout([]*chart{s.flat(st, square(reach), starts)}, &best)
 	}
-	// Scouting needs a region too, and a modest one gives its steps a sensible length.
-	reach := 2.0
-	for _, z := range st.f.Anchors {
-		reach = max(reach, 2*cmplx.Abs(z))
-	}
-	scouted := s.flat(st, square(reach), starts)
-	s.scout([]*chart{scouted}, &best)
-	if math.IsInf(best.value, 1) {
-		s.proveInfinite(support)
-		return best
-	}
-	s.cover([]*chart{s.flat(st, st.reachable(best.value), []complex128{best.z})}, &best, whole)
-	return best
-}
-
-// proveInfinite records that no perturbation works, having found none at any point where one could.
-func (s *search) proveInfinite(support family.Support) {
-	if support != family.Unsure && !s.stopped {
+	switch {
+	case s.stopped:
+	case len(starts) > 0 && !math.IsInf(best.value, 1):
+		s.cover([]*chart{s.flat(st, st.reachable(best.value), []complex128{best.z})}, &best, whole)
+	case support != family.Unsure && st.f.Misses(starts):
 		s.proved = math.Inf(1)
+	default: // no witness is known, but one may hide in the rounding
+		const size, budget = 1e3, 20_000
+		s.aside(budget, func(side *search) {
+			s.proved = min(side.cover([]*chart{side.flat(st, st.reachable(size), nil)}, &best, goal{cutoff: size}), size)
+		})
 	}
+	return best
 }
 
 // reachable returns a rectangle that holds every mode of a system without delays under a Δ of the given scaled norm.

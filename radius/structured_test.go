@@ -85,3 +85,61 @@ func TestOtherNorms(t *testing.T) {
 		t.Errorf("got %v, beside %v and %v", hard, spectral, easy)
 	}
 }
+
+// companion returns the companion matrix with the given poles, and the input that drives its last state.
+func companion(poles ...complex128) (a, b matrix) {
+	n, coefs := len(poles), []complex128{1}
+	for _, p := range poles {
+		coefs = append([]complex128{0}, coefs...)
+		for i := range len(coefs) - 1 {
+			coefs[i] -= p * coefs[i+1]
+		}
+	}
+	a = beside(zeros(n, 1), eye(n)).columns(0, n)
+	a[n-1] = matrix{coefs[:n]}.scaled(-1)[0]
+	return a, eye(n).columns(n-1, 1)
+}
+
+// entryCase perturbs entry (i, j) of [A B].
+func entryCase(a, b matrix, i, j int) reference {
+	return structuredCase(a, b, eye(len(a)).columns(i, 1), eye(len(a) + b.cols())[j:j+1])
+}
+
+// Each of these is within rounding of an uncontrollable system in norm, or has its minimiser where rounding scatters it.
+func TestStructuredOnBadlyScaledAndDefectivePlants(t *testing.T) {
+	spring, push := matrix{{0, 1}, {-1e12, -1e3}}, matrix{{0}, {1e3}}
+	wide, wideB := companion(-10, -20, -30, -40, -50, -60)
+	repeated, repeatedB := companion(-1, -1, -1, -1, -1, -1)
+	chain, chainB := companion(make([]complex128, 10)...)
+	for i, c := range []struct {
+		reference
+		radius, gap float64
+	}{
+		{entryCase(wide, wideB, 5, 6), 1, 1e-6},
+		{entryCase(wide, wideB, 0, 1), 1, 1e-6},
+		{entryCase(spring, push, 1, 2), 1e3, 1e-6},
+		{entryCase(spring, push, 1, 0), math.Inf(1), 0},
+		{entryCase(repeated, repeatedB, 0, 6), 1, 0.2},
+		{structuredCase(chain, chainB, nil, eye(11)[10:]), 1, 0.05},
+		{entryCase(matrix{{-1e-6, 0, -0.1}, {0, 0.01, -1e-4}, {1e-4, 0, 0}}, matrix{{0}, {-1e-6}, {2000}}, 2, 2), 2e5, 1},
+		{structuredCase(matrix{{0, 1}, {-2, -1}}, matrix{{0}, {1}}, matrix{{1e-16, 0}, {0, 1}}, matrix{{0, 1, 0}}), 1e16, 1},
+	} {
+		r := c.solve(t, nil)
+		if r.Lower > c.radius || r.Value < c.radius*(1-1e-7) || c.gap < 1 && (r.Value > c.radius*(1+1e-7) || r.Lower < c.radius*(1-c.gap)) {
+			t.Errorf("case %d: got %v, want %g", i, r, c.radius)
+		}
+	}
+}
+
+func TestThresholdUnderAnotherNorm(t *testing.T) {
+	for _, e := range []matrix{nil, {{0, 0, 1}}} {
+		c := structuredCase(matrix{{0, 1}, {-2, -1}}, matrix{{0}, {1}}, eye(2), e)
+		c.Norm = 1
+		want := c.certify(t)
+		for _, share := range []float64{0.6, 1.05} {
+			if r := c.solve(t, &radius.Settings{Threshold: share * want.Value}); !encloses(r, want) || (r.Lower >= share*want.Value) != (share < 1) {
+				t.Errorf("threshold at %g of %v: got %v", share, want, r)
+			}
+		}
+	}
+}

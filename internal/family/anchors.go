@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/cmplx"
+	"slices"
 	"sync"
 
 	"github.com/ctrlradius/ctrlradius/internal/cmat"
@@ -42,20 +43,87 @@ func (f *Family) FindAnchors(ctx context.Context) (Support, error) {
 		return Unsure, err
 	}
 	support := Anchored
-	for _, z := range drops.Candidates {
+	for _, z := range p.mergeScattered(ctx, drops.Candidates, drops.Rank) {
+		if ctx.Err() != nil {
+			return Unsure, ctx.Err()
+		}
 		if anchor, ok := p.snap(z, 1+cmplx.Abs(z), drops.Rank); ok {
 			f.Anchors = append(f.Anchors, anchor)
 		} else {
 			support = Unsure
 		}
-		if ctx.Err() != nil {
-			return Unsure, ctx.Err()
-		}
 	}
-	if drops.Rank < p.rows {
+	if f.usualRank = drops.Rank; drops.Rank < p.rows {
 		support = Everywhere
 	}
 	return support, nil
+}
+
+// mergeScattered replaces each cluster of points by its mean. Rounding scatters
+// a defective eigenvalue over a disc on which M is singular to working
+// precision, but hardly moves the mean.
+func (p *point) mergeScattered(ctx context.Context, points []complex128, rank int) (means []complex128) {
+	deficient := func(z complex128) bool {
+		p.moveTo(z, 0, 0)
+		return p.rows-p.y.Cols < rank
+	}
+	rest := slices.Clone(points)
+	for len(rest) > 0 && ctx.Err() == nil {
+		cluster, sum := []complex128{rest[0]}, rest[0]
+		for rest = rest[1:]; len(rest) > 0; {
+			from, k := closestPair(cluster, rest)
+			if !deficient((from + rest[k]) / 2) {
+				break
+			}
+			cluster, sum = append(cluster, rest[k]), sum+rest[k]
+			rest = slices.Delete(rest, k, k+1)
+		}
+		if slices.Contains(cluster, cmplx.Conj(cluster[0])) && math.Abs(imag(sum)) < 1e-12*(1+math.Abs(real(sum))) {
+			sum = complex(real(sum), 0)
+		}
+		if mean := cmat.Times(1/float64(len(cluster)), sum); len(cluster) > 1 && deficient(mean) {
+			cluster = []complex128{mean}
+		}
+		means = append(means, cluster...)
+	}
+	return means
+}
+
+// closestPair returns the point of a, and the index in b, of the two that are nearest each other.
+func closestPair(a, b []complex128) (from complex128, index int) {
+	least := math.Inf(1)
+	for _, x := range a {
+		for k, y := range b {
+			if d := cmat.Abs(x - y); d < least {
+				from, index, least = x, k, d
+			}
+		}
+	}
+	return from, index
+}
+
+// stray reports whether the free columns seem to lose rank at a point that is
+// no anchor. That is rounding, and a value found there would be below the true one.
+func (p *point) stray() bool {
+	return p.y != nil && p.rows-p.y.Cols < p.usualRank && !slices.Contains(p.Anchors, p.center)
+}
+
+// Misses reports whether D clearly misses every possible left vector at the anchors and at the points.
+func (f *Family) Misses(points []complex128) bool {
+	p := f.work.Get()
+	defer f.work.Put(p)
+	return !slices.ContainsFunc(slices.Concat(f.Anchors, points), func(z complex128) bool {
+		if p.moveTo(z, 0, 0); p.d == nil {
+			return p.z.Cols > 0
+		}
+		for j := range p.d.Cols {
+			d := p.d.Col(j)
+			if p.y != nil && cmat.Norm(p.y.MulVecH(d)) > 4*float64(p.rows)*cmat.Eps*cmat.Norm(d) || p.y == nil && cmat.Norm(d) > 0 {
+				return true
+			}
+		}
+		return false
+	})
 }
 
 // A hunt looks for anchors while cells are bounded, and keeps the best.
@@ -110,8 +178,9 @@ func (h *hunt) note(z complex128, value float64) {
 // and reports whether that fell to rounding level within reach of start.
 func (p *point) snap(start complex128, reach float64, rank int) (anchor complex128, ok bool) {
 	const maxSteps = 80 // a multiple root is approached only linearly
-	z, least := start, math.Inf(1)
-	for step, stalls := 0, 0; step < maxSteps && stalls < 2 && least > 1.0/16 && cmplx.Abs(z-start) <= reach; step++ {
+	// A start that is singular already stays, since it may be the mean of a cluster.
+	z, least, enough := start, math.Inf(1), 1.0
+	for step, stalls := 0, 0; step < maxSteps && stalls < 2 && least > enough && cmplx.Abs(z-start) <= reach; step++ {
 		p.moveTo(z, 1, 1)
 		m, tol := p.freeColumns(p.inFrame(&p.w))
 		if m.Cols < rank || !m.IsFinite() {
@@ -124,6 +193,9 @@ func (p *point) snap(start complex128, reach float64, rank int) (anchor complex1
 		}
 		if sigma <= least*tol || sigma == 0 {
 			anchor, least = z, sigma/max(tol, math.SmallestNonzeroFloat64)
+		}
+		if least > 1 {
+			enough = 1.0 / 16
 		}
 		z -= complex(sigma, 0) / cmat.Dot(svd.U.Col(rank-1), p.freeSlope(svd.V.Col(rank-1)))
 	}

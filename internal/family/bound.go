@@ -19,27 +19,43 @@ import (
 func (f *Family) Bound(ctx context.Context, cell optimize.Rect, level float64) (lower float64, final bool) {
 	p := f.work.Get()
 	defer f.work.Put(p)
+	corners, radius := cell.Corners(), cell.Radius()
 	// The best right inverse has a pole at an anchor, so no series from elsewhere reaches it.
-	if anchor, distance := f.nearestAnchor(cell); distance <= 2*cell.Radius() {
-		if lower, final = p.bound(ctx, anchor, cell, level); lower >= level || distance == 0 {
+	anchor, distance := f.nearestAnchor(cell)
+	if distance <= 2*radius {
+		if lower, final = p.bound(ctx, anchor, corners, level); lower >= level || distance == 0 {
 			return lower, final
 		}
 	}
-	centred, final := p.bound(ctx, cell.Center(), cell, level)
-	if lower = max(lower, centred); lower < level && f.hunt != nil {
-		if anchor, ok := p.snap(cell.Center(), 3*cell.Radius(), f.hunt.rank); ok {
+	centred, final := p.bound(ctx, cell.Center(), corners, level)
+	switch lower = max(lower, centred); {
+	case lower >= level:
+	case 2*radius < distance && distance < math.Inf(1) && (final || p.stray()):
+		// Rounding hides the cell from its own centre, and a smaller one would be no nearer the anchor.
+		anchored, _ := p.bound(ctx, anchor, corners, level)
+		return max(lower, anchored), true
+	case f.hunt != nil:
+		if anchor, ok := p.snap(cell.Center(), 3*radius, f.hunt.rank); ok {
 			f.hunt.note(anchor, f.Value(anchor))
-			anchored, settled := p.bound(ctx, anchor, cell, level)
+			anchored, settled := p.bound(ctx, anchor, corners, level)
 			return max(lower, anchored), settled
 		}
 	}
 	return lower, final
 }
 
+// BoundHull returns a lower bound of f on the convex hull of the corners, for a family without anchors.
+func (f *Family) BoundHull(ctx context.Context, corners [4]complex128, level float64) float64 {
+	p := f.work.Get()
+	defer f.work.Put(p)
+	lower, _ := p.bound(ctx, (corners[0]+corners[1]+corners[2]+corners[3])/4, corners, level)
+	return lower
+}
+
 func (f *Family) nearestAnchor(cell optimize.Rect) (anchor complex128, distance float64) {
 	distance = math.Inf(1)
 	for _, z := range f.Anchors {
-		if d := cmplx.Abs(cell.Clamp(z) - z); d < distance {
+		if d := cmat.Abs(cell.Clamp(z) - z); d < distance {
 			anchor, distance = z, d
 		}
 	}
@@ -73,8 +89,8 @@ func (s *estimate) cost(errors excess) float64 {
 }
 
 // bound expands about center, and raises the order until the cell closes or clearly will not.
-func (p *point) bound(ctx context.Context, center complex128, cell optimize.Rect, level float64) (lower float64, final bool) {
-	corners, radius := cell.Corners(), 0.0
+func (p *point) bound(ctx context.Context, center complex128, corners [4]complex128, level float64) (lower float64, final bool) {
+	var radius float64
 	for _, z := range corners {
 		radius = max(radius, cmplx.Abs(z-center))
 	}

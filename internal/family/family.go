@@ -8,6 +8,7 @@
 package family
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -53,8 +54,10 @@ type Family struct {
 
 	terms      []term
 	fixedFrame *frame // set if E does not depend on z
-	hunt       *hunt  // set if there are more anchors than can be listed
-	work       parallel.Pool[point]
+	// usualRank is the rank of the free columns away from the anchors, if all of those are listed, and otherwise 0.
+	usualRank int
+	hunt      *hunt // set if there are more anchors than can be listed
+	work      parallel.Pool[point]
 }
 
 // A shape is what a family keeps when its factors change.
@@ -116,7 +119,7 @@ func (f *Family) Refactor(factor func(Block) Factor) *Family {
 
 // Like returns f with the factors and anchors of g, which has the same blocks.
 func (f *Family) Like(g *Family) *Family {
-	return (&Family{shape: f.shape, terms: g.terms, Anchors: g.Anchors}).ready()
+	return (&Family{shape: f.shape, terms: g.terms, Anchors: g.Anchors, usualRank: g.usualRank}).ready()
 }
 
 // Spectral reports whether Δ is measured in the spectral norm.
@@ -136,19 +139,17 @@ func (f *Family) ready() *Family {
 	return f
 }
 
-// weightedNorm is the norm of the perturbation that would cancel the data, with
-// unperturbed blocks counted as they are. A shift is no part of the data.
-func weightedNorm(blocks []Block) (norm float64) {
+// weightedNorm is the norm of the perturbation that would cancel the data. A
+// block with a small weight, or none, counts about as it is. A shift is no part of the data.
+func weightedNorm(blocks []Block) float64 {
+	var plain, weighted float64
 	for _, b := range blocks {
-		size := b.W.Norm()
-		if b.Weight > 0 {
-			size /= b.Weight
-		}
 		if !b.shift {
-			norm = math.Hypot(norm, size)
+			plain = math.Hypot(plain, b.W.Norm())
+			weighted = math.Hypot(weighted, b.W.Norm()/cmp.Or(b.Weight, 1))
 		}
 	}
-	return norm
+	return min(weighted, 2*plain)
 }
 
 func (f *Family) add(b Block, wScale, eScale float64) {

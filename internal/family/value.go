@@ -84,7 +84,7 @@ func (p *point) least() (value float64, y []complex128) {
 
 // reachable reports whether D reaches beyond the range of the free columns, by more than rounding.
 func (p *point) reachable() bool {
-	if p.y != nil && p.Swamped(p.center) {
+	if p.y != nil && (p.Swamped(p.center) || p.stray()) {
 		return false
 	}
 	if p.y == nil || p.d == nil {
