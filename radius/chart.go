@@ -50,20 +50,24 @@ func (s *search) scout(charts []*chart, best *candidate) {
 }
 
 // cover minimises over each chart, and returns a lower bound that holds on them all.
-func (s *search) cover(charts []*chart, best *candidate, g goal) (lower float64) {
-	lower = math.Inf(1)
-	for i, c := range charts {
-		if s.over() {
-			return 0
-		}
-		own := goal{cutoff: g.cutoff}
-		if i == len(charts)-1 {
-			own.elsewhere = min(g.elsewhere, lower)
-		}
-		found := s.minimize(c.problem, own)
-		best.consider(c, found)
-		lower = min(lower, found.Lower)
+func (s *search) cover(charts []*chart, best *candidate, g goal) float64 {
+	if s.over() {
+		return 0
 	}
+	if len(charts) == 1 {
+		found := s.minimize(charts[0].problem, g)
+		best.consider(charts[0], found)
+		return found.Lower
+	}
+	// Nothing is proved until every chart has a bound, so the first may not take the whole budget.
+	reserve := s.remaining() / 8
+	s.MaxEvaluations -= reserve
+	lower := s.cover(charts[:1], best, goal{cutoff: g.cutoff})
+	s.MaxEvaluations += reserve
+	ranOut := s.stopped
+	s.stopped = s.err != nil
+	lower = min(lower, s.cover(charts[1:], best, goal{elsewhere: min(g.elsewhere, lower), cutoff: g.cutoff}))
+	s.stopped = s.stopped || ranOut
 	return lower
 }
 

@@ -67,9 +67,9 @@ func TestDelayedFeedbackLeavesTheRadius(t *testing.T) {
 	c.wantRadius(t, "the gain of the feedback", math.Inf(1))
 }
 
-// At λ = 1 the only link to the first state is e^(−100), which is not zero.
+// At λ = 1 the only link to the first state is e^(−1000), which is not zero.
 func TestAWeakDelayedLinkIsNotALostMode(t *testing.T) {
-	c := reference{Function: "Delay", A: matrices{{{1, 0}, {0, 0}}, {{0, 1}, {0, 0}}}, H: []float64{100}, B: matrix{{0}, {1}}, D: matrix{{0}, {1}}, E: eye(5)[4:]}
+	c := reference{Function: "Delay", A: matrices{{{1, 0}, {0, 0}}, {{0, 1}, {0, 0}}}, H: []float64{1000}, B: matrix{{0}, {1}}, D: matrix{{0}, {1}}, E: eye(5)[4:]}
 	if r := c.solve(t, loose); r.Value < 1-1e-9 || r.Lower > 1 {
 		t.Errorf("got %v, want 1", r)
 	}

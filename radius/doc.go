@@ -25,10 +25,11 @@
 // an allowance for rounding taken off, and is 0 when nothing better is proved.
 //
 // An uncontrollable system is no error: its Value is at the level of rounding.
-// If no allowed change destroys controllability, Value and Lower are +Inf.
+// If no change is found that destroys controllability, Value is +Inf and Delta
+// is nil. Lower is +Inf too where it can be proved that none exists.
 //
 // A radius depends on the units of the states and inputs, so choose them first.
-// Nothing here balances or rescales one state against another.
+// No function rescales one state against another in a way that changes it.
 //
 // # Calls
 //

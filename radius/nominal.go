@@ -45,7 +45,9 @@ func (p perturbed) cancels(lambda complex128, left []complex128) bool {
 		}
 	}
 	for i, a := range p.a {
-		add(0, cmplx.Exp(cmat.Times(-p.h[i], lambda)), a)
+		const extreme = 300 // an exponential must not underflow to no link at all
+		exponent := cmat.Times(-p.h[i], lambda)
+		add(0, cmplx.Rect(math.Exp(min(max(real(exponent), -extreme), extreme)), imag(exponent)), a)
 	}
 	add(n, 1, p.b)
 	for j, v := range y { // λ itself is uncertain in proportion to A
