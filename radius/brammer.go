@@ -34,11 +34,11 @@ func Brammer(ctx context.Context, sys system.Constrained, level float64, s *Sett
 	if err != nil {
 		return ConeResult{}, err
 	}
-	return search.brammer(sys, level, s == nil || s.MaxEvaluations == 0)
+	return search.brammer(sys, level)
 }
 
 // brammer minimises σmin[A − λI, B·(I − wwᵀ)] over real λ and the unit w within level of Ω⁺.
-func (s *search) brammer(sys system.Constrained, level float64, defaultBudget bool) (ConeResult, error) {
+func (s *search) brammer(sys system.Constrained, level float64) (ConeResult, error) {
 	if err := convex.CheckLevel(level); err != nil {
 		return ConeResult{}, fmt.Errorf("radius: %w", err)
 	}
@@ -53,9 +53,8 @@ func (s *search) brammer(sys system.Constrained, level float64, defaultBudget bo
 	s.setScale(1/scale, size*scale, a.Rows)
 
 	p, err := brammer.NewPlant(s.ctx, a.Scale(scale).Real(), b.Scale(scale).Real(), convex.NewRegion(dual, level))
-	if s.fail(err); defaultBudget {
-		s.MaxEvaluations = min(s.MaxEvaluations, p.Budget())
-	}
+	s.fail(err)
+	s.limitDefault(p.Budget())
 	s.refine(p, &plant{search: s, a: a, b: p.FloorInputs()})
 	w := p.Witness()
 	if err := guard.Err(); err != nil {

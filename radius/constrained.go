@@ -37,7 +37,7 @@ func Constrained(ctx context.Context, sys system.Constrained, level float64, s *
 		}
 	}
 	budget := search.MaxEvaluations
-	r, err := search.brammer(sys, level, s == nil || s.MaxEvaluations == 0)
+	r, err := search.brammer(sys, level)
 	if r.Status == 0 {
 		return ConeResult{}, err
 	}

@@ -27,6 +27,7 @@ func (s *search) polynomialRadius(groups ...polynomial) (Result, error) {
 	}
 	near, far := polynomialFamilies(groups, scale)
 	s.setScale(near.Unit, near.Size, groups[0].coefs[0].Rows)
+	s.limitDefault(near.Budget())
 	charts := s.sphere(near, far, scale, isReal, s.roots(groups[0], scale))
 	if pencil.Graded(coefs...) { // f depends on |λ| alone
 		for _, c := range charts {

@@ -21,6 +21,8 @@ type search struct {
 	unit      float64 // the user's measure of a scaled 1
 	allowance float64 // what rounding may have added to a scaled bound
 
+	defaultBudget bool // the user left MaxEvaluations at zero
+
 	best        float64 // the least value so far, scaled
 	proved      float64 // the greatest bound so far that holds everywhere, scaled
 	evaluations int
@@ -43,7 +45,7 @@ func newSearch(ctx context.Context, sys validator, s *Settings) (*search, error)
 	if err := sys.Validate(); err != nil {
 		return nil, err
 	}
-	return &search{ctx: ctx, Settings: settings, unit: 1, best: math.Inf(1)}, nil
+	return &search{ctx: ctx, Settings: settings, defaultBudget: s == nil || s.MaxEvaluations == 0, unit: 1, best: math.Inf(1)}, nil
 }
 
 // setScale says what a scaled 1 is worth, and the scaled norm of the data of a system with n states.
@@ -65,6 +67,13 @@ func (s *search) aside(limit int, work func(side *search)) {
 	}
 	work(&side)
 	s.evaluations, s.err, s.stopped = side.evaluations, side.err, s.stopped || side.err != nil || side.stopped && !limited
+}
+
+// limitDefault lowers a budget that the user has not set, so that a search with costly evaluations still ends.
+func (s *search) limitDefault(further int) {
+	if s.defaultBudget {
+		s.MaxEvaluations = min(s.MaxEvaluations, s.evaluations+further)
+	}
 }
 
 // remaining returns the evaluations left in the budget.

@@ -22,7 +22,8 @@ type Settings struct {
 	// Threshold, if positive, ends the search once Lower ≥ Threshold or Value < Threshold.
 	Threshold float64
 
-	// MaxEvaluations limits the points at which the distance is evaluated. The default is a million.
+	// MaxEvaluations limits the points at which the distance is evaluated. The
+	// default is a million, or fewer where each is costly.
 	MaxEvaluations int
 
 	// Concurrent is the most goroutines to use. The default is GOMAXPROCS.

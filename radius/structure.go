@@ -95,6 +95,7 @@ func (s *search) approximate(st *structure, distortion float64) (best candidate)
 
 // locate searches all modes, and returns the best it finds.
 func (s *search) locate(st *structure) candidate {
+	s.limitDefault(st.f.Budget())
 	if st.longest() > 0 {
 		return s.locateOnChains(st)
 	}

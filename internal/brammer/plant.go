@@ -73,7 +73,7 @@ func (p *Plant) FloorInputs() *cmat.Dense {
 	return cmat.New(p.b.RawMatrix().Rows, 1)
 }
 
-// Budget returns a number of evaluations that take some seconds at most for a small plant.
+// Budget returns a number of evaluations that take seconds rather than hours for a small plant.
 func (p *Plant) Budget() int {
 	n, m := p.b.Dims()
 	size := float64(n + m + 20)

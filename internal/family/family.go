@@ -122,6 +122,19 @@ func (f *Family) Like(g *Family) *Family {
 	return (&Family{shape: f.shape, terms: g.terms, Anchors: g.Anchors, usualRank: g.usualRank}).ready()
 }
 
+// Budget returns a number of evaluations that is ample unless f is flat, and takes seconds for a small family.
+func (f *Family) Budget() int {
+	size := float64(f.rows + 10)
+	cost := size * size * size
+	if f.dense && f.fixedFrame == nil {
+		cost *= 8
+	}
+	if f.gauge != nil {
+		cost *= 4
+	}
+	return int(max(20_000, 1e9/cost))
+}
+
 // Spectral reports whether Δ is measured in the spectral norm.
 func (f *Family) Spectral() bool { return f.gauge == nil }
 
