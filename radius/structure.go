@@ -135,7 +135,7 @@ func (st *structure) reachable(size float64) optimize.Rect {
 	if st.e != nil {
 		eNorm = st.eOf(0).Norm()
 	}
-	margin := 1.001 * size * st.f.Unit / st.gain() * st.distortion * st.denseD().SpectralNorm() * eNorm
+	margin := 1.001 * size * st.f.Unit / st.gain() * st.distortion * st.denseD().NormBound() * eNorm
 	margin = min(margin, 1e100) + 64*float64(st.b.Rows)*cmat.Eps
 	lo, hi := pencil.Range(st.a[0].Clone().Scale(1 / st.gain()))
 	return optimize.Rect{Min: lo - complex(margin, margin), Max: hi + complex(margin, margin)}

@@ -2,6 +2,7 @@ package cmat
 
 import (
 	"math"
+	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/kernel"
 )
@@ -82,6 +83,21 @@ func (a *Dense) Norm() float64 {
 		return norm
 	}
 	return a.Clone().Norm()
+}
+
+// NormBound returns an upper bound on the spectral norm of a, which is exact for a diagonal matrix or a single column.
+func (a *Dense) NormBound() float64 {
+	var columns float64
+	rows := make([]float64, a.Rows+1)
+	for j := range a.Cols {
+		var sum float64
+		for i, v := range a.Col(j) {
+			size := Abs(v)
+			sum, rows[i] = sum+size, rows[i]+size
+		}
+		columns = max(columns, sum)
+	}
+	return min(a.Norm(), math.Sqrt(columns)*math.Sqrt(slices.Max(rows)))
 }
 
 // JointNorm returns the Frobenius norm of the matrices taken together.

@@ -1,7 +1,5 @@
 package cmat
 
-import "math"
-
 // A Range is the numerical range of a matrix M: the span of its left singular vectors above a tolerance.
 type Range struct {
 	Complement  *Dense  // an orthonormal basis of the vectors orthogonal to the range
@@ -41,14 +39,7 @@ func fullRange(m *Dense, tol float64) (r Range, ok bool) {
 		q := f.Q(new(Dense), m.Rows)
 		r = Range{Complement: q.ColRange(rank, m.Rows), middle: f.R.Solve, left: q.ColRange(0, rank).H()}
 	}
-	var inverseNorm float64
-	for j, column := 0, []complex128(nil); j < f.R.U.Cols; j++ {
-		column = Zeros(column, j+1)
-		column[j] = 1
-		f.R.Solve(column)
-		inverseNorm = math.Hypot(inverseNorm, Norm(column))
-	}
-	r.Uncertainty = tol * inverseNorm
+	r.Uncertainty = tol * f.R.Inverse().Norm()
 	return r, r.Uncertainty < 0.5
 }
 

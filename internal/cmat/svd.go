@@ -87,14 +87,3 @@ func (d SVD) Inverse(rank int) *Dense {
 	}
 	return Mul(v, d.U.ColRange(0, rank).H())
 }
-
-// SpectralNorm returns the largest singular value of a.
-func (a *Dense) SpectralNorm() float64 {
-	switch {
-	case a.Rows == 0 || a.Cols == 0:
-		return 0
-	case a.Rows < a.Cols:
-		a = a.H()
-	}
-	return NewSVD(a).S[0]
-}

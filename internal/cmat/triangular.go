@@ -43,6 +43,15 @@ func (t *Triangular) SolveGram(x []complex128) {
 	kernel.SolveUnitH(t.U.Data, t.U.Stride, x)
 }
 
+// Inverse returns R⁻¹.
+func (t *Triangular) Inverse() *Dense {
+	inverse := Identity(t.U.Cols)
+	for j := range inverse.Cols {
+		t.Solve(inverse.Col(j)[:j+1])
+	}
+	return inverse
+}
+
 func (t *Triangular) divide(x []complex128) {
 	for i, s := range t.InvDiag[:len(x)] {
 		x[i] = Times(s, x[i])

@@ -97,7 +97,7 @@ func New(blocks []Block, d *cmat.Dense) *Family {
 	if d != nil {
 		dScale = cmat.UnitScale(d.Norm())
 		f.d = d.Clone().Scale(dScale)
-		f.dNorm = f.d.SpectralNorm()
+		f.dNorm = f.d.NormBound()
 	}
 	size := weightedNorm(blocks)
 	wScale := cmat.UnitScale(size)
