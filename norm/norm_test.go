@@ -133,3 +133,17 @@ func TestValidate(t *testing.T) {
 		}
 	}
 }
+
+func FuzzBounds(f *testing.F) {
+	f.Add(1.0, 2.0, 1.0, -2.0, 3.0, 4.0)
+	f.Add(math.Inf(1), 1.5, 1e290, 0.0, 1e-290, 4.0)
+	f.Add(0.5, 2.0, 0.0, 0.0, 0.0, math.NaN())
+	f.Fuzz(func(t *testing.T, p, q, a, b, c, d float64) {
+		lower, upper, err := norm.Operator{From: norm.P(p), To: norm.P(q)}.Bounds(mat.NewDense(2, 2, []float64{a, b, c, d}))
+		// Every p-norm of a matrix lies between its largest entry and the sum of all.
+		largest := max(math.Abs(a), math.Abs(b), math.Abs(c), math.Abs(d))
+		if err == nil && !(largest*(1-1e-12)-1e-300 <= lower && lower <= upper && upper <= 4*largest*(1+1e-12)+1e-300) {
+			t.Errorf("got [%v, %v]", lower, upper)
+		}
+	})
+}

@@ -136,3 +136,21 @@ func TestBadInput(t *testing.T) {
 		}
 	}
 }
+
+// The distance to a point has slope 1, and its minimum is at the nearest point of the region.
+func FuzzMethods(f *testing.F) {
+	f.Add(-1.0, -1.0, 1.0, 2.0, 0.3, 0.4)
+	f.Add(0.0, 5.0, 1e-200, 5.0, 1e100, 0.0)
+	f.Add(1.0, 0.0, 0.0, math.Inf(1), math.NaN(), 0.0)
+	f.Fuzz(func(t *testing.T, left, bottom, right, top, x, y float64) {
+		p := optimize.Problem{Region: optimize.Rect{Min: complex(left, bottom), Max: complex(right, top)}, Nonnegative: true}
+		p.Func = func(z complex128) float64 { return cmplx.Abs(z - complex(x, y)) }
+		p.Bound = func(c optimize.Cell, _ float64) (float64, bool) { return p.Func(c.Clamp(complex(x, y))), false }
+		for name, method := range methods {
+			r, err := method.Minimize(context.Background(), p, optimize.Settings{MaxEvaluations: 500})
+			if least := p.Func(p.Region.Clamp(complex(x, y))); err == nil && (r.Lower > least*(1+1e-15) || r.Value < least*(1-1e-15) || p.Region.Clamp(r.X) != r.X || r.Evaluations > 500) {
+				t.Errorf("%s: got %+v, want %v", name, r, least)
+			}
+		}
+	})
+}

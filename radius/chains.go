@@ -101,10 +101,10 @@ func (c *chains) findLimit() (limit candidate) {
 func (c *chains) widest() float64 {
 	phase := 4000 * min(1, 3/float64(c.st.b.Rows))
 	if c.st.e != nil {
-		phase /= 5
+		phase /= 2
 	}
 	if !c.st.f.Spectral() {
-		phase /= 5
+		phase /= 10
 	}
 	return min(max(phase, 100)/c.delay, 1e100)
 }

@@ -3,7 +3,6 @@ package family
 import (
 	"math"
 	"math/cmplx"
-	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/cmat"
 )
@@ -51,33 +50,54 @@ func (p *point) newFrame() *frame {
 	if !p.dense {
 		return &frame{weights: eSize}
 	}
-	// Columns of one size keep the rank of E from depending on the units of x.
-	e, scaling := p.assembleE(0), make([]float64, p.cols)
-	for j, size := range eSize {
-		if size == 0 {
-			clear(e.Col(j))
-			size = max(wSize[j], 1)
-		}
-		scaling[j] = cmat.UnitScale(size)
-		cmat.Scale(e.Col(j), scaling[j])
+	e := p.assembleE(0)
+	if f := columnFrame(e, eSize); f != nil {
+		return f
 	}
-	f := diagonalize(e)
-	for j, s := range scaling {
-		f.basis.RowRange(j, j+1).Scale(s)
+	// A null vector of E mixes columns. They are brought to one size in W, where the ranks will be decided.
+	scaling := cmat.Identity(p.cols)
+	var terms float64
+	for j, size := range wSize {
+		scale := cmat.UnitScale(max(size, 1))
+		scaling.Set(j, j, complex(scale, 0))
+		terms = math.Hypot(terms, scale*eSize[j])
 	}
-	return f
+	svd := cmat.NewSVD(cmat.Mul(e, scaling))
+	clear(svd.S[svd.Rank(4*float64(p.cols)*cmat.Eps*terms):])
+	return &frame{basis: cmat.Mul(scaling, svd.V), span: svd.U, weights: svd.S}
 }
 
-// diagonalize returns the frame of an e whose columns are of about unit length, or zero.
-func diagonalize(e *cmat.Dense) *frame {
-	if e.Rows >= e.Cols { // QR is far cheaper than the SVD, and as good if e is well conditioned
-		var qr cmat.QR
-		qr.Factor(e.Clone(), cmat.Eps)
-		if inverse := qr.R.Inverse(); inverse.Norm() < 1e3*math.Sqrt(float64(e.Cols)) {
-			return &frame{basis: inverse, span: qr.Q(new(cmat.Dense), e.Cols), weights: slices.Repeat([]float64{1}, e.Cols)}
+// columnFrame returns the frame of an e whose columns are clearly independent,
+// but for those of size zero, and otherwise nil. It is far cheaper than the SVD, and does not depend on the units of x.
+func columnFrame(e *cmat.Dense, sizes []float64) *frame {
+	var used, unused []int
+	for j, size := range sizes {
+		if size > 0 {
+			used = append(used, j)
+		} else {
+			unused = append(unused, j)
 		}
 	}
-	svd := cmat.NewSVD(e)
-	clear(svd.S[svd.Rank(4*float64(e.Cols)*cmat.Eps):])
-	return &frame{basis: svd.V, span: svd.U, weights: svd.S}
+	if len(used) > e.Rows {
+		return nil
+	}
+	unit := cmat.New(e.Rows, len(used))
+	for i, j := range used {
+		cmat.Axpy(unit.Col(i), complex(1/sizes[j], 0), e.Col(j))
+	}
+	var qr cmat.QR
+	qr.Factor(unit, cmat.Eps)
+	inverse := qr.R.Inverse()
+	if !(inverse.Norm() <= 1e3*math.Sqrt(float64(len(used)))) {
+		return nil
+	}
+	f := &frame{basis: cmat.New(e.Cols, e.Cols), span: qr.Q(new(cmat.Dense), len(used)), weights: make([]float64, e.Cols)}
+	for i, j := range used {
+		f.weights[i] = 1
+		f.basis.Slice(j, j+1, 0, len(used)).AddScaled(complex(1/sizes[j], 0), inverse.RowRange(i, i+1))
+	}
+	for i, j := range unused {
+		f.basis.Set(j, len(used)+i, 1)
+	}
+	return f
 }
