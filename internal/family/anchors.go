@@ -63,12 +63,18 @@ func (p *point) mergeScattered(ctx context.Context, points []complex128, rank in
 		p.moveTo(z, 0, 0)
 		return p.rows-p.y.Cols < rank
 	}
+	// One point between two would not do: it may be a third root, or so far out that M is singular by its scale.
+	joined := func(a, b complex128) bool {
+		return !slices.ContainsFunc([]float64{0.43, 0.17, 1e-3, 1e-6, 1e-9}, func(t float64) bool {
+			return !deficient(a+cmat.Times(t, b-a)) || !deficient(b+cmat.Times(t, a-b))
+		})
+	}
 	rest := slices.Clone(points)
 	for len(rest) > 0 && ctx.Err() == nil {
 		cluster, sum := []complex128{rest[0]}, rest[0]
 		for rest = rest[1:]; len(rest) > 0; {
 			from, k := closestPair(cluster, rest)
-			if !deficient((from + rest[k]) / 2) {
+			if !joined(from, rest[k]) {
 				break
 			}
 			cluster, sum = append(cluster, rest[k]), sum+rest[k]

@@ -16,6 +16,7 @@ type Drops struct {
 // FindDrops reduces F + z·G by a staircase. Singular values up to tolF and tolG count as zero.
 func FindDrops(ctx context.Context, f, g *cmat.Dense, tolF, tolG float64) (Drops, error) {
 	var drops Drops
+	size := f.Norm()
 	// A column without z is a constant that every left null vector must be orthogonal to.
 	// Deflating those first keeps eigenvalues at infinity from scattering into the plane.
 	svd := cmat.NewSVD(g)
@@ -42,7 +43,7 @@ func FindDrops(ctx context.Context, f, g *cmat.Dense, tolF, tolG float64) (Drops
 		drops.Candidates = values
 		return drops, err
 	}
-	scale := cmat.UnitScale(cmat.JointNorm(a, c))
+	scale := cmat.UnitScale(max(cmat.JointNorm(a, c), size/svd.S[0])) // a and c may be nothing but rounding
 	dual, err := Reduce(ctx, a.H().Scale(scale), c.H().Scale(scale))
 	if err != nil {
 		return drops, err
