@@ -11,11 +11,12 @@ import (
 
 // BranchAndBound finds the global minimum of a problem that has a Bound, and proves it.
 //
-// It bisects the cells of least bound across their longer side, evaluates each
-// new corner once, and runs [Descent] from any point that beats the best so
-// far. A cell that shrinks to rounding size keeps the bound it has, so the
-// bracket can end wider than was asked. At most a million cells wait at a
-// time; beyond that the search stops as if out of budget.
+// It bisects the cells of least bound across their longer side, or as the
+// problem's CutWidth says, evaluates each new corner once, and runs [Descent]
+// from any point that beats the best so far. A cell that shrinks to rounding
+// size keeps the bound it has, so the bracket can end wider than was asked. At
+// most a million cells wait at a time; beyond that the search stops as if out
+// of budget.
 type BranchAndBound struct{}
 
 const (
@@ -81,22 +82,35 @@ func (t *tree) branch(batch []node) []node {
 			t.settled = min(t.settled, parent.lower)
 			continue
 		}
-		first, second := parent.halves()
+		first, second := parent.halves(t.cutsWidth(parent.Cell))
 		batch = append(batch, first, second)
 	}
 	return batch
 }
 
-func (t *tree) indivisible(cell Rect) bool {
+func (t *tree) indivisible(cell Rect) bool { return cell.Radius() <= t.resolution(cell) }
+
+// resolution returns the length that counts as rounding size at a cell.
+func (t *tree) resolution(cell Rect) float64 {
 	// Next to 0 floating point could resolve far more than any objective does.
-	return cell.Radius() <= 2*eps*max(cmplx.Abs(cell.Center()), eps*t.problem.Region.Radius())
+	return 2 * eps * max(cmplx.Abs(cell.Center()), eps*t.problem.Region.Radius())
 }
 
-// halves cuts n across its longer side.
-func (n node) halves() (first, second node) {
+// cutsWidth reports whether to halve the width of c rather than its height.
+// Whatever the problem prefers, a side of rounding size is not cut before a longer one.
+func (t *tree) cutsWidth(c Cell) bool {
+	width, height := real(c.size()), imag(c.size())
+	if t.problem.CutWidth == nil || min(width, height) <= t.resolution(c.Rect) {
+		return width >= height
+	}
+	return t.problem.CutWidth(c)
+}
+
+// halves cuts the width or the height of n in two.
+func (n node) halves(cutWidth bool) (first, second node) {
 	first, second = n, n
 	mid := n.Center()
-	if real(n.size()) >= imag(n.size()) {
+	if cutWidth {
 		first.Max, second.Min = complex(real(mid), imag(n.Max)), complex(real(mid), imag(n.Min))
 		first.known, second.known = [4]bool{0: true, 3: true}, [4]bool{1: true, 2: true}
 	} else {

@@ -57,6 +57,41 @@ func TestBranchAndBoundProvesTheGlobalMinimum(t *testing.T) {
 	}
 }
 
+func TestCutWidthChoosesTheSide(t *testing.T) {
+	// The valley is a thousand times as long as it is wide, and its least value is 1.
+	const stretch = 1000
+	p := optimize.Problem{
+		Region: optimize.Rect{Min: -1 - 1i, Max: 1 + 1i},
+		Func: func(z complex128) float64 {
+			x, y := real(z)-0.3, (imag(z)-0.1)/stretch
+			return 1 + x*x + y*y
+		},
+		Bound: func(c optimize.Cell, _ float64) (float64, bool) {
+			width, height := real(c.Max-c.Min), imag(c.Max-c.Min)/stretch
+			return slices.Min(c.Values[:]) - (width*width+height*height)/4, false
+		},
+	}
+	minimize := func(cutWidth func(optimize.Cell) bool) optimize.Result {
+		p.CutWidth = cutWidth
+		r, err := optimize.BranchAndBound{}.Minimize(context.Background(), p, optimize.Settings{RelTol: 1e-9, MaxEvaluations: 20_000})
+		if err != nil || r.Lower > 1 {
+			t.Fatalf("got %+v, %v", r, err)
+		}
+		return r
+	}
+	square := minimize(nil)
+	thin := minimize(func(c optimize.Cell) bool { return stretch*real(c.Max-c.Min) >= imag(c.Max-c.Min) })
+	if thin.Stopped || thin.Lower < 1-2e-9 || 5*thin.Evaluations > square.Evaluations {
+		t.Errorf("thin cells: got %+v, against %+v", thin, square)
+	}
+
+	// A segment has no height to cut, whatever the problem says.
+	p.Region = optimize.Rect{Min: -1 + 0.1i, Max: 1 + 0.1i}
+	if r := minimize(func(optimize.Cell) bool { return false }); r.Stopped || r.Lower < 1-2e-9 {
+		t.Errorf("segment: got %+v", r)
+	}
+}
+
 func TestMethodsReachAMinimumOnAnEdge(t *testing.T) {
 	regions := map[optimize.Rect]complex128{
 		{Min: 1.1, Max: 1.4 + 0.8i}:        1.1 + 0.5i,

@@ -29,6 +29,13 @@ type Problem struct {
 	// limits the bound; the cell is then not split again.
 	Bound func(c Cell, level float64) (lower float64, final bool)
 
+	// CutWidth reports whether [BranchAndBound] should halve the width (the real
+	// side) of c rather than its height. Thin cells save work in a long valley
+	// that runs along an axis. It is called as a cell that Bound left open is
+	// split, and never at the same time as another function of the problem. If
+	// it is nil, or a side of c is of rounding size, the longer side is cut.
+	CutWidth func(c Cell) bool
+
 	// Starts are points likely to be near a minimiser.
 	Starts []complex128
 

@@ -26,6 +26,10 @@ import (
 // at most two if a complex pair is lost. For the Frobenius norm, or to keep
 // some entries fixed, see [RealStructured].
 //
+// Where the cost is almost level over a wide area of λ, as for some stiff
+// structures, the search settles for a wider bracket and the status [Bounded].
+// If [Settings.MaxEvaluations] is set, it goes on until that is spent instead.
+//
 // After an O(n³) reduction each λ costs O(mn²). The formula is from Hu and
 // Davison, "Real controllability/stabilizability radius of LTI systems".
 func Real(ctx context.Context, sys system.StateSpace, s *Settings) (RealResult, error) {
@@ -43,7 +47,7 @@ func Real(ctx context.Context, sys system.StateSpace, s *Settings) (RealResult, 
 	w.Delta.Apply(func(_, _ int, v float64) float64 { return search.unit*v + 0 }, w.Delta) // adding 0 turns −0 into 0
 	return RealResult{
 		Bracket: search.bracket(w.Norm, search.proved),
-		Lambda:  cmat.Times(search.unit, w.Lambda), Left: w.Left, Delta: w.Delta,
+		Lambda:  cmat.Times(search.unit, w.Lambda), Left: largestPositive(w.Left), Delta: w.Delta,
 	}, search.err
 }
 
@@ -56,7 +60,7 @@ func (p *plant) realWitness() realmode.Witness {
 		y[0] = 1
 		return realmode.Line(a, b, y)
 	}
-	problem := pairs.Problem(p.ctx, p.problem(p.plane(p.minimizers())))
+	problem := pairs.Problem(p.ctx, p.problem(p.plane(p.minimizers())), !p.defaultBudget)
 	problem.Starts = p.realStarts()
 	z := p.minimize(problem, whole).X
 

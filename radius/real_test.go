@@ -1,6 +1,7 @@
 package radius_test
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,6 +9,7 @@ import (
 	"math/cmplx"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -189,6 +191,53 @@ func TestRealKnownValues(t *testing.T) {
 	}
 }
 
+// fastModes returns a plant with one mode [0 1; −ω² −2ζω] for each ω, and a force on each.
+func fastModes(zeta float64, omegas ...float64) reference {
+	n := 2 * len(omegas)
+	a, b := zeros(n, n), zeros(n, 1)
+	for i, omega := range omegas {
+		a[2*i][2*i+1], a[2*i+1][2*i], a[2*i+1][2*i+1] = 1, complex(-omega*omega, 0), complex(-2*zeta*omega, 0)
+		b[2*i+1][0] = complex(0.7/float64(i+1), 0)
+	}
+	return realCase(a, b)
+}
+
+func TestRealCertifiesFastModes(t *testing.T) {
+	for _, omega := range []float64{900, 27_000, 1e6} {
+		for _, c := range []reference{fastModes(0.01, 1, omega), fastModes(0, omega/3, omega)} {
+			r := c.solveReal(t, &radius.Settings{MaxEvaluations: 4000})
+			fast := c.planeCost(eye(4).columns(2, 2).dense())
+			if r.Status != radius.Certified || !(0 < r.Lower && r.Lower <= fast) {
+				t.Errorf("ω = %g: %v, want Certified and at most the %v that the fast mode costs", omega, r, fast)
+			}
+		}
+	}
+}
+
+// With a force on each of two stiff modes that lie close, f is almost level over a wide area.
+func TestRealSettlesOnAPlateau(t *testing.T) {
+	springs := matrix{{-1, 0}, {0, -0.6}}.scaled(1e8)
+	c := realCase(append(beside(zeros(2, 2), eye(2)), beside(springs, zeros(2, 2))...), append(zeros(2, 2), eye(2)...))
+	r := c.solveReal(t, nil)
+	if r.Status != radius.Bounded || r.Evaluations > 20_000 || r.Lower < r.Value/2 {
+		t.Errorf("%v after %d evaluations, want an early end with a useful bracket", r, r.Evaluations)
+	}
+	if least := c.leastPlaneCost(rand.New(rand.NewPCG(9, 0)), 4); r.Lower > least {
+		t.Errorf("%v, but a plane costs %v", r, least)
+	}
+}
+
+func TestRealLeftHasItsLargestEntryPositive(t *testing.T) {
+	rng := rand.New(rand.NewPCG(8, 0))
+	for trial := range 12 {
+		r := randomRealCase(rng, trial%2, 4, 1).solveReal(t, nil)
+		largest := slices.MaxFunc(r.Left, func(x, y complex128) int { return cmp.Compare(cmplx.Abs(x), cmplx.Abs(y)) })
+		if math.Abs(cmplx.Phase(largest)) > 4*eps {
+			t.Errorf("trial %d: Left is %v", trial, r.Left)
+		}
+	}
+}
+
 func TestRealFindsRepeatedLostModes(t *testing.T) {
 	rng := rand.New(rand.NewPCG(7, 0))
 	for trial := range 20 {
@@ -349,6 +398,19 @@ func BenchmarkReal(b *testing.B) {
 	for _, size := range []struct{ family, n, m int }{{0, 5, 2}, {0, 20, 5}, {1, 20, 5}, {4, 20, 5}, {5, 20, 5}, {9, 20, 5}, {1, 100, 5}} {
 		b.Run(fmt.Sprintf("%s-%d", realFamilies[size.family].name, size.n), func(b *testing.B) {
 			sys := randomRealCase(rand.New(rand.NewPCG(6, 0)), size.family, size.n, size.m).stateSpace()
+			for b.Loop() {
+				if r, err := radius.Real(b.Context(), sys, nil); err != nil || r.Status != radius.Certified {
+					b.Fatal(r, err)
+				}
+			}
+		})
+	}
+}
+
+func BenchmarkRealFastMode(b *testing.B) {
+	for _, omega := range []float64{900, 27_000, 1e6} {
+		b.Run(fmt.Sprintf("omega-%.0f", omega), func(b *testing.B) {
+			sys := fastModes(0.01, 1, omega).stateSpace()
 			for b.Loop() {
 				if r, err := radius.Real(b.Context(), sys, nil); err != nil || r.Status != radius.Certified {
 					b.Fatal(r, err)

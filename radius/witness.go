@@ -21,14 +21,20 @@ func (s *search) rankOneResult(w family.Witness, lambda complex128) Result {
 			r.Delta.Set(i, j, cmat.Times(-s.unit, u*cmplx.Conj(z))+0) // adding 0 turns −0 into 0
 		}
 	}
-	// Any multiple of y will do. With its largest entry positive, a real mode of real data has a real y.
+	r.Left = largestPositive(w.Left)
+	return r
+}
+
+// largestPositive returns y turned so that its largest entry is positive. Any
+// multiple of a left vector will do, and this one is real for a real mode of real data.
+func largestPositive(y []complex128) []complex128 {
 	var largest complex128
-	for _, v := range w.Left {
+	for _, v := range y {
 		if cmat.Abs2(v) > cmat.Abs2(largest) {
 			largest = v
 		}
 	}
-	r.Left = make([]complex128, len(w.Left))
-	cmat.Axpy(r.Left, cmplx.Conj(cmat.Phase(largest)), w.Left)
-	return r
+	turned := make([]complex128, len(y))
+	cmat.Axpy(turned, cmplx.Conj(cmat.Phase(largest)), y)
+	return turned
 }

@@ -11,12 +11,18 @@ import (
 // would need about this many cells.
 const taylorWorth = 16
 
-// bound returns a lower bound on f over the part of r above the real axis, and
-// whether rounding, not the size of r, keeps it from being higher. It makes no
-// effort to prove more than level.
-func (p *Plant) bound(ctx context.Context, r optimize.Rect, level float64) (lower float64, final bool) {
+// A verdict is what bound found out about a rectangle.
+type verdict struct {
+	lower   float64
+	final   bool // rounding, not the size of the rectangle, keeps lower from being higher
+	tooWide bool // the width keeps it low, although the height is greater
+}
+
+// bound bounds f from below over the part of r above the real axis. It makes
+// no effort to prove more than level, nor to judge the width unless mayNarrow is set.
+func (p *Plant) bound(ctx context.Context, r optimize.Rect, level float64, mayNarrow bool) verdict {
 	if p.pairFloor >= level {
-		return p.pairFloor, false
+		return verdict{lower: p.pairFloor}
 	}
 	f := p.factors.Get()
 	defer p.factors.Put(f)
@@ -25,22 +31,42 @@ func (p *Plant) bound(ctx context.Context, r optimize.Rect, level float64) (lowe
 		enough:     level + 2*r.Radius(),
 		negligible: func(sigma float64) float64 { return math.Abs(sigma-level) / 16 },
 	})
-	centre := newBlock(r.Center(), top.skew)
-	steady := steadyPatch(r, centre)
+	steady := steadyPatch(r, newBlock(r.Center(), top.skew))
 	rounding := p.rounding(steady)
 	target := level + rounding
 	limited := top.sigma-target < rounding/4
 	if limited { // smaller cells would bring the bound nearer to σ, but leave the allowance
 		target = min(target, top.sigma-rounding)
 	}
-	lower, atCorners := f.boundPatch(ctx, steady, target)
-	if atCorners < target {
+	lower := f.boundRect(ctx, r, top, target)
+	v := verdict{
+		lower: max(lower-rounding, p.pairFloor),
+		final: limited && lower >= target && (target > 0 || r.Radius() <= rounding),
+	}
+	// With t held, a step in β moves Λ only 2β/t times as far as one in α. That
+	// alone does not put the blame on the width, since the Taylor bound can close
+	// cells far wider than σ. The bound must also fail on the middle line.
+	tall := real(r.Max-r.Min) < imag(r.Max-r.Min)
+	if mayNarrow && tall && lower < target && steady.dx.norm() > steady.dy.norm() {
+		beta := imag(r.Center())
+		middle := optimize.Rect{Min: complex(real(r.Min), beta), Max: complex(real(r.Max), beta)}
+		v.tooWide = f.boundRect(ctx, middle, top, target) < target
+	}
+	return v
+}
+
+// boundRect returns the better bound of the two patches that cover r, given
+// the summit at its centre. Rounding is not allowed for.
+func (f *factor) boundRect(ctx context.Context, r optimize.Rect, top summit, level float64) float64 {
+	centre := newBlock(r.Center(), top.skew)
+	lower, atCorners := f.boundPatch(ctx, steadyPatch(r, centre), level)
+	if atCorners < level {
 		if ridge, ok := ridgePatch(r, centre, top.normal); ok {
-			along, _ := f.boundPatch(ctx, ridge, target)
+			along, _ := f.boundPatch(ctx, ridge, level)
 			lower = max(lower, along)
 		}
 	}
-	return max(lower-rounding, p.pairFloor), limited && lower >= target && (target > 0 || r.Radius() <= rounding)
+	return lower
 }
 
 // rounding returns the allowance for what Λ adds to the rounding error of a

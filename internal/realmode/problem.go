@@ -16,7 +16,9 @@ const pairCost = 64
 // Problem returns the minimisation of f, given that of σmin[A − λI, B] over a
 // region of the upper half plane. The complex problem equals f on the real
 // axis, and elsewhere is a far cheaper lower bound, which is tried first.
-func (p *Plant) Problem(ctx context.Context, relaxed optimize.Problem) optimize.Problem {
+//
+// Unless exhaustive is set, a search that drags on settles for a lower bound short of its level.
+func (p *Plant) Problem(ctx context.Context, relaxed optimize.Problem, exhaustive bool) optimize.Problem {
 	if p.n == 1 { // one state has no pair to lose
 		relaxed.Region.Max = complex(real(relaxed.Region.Max), 0)
 	}
@@ -24,8 +26,12 @@ func (p *Plant) Problem(ctx context.Context, relaxed optimize.Problem) optimize.
 		return relaxed
 	}
 	s := &search{Plant: p, ctx: ctx, relaxed: relaxed}
+	if !exhaustive {
+		s.effort.patience = patience(p.n)
+	}
 	problem := relaxed
 	problem.Func, problem.Grad, problem.Enclose, problem.Bound = s.Func, s.Grad, s.Enclose, s.Bound
+	problem.CutWidth = s.CutWidth
 	return problem
 }
 
@@ -38,6 +44,11 @@ type search struct {
 	// raised holds the points whose value was that of a pair. At all others the
 	// value in a cell is the complex one, and need not be computed again.
 	raised sync.Map
+
+	// tooWide holds the open rectangles that should be narrowed although they are tall.
+	tooWide sync.Map
+
+	effort effort
 }
 
 func (s *search) Func(z complex128) float64 {
@@ -71,19 +82,42 @@ func (s *search) Bound(c optimize.Cell, level float64) (lower float64, final boo
 			c.Values[i], _ = s.relaxed.Enclose(z, level)
 		}
 	}
+	level *= s.effort.share() // a cell that reaches this is final, though the search asked for more
 	lower, suffices := s.relaxedBound(c, level)
 	if lower >= level || suffices {
-		return lower, false
+		return lower, lower >= level
 	}
-	pair, final := s.bound(s.ctx, c.Rect, level)
+	v := s.realBound(c, level)
+	final = v.final && v.lower >= lower
+	if lower = max(lower, v.lower); final || lower >= level {
+		return lower, true
+	}
+	s.effort.failures.Add(1)
+	if v.tooWide {
+		s.tooWide.Store(c.Rect, nil)
+	}
+	return lower, false
+}
+
+// realBound bounds f on c, given the complex values at its corners: the pairs
+// inside, and the real modes on its lower edge if that is the axis.
+func (s *search) realBound(c optimize.Cell, level float64) verdict {
+	// Where the complex bound may yet take over, cells stay square, as it needs them.
+	v := s.bound(s.ctx, c.Rect, level, slices.Min(c.Values[:]) < level)
 	if imag(c.Min) == 0 {
 		left, right := c.Values[0], c.Values[1]
 		edge := optimize.Cell{Rect: optimize.Rect{Min: c.Min, Max: c.Corners()[1]}, Values: [4]float64{left, right, right, left}}
-		if onAxis, _ := s.relaxedBound(edge, level); onAxis < pair {
-			pair, final = onAxis, false
+		if onAxis, _ := s.relaxedBound(edge, level); onAxis < v.lower {
+			v.lower, v.final = onAxis, false
 		}
 	}
-	return max(lower, pair), final && pair >= lower
+	return v
+}
+
+func (s *search) CutWidth(c optimize.Cell) bool {
+	s.effort.review() // no Bound is running now
+	_, tooWide := s.tooWide.LoadAndDelete(c.Rect)
+	return tooWide || real(c.Max-c.Min) >= imag(c.Max-c.Min)
 }
 
 // relaxedBound returns the complex bound on c, and whether it will reach level

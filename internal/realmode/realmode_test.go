@@ -77,8 +77,8 @@ func nearMode(p *Plant, rng *rand.Rand) complex128 {
 }
 
 // denseValue evaluates Hu and Davison's formula as they state it, by dense SVDs
-// and a golden-section search over γ ≥ 1e-5·Im λ.
-func denseValue(p *Plant, lambda complex128) float64 {
+// and a golden-section search over γ ≥ Im λ/maxT. Its rounding error is about ε·maxT.
+func denseValue(p *Plant, lambda complex128, maxT float64) float64 {
 	n, m := p.b.Dims()
 	var re, all mat.Dense
 	re.Augment(p.a, p.b)
@@ -98,7 +98,7 @@ func denseValue(p *Plant, lambda complex128) float64 {
 		svd.Factorize(&all, mat.SVDNone)
 		return svd.Values(nil)[2*n-2]
 	}
-	lo, hi := math.Log(1e-5*imag(lambda)), 0.0
+	lo, hi := math.Log(imag(lambda)/maxT), 0.0
 	x := lo + (hi-lo)/math.Phi
 	best := sigma(x)
 	for range 60 {
@@ -119,7 +119,7 @@ func denseValue(p *Plant, lambda complex128) float64 {
 func TestValueMatchesDenseFormula(t *testing.T) {
 	forPlants(t, 25, func(t *testing.T, p *Plant, rng *rand.Rand) {
 		lambda := nearMode(p, rng)
-		if got, want := p.value(lambda), denseValue(p, lambda); math.Abs(got-want) > 1e-6*want+1e-14 {
+		if got, want := p.value(lambda), denseValue(p, lambda, 1e5); math.Abs(got-want) > 1e-6*want+1e-14 {
 			t.Errorf("n = %d: f(%v) = %v, want %v", p.n, lambda, got, want)
 		}
 	})
@@ -150,11 +150,91 @@ func TestBoundIsBelowValue(t *testing.T) {
 			least = min(least, p.value(lo+complex(x*real(hi-lo), y*imag(hi-lo))))
 		}
 		for _, level := range []float64{least / 2, least * 0.999, least * 1.01} {
-			if bound, _ := p.bound(t.Context(), optimize.Rect{Min: lo, Max: hi}, level); !(bound <= least+1e-14) {
+			if bound := p.bound(t.Context(), optimize.Rect{Min: lo, Max: hi}, level, true).lower; !(bound <= least+1e-14) {
 				t.Errorf("n = %d: bound %v on [%v, %v] exceeds f = %v", p.n, bound, lo, hi, least)
 			}
 		}
 	})
+}
+
+// fastModes returns a plant of norm near 1 with modes [0 1; −ω² −2ζω], and the
+// eigenvalue of the fastest, whose ω is given. A 1 in the data has become 1/ω².
+func fastModes(t *testing.T, rng *rand.Rand, omega float64) (*Plant, complex128) {
+	n, m, zeta := 4+2*rng.IntN(2), 1+rng.IntN(2), 0.05*float64(rng.IntN(3))
+	a, b := mat.NewDense(n, n, nil), mat.NewDense(n, m, nil)
+	for i, w := 0, omega; i < n; i, w = i+2, w*rng.Float64() {
+		a.Set(i, i+1, 1)
+		a.Set(i+1, i, -w*w)
+		a.Set(i+1, i+1, -2*zeta*w)
+		b.SetRow(i+1, random(rng, 1, m).RawRowView(0))
+	}
+	a.Scale(1/(omega*omega), a)
+	b.Scale(1/(omega*omega), b)
+	p, err := New(t.Context(), a, b)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p, complex(-zeta/omega, math.Sqrt(1-zeta*zeta)/omega)
+}
+
+func TestBoundOnThinCellsIsBelowDenseFormula(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 0))
+	const trials = 80
+	sharp := 0
+	for range trials {
+		omega := math.Pow(10, 2+3*rng.Float64())
+		p, mode := fastModes(t, rng, omega)
+		// The valley is about 1/ω² wide and 1/ω long.
+		width, height := math.Pow(10, -3*rng.Float64())/(omega*omega), math.Pow(10, -3*rng.Float64())/omega
+		lo := mode - complex(2*width*rng.Float64(), min(2*height*rng.Float64(), imag(mode)))
+		r, least := optimize.Rect{Min: lo, Max: lo + complex(width, height)}, math.Inf(1)
+		for i := range 15 {
+			x, y := float64(i%3)/2, max(float64(i/3)/4, 1e-3)
+			least = min(least, denseValue(p, lo+complex(x*width, y*height), 8))
+		}
+		best := 0.0
+		for _, level := range []float64{least / 2, least * 0.9, least * 0.999, least * 1.01, least * 2} {
+			best = max(best, p.bound(t.Context(), r, level, true).lower)
+		}
+		if !(best <= least+4*float64(p.n)*eps) {
+			t.Errorf("ω = %g, n = %d: bound %v on %v exceeds f = %v", omega, p.n, best, r, least)
+		}
+		if best > 0.9*least {
+			sharp++
+		}
+	}
+	if sharp < trials/3 {
+		t.Errorf("only %d of %d bounds were within a tenth of f", sharp, trials)
+	}
+}
+
+// At the mode itself, σ₂ₙ₋₁P is below rounding for every small skew.
+func TestValueOfFastModeMatchesDenseFormula(t *testing.T) {
+	rng := rand.New(rand.NewPCG(6, 0))
+	for range 20 {
+		p, mode := fastModes(t, rng, 1e6)
+		if got, want := p.value(mode), denseValue(p, mode, 8); math.Abs(got-want) > 4*float64(p.n)*eps {
+			t.Errorf("n = %d: f(%v) = %v, want %v", p.n, mode, got, want)
+		}
+	}
+}
+
+func TestEffortAsksLessUntilNothingIsLeft(t *testing.T) {
+	limited, unlimited := effort{patience: 80}, effort{}
+	for failures, previous := 0, 1.0; failures <= 180; failures++ {
+		for _, e := range []*effort{&limited, &unlimited} {
+			e.failures.Store(int64(failures))
+			e.review()
+		}
+		share := limited.share()
+		if share > previous || (share == 1) != (failures < 80) {
+			t.Fatalf("after %d failures the share goes from %v to %v", failures, previous, share)
+		}
+		previous = share
+	}
+	if limited.share() != 0 || unlimited.share() != 1 {
+		t.Errorf("the shares end at %v and %v, want 0 and 1", limited.share(), unlimited.share())
+	}
 }
 
 func TestTaylorBoundClosesWideCells(t *testing.T) {
@@ -171,7 +251,7 @@ func TestTaylorBoundClosesWideCells(t *testing.T) {
 	if real(half) < 100*level {
 		t.Fatalf("the cell is not much wider than f = %v", level)
 	}
-	if bound, _ := p.bound(t.Context(), optimize.Rect{Min: centre - half, Max: centre + half}, level); bound < level {
+	if bound := p.bound(t.Context(), optimize.Rect{Min: centre - half, Max: centre + half}, level, true).lower; bound < level {
 		t.Errorf("bound = %v, want at least %v", bound, level)
 	}
 }

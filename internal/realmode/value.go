@@ -75,11 +75,11 @@ func (f *factor) maximize(lambda complex128, a aim) summit {
 		return best
 	}
 	hi := try(max((lo.sigma+math.Abs(imag(lambda)))/4, eps))
-	for hi.slope > 0 && hi.sigma > lo.sigma {
+	for rate := f.plant.growth(lo, hi); rate > 1; rate = f.plant.growth(lo, hi) {
 		if hi.skew >= maxSkew || best.sigma > a.enough {
 			return best
 		}
-		lo, hi = hi, try(hi.skew*growth(lo, hi))
+		lo, hi = hi, try(hi.skew*rate)
 	}
 	stalled := false
 	for step := 0; step < maxSkewSteps && best.sigma <= a.enough && !settled(lo, hi, a.negligible(best.sigma)); step++ {
@@ -112,10 +112,16 @@ func (f *factor) sample(lambda complex128, skew float64) sample {
 	return sample{skew, sigma, slope, d}
 }
 
-// growth returns the factor by which to move hi so as to pass the peak.
-func growth(lo, hi sample) float64 {
+// growth returns the factor by which to move hi so as to pass the peak, or 1 if it has.
+func (p *Plant) growth(lo, hi sample) float64 {
 	const least, most = 1.5, 8
-	if lo.slope <= hi.slope {
+	change := max(math.Abs(hi.sigma-lo.sigma), math.Abs(lo.slope*lo.skew), math.Abs(hi.slope*hi.skew))
+	switch {
+	case change <= float64(p.n)*eps && hi.skew < p.normA:
+		return most // for a fast mode, σ rises out of rounding only as the skew nears ‖A‖
+	case !(hi.slope > 0 && hi.sigma > lo.sigma):
+		return 1
+	case lo.slope <= hi.slope:
 		return most
 	}
 	secant := (hi.skew - lo.skew) * hi.slope / (lo.slope - hi.slope)

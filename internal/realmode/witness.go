@@ -33,20 +33,27 @@ func (p *Plant) Pair(lambda complex128) Witness {
 	defer p.factors.Put(f)
 
 	peak := f.maximize(lambda, aim{enough: math.Inf(1), negligible: func(sigma float64) float64 { return eps * fully(sigma) }})
-	// Where the skew far exceeds the data, f hardly depends on it, and the plane
-	// loses as many digits. A smaller skew may then do better.
 	best := Witness{Norm: math.Inf(1)}
-	for skew := peak.skew; ; skew /= 8 {
+	try := func(skew float64) {
 		l := newBlock(lambda, skew)
 		for _, plane := range p.planes(l, peak.sigma, lowestVectors(f.factorize(l), 6)) {
 			if w := p.isolatePlane(plane); w.Norm < best.Norm {
 				best = w
 			}
 		}
-		if skew <= 1 {
-			return best
-		}
 	}
+	// Where the skew far exceeds the data, f hardly depends on it, and the plane
+	// loses as many digits. A smaller skew may then do better.
+	try(peak.skew)
+	for skew := peak.skew; skew > 1; skew /= 8 {
+		try(skew / 8)
+	}
+	// For a fast mode σ can be level over decades of the skew, and only some of them give the plane.
+	attained := peak.sigma + float64(p.n)*eps
+	for skew := max(imag(lambda), eps); skew < p.normA && best.Norm > attained; skew *= 4 {
+		try(skew)
+	}
+	return best
 }
 
 // isolatePlane returns the least witness whose lost left vectors lie in the
