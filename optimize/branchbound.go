@@ -35,7 +35,7 @@ func (BranchAndBound) Minimize(ctx context.Context, p Problem, s Settings) (Resu
 	if p.Bound == nil {
 		return Result{}, fmt.Errorf("%w: BranchAndBound needs a Bound", ErrProblem)
 	}
-	t := tree{run: r, settled: math.Inf(1), vertices: make(map[vertex]int)}
+	t := tree{run: r, settled: math.Inf(1), vertices: make(map[vertex]int, batchSize)}
 	r.sample(r.starts())
 	r.descend(p.Region.Radius() / 16)
 	for batch := []node{{Cell: Cell{Rect: p.Region}, lower: p.floor()}}; len(batch) > 0; batch = t.branch(batch[:0]) {
@@ -123,7 +123,7 @@ func (n node) halves(cutWidth bool) (first, second node) {
 // evaluate fills in the corner values of the batch, and descends from a new
 // best point. It reports whether the run may go on.
 func (t *tree) evaluate(batch []node) bool {
-	var fresh []complex128
+	fresh := make([]complex128, 0, len(batch)+3) // a cut adds two corners to two cells
 	slots := make([][4]int, len(batch))
 	for i := range batch {
 		for k, z := range batch[i].Corners() {

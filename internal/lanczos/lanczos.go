@@ -47,7 +47,7 @@ func (s *Solver) Converge(op Operator, n int) float64 {
 // lo and hi agree to working precision. Both are 0 if the operator is out of
 // range: θ must lie between 1e-100 and 1e70.
 func (s *Solver) Enclose(op Operator, n int, level float64) (lo, hi float64) {
-	const slack, tight = 0.2, 64 * cmat.Eps
+	const slack, tight = 0.1, 64 * cmat.Eps
 	floor := max(level, 0) * max(level, 0)
 	s.reset(n)
 	limit := float64(n) / Risk
@@ -73,6 +73,7 @@ func (s *Solver) Enclose(op Operator, n int, level float64) (lo, hi float64) {
 }
 
 func (s *Solver) reset(n int) {
+	const usualSteps = 12
 	if s.n != n {
 		rng := rand.New(rand.NewPCG(0x9e3779b97f4a7c15, 0xbf58476d1ce4e5b9))
 		s.n, s.start, s.coeffs = n, make([]complex128, n), make([]complex128, n)
@@ -80,6 +81,7 @@ func (s *Solver) reset(n int) {
 			s.start[i] = complex(rng.NormFloat64(), rng.NormFloat64())
 		}
 		cmat.Normalize(s.start)
+		s.basis, s.t.rows = make([]complex128, 0, usualSteps*n), make([]row, 0, usualSteps)
 	}
 	s.basis, s.t.rows, s.ritz = append(s.basis[:0], s.start...), s.t.rows[:0], 0
 }

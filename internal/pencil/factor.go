@@ -16,6 +16,7 @@ type workspace struct {
 	panel   *cmat.Dense // the m columns not yet eliminated
 	q       *cmat.Dense // column i is the unit vector along what is left of row i, conjugated
 	lanczos lanczos.Solver
+	moments moments
 
 	gather, scatter       []complex128
 	left, image, preimage []complex128
@@ -23,7 +24,7 @@ type workspace struct {
 
 func (p *Pencil) newWorkspace() *workspace {
 	w := &workspace{
-		Pencil: p, panel: cmat.New((p.n+3)&^3|4, p.m), q: cmat.New(p.m+1, p.n),
+		Pencil: p, panel: cmat.New((p.n+3)&^3|4, p.m), q: cmat.New(p.m+1, p.n), moments: newMoments(p.n),
 		gather: make([]complex128, p.m), scatter: make([]complex128, p.m),
 		left: make([]complex128, p.n), image: make([]complex128, p.n), preimage: make([]complex128, p.n+p.m),
 	}

@@ -93,6 +93,9 @@ func (p *Pencil) Enclose(lambda complex128, level float64) (lo, hi float64) {
 	w := p.work.Get()
 	defer p.work.Put(w)
 	w.factor(lambda)
+	if lo, hi, enough := w.moments.enclose(&w.r, level); enough {
+		return lo, hi
+	}
 	return w.lanczos.Enclose(w, p.n, level)
 }
 

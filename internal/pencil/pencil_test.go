@@ -10,11 +10,16 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/cmat"
 )
 
-func randomPencil(t *testing.T, rng *rand.Rand, n, m int) *Pencil {
+func randomData(rng *rand.Rand, n, m int) *cmat.Dense {
 	data := cmat.New(n, n+m)
 	for i := range data.Data {
 		data.Data[i] = complex(rng.NormFloat64(), rng.NormFloat64()) / complex(float64(n), 0)
 	}
+	return data
+}
+
+func randomPencil(t *testing.T, rng *rand.Rand, n, m int) *Pencil {
+	data := randomData(rng, n, m)
 	p, err := Reduce(context.Background(), data.ColRange(0, n), data.ColRange(n, n+m))
 	if err != nil {
 		t.Fatal(err)
@@ -35,9 +40,36 @@ func TestGradientMatchesDifferences(t *testing.T) {
 }
 
 func TestAnEvaluationDoesNotAllocate(t *testing.T) {
-	p := randomPencil(t, rand.New(rand.NewPCG(12, 2)), 31, 3)
-	if allocs := testing.AllocsPerRun(10, func() { p.Enclose(0.1i, 0.01); p.Gradient(0.1i) }); allocs != 0 {
-		t.Errorf("%v allocations", allocs)
+	for _, n := range []int{10, 31} {
+		p := randomPencil(t, rand.New(rand.NewPCG(12, 2)), n, 3)
+		if allocs := testing.AllocsPerRun(10, func() { p.Enclose(0.1i, 0.01); p.Gradient(0.1i) }); allocs != 0 {
+			t.Errorf("n = %d: %v allocations", n, allocs)
+		}
+	}
+}
+
+func TestEnclosureHoldsTheDenseValue(t *testing.T) {
+	rng := rand.New(rand.NewPCG(12, 9))
+	for range 400 {
+		n, m := 1+rng.IntN(2*maxMomentStates), 1+rng.IntN(3)
+		data := randomData(rng, n, m)
+		cmat.Scale(data.ColRange(n, n+m).Data, math.Pow(10, -10*rng.Float64()))
+		p, err := Reduce(t.Context(), data.ColRange(0, n), data.ColRange(n, n+m))
+		if err != nil {
+			t.Fatal(err)
+		}
+		modes, err := cmat.Eigenvalues(data.ColRange(0, n).Clone())
+		if err != nil {
+			t.Fatal(err)
+		}
+		z := modes[0] + cmplx.Rect(math.Pow(10, -10*rng.Float64()), 7*rng.Float64())
+		data.ColRange(0, n).AddDiagonal(-z)
+		f, rounding := cmat.NewSVD(data).S[n-1], 8*float64(n)*cmat.Eps
+		for _, level := range []float64{-1, 0, f / 2, f * 0.999, 2 * f, math.Inf(1)} {
+			if lo, hi := p.Enclose(z, level); !(lo <= f+rounding && f <= hi+rounding && lo >= min(level, f)-rounding) {
+				t.Errorf("n = %d, level %v: [%v, %v] for %v", n, level, lo, hi, f)
+			}
+		}
 	}
 }
 
