@@ -123,7 +123,8 @@ func TestStructuredOnBadlyScaledAndDefectivePlants(t *testing.T) {
 		{structuredCase(chain, chainB, nil, eye(11)[10:]), 1, 0.05},
 		{entryCase(matrix{{-1e-6, 0, -0.1}, {0, 0.01, -1e-4}, {1e-4, 0, 0}}, matrix{{0}, {-1e-6}, {2000}}, 2, 2), 2e5, 1},
 		{entryCase(matrix{{0, 1, 0}, {-1, 0, 1}, {0, 0, 0}}, matrix{{0}, {1}, {1}}, 0, 3), math.Sqrt2, 1e-6}, // a mode midway between two others
-		{entryCase(matrix{{0, 2, 2, 1}, {0, 0, 2, 0}, {0, 1, 1, 0}, {-1, 0, 0, -1}}, matrix{{0}, {-1}, {0}, {0}}, 2, 3), 0.5, 1},
+		{entryCase(matrix{{0, 2, 2, 1}, {0, 0, 2, 0}, {0, 1, 1, 0}, {-1, 0, 0, -1}}, matrix{{0}, {-1}, {0}, {0}}, 2, 3), 0.5, 1e-6},
+		{entryCase(matrix{{0, 0, 0}, {0, -1, 0}, {2, 0, 0}}, matrix{{1}, {1}, {0}}, 1, 0), 1, 1e-6},
 		{structuredCase(matrix{{0, 1}, {-2, -1}}, matrix{{0}, {1}}, matrix{{1e-16, 0}, {0, 1}}, matrix{{0, 1, 0}}), 1e16, 1},
 	} {
 		r := c.solve(t, nil)

@@ -28,7 +28,12 @@ func Balance(matrices []*Dense) []float64 {
 					row, col = row+size[i*n+j]*t[j]/t[i], col+size[j*n+i]*t[i]/t[j]
 				}
 			}
-			if next := t[i] / UnitScale(imbalance(row, col, rate)); (next > 2*t[i] || next < t[i]/2) && 1e-100 < next && next < 1e100 {
+			// A step that overshoots, or two ends that pull against each other, would move t for ever.
+			step, slack := 1/UnitScale(imbalance(row, col, rate)/math.Sqrt2), 2.0
+			if row == 0 || col == 0 {
+				slack = 16 * float64(n)
+			}
+			if next := t[i] * step; max(step, 1/step) > slack && 1e-100 < next && next < 1e100 {
 				t[i], moved = next, true
 			}
 		}

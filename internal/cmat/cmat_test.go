@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -82,6 +83,20 @@ func TestEigenvaluesOfADisguisedTriangle(t *testing.T) {
 			if miss > 1e-9 {
 				t.Errorf("n = %d: eigenvalue %v missed by %g", n, triangle.At(j, j), miss)
 			}
+		}
+	}
+}
+
+func TestBalanceDoesNotDriftOnSparseMatrices(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 7))
+	for range 5000 {
+		n := 2 + rng.IntN(10)
+		a := New(n, n)
+		for range 2 * n {
+			a.Data[rng.IntN(n*n)] = complex(float64(rng.IntN(5)), 0)
+		}
+		if units := Balance([]*Dense{a}); slices.Max(units) > 1e4 || slices.Min(units) < 1e-4 {
+			t.Fatalf("got %v for %v", units, a.Data)
 		}
 	}
 }
