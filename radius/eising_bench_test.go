@@ -31,7 +31,11 @@ func benchmarkEising(b *testing.B, cases []plants.Plant) {
 func BenchmarkEising(b *testing.B) { benchmarkEising(b, plants.Speed(1)) }
 
 func BenchmarkEisingLarge(b *testing.B) {
-	benchmarkEising(b, []plants.Plant{plants.Dense(500, 5, 1), plants.Dense(1000, 5, 1)})
+	var cases []plants.Plant
+	for _, n := range []int{50, 100, 200, 500, 1000} {
+		cases = append(cases, plants.Dense(n, 5, 1))
+	}
+	benchmarkEising(b, cases)
 }
 
 func BenchmarkHigherOrderMasses(b *testing.B) {
