@@ -140,8 +140,9 @@ func (c reference) at(blocks matrices, lambda complex128) (groups [2]matrix, siz
 		groups[0], sizes[0] = eye(c.states()).scaled(-lambda), cmplx.Abs(lambda)
 	}
 	for i, b := range blocks {
-		g := min(i/first, 1)
-		groups[g], sizes[g] = groups[g].plus(phi[i], b), sizes[g]+cmplx.Abs(phi[i])*b.frobenius()
+		if g, size := min(i/first, 1), b.frobenius(); size != 0 { // the exponential of a zero block may overflow
+			groups[g], sizes[g] = groups[g].plus(phi[i], b), sizes[g]+cmplx.Abs(phi[i])*size
+		}
 	}
 	return groups, sizes
 }
