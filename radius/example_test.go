@@ -17,7 +17,7 @@ import (
 // The double integrator is √3/2 from an uncontrollable system.
 func ExampleEising() {
 	sys := system.StateSpace{A: mat.NewDense(2, 2, []float64{0, 1, 0, 0}), B: mat.NewVecDense(2, []float64{0, 1})}
-	r, err := radius.Eising(context.Background(), sys, nil)
+	r, err := radius.Eising(context.Background(), sys, &radius.Settings{RelTol: 1e-9})
 	if err != nil {
 		log.Fatal(err)
 	}
