@@ -42,9 +42,11 @@ type Plant struct {
 	floor *pencil.Pencil
 	plain bool
 
-	cells atomic.Int64 // how many the proofs have bounded
-	mu    sync.Mutex
-	best  point // the lowest that any evaluation has seen
+	cells     atomic.Int64 // how many the proofs have bounded
+	cellLimit int64
+
+	mu   sync.Mutex
+	best point // the lowest that any evaluation has seen
 }
 
 // A point is a value of F with its arguments. A nil w stands for no change to B.
@@ -57,7 +59,7 @@ type point struct {
 // If it ends here, the plant that comes with the error can still give a [Plant.Witness].
 func NewPlant(ctx context.Context, a, b *mat.Dense, region convex.Region) (*Plant, error) {
 	_, m := b.Dims()
-	p := &Plant{ctx: ctx, a: a, b: b, region: region, best: point{value: math.Inf(1)}}
+	p := &Plant{ctx: ctx, a: a, b: b, region: region, cellLimit: maxCells, best: point{value: math.Inf(1)}}
 	// Where w can follow Bᵀf anywhere B drops out of F, and where there is no w all of B stays.
 	p.plain = region.Empty() || m == 1 || region.Level() == 1
 	var err error
@@ -84,7 +86,13 @@ func (p *Plant) Budget() int {
 }
 
 // maxCells limits the work of all the proofs together.
-const maxCells = 1 << 18
+const maxCells = 256_000
+
+// LimitEffort lowers the work of the proofs to suit a budget of evaluations. It must come before the search.
+func (p *Plant) LimitEffort(evaluations int) {
+	const cellsPerEvaluation = 128
+	p.cellLimit = min(int64(evaluations), maxCells/cellsPerEvaluation) * cellsPerEvaluation
+}
 
 // Tolerances yields the relative widths to aim at in turn, the last being relTol.
 // With many inputs the proofs may run out of cells, so a coarse bracket comes
@@ -93,7 +101,7 @@ func (p *Plant) Tolerances(relTol float64) iter.Seq[float64] {
 	return func(yield func(float64) bool) {
 		if _, m := p.b.Dims(); m > 3 && !p.plain {
 			for _, tol := range []float64{1e-2, 1e-4} {
-				if tol > relTol && (!yield(tol) || p.cells.Load() > maxCells/8) {
+				if tol > relTol && (!yield(tol) || p.cells.Load() > p.cellLimit/8) {
 					return
 				}
 			}
@@ -154,7 +162,7 @@ func (p *Plant) aim(drive []float64) (w []float64, miss float64) {
 // bound rests on the concavity of φ(λ)² − λ², which is a minimum of affine functions.
 func (p *Plant) bound(c optimize.Cell, level float64) (lower float64, final bool) {
 	lower = pencil.RectangleBound(c.Values, real(c.Max-c.Min), 0)
-	if p.cells.Load() > maxCells { // no proof runs beside a bound, so the count does not depend on timing
+	if p.cells.Load() > p.cellLimit { // no proof runs beside a bound, so the count does not depend on timing
 		return lower, true
 	}
 	// Where the proof at an end fell short, halving can win back no more than the cell's width lost.
