@@ -45,11 +45,19 @@ func (t *Triangular) SolveGram(x []complex128) {
 
 // Inverse returns R⁻¹.
 func (t *Triangular) Inverse() *Dense {
-	inverse := Identity(t.U.Cols)
-	for j := range inverse.Cols {
-		t.Solve(inverse.Col(j)[:j+1])
-	}
+	inverse := New(t.U.Cols, t.U.Cols)
+	t.InverseTo(inverse)
 	return inverse
+}
+
+// InverseTo stores R⁻¹ in the upper triangle of dst, and leaves the rest alone.
+func (t *Triangular) InverseTo(dst *Dense) {
+	for j := range dst.Cols {
+		column := dst.Col(j)[:j+1]
+		clear(column)
+		column[j] = 1
+		t.Solve(column)
+	}
 }
 
 func (t *Triangular) divide(x []complex128) {

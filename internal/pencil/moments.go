@@ -14,13 +14,13 @@ const maxMomentStates = 16
 // moments encloses θ = 1/f², the largest eigenvalue of G = (R·Rᴴ)⁻¹, by
 //
 //	tr G⁴ / tr G³ ≤ θ ≤ (tr G⁴)^¼.
-type moments struct{ inverse, gram, square []complex128 }
+type moments struct{ inverse, gram, square *cmat.Dense }
 
 func newMoments(n int) moments {
 	if n > maxMomentStates {
 		return moments{}
 	}
-	return moments{make([]complex128, n*n), make([]complex128, n*n), make([]complex128, n*n)}
+	return moments{cmat.New(n, n), cmat.New(n, n), cmat.New(n, n)}
 }
 
 // enclose returns lo ≤ f ≤ hi if enough is set. It is when lo² is nearer to hi² than to level², and so above it.
@@ -29,32 +29,24 @@ func (m moments) enclose(r *cmat.Triangular, level float64) (lo, hi float64, eno
 		return 0, 0, false
 	}
 	n := r.U.Cols
+	r.InverseTo(m.inverse)
 	for j := range n {
-		column := m.inverse[j*n:][:j+1]
-		clear(column)
-		column[j] = 1
-		r.Solve(column)
+		fillGram(m.gram, m.inverse, j, j+1)
 	}
 	for j := range n {
-		fillGram(m.gram, m.inverse, n, j, j+1)
+		fillGram(m.square, m.gram, j, n)
 	}
-	for j := range n {
-		fillGram(m.square, m.gram, n, j, n)
-	}
-	var traces [2]complex128
-	kernel.MulH(traces[:1], m.gram, 0, m.square)
-	kernel.MulH(traces[1:], m.square, 0, m.square)
-	third, fourth := real(traces[0]), real(traces[1])
+	third, fourth := real(cmat.Dot(m.gram.Data, m.square.Data)), real(cmat.Dot(m.square.Data, m.square.Data))
 	low, high, floor := 1/math.Sqrt(math.Sqrt(fourth)), third/fourth, max(level, 0)*max(level, 0)
 	// The test on low alone keeps clear of overflow, and of an inverse that rounding has spoilt.
 	return math.Sqrt(low), math.Sqrt(high), low > 1e-16 && low > max(floor, (floor+high)/2)
 }
 
 // fillGram stores row and column j of Aᴴ·A, as far as the diagonal. Only the given rows of column j of A are not zero.
-func fillGram(dst, a []complex128, n, j, rows int) {
-	column := dst[j*n:][:j+1]
-	kernel.MulH(column, a, n, a[j*n:][:rows])
+func fillGram(dst, a *cmat.Dense, j, rows int) {
+	column := dst.Col(j)[:j+1]
+	kernel.MulH(column, a.Data, a.Stride, a.Col(j)[:rows])
 	for i, v := range column[:j] {
-		dst[j+i*n] = cmplx.Conj(v)
+		dst.Set(j, i, cmplx.Conj(v))
 	}
 }
