@@ -52,10 +52,9 @@ func (s *search) brammer(sys system.Constrained, level float64) (ConeResult, err
 	scale := cmat.UnitScale(size)
 	s.setScale(1/scale, size*scale, a.Rows)
 
-	p, err := brammer.NewPlant(s.ctx, a.Scale(scale).Real(), b.Scale(scale).Real(), convex.NewRegion(dual, level))
+	p, err := brammer.NewPlant(s.ctx, a.Scale(scale).Real(), b.Scale(scale).Real(), convex.NewRegion(dual, level), s.remaining())
 	s.fail(err)
 	s.limitDefault(p.Budget())
-	p.LimitEffort(s.remaining())
 	s.refine(p, &plant{search: s, a: a, b: p.FloorInputs()})
 	w := p.Witness()
 	if err := guard.Err(); err != nil {

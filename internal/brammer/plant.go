@@ -55,11 +55,11 @@ type point struct {
 	w             []float64
 }
 
-// NewPlant prepares the search. The context ends the proofs of its evaluations too.
+// NewPlant prepares a search with the given budget of evaluations. The context ends the proofs of its evaluations too.
 // If it ends here, the plant that comes with the error can still give a [Plant.Witness].
-func NewPlant(ctx context.Context, a, b *mat.Dense, region convex.Region) (*Plant, error) {
+func NewPlant(ctx context.Context, a, b *mat.Dense, region convex.Region, evaluations int) (*Plant, error) {
 	_, m := b.Dims()
-	p := &Plant{ctx: ctx, a: a, b: b, region: region, cellLimit: maxCells, best: point{value: math.Inf(1)}}
+	p := &Plant{ctx: ctx, a: a, b: b, region: region, cellLimit: cellLimit(evaluations), best: point{value: math.Inf(1)}}
 	// Where w can follow Bᵀf anywhere B drops out of F, and where there is no w all of B stays.
 	p.plain = region.Empty() || m == 1 || region.Level() == 1
 	var err error
@@ -85,13 +85,10 @@ func (p *Plant) Budget() int {
 	return int(max(2000, 2e9/(size*size*size)))
 }
 
-// maxCells limits the work of all the proofs together.
-const maxCells = 256_000
-
-// LimitEffort lowers the work of the proofs to suit a budget of evaluations. It must come before the search.
-func (p *Plant) LimitEffort(evaluations int) {
-	const cellsPerEvaluation = 128
-	p.cellLimit = min(int64(evaluations), maxCells/cellsPerEvaluation) * cellsPerEvaluation
+// cellLimit returns the work allowed to all the proofs together, under a budget of evaluations.
+func cellLimit(evaluations int) int64 {
+	const most, perEvaluation = 256_000, 128
+	return min(int64(evaluations), most/perEvaluation) * perEvaluation
 }
 
 // Tolerances yields the relative widths to aim at in turn, the last being relTol.

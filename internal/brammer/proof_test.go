@@ -28,7 +28,7 @@ func randomSlice(t *testing.T, rng *rand.Rand, trial int) *slice {
 	}
 	dual := []convex.Cone{convex.Orthant{M: m}, convex.Polyhedral{Rows: rows}, convex.Polyhedral{Rows: rows[:1]}}[trial%3]
 	region := convex.NewRegion(dual, []float64{0, 0.1, 0.3, 0.6}[trial%4])
-	p, err := NewPlant(t.Context(), gaussian(rng, n, n, 0.1), gaussian(rng, n, m, math.Pow(10, -rng.Float64())), region)
+	p, err := NewPlant(t.Context(), gaussian(rng, n, n, 0.1), gaussian(rng, n, m, math.Pow(10, -rng.Float64())), region, math.MaxInt)
 	if err != nil {
 		t.Fatal(err)
 	}
