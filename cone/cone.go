@@ -22,9 +22,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
 	"github.com/ctrlradius/ctrlradius/internal/convex"
 	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // A Cone is a closed convex cone with its vertex at the origin.
@@ -138,7 +138,7 @@ func atUnitScale(c Cone, x []float64, use func(c convex.Cone, x []float64, scale
 
 // rescaled returns x divided by the power of two that brings it near unit size, and that power.
 func rescaled(x []float64) (_ []float64, scale float64) {
-	x, factor := slices.Clone(x), cmat.UnitScale(floats.Norm(x, math.Inf(1)))
+	x, factor := slices.Clone(x), dense.UnitScale(floats.Norm(x, math.Inf(1)))
 	floats.Scale(factor, x)
 	return x, 1 / factor
 }

@@ -3,20 +3,20 @@ package norm
 import (
 	"math"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // induced brackets the norm of one matrix.
 type induced struct {
-	a                  *cmat.Dense
-	svd                cmat.SVD
+	a                  *dense.Complex
+	svd                dense.SVD[complex128]
 	from, fromDual, to Vector
 }
 
 // lower ascends from the top singular vector and from each column and row.
 func (in induced) lower() float64 {
 	best := in.ascend(in.svd.V.Col(0))
-	columns, rows := cmat.Identity(in.a.Cols), in.a.H()
+	columns, rows := dense.Identity[complex128](in.a.Cols), in.a.H()
 	for j := range columns.Cols {
 		best = max(best, in.ascend(columns.Col(j)))
 	}
@@ -33,7 +33,7 @@ func (in induced) ascend(x []complex128) (ratio float64) {
 	for range maxSteps {
 		image := in.a.MulVec(x)
 		next := in.to.Norm(image) / in.from.Norm(x)
-		if !(next > ratio*(1+4*cmat.Eps)) {
+		if !(next > ratio*(1+4*dense.Eps)) {
 			break
 		}
 		ratio, x = next, in.from.Attain(in.a.MulVecH(toDual.Attain(image)))
@@ -52,7 +52,7 @@ func (in induced) upper() float64 {
 }
 
 // byColumns bounds the norm through the norm of each column, and the outer norm of those.
-func byColumns(a *cmat.Dense, column, outer Vector) float64 {
+func byColumns(a *dense.Complex, column, outer Vector) float64 {
 	sizes := make([]complex128, a.Cols)
 	for j := range sizes {
 		sizes[j] = complex(column.Norm(a.Col(j)), 0)
@@ -61,7 +61,7 @@ func byColumns(a *cmat.Dense, column, outer Vector) float64 {
 		return outer.Norm(sizes)
 	}
 	// Another norm may depend on the phases of the entries.
-	return real(cmat.Dot(sizes, unitNorms(outer, a.Cols)))
+	return real(dense.Dot(sizes, unitNorms(outer, a.Cols)))
 }
 
 // stretch bounds the norm v of a vector of n entries and unit Euclidean length.
@@ -69,7 +69,7 @@ func stretch(v Vector, n int) float64 {
 	if p, ok := v.(P); ok {
 		return math.Pow(float64(n), max(1/float64(p)-0.5, 0))
 	}
-	return cmat.Norm(unitNorms(v, n))
+	return dense.Norm(unitNorms(v, n))
 }
 
 // unitNorms returns the norm of each vector of the standard basis.

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
 	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // Operator is the induced norm
@@ -63,7 +63,7 @@ func validateCustom(name string, v Vector, n int) error {
 	}
 	for _, pair := range [][2]Vector{{v, dual}, {dual, v}} {
 		u := pair[0].Attain(x)
-		if len(u) != len(x) || !(math.Abs(pair[0].Norm(u)-1)+math.Abs(real(cmat.Dot(x, u))/pair[1].Norm(x)-1) < 1e-6) {
+		if len(u) != len(x) || !(math.Abs(pair[0].Norm(u)-1)+math.Abs(real(dense.Dot(x, u))/pair[1].Norm(x)-1) < 1e-6) {
 			return input.Errorf(input.ErrValue, "norm: Norm, Dual and Attain of %s disagree on a vector of length %d", name, n)
 		}
 	}
@@ -89,7 +89,7 @@ func (o Operator) Bounds(a interface{ Dims() (r, c int) }) (lower, upper float64
 	// The weights move into the matrix: diag(to)·a·diag(from)⁻¹.
 	m, from := unweight(input.Copy(a).H(), orEuclidean(o.From).Dual())
 	m, to := unweight(m.H(), orEuclidean(o.To))
-	in := induced{a: m, svd: cmat.NewSVD(m), from: from.Dual(), fromDual: from, to: to}
+	in := induced{a: m, svd: dense.NewSVD(m), from: from.Dual(), fromDual: from, to: to}
 	lower = in.lower()
 	return lower, max(lower, in.upper()), nil
 }
@@ -102,7 +102,7 @@ func orEuclidean(v Vector) Vector {
 }
 
 // unweight multiplies the rows of a by the weights of v, if it has any, and returns the norm that remains.
-func unweight(a *cmat.Dense, v Vector) (*cmat.Dense, Vector) {
+func unweight(a *dense.Complex, v Vector) (*dense.Complex, Vector) {
 	w, ok := v.(Weighted)
 	if !ok {
 		return a, v

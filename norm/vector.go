@@ -8,7 +8,7 @@ import (
 	"math"
 	"math/cmplx"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // A Vector is a norm on complex vectors. Its methods must not change their
@@ -31,11 +31,11 @@ type P float64
 // Norm implements [Vector].
 func (p P) Norm(x []complex128) float64 {
 	if p == 2 {
-		return cmat.Norm(x)
+		return dense.Norm(x)
 	}
 	var big, sum float64
 	for _, v := range x {
-		size := cmat.Abs(v)
+		size := dense.Abs(v)
 		big, sum = max(big, size), sum+size
 	}
 	switch {
@@ -46,7 +46,7 @@ func (p P) Norm(x []complex128) float64 {
 	}
 	sum = 0
 	for _, v := range x {
-		sum += math.Pow(cmat.Abs(v)/big, float64(p))
+		sum += math.Pow(dense.Abs(v)/big, float64(p))
 	}
 	return big * math.Pow(sum, 1/float64(p))
 }
@@ -61,18 +61,18 @@ func (p P) Attain(x []complex128) []complex128 {
 	u := make([]complex128, len(x))
 	top, big := 0, 0.0
 	for i, v := range x {
-		if size := cmat.Abs(v); size > big {
+		if size := dense.Abs(v); size > big {
 			top, big = i, size
 		}
 	}
 	if len(x) > 0 && (p == 1 || big == 0) {
-		u[top] = cmat.Phase(x[top])
+		u[top] = dense.Phase(x[top])
 		return u
 	}
 	for i, v := range x {
-		u[i] = cmat.Times(math.Pow(cmat.Abs(v)/big, 1/float64(p-1)), cmat.Phase(v))
+		u[i] = dense.Times(math.Pow(dense.Abs(v)/big, 1/float64(p-1)), dense.Phase(v))
 	}
-	cmat.Scale(u, 1/p.Norm(u))
+	dense.Scale(u, 1/p.Norm(u))
 	return u
 }
 
@@ -108,7 +108,7 @@ func (w Weighted) apply(x []complex128) []complex128 {
 	out := make([]complex128, len(x))
 	for i, v := range x {
 		if out[i] = cmplx.NaN(); len(x) == len(w.Weights) {
-			out[i] = cmat.Times(w.Weights[i], v)
+			out[i] = dense.Times(w.Weights[i], v)
 		}
 	}
 	return out

@@ -4,10 +4,10 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/ctrlradius/ctrlradius/internal/brammer"
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
 	"github.com/ctrlradius/ctrlradius/internal/convex"
 	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/solver/brammer"
 	"github.com/ctrlradius/ctrlradius/optimize"
 	"github.com/ctrlradius/ctrlradius/system"
 )
@@ -48,8 +48,8 @@ func (s *search) brammer(sys system.Constrained, level float64) (ConeResult, err
 		return ConeResult{}, err
 	}
 	a, b := input.Copy(sys.A), input.Copy(sys.B)
-	size := cmat.JointNorm(a, b)
-	scale := cmat.UnitScale(size)
+	size := dense.JointNorm(a, b)
+	scale := dense.UnitScale(size)
 	s.setScale(1/scale, size*scale, a.Rows)
 
 	p, err := brammer.NewPlant(s.ctx, a.Scale(scale).Real(), b.Scale(scale).Real(), convex.NewRegion(dual, level), s.remaining())

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ctrlradius/ctrlradius/internal/input"
-	"github.com/ctrlradius/ctrlradius/internal/sos"
+	"github.com/ctrlradius/ctrlradius/internal/solver/sos"
 	"github.com/ctrlradius/ctrlradius/system"
 )
 

@@ -6,8 +6,8 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
-	"github.com/ctrlradius/ctrlradius/internal/family"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
@@ -52,19 +52,19 @@ func (s *search) locateOnChains(st *structure) candidate {
 
 // tail returns the sphere of ζ that stands for all |z| ≥ reach.
 func (c *chains) tail(s *search, reach float64) []*chart {
-	refactor := func(inverted bool) *family.Family {
-		return c.st.f.Refactor(func(b family.Block) family.Factor {
+	refactor := func(inverted bool) *analytic.Family {
+		return c.st.f.Refactor(func(b analytic.Block) analytic.Factor {
 			// The prompt states are divided by z, and so are all states in the chart of 1/ζ.
 			byZ, share := inverted || b.Col == c.st.delayedStates, b.Delay/c.delay
 			switch {
 			case b.Col == c.st.b.Rows, b.Power == 1 && byZ, share == 1 && !byZ:
-				return family.Factor{}
+				return analytic.Factor{}
 			case b.Power == 1, share == 1:
-				return family.Factor{Power: 1}
+				return analytic.Factor{Power: 1}
 			case byZ:
-				return family.Factor{Slack: func(r float64) float64 { return math.Pow(r, share) * math.Pow(reach, share-1) }}
+				return analytic.Factor{Slack: func(r float64) float64 { return math.Pow(r, share) * math.Pow(reach, share-1) }}
 			}
-			return family.Factor{Slack: func(r float64) float64 { return math.Pow(r/reach, 1-share) }}
+			return analytic.Factor{Slack: func(r float64) float64 { return math.Pow(r/reach, 1-share) }}
 		})
 	}
 	near, far := refactor(false), refactor(true)
@@ -140,7 +140,7 @@ func (c *chains) seed(limit candidate) {
 
 // branches returns solutions of z·e^(hz) = ζ on the branches up to the given one, thinning out as they go.
 func (c *chains) branches(zeta complex128, last int) (points []complex128) {
-	log := cmplx.Log(cmat.Times(c.delay, zeta))
+	log := cmplx.Log(dense.Times(c.delay, zeta))
 	for k := 0; k <= last && !cmplx.IsInf(log); k += 1 + k/32 {
 		for _, turns := range slices.Compact([]int{k, -k}) {
 			target := log + complex(0, 2*math.Pi*float64(turns))
@@ -148,7 +148,7 @@ func (c *chains) branches(zeta complex128, last int) (points []complex128) {
 			for range 12 {
 				u = target - cmplx.Log(u)
 			}
-			points = append(points, cmat.Times(1/c.delay, u))
+			points = append(points, dense.Times(1/c.delay, u))
 		}
 	}
 	return points
@@ -156,7 +156,7 @@ func (c *chains) branches(zeta complex128, last int) (points []complex128) {
 
 // alongChain moves z by about step, keeping its ζ.
 func (c *chains) alongChain(z, step complex128) complex128 {
-	return z + step - cmat.Times(1/c.delay, cmplx.Log(1+step/z))
+	return z + step - dense.Times(1/c.delay, cmplx.Log(1+step/z))
 }
 
 // rank evaluates the seeds and returns them best first.

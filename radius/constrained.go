@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/optimize"
 	"github.com/ctrlradius/ctrlradius/system"
 )
@@ -49,7 +49,7 @@ func Constrained(ctx context.Context, sys system.Constrained, level float64, s *
 		if w.Norm < value {
 			w.Delta.Scale(search.unit, w.Delta)
 			cancelExactly(w.Delta, sys.B)
-			value, r = w.Norm, ConeResult{RealResult: RealResult{Lambda: cmat.Times(search.unit, w.Lambda), Left: w.Left, Delta: w.Delta}}
+			value, r = w.Norm, ConeResult{RealResult: RealResult{Lambda: dense.Times(search.unit, w.Lambda), Left: w.Left, Delta: w.Delta}}
 		}
 	}
 	search.stopped = search.stopped || stopped
@@ -63,7 +63,7 @@ func cancelExactly(delta *mat.Dense, b mat.Matrix) {
 	n, m := b.Dims()
 	deltaB := delta.Slice(0, n, n, n+m).(*mat.Dense)
 	var rest mat.Dense
-	if rest.Add(b, deltaB); rest.Norm(2) <= 8*float64(n)*cmat.Eps*mat.Norm(b, 2) {
+	if rest.Add(b, deltaB); rest.Norm(2) <= 8*float64(n)*dense.Eps*mat.Norm(b, 2) {
 		deltaB.Scale(-1, b)
 	}
 }

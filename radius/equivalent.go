@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // D and E absorb a change of units, and feedback through an unperturbed input,
@@ -12,13 +12,13 @@ import (
 
 // balanced returns p for the states x/t, and inputs of the size of A. Powers of two keep it exact.
 func (p perturbed) balanced(t []float64) perturbed {
-	rescale := func(a *cmat.Dense, rows, cols []float64) *cmat.Dense {
+	rescale := func(a *dense.Complex, rows, cols []float64) *dense.Complex {
 		a = a.Clone()
 		for i, s := range rows {
 			a.RowRange(i, i+1).Scale(1 / s)
 		}
 		for j, s := range cols {
-			cmat.Scale(a.Col(j), s)
+			dense.Scale(a.Col(j), s)
 		}
 		return a
 	}
@@ -29,7 +29,7 @@ func (p perturbed) balanced(t []float64) perturbed {
 	}
 	inputs := make([]float64, p.b.Cols)
 	for j := range inputs {
-		inputs[j] = min(max(cmat.UnitScale(cmat.Norm(p.b.Col(j)))*p.gain(), 0x1p-300), 0x1p300)
+		inputs[j] = min(max(dense.UnitScale(dense.Norm(p.b.Col(j)))*p.gain(), 0x1p-300), 0x1p300)
 	}
 	p.b, p.e = rescale(p.b, nil, inputs), rescale(e, nil, append(slices.Repeat(t, len(p.a)), inputs...))
 	return p
@@ -46,11 +46,11 @@ func (p perturbed) bestUnits(t []float64) (perturbed, []float64) {
 }
 
 func (p perturbed) isFinite() bool {
-	return cmat.JointNorm(p.a...) < 1e303 && cmat.JointNorm(p.b, p.d, p.e) < 1e303
+	return dense.JointNorm(p.a...) < 1e303 && dense.JointNorm(p.b, p.d, p.e) < 1e303
 }
 
 // rowSpread returns the ratio of the largest row of a to the smallest that is not zero.
-func rowSpread(a *cmat.Dense) float64 {
+func rowSpread(a *dense.Complex) float64 {
 	least, most := math.Inf(1), 0.0
 	for i := range a.Rows {
 		if size := a.RowRange(i, i+1).Norm(); size > 0 {
@@ -63,28 +63,28 @@ func rowSpread(a *cmat.Dense) float64 {
 // unbalance turns a left vector for the states x/t into a unit one for x.
 func unbalance(y []complex128, t []float64) {
 	for i := 0; y != nil && i < len(t); i++ {
-		y[i] = cmat.Times(1/t[i], y[i])
+		y[i] = dense.Times(1/t[i], y[i])
 	}
-	cmat.Normalize(y)
+	dense.Normalize(y)
 }
 
 // unitColumns returns a with each column that is not zero scaled to unit length.
-func unitColumns(a *cmat.Dense) *cmat.Dense {
+func unitColumns(a *dense.Complex) *dense.Complex {
 	a = a.Clone()
 	for j := range a.Cols {
-		cmat.Normalize(a.Col(j))
+		dense.Normalize(a.Col(j))
 	}
 	return a
 }
 
 // beyond returns an orthonormal basis of the vectors orthogonal to every column of a, to rounding.
-func beyond(a *cmat.Dense) *cmat.Dense {
+func beyond(a *dense.Complex) *dense.Complex {
 	a = unitColumns(a)
-	return cmat.NewRange(a, 2*cmat.Eps*a.Norm()).Complement
+	return dense.NewRange(a, 2*dense.Eps*a.Norm()).Complement
 }
 
 // beyondFixedInputs returns a basis of the states that the inputs which E leaves alone do not drive. E must be dense.
-func (p perturbed) beyondFixedInputs() *cmat.Dense {
+func (p perturbed) beyondFixedInputs() *dense.Complex {
 	return beyond(restrict(p.b, beyond(p.eOf(len(p.a)).H())))
 }
 
@@ -95,23 +95,23 @@ func (p perturbed) matched() bool {
 }
 
 // withoutFeedback returns p with only the part of each delayed matrix that lies in the given basis.
-func (p perturbed) withoutFeedback(basis *cmat.Dense) perturbed {
+func (p perturbed) withoutFeedback(basis *dense.Complex) perturbed {
 	p.a = slices.Clone(p.a)
 	for i := 1; i < len(p.a) && basis.Cols < basis.Rows; i++ {
-		p.a[i] = cmat.Mul(basis, restrict(basis.H(), p.a[i]))
+		p.a[i] = dense.Mul(basis, restrict(basis.H(), p.a[i]))
 	}
 	return p
 }
 
 // restrict returns a·b, with exact zeros for the columns that cancel to rounding level.
-func restrict(a, b *cmat.Dense) *cmat.Dense {
-	product := cmat.Mul(a, b)
+func restrict(a, b *dense.Complex) *dense.Complex {
+	product := dense.Mul(a, b)
 	for j := range b.Cols {
 		var terms float64
 		for k, v := range b.Col(j) {
-			terms += cmat.Norm(a.Col(k)) * cmat.Abs(v)
+			terms += dense.Norm(a.Col(k)) * dense.Abs(v)
 		}
-		if cmat.Norm(product.Col(j)) <= 4*cmat.Eps*terms {
+		if dense.Norm(product.Col(j)) <= 4*dense.Eps*terms {
 			clear(product.Col(j))
 		}
 	}

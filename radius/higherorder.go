@@ -3,8 +3,8 @@ package radius
 import (
 	"context"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
 	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/system"
 )
 
@@ -31,6 +31,6 @@ func HigherOrder(ctx context.Context, sys system.HigherOrder, alpha []float64, s
 	}
 	return search.polynomialRadius(
 		polynomial{input.CopyAll(sys.K), alpha},
-		polynomial{[]*cmat.Dense{input.Copy(sys.B)}, ones(1)},
+		polynomial{[]*dense.Complex{input.Copy(sys.B)}, ones(1)},
 	)
 }

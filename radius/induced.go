@@ -3,8 +3,8 @@ package radius
 import (
 	"math"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
-	"github.com/ctrlradius/ctrlradius/internal/family"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
 	"github.com/ctrlradius/ctrlradius/norm"
 )
 
@@ -35,7 +35,7 @@ func newInducedNorm(o norm.Operator, p *perturbed) inducedNorm {
 	}
 	for j, w := range in.toWeights {
 		p.d = p.denseD()
-		cmat.Scale(p.d.Col(j), 1/w)
+		dense.Scale(p.d.Col(j), 1/w)
 	}
 	return in
 }
@@ -62,7 +62,7 @@ func (in inducedNorm) spectral() bool {
 }
 
 // measure makes f use the norm, and reports whether f is then exact.
-func (in inducedNorm) measure(f *family.Family) (exact bool) {
+func (in inducedNorm) measure(f *analytic.Family) (exact bool) {
 	return in.spectral() || f.Measure(in.from, in.to, stretch(in.from, in.cols))
 }
 
@@ -76,7 +76,7 @@ func stretch(v norm.Vector, n int) float64 {
 	if p, ok := v.(norm.P); ok {
 		return math.Pow(float64(n), max(1/float64(p)-0.5, 0))
 	}
-	_, upper, err := norm.Operator{To: v}.Bounds(cmat.Identity(n).Real())
+	_, upper, err := norm.Operator{To: v}.Bounds(dense.Identity[complex128](n).Real())
 	if err != nil {
 		return math.Inf(1)
 	}
@@ -84,11 +84,11 @@ func stretch(v norm.Vector, n int) float64 {
 }
 
 // restore takes the weights back out of a witness.
-func (in inducedNorm) restore(w family.Witness) {
+func (in inducedNorm) restore(w analytic.Witness) {
 	for i := 0; w.U != nil && i < len(in.toWeights); i++ {
-		w.U[i] = cmat.Times(1/in.toWeights[i], w.U[i])
+		w.U[i] = dense.Times(1/in.toWeights[i], w.U[i])
 	}
 	for j := 0; w.U != nil && j < len(in.fromWeights); j++ {
-		w.Z[j] = cmat.Times(in.fromWeights[j], w.Z[j])
+		w.Z[j] = dense.Times(in.fromWeights[j], w.Z[j])
 	}
 }

@@ -5,8 +5,8 @@ import (
 	"math"
 	"math/cmplx"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
 	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
 	"github.com/ctrlradius/ctrlradius/optimize"
 	"github.com/ctrlradius/ctrlradius/system"
@@ -57,7 +57,7 @@ func Landscape(ctx context.Context, sys system.StateSpace, region optimize.Rect,
 	}
 	if p.err == nil {
 		p.fail(parallel.For(ctx, p.Concurrent, len(g.values), func(i int) {
-			g.values[i] = p.unit * p.pencil.Value(cmat.Times(1/p.unit, complex(g.xs[i%cols], g.ys[i/cols])))
+			g.values[i] = p.unit * p.pencil.Value(dense.Times(1/p.unit, complex(g.xs[i%cols], g.ys[i/cols])))
 		}))
 	}
 	if p.err != nil {

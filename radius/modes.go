@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
 	"github.com/ctrlradius/ctrlradius/system"
 )
@@ -54,9 +54,9 @@ func Modes(ctx context.Context, sys system.StateSpace, s *Settings) ([]Mode, err
 			lambda = complex(real(lambda), -imag(lambda))
 		}
 		margin, y := p.pencil.Left(lambda)
-		modes[i] = Mode{Lambda: cmat.Times(p.unit, values[i]), Margin: margin * p.unit, Participation: make([]float64, len(y))}
+		modes[i] = Mode{Lambda: dense.Times(p.unit, values[i]), Margin: margin * p.unit, Participation: make([]float64, len(y))}
 		for k, v := range y {
-			modes[i].Participation[k] = cmat.Abs2(v)
+			modes[i].Participation[k] = dense.Abs2(v)
 		}
 	}))
 	if p.err != nil {

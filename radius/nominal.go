@@ -5,7 +5,7 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/norm"
 )
 
@@ -15,7 +15,7 @@ func (s *search) nominal(p perturbed) (r Result, lost bool) {
 	// With only A[0] and B perturbed, f is σmin W(λ).
 	p.d, p.e, p.alpha = nil, nil, slices.Concat(ones(1), make([]float64, len(p.a)-1))
 	p = p.withoutFeedback(beyond(p.b))
-	floor := 8 * float64(p.b.Rows) * cmat.Eps * math.Hypot(cmat.JointNorm(p.a...), p.b.Norm())
+	floor := 8 * float64(p.b.Rows) * dense.Eps * math.Hypot(dense.JointNorm(p.a...), p.b.Norm())
 	s.aside(s.remaining()/2, func(side *search) {
 		side.Method, side.RelTol, side.AbsTol, side.Threshold = nil, 1e-6, floor, floor
 		r, _ = side.structuredRadius(p, norm.Operator{})
@@ -28,33 +28,33 @@ func (s *search) nominal(p perturbed) (r Result, lost bool) {
 func (p perturbed) cancels(lambda complex128, left []complex128) bool {
 	y := slices.Clone(left)
 	for i, v := range y {
-		if cmat.Abs(v) < 1e-13 {
+		if dense.Abs(v) < 1e-13 {
 			y[i] = 0
 		}
 	}
 	n := len(y)
 	sums, terms := make([]complex128, n+p.b.Cols), make([]float64, n+p.b.Cols)
-	add := func(col int, factor complex128, a *cmat.Dense) {
+	add := func(col int, factor complex128, a *dense.Complex) {
 		for j := range a.Cols {
 			for i, v := range a.Col(j) {
 				if v != 0 && y[i] != 0 {
 					sums[col+j] += factor * v * cmplx.Conj(y[i])
-					terms[col+j] += cmat.Abs(factor * v * y[i])
+					terms[col+j] += dense.Abs(factor * v * y[i])
 				}
 			}
 		}
 	}
 	for i, a := range p.a {
 		const extreme = 300 // an exponential must not underflow to no link at all
-		exponent := cmat.Times(-p.h[i], lambda)
+		exponent := dense.Times(-p.h[i], lambda)
 		add(0, cmplx.Rect(math.Exp(min(max(real(exponent), -extreme), extreme)), imag(exponent)), a)
 	}
 	add(n, 1, p.b)
 	for j, v := range y { // λ itself is uncertain in proportion to A
-		sums[j], terms[j] = sums[j]-lambda*cmplx.Conj(v), terms[j]+p.gain()*cmat.Abs(v)
+		sums[j], terms[j] = sums[j]-lambda*cmplx.Conj(v), terms[j]+p.gain()*dense.Abs(v)
 	}
 	for j, sum := range sums {
-		if cmat.Abs(sum) > terms[j]/10 {
+		if dense.Abs(sum) > terms[j]/10 {
 			return false
 		}
 	}

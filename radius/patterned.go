@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ctrlradius/ctrlradius/internal/frobenius"
 	"github.com/ctrlradius/ctrlradius/internal/input"
 	"github.com/ctrlradius/ctrlradius/internal/pattern"
+	"github.com/ctrlradius/ctrlradius/internal/solver/patterned/frobenius"
 	"github.com/ctrlradius/ctrlradius/system"
 )
 

@@ -1,20 +1,20 @@
 package radius
 
 import (
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
-	"github.com/ctrlradius/ctrlradius/internal/family"
 	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
 	"github.com/ctrlradius/ctrlradius/system"
 )
 
 // perturbed is a system with any number of delays, none included, under the perturbation D·Δ·E.
 type perturbed struct {
-	a []*cmat.Dense
+	a []*dense.Complex
 	h []float64 // a delay for each of a, starting with 0
-	b *cmat.Dense
+	b *dense.Complex
 
-	d     *cmat.Dense // nil for the identity
-	e     *cmat.Dense // nil for diag(alpha[0]·I, …, I)
+	d     *dense.Complex // nil for the identity
+	e     *dense.Complex // nil for diag(alpha[0]·I, …, I)
 	alpha []float64
 }
 
@@ -22,30 +22,30 @@ func newPerturbed(sys system.Delay, alpha []float64) perturbed {
 	return perturbed{a: input.CopyAll(sys.A), h: append([]float64{0}, sys.H...), b: input.Copy(sys.B), alpha: alpha}
 }
 
-func (p perturbed) isReal() bool { return cmat.AllReal(p.a...) && cmat.AllReal(p.b, p.d, p.e) }
+func (p perturbed) isReal() bool { return dense.AllReal(p.a...) && dense.AllReal(p.b, p.d, p.e) }
 
 // denseD returns D as a matrix.
-func (p perturbed) denseD() *cmat.Dense {
+func (p perturbed) denseD() *dense.Complex {
 	if p.d == nil {
-		return cmat.Identity(p.b.Rows)
+		return dense.Identity[complex128](p.b.Rows)
 	}
 	return p.d
 }
 
 // denseE returns E as a matrix.
-func (p perturbed) denseE() *cmat.Dense {
+func (p perturbed) denseE() *dense.Complex {
 	if p.e != nil {
 		return p.e
 	}
-	var blocks []*cmat.Dense
+	var blocks []*dense.Complex
 	for _, w := range p.alpha {
-		blocks = append(blocks, cmat.Identity(p.b.Rows).Scale(w))
+		blocks = append(blocks, dense.Identity[complex128](p.b.Rows).Scale(w))
 	}
-	return cmat.BlockDiagonal(append(blocks, cmat.Identity(p.b.Cols))...)
+	return dense.BlockDiagonal(append(blocks, dense.Identity[complex128](p.b.Cols))...)
 }
 
 // eOf returns the columns of a dense E that belong to a[i], or to B for i = len(a).
-func (p perturbed) eOf(i int) *cmat.Dense {
+func (p perturbed) eOf(i int) *dense.Complex {
 	if i == len(p.a) {
 		return p.e.ColRange(i*p.b.Rows, p.e.Cols)
 	}
@@ -63,43 +63,43 @@ func (p perturbed) longest() int {
 
 // gain returns the λ that z = 1 stands for.
 func (p perturbed) gain() float64 {
-	size := cmat.JointNorm(p.a...)
+	size := dense.JointNorm(p.a...)
 	if size == 0 {
 		size = p.b.Norm()
 	}
-	return 1 / cmat.UnitScale(size)
+	return 1 / dense.UnitScale(size)
 }
 
 // splitStates returns orthonormal bases of the states that some delayed term
 // acts on, in W or in E, and of the rest. Far to the left the two grow at different rates.
-func (p perturbed) splitStates() (delayed, prompt *cmat.Dense) {
+func (p perturbed) splitStates() (delayed, prompt *dense.Complex) {
 	n := p.b.Rows
-	rows := []*cmat.Dense{cmat.New(n, 0)}
+	rows := []*dense.Complex{dense.New[complex128](n, 0)}
 	for i := 1; i < len(p.a); i++ {
 		rows = append(rows, p.a[i].H())
 		if p.e != nil {
 			rows = append(rows, p.eOf(i).H())
 		} else if p.alpha[i] > 0 {
-			return cmat.Identity(n), cmat.New(n, 0)
+			return dense.Identity[complex128](n), dense.New[complex128](n, 0)
 		}
 	}
-	prompt = beyond(cmat.Beside(rows...))
+	prompt = beyond(dense.Beside(rows...))
 	if prompt.Cols == 0 || prompt.Cols == n {
-		return cmat.Identity(n), cmat.New(n, 0)
+		return dense.Identity[complex128](n), dense.New[complex128](n, 0)
 	}
-	return cmat.Complement(prompt), prompt
+	return dense.Complement(prompt), prompt
 }
 
 // family returns W and E in z = λ/gain, with the delayed states in the first
 // group of columns, and how many those are. It may make the E of p dense.
-func (p *perturbed) family() (f *family.Family, delayedStates int) {
+func (p *perturbed) family() (f *analytic.Family, delayedStates int) {
 	delayed, prompt := p.splitStates()
 	if prompt.Cols > 0 {
 		p.e = p.denseE()
 	}
 	gain := p.gain()
-	block := func(i, col int, basis *cmat.Dense) family.Block {
-		b := family.Block{Factor: family.Factor{Delay: p.h[i] * gain}, Col: col, W: cmat.Mul(p.a[i], basis)}
+	block := func(i, col int, basis *dense.Complex) analytic.Block {
+		b := analytic.Block{Factor: analytic.Factor{Delay: p.h[i] * gain}, Col: col, W: dense.Mul(p.a[i], basis)}
 		if p.e == nil {
 			b.Weight = p.alpha[i]
 		} else {
@@ -107,19 +107,19 @@ func (p *perturbed) family() (f *family.Family, delayedStates int) {
 		}
 		return b
 	}
-	var blocks []family.Block
+	var blocks []analytic.Block
 	for i := range p.longest() + 1 {
 		blocks = append(blocks, block(i, 0, delayed))
 	}
-	blocks = append(blocks, family.Shift(0, delayed, gain))
+	blocks = append(blocks, analytic.Shift(0, delayed, gain))
 	if prompt.Cols > 0 {
-		blocks = append(blocks, block(0, delayed.Cols, prompt), family.Shift(delayed.Cols, prompt, gain))
+		blocks = append(blocks, block(0, delayed.Cols, prompt), analytic.Shift(delayed.Cols, prompt, gain))
 	}
-	inputs := family.Block{Col: p.b.Rows, W: p.b, Weight: 1}
+	inputs := analytic.Block{Col: p.b.Rows, W: p.b, Weight: 1}
 	if p.e != nil {
 		inputs.E, inputs.Weight = p.eOf(len(p.a)), 0
 	}
-	return family.New(append(blocks, inputs), p.d), delayed.Cols
+	return analytic.New(append(blocks, inputs), p.d), delayed.Cols
 }
 
 // layOut returns the Z of a witness with an entry for each column of Δ.
@@ -127,5 +127,5 @@ func (p perturbed) layOut(z []complex128) []complex128 {
 	if p.e != nil {
 		return z
 	}
-	return withFixedBlocks(z, []polynomial{{p.a, p.alpha}, {[]*cmat.Dense{p.b}, ones(1)}})
+	return withFixedBlocks(z, []polynomial{{p.a, p.alpha}, {[]*dense.Complex{p.b}, ones(1)}})
 }

@@ -3,10 +3,10 @@ package radius
 import (
 	"math/cmplx"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
-	"github.com/ctrlradius/ctrlradius/internal/family"
 	"github.com/ctrlradius/ctrlradius/internal/input"
-	"github.com/ctrlradius/ctrlradius/internal/pencil"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
+	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
 	"github.com/ctrlradius/ctrlradius/optimize"
 	"github.com/ctrlradius/ctrlradius/system"
 )
@@ -14,7 +14,7 @@ import (
 // A plant is a scaled state-space system, and the search for the least σmin[A − λI, B].
 type plant struct {
 	*search
-	a, b   *cmat.Dense
+	a, b   *dense.Complex
 	isReal bool
 	pencil *pencil.Pencil // nil if the context ended first
 }
@@ -22,10 +22,10 @@ type plant struct {
 // newPlant scales and reduces a valid system. If λ must reach a given modulus, that counts as part of the data.
 func newPlant(s *search, sys system.StateSpace, modulus float64) *plant {
 	p := &plant{search: s, a: input.Copy(sys.A), b: input.Copy(sys.B)}
-	size := max(cmat.JointNorm(p.a, p.b), modulus)
-	scale := cmat.UnitScale(size)
+	size := max(dense.JointNorm(p.a, p.b), modulus)
+	scale := dense.UnitScale(size)
 	s.setScale(1/scale, size*scale, p.a.Rows)
-	p.isReal = cmat.AllReal(p.a.Scale(scale), p.b.Scale(scale))
+	p.isReal = dense.AllReal(p.a.Scale(scale), p.b.Scale(scale))
 	var err error
 	p.pencil, err = pencil.Reduce(s.ctx, p.a, p.b)
 	s.fail(err)
@@ -101,7 +101,7 @@ func (p *plant) radius(c plantChart) (Result, error) {
 // preferReal moves a minimiser that only rounding keeps off the real axis onto it.
 func preferReal(p optimize.Problem, z complex128, isReal bool) complex128 {
 	onAxis := p.Region.Clamp(complex(real(z), 0))
-	if isReal && z != onAxis && cmplx.Abs(z-onAxis) < 1e-4*p.Region.Radius() && p.Func(onAxis) <= p.Func(z)*(1+64*cmat.Eps)+cmat.Eps/4 {
+	if isReal && z != onAxis && cmplx.Abs(z-onAxis) < 1e-4*p.Region.Radius() && p.Func(onAxis) <= p.Func(z)*(1+64*dense.Eps)+dense.Eps/4 {
 		return onAxis
 	}
 	return z
@@ -127,6 +127,6 @@ func (p *plant) problem(c plantChart) optimize.Problem {
 // result returns the witness Δ = −y·yᴴ·[A − λI, B], which is exact for any unit y.
 func (p *plant) result(lambda complex128, y []complex128) Result {
 	z := append(p.a.MulVecH(y), p.b.MulVecH(y)...)
-	cmat.Axpy(z[:len(y)], -cmplx.Conj(lambda), y)
-	return p.rankOneResult(family.Witness{Value: cmat.Norm(z), Left: y, U: y, Z: z}, cmat.Times(p.unit, lambda))
+	dense.Axpy(z[:len(y)], -cmplx.Conj(lambda), y)
+	return p.rankOneResult(analytic.Witness{Value: dense.Norm(z), Left: y, U: y, Z: z}, dense.Times(p.unit, lambda))
 }

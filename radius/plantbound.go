@@ -4,9 +4,9 @@ import (
 	"math"
 	"sync"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
-	"github.com/ctrlradius/ctrlradius/internal/family"
-	"github.com/ctrlradius/ctrlradius/internal/pencil"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
+	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
@@ -14,7 +14,7 @@ import (
 type plantBound struct {
 	*plant
 	chart  plantChart
-	series func() *family.Family
+	series func() *analytic.Family
 
 	mu    sync.Mutex
 	least float64             // the lowest value that a descent has met
@@ -25,8 +25,8 @@ func (p *plant) newBound(c plantChart) *plantBound {
 	n := p.a.Rows
 	return &plantBound{
 		plant: p, chart: c, least: math.Inf(1), basin: func() pencil.Basin { return pencil.Basin{} },
-		series: sync.OnceValue(func() *family.Family {
-			return family.New([]family.Block{{W: p.a, Weight: 1}, family.Shift(0, cmat.Identity(n), 1), {Col: n, W: p.b, Weight: 1}}, nil)
+		series: sync.OnceValue(func() *analytic.Family {
+			return analytic.New([]analytic.Block{{W: p.a, Weight: 1}, analytic.Shift(0, dense.Identity[complex128](n), 1), {Col: n, W: p.b, Weight: 1}}, nil)
 		}),
 	}
 }
@@ -58,7 +58,7 @@ func (b *plantBound) bound(c optimize.Cell, level float64) (lower float64, final
 		return lower, false
 	}
 	// Concavity needs cells no wider than f. Where that would take more evaluations than an O(n³) series costs, try the series.
-	if pencil.CornersNeeded(c.Values, cmat.Abs(hull[1]-hull[0]), cmat.Abs(hull[2]-hull[1]), level) > 3*float64(b.a.Rows+4) {
+	if pencil.CornersNeeded(c.Values, dense.Abs(hull[1]-hull[0]), dense.Abs(hull[2]-hull[1]), level) > 3*float64(b.a.Rows+4) {
 		f := b.series()
 		lower = max(lower, f.BoundHull(b.ctx, hull, level/f.Unit)*f.Unit)
 	}

@@ -3,16 +3,16 @@ package radius
 import (
 	"math"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
-	"github.com/ctrlradius/ctrlradius/internal/family"
-	"github.com/ctrlradius/ctrlradius/internal/matpoly"
-	"github.com/ctrlradius/ctrlradius/internal/pencil"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/matpoly"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
+	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
 // A polynomial is a group of columns Σ λⁱ·coefs[i], in which coefs[i] is perturbed by weights[i]·Δᵢ.
 type polynomial struct {
-	coefs   []*cmat.Dense
+	coefs   []*dense.Complex
 	weights []float64
 }
 
@@ -21,9 +21,9 @@ type polynomial struct {
 func (s *search) polynomialRadius(groups ...polynomial) (Result, error) {
 	// The limit keeps every power of the scale finite.
 	scale, isReal := matpoly.Frequency(groups[0].coefs, 900/len(groups[0].coefs)), true
-	var coefs [][]*cmat.Dense
+	var coefs [][]*dense.Complex
 	for _, g := range groups {
-		isReal, coefs = isReal && cmat.AllReal(g.coefs...), append(coefs, g.coefs)
+		isReal, coefs = isReal && dense.AllReal(g.coefs...), append(coefs, g.coefs)
 	}
 	near, far := polynomialFamilies(groups, scale)
 	s.setScale(near.Unit, near.Size, groups[0].coefs[0].Rows)
@@ -44,16 +44,16 @@ func (s *search) polynomialRadius(groups ...polynomial) (Result, error) {
 }
 
 // polynomialFamilies returns the family in z = λ/scale, and the one in z = scale/λ with the coefficients reversed.
-func polynomialFamilies(groups []polynomial, scale float64) (near, far *family.Family) {
+func polynomialFamilies(groups []polynomial, scale float64) (near, far *analytic.Family) {
 	var (
-		blocks                  []family.Block
+		blocks                  []analytic.Block
 		nearAnchors, farAnchors []complex128
 		col                     int
 	)
 	degrees := make(map[int]int) // by first column
 	for _, g := range groups {
 		for i, c := range g.coefs {
-			blocks = append(blocks, family.Block{Factor: family.Factor{Power: i}, Col: col, W: c, Weight: g.weights[i], Gain: math.Pow(scale, float64(i))})
+			blocks = append(blocks, analytic.Block{Factor: analytic.Factor{Power: i}, Col: col, W: c, Weight: g.weights[i], Gain: math.Pow(scale, float64(i))})
 		}
 		degrees[col] = len(g.coefs) - 1
 		// At z = 0 only one coefficient is left, and its weight may be zero.
@@ -65,8 +65,8 @@ func polynomialFamilies(groups []polynomial, scale float64) (near, far *family.F
 		}
 		col += g.coefs[0].Cols
 	}
-	near = family.New(blocks, nil)
-	far = near.Refactor(func(b family.Block) family.Factor { return family.Factor{Power: degrees[b.Col] - b.Power} })
+	near = analytic.New(blocks, nil)
+	far = near.Refactor(func(b analytic.Block) analytic.Factor { return analytic.Factor{Power: degrees[b.Col] - b.Power} })
 	near.Anchors, far.Anchors = nearAnchors, farAnchors
 	return near, far
 }

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
 	"github.com/ctrlradius/ctrlradius/internal/input"
-	"github.com/ctrlradius/ctrlradius/internal/realmode"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/solver/realmode"
 	"github.com/ctrlradius/ctrlradius/optimize"
 	"github.com/ctrlradius/ctrlradius/system"
 )
@@ -47,7 +47,7 @@ func Real(ctx context.Context, sys system.StateSpace, s *Settings) (RealResult, 
 	w.Delta.Apply(func(_, _ int, v float64) float64 { return search.unit*v + 0 }, w.Delta) // adding 0 turns −0 into 0
 	return RealResult{
 		Bracket: search.bracket(w.Norm, search.proved),
-		Lambda:  cmat.Times(search.unit, w.Lambda), Left: largestPositive(w.Left), Delta: w.Delta,
+		Lambda:  dense.Times(search.unit, w.Lambda), Left: largestPositive(w.Left), Delta: w.Delta,
 	}, search.err
 }
 
@@ -74,7 +74,7 @@ func (p *plant) realWitness() realmode.Witness {
 	_, y := p.pencil.Left(onAxis)
 	best := realmode.Line(a, b, y)
 	if imag(z) > 0 {
-		if pair := pairs.Pair(z); pair.Norm < best.Norm*(1-64*cmat.Eps) {
+		if pair := pairs.Pair(z); pair.Norm < best.Norm*(1-64*dense.Eps) {
 			best = pair
 		}
 	}

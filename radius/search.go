@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
@@ -50,7 +50,7 @@ func newSearch(ctx context.Context, sys validator, s *Settings) (*search, error)
 
 // setScale says what a scaled 1 is worth, and the scaled norm of the data of a system with n states.
 func (s *search) setScale(unit, size float64, n int) {
-	s.unit, s.allowance = unit, 4*float64(n)*cmat.Eps*size
+	s.unit, s.allowance = unit, 4*float64(n)*dense.Eps*size
 	if s.AbsTol == 0 {
 		s.AbsTol = 4 * s.allowance * unit
 	}
@@ -95,7 +95,7 @@ func (s *search) over() bool {
 // tolerances returns those of a minimisation. They leave room for the
 // allowance, and are never so tight that rounding would keep every cell open.
 func (s *search) tolerances() (rel, abs float64) {
-	return max(0.9*s.RelTol, 64*cmat.Eps), max(s.AbsTol/s.unit-2*s.allowance, s.allowance/2)
+	return max(0.9*s.RelTol, 64*dense.Eps), max(s.AbsTol/s.unit-2*s.allowance, s.allowance/2)
 }
 
 // level returns the scaled lower bound that would settle the search.
@@ -103,7 +103,7 @@ func (s *search) level() float64 {
 	rel, abs := s.tolerances()
 	level := s.best*(1-rel) - abs
 	if s.Threshold > 0 {
-		level = min(level, s.Threshold/s.unit*(1+4*cmat.Eps)+2*s.allowance)
+		level = min(level, s.Threshold/s.unit*(1+4*dense.Eps)+2*s.allowance)
 	}
 	return level
 }

@@ -5,8 +5,8 @@ import (
 	"math"
 	"math/cmplx"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
-	"github.com/ctrlradius/ctrlradius/internal/pencil"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
 	"github.com/ctrlradius/ctrlradius/optimize"
 	"github.com/ctrlradius/ctrlradius/system"
 )
@@ -45,11 +45,11 @@ func (p *plant) outsideCircle(rim float64) plantChart {
 	return plantChart{
 		region: region,
 		toLambda: func(z complex128) (lambda, slope complex128) {
-			if lambda = cmat.Times(rim, cmplx.Exp(z)); math.Abs(imag(z)) == math.Pi {
+			if lambda = dense.Times(rim, cmplx.Exp(z)); math.Abs(imag(z)) == math.Pi {
 				lambda = complex(real(lambda), 0)
 			}
 			for cmplx.Abs(lambda) < rim { // by rounding
-				lambda = cmat.Times(1+cmat.Eps, lambda)
+				lambda = dense.Times(1+dense.Eps, lambda)
 			}
 			return lambda, lambda
 		},

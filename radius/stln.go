@@ -5,7 +5,7 @@ import (
 
 	"github.com/ctrlradius/ctrlradius/internal/input"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
-	"github.com/ctrlradius/ctrlradius/internal/stln"
+	"github.com/ctrlradius/ctrlradius/internal/solver/patterned/stln"
 	"github.com/ctrlradius/ctrlradius/system"
 )
 

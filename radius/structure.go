@@ -4,9 +4,9 @@ import (
 	"math"
 	"math/cmplx"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
-	"github.com/ctrlradius/ctrlradius/internal/family"
-	"github.com/ctrlradius/ctrlradius/internal/pencil"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
+	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
 	"github.com/ctrlradius/ctrlradius/norm"
 	"github.com/ctrlradius/ctrlradius/optimize"
 	"github.com/ctrlradius/ctrlradius/system"
@@ -15,7 +15,7 @@ import (
 // A structure is a perturbed system with its family, in z = λ/gain.
 type structure struct {
 	perturbed
-	f             *family.Family
+	f             *analytic.Family
 	delayedStates int
 	distortion    float64 // bounds the spectral norm of a Δ of norm 1
 }
@@ -36,11 +36,11 @@ func (s *search) structuredRadius(p perturbed, o norm.Operator) (Result, error) 
 	switch {
 	case p.d != nil || p.e != nil:
 		// A mode that is lost already need not show in f, for D may not reach it.
-		units = cmat.Balance(p.a)
+		units = dense.Balance(p.a)
 		var lost bool
 		if nominal, lost = s.nominal(p.balanced(units)); lost {
 			unbalance(nominal.Left, units)
-			zero := family.Witness{Left: nominal.Left, U: make([]complex128, in.rows), Z: make([]complex128, in.cols)}
+			zero := analytic.Witness{Left: nominal.Left, U: make([]complex128, in.rows), Z: make([]complex128, in.cols)}
 			return s.rankOneResult(zero, nominal.Lambda), s.err
 		}
 		if p, units = p.bestUnits(units); p.e != nil {
@@ -65,7 +65,7 @@ func (s *search) structuredRadius(p perturbed, o norm.Operator) (Result, error) 
 		s.proved = 0
 	}
 	if best.chart == nil {
-		return s.rankOneResult(family.Witness{Value: math.Inf(1)}, 0), s.err
+		return s.rankOneResult(analytic.Witness{Value: math.Inf(1)}, 0), s.err
 	}
 	w, lambda := best.witness(p.isReal())
 	w.Z = st.layOut(w.Z)
@@ -102,7 +102,7 @@ func (s *search) locate(st *structure) candidate {
 	support, err := st.f.FindAnchors(s.ctx)
 	s.fail(err)
 	starts := st.f.Anchors
-	if support == family.Everywhere {
+	if support == analytic.Everywhere {
 		starts = append(s.modes(st, st.a[0]), 0.7+0.4i)
 	}
 	var best candidate
@@ -118,7 +118,7 @@ func (s *search) locate(st *structure) candidate {
 	case s.stopped:
 	case len(starts) > 0 && !math.IsInf(best.value, 1):
 		s.cover([]*chart{s.flat(st, st.reachable(best.value), []complex128{best.z})}, &best, whole)
-	case support != family.Unsure && st.f.Misses(starts):
+	case support != analytic.Unsure && st.f.Misses(starts):
 		s.proved = math.Inf(1)
 	default: // no witness is known, but one may hide in the rounding
 		const size, budget = 1e3, 20_000
@@ -136,13 +136,13 @@ func (st *structure) reachable(size float64) optimize.Rect {
 		eNorm = st.eOf(0).Norm()
 	}
 	margin := 1.001 * size * st.f.Unit / st.gain() * st.distortion * st.denseD().NormBound() * eNorm
-	margin = min(margin, 1e100) + 64*float64(st.b.Rows)*cmat.Eps
+	margin = min(margin, 1e100) + 64*float64(st.b.Rows)*dense.Eps
 	lo, hi := pencil.Range(st.a[0].Clone().Scale(1 / st.gain()))
 	return optimize.Rect{Min: lo - complex(margin, margin), Max: hi + complex(margin, margin)}
 }
 
 // modes returns the eigenvalues of a as points z, less those that symmetry repeats.
-func (s *search) modes(st *structure, a *cmat.Dense) (points []complex128) {
+func (s *search) modes(st *structure, a *dense.Complex) (points []complex128) {
 	for _, z := range s.eigenvalues(a.Clone().Scale(1 / st.gain())) {
 		if imag(z) >= 0 || !st.isReal() {
 			points = append(points, z)
@@ -161,5 +161,5 @@ func (s *search) flat(st *structure, region optimize.Rect, starts []complex128) 
 	if imag(region.Min) < 0 {
 		region = upperHalf(region, st.isReal())
 	}
-	return &chart{Family: st.f, problem: st.f.Problem(s.ctx, region, starts), mode: func(z complex128) complex128 { return cmat.Times(gain, z) }}
+	return &chart{Family: st.f, problem: st.f.Problem(s.ctx, region, starts), mode: func(z complex128) complex128 { return dense.Times(gain, z) }}
 }

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/ctrlradius/ctrlradius/internal/input"
-	"github.com/ctrlradius/ctrlradius/internal/sos"
+	"github.com/ctrlradius/ctrlradius/internal/solver/sos"
 	"github.com/ctrlradius/ctrlradius/system"
 )
 

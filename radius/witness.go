@@ -5,12 +5,12 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
-	"github.com/ctrlradius/ctrlradius/internal/family"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
 )
 
 // rankOneResult ends a search with a scaled witness that loses the given mode.
-func (s *search) rankOneResult(w family.Witness, lambda complex128) Result {
+func (s *search) rankOneResult(w analytic.Witness, lambda complex128) Result {
 	r := Result{Bracket: s.bracket(w.Value, s.proved)}
 	if w.Left == nil {
 		return r
@@ -18,7 +18,7 @@ func (s *search) rankOneResult(w family.Witness, lambda complex128) Result {
 	r.Lambda, r.Delta = lambda, mat.NewCDense(len(w.U), len(w.Z), nil)
 	for i, u := range w.U {
 		for j, z := range w.Z {
-			r.Delta.Set(i, j, cmat.Times(-s.unit, u*cmplx.Conj(z))+0) // adding 0 turns −0 into 0
+			r.Delta.Set(i, j, dense.Times(-s.unit, u*cmplx.Conj(z))+0) // adding 0 turns −0 into 0
 		}
 	}
 	r.Left = largestPositive(w.Left)
@@ -30,11 +30,11 @@ func (s *search) rankOneResult(w family.Witness, lambda complex128) Result {
 func largestPositive(y []complex128) []complex128 {
 	var largest complex128
 	for _, v := range y {
-		if cmat.Abs2(v) > cmat.Abs2(largest) {
+		if dense.Abs2(v) > dense.Abs2(largest) {
 			largest = v
 		}
 	}
 	turned := make([]complex128, len(y))
-	cmat.Axpy(turned, cmplx.Conj(cmat.Phase(largest)), y)
+	dense.Axpy(turned, cmplx.Conj(dense.Phase(largest)), y)
 	return turned
 }

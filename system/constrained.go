@@ -7,9 +7,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ctrlradius/ctrlradius/cone"
-	"github.com/ctrlradius/ctrlradius/internal/brammer"
 	"github.com/ctrlradius/ctrlradius/internal/convex"
 	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/solver/brammer"
 )
 
 // Constrained is the continuous-time system

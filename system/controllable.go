@@ -1,10 +1,10 @@
 package system
 
 import (
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
 	"github.com/ctrlradius/ctrlradius/internal/input"
-	"github.com/ctrlradius/ctrlradius/internal/matpoly"
-	"github.com/ctrlradius/ctrlradius/internal/pencil"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/matpoly"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
 )
 
 // Controllable reports whether s is C-controllable (completely controllable):
@@ -25,7 +25,7 @@ func (s Descriptor) Controllable(tol float64) (bool, error) {
 		return false, input.Errorf(ErrValue, "system: the relative tolerance is %v, want at least 0 and below 1", tol)
 	}
 	if n, _ := s.A.Dims(); tol == 0 {
-		tol = 16 * float64(n*n) * cmat.Eps
+		tol = 16 * float64(n*n) * dense.Eps
 	}
 	return pencil.CompletelyControllable(input.Copy(s.E), input.Copy(s.A), input.Copy(s.B), tol), nil
 }

@@ -3,8 +3,8 @@ package system
 import (
 	"fmt"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
 	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // HigherOrder is the system of order k ≥ 1
@@ -40,7 +40,7 @@ func (s HigherOrder) Companion() (Descriptor, error) {
 	if k > MaxStates/n {
 		return Descriptor{}, input.Errorf(ErrTooLarge, "system: the companion form has %d×%d states, past the limit of %d", k, n, MaxStates)
 	}
-	e, a, b := cmat.Identity(k*n), cmat.New(k*n, k*n), cmat.New(k*n, m)
+	e, a, b := dense.Identity[complex128](k*n), dense.New[complex128](k*n, k*n), dense.New[complex128](k*n, m)
 	e.Slice(0, n, 0, n).Copy(input.Copy(s.K[k]))
 	for j := range k {
 		a.Slice(0, n, j*n, (j+1)*n).AddScaled(-1, input.Copy(s.K[k-1-j]))
@@ -71,7 +71,7 @@ func (s Descriptor) HigherOrder() (HigherOrder, error) {
 	if err := s.Validate(); err != nil {
 		return HigherOrder{}, err
 	}
-	minusA := cmat.New(s.A.Dims()).AddScaled(-1, input.Copy(s.A))
+	minusA := dense.New[complex128](s.A.Dims()).AddScaled(-1, input.Copy(s.A))
 	return HigherOrder{K: []Matrix{input.Export(minusA), s.E}, B: s.B}, nil
 }
 

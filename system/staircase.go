@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
 	"github.com/ctrlradius/ctrlradius/internal/input"
-	"github.com/ctrlradius/ctrlradius/internal/pencil"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
 )
 
 // Staircase is a state-space system in a basis that sets its controllable part first:
@@ -37,7 +37,7 @@ func (s StateSpace) Staircase(tol float64) (Staircase, error) {
 	a, b := input.Copy(s.A), input.Copy(s.B)
 	tolA, tolB := tol, tol
 	if tol == 0 {
-		unit := float64(a.Rows) * cmat.Eps
+		unit := float64(a.Rows) * dense.Eps
 		tolA, tolB = unit*a.Norm(), unit*b.Norm()
 	}
 	form := pencil.NewStaircase(a, b, tolA, tolB)

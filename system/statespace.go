@@ -3,8 +3,8 @@ package system
 import (
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
 	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // StateSpace is the system
@@ -49,7 +49,7 @@ func (s StateSpace) HigherOrder() (HigherOrder, error) {
 		return HigherOrder{}, err
 	}
 	n, _ := s.A.Dims()
-	return Descriptor{E: cmat.Identity(n).Real(), A: s.A, B: s.B}.HigherOrder()
+	return Descriptor{E: dense.Identity[complex128](n).Real(), A: s.A, B: s.B}.HigherOrder()
 }
 
 // Kalman returns the n×nm matrix [B, A·B, …, Aⁿ⁻¹·B], which has rank n exactly
@@ -65,7 +65,7 @@ func (s StateSpace) Kalman() (Matrix, error) {
 	if m > input.MaxEntries/(n*n) {
 		return nil, input.Errorf(ErrTooLarge, "system: the Kalman matrix for %d states and %d inputs is past the limit of %d entries", n, m, input.MaxEntries)
 	}
-	a, kalman := input.Copy(s.A), cmat.New(n, n*m)
+	a, kalman := input.Copy(s.A), dense.New[complex128](n, n*m)
 	block := kalman.ColRange(0, m).Copy(input.Copy(s.B))
 	for k := 1; k < n; k++ {
 		block = kalman.ColRange(k*m, (k+1)*m).AddMul(a, block)

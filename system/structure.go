@@ -3,8 +3,8 @@ package system
 import (
 	"fmt"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
 	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/norm"
 )
 
@@ -54,5 +54,5 @@ func Separate(d Matrix, e ...Matrix) (Structure, error) {
 	if err := c.result(); err != nil {
 		return Structure{}, err
 	}
-	return Structure{D: d, E: input.Export(cmat.BlockDiagonal(input.CopyAll(e)...))}, nil
+	return Structure{D: d, E: input.Export(dense.BlockDiagonal(input.CopyAll(e)...))}, nil
 }

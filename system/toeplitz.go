@@ -1,8 +1,8 @@
 package system
 
 import (
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
 	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // Toeplitz returns the n²×n(n+m−1) block Toeplitz matrix
@@ -27,7 +27,7 @@ func (s Descriptor) Toeplitz() (Matrix, error) {
 		return nil, input.Errorf(ErrTooLarge, "system: the Toeplitz matrix for %d states and %d inputs is past the limit of %d entries", n, m, input.MaxEntries)
 	}
 	e, a, b := input.Copy(s.E), input.Copy(s.A), input.Copy(s.B)
-	t := cmat.New(n*n, n*(n+m-1))
+	t := dense.New[complex128](n*n, n*(n+m-1))
 	for j := range n {
 		row, col := j*n, j*(n+m)
 		if j < n-1 {

@@ -8,10 +8,10 @@ package convex
 import (
 	"math"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
-const eps = cmat.Eps
+const eps = dense.Eps
 
 // A Cone is a closed convex cone with its vertex at the origin.
 type Cone interface {

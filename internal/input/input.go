@@ -12,7 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ctrlradius/ctrlradius/internal/cmat"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // Matrix is a mat.Matrix or a mat.CMatrix.
@@ -155,8 +155,8 @@ func Finite(name string, m Matrix) error {
 }
 
 // Copy returns a copy of a matrix that has passed [Dims].
-func Copy(m Matrix) *cmat.Dense {
-	out, at := cmat.New(m.Dims()), entries(m)
+func Copy(m Matrix) *dense.Complex {
+	out, at := dense.New[complex128](m.Dims()), entries(m)
 	for i := range out.Rows {
 		for j := range out.Cols {
 			out.Set(i, j, at(i, j))
@@ -166,8 +166,8 @@ func Copy(m Matrix) *cmat.Dense {
 }
 
 // CopyAll returns copies of matrices that have passed [Dims].
-func CopyAll[M Matrix](ms []M) []*cmat.Dense {
-	out := make([]*cmat.Dense, len(ms))
+func CopyAll[M Matrix](ms []M) []*dense.Complex {
+	out := make([]*dense.Complex, len(ms))
 	for i, m := range ms {
 		out[i] = Copy(m)
 	}
@@ -177,15 +177,15 @@ func CopyAll[M Matrix](ms []M) []*cmat.Dense {
 // CopyReal returns a real copy of a matrix that has passed [Dims]. A complex matrix must have no imaginary part.
 func CopyReal(name string, m Matrix) (*mat.Dense, error) {
 	c := Copy(m)
-	if !cmat.AllReal(c) {
+	if !dense.AllReal(c) {
 		return nil, Errorf(ErrType, "%s has complex entries, want real data", name)
 	}
 	return c.Real(), nil
 }
 
 // Export returns a as a *mat.Dense if it is real, and as a *mat.CDense otherwise.
-func Export(a *cmat.Dense) Matrix {
-	if cmat.AllReal(a) {
+func Export(a *dense.Complex) Matrix {
+	if dense.AllReal(a) {
 		return a.Real()
 	}
 	return a.CDense()

@@ -1,0 +1,195 @@
+// Package sdp solves small semidefinite programs with sparse constraint
+// matrices:
+//
+//	maximise bᵀy subject to S(y) = C + Σ yᵢAᵢ ⪰ 0.
+//
+// The method is infeasible primal-dual path following, with Nesterov–Todd
+// scaling and Mehrotra's corrector. The multiplier X ⪰ 0 satisfies
+// ⟨Aᵢ, X⟩ = −bᵢ in the limit, and ⟨S, X⟩ is the duality gap.
+//
+// The condition number of the Newton equations grows as 1/gap², which stops a
+// solver in working precision at a gap near 1e-8·‖C‖. Here they are formed and
+// solved in twice the precision, so the gap falls to the rounding error of S.
+package sdp
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+)
+
+// ErrStalled reports that rounding or overflow leaves no further step.
+var ErrStalled = errors.New("sdp: no further progress")
+
+// Entry stands for Value·(e_Row·e_Colᵀ + e_Col·e_Rowᵀ). On the diagonal it
+// therefore counts twice.
+type Entry struct {
+	Row, Col int
+	Value    float64
+}
+
+// Problem is a semidefinite program of order N in len(A) unknowns.
+type Problem struct {
+	C *mat.SymDense // N×N
+	A [][]Entry     // each Aᵢ as a sum of entries; linearly independent
+	B []float64     // the objective, one element for each Aᵢ
+}
+
+// Slack returns S(y).
+func (p *Problem) Slack(y []float64) *mat.Dense {
+	s := mat.DenseCopyOf(p.C)
+	p.addCombination(s, y)
+	return s
+}
+
+// addCombination adds Σ yᵢAᵢ to dst.
+func (p *Problem) addCombination(dst *mat.Dense, y []float64) {
+	for i, a := range p.A {
+		for _, e := range a {
+			v := y[i] * e.Value
+			dst.Set(e.Row, e.Col, dst.At(e.Row, e.Col)+v)
+			dst.Set(e.Col, e.Row, dst.At(e.Col, e.Row)+v)
+		}
+	}
+}
+
+// inner returns ⟨a, x⟩.
+func inner(a []Entry, x *mat.Dense) float64 {
+	var sum float64
+	for _, e := range a {
+		sum += e.Value * (x.At(e.Row, e.Col) + x.At(e.Col, e.Row))
+	}
+	return sum
+}
+
+// Iterate is a point on the way to the optimum.
+type Iterate struct {
+	Y         []float64 // never changed by a later step
+	Objective float64   // bᵀY
+	Gap       float64   // ⟨S, X⟩; if Feasible, the optimum is at most Objective + Gap
+	Feasible  bool      // the linear equations for S and X hold, up to rounding
+}
+
+// Solver follows the central path of one Problem. It holds the iterate in the
+// scaled form X = GΛGᵀ, GᵀSG = Λ, where Λ is diagonal and stays well
+// conditioned while X and S become singular.
+type Solver struct {
+	problem *Problem
+	y       []float64
+	g       *mat.Dense
+	lambda  []float64
+	// infeasibility is the share of the starting residuals that remains.
+	infeasibility float64
+	schur         *schur
+}
+
+// NewSolver starts from y = 0, S = diag(size) and X = mu·S⁻¹. Any positive
+// values will do; the path is shortest if S and X are somewhat larger than at
+// the optimum. The number of workers has no effect on the result.
+func NewSolver(p *Problem, size []float64, mu float64, workers int) *Solver {
+	n := len(size)
+	s := &Solver{
+		problem:       p,
+		y:             make([]float64, len(p.A)),
+		g:             mat.NewDense(n, n, nil),
+		lambda:        make([]float64, n),
+		infeasibility: 1,
+		schur:         newSchur(p.A, workers),
+	}
+	for i, d := range size {
+		s.lambda[i] = math.Sqrt(mu)
+		s.g.Set(i, i, math.Sqrt(s.lambda[i])/math.Sqrt(d))
+	}
+	return s
+}
+
+const (
+	// boundaryFraction is how much of the way to the cone's boundary a step goes.
+	boundaryFraction = 0.95
+	// shortestStep is the step length below which the solver has stalled.
+	shortestStep = 1e-6
+)
+
+// Step makes one predictor-corrector step, in O(len(A)³ + N³) time. The error
+// is ErrStalled or that of ctx.
+func (s *Solver) Step(ctx context.Context) (Iterate, error) {
+	slack := s.problem.Slack(s.y)
+	// This also stops on NaN, before any factorisation can see it.
+	if !(s.gap() > s.gapRounding(slack)) {
+		return Iterate{}, ErrStalled
+	}
+	if err := s.schur.factorize(ctx, s.g); err != nil {
+		return Iterate{}, err
+	}
+	residual := congruence(s.g.T(), slack)
+	addDiagonal(residual, -1, s.lambda)
+
+	predictor := s.newton(s.predictorTarget(), residual)
+	centring := math.Pow(1-min(1, s.longestStep(predictor)), 2)
+	corrector := s.newton(s.correctorTarget(predictor, centring), residual)
+	length := min(1, boundaryFraction*s.longestStep(corrector))
+	if length < shortestStep || !s.advance(corrector, length) {
+		return Iterate{}, ErrStalled
+	}
+	return Iterate{
+		Y:         s.y,
+		Objective: floats.Dot(s.problem.B, s.y),
+		Gap:       s.gap(),
+		Feasible:  s.infeasibility < 1e-8,
+	}, nil
+}
+
+func (s *Solver) gap() float64 { return floats.Dot(s.lambda, s.lambda) }
+
+// gapRounding estimates how far rounding the slack matrix moves the gap.
+func (s *Solver) gapRounding(slack *mat.Dense) float64 {
+	var sum float64
+	for i := range s.lambda {
+		var x float64
+		for j, g := range s.g.RawRowView(i) {
+			x += g * g * s.lambda[j]
+		}
+		sum += x * (math.Abs(slack.At(i, i)) + math.Abs(s.problem.C.At(i, i)))
+	}
+	return dense.Eps * sum
+}
+
+// advance moves along d and restores the scaled form. With the new scaled
+// iterates UₓᵀUₓ and UₛᵀUₛ, and the SVD UₛUₓᵀ = UΛVᵀ, G becomes G·UₓᵀVΛ^(−1/2).
+func (s *Solver) advance(d direction, length float64) (ok bool) {
+	ux, okX := s.choleskyAfter(d.x, length)
+	us, okS := s.choleskyAfter(d.s, length)
+	if !okX || !okS {
+		return false
+	}
+	var product, v mat.Dense
+	product.Mul(us, ux.T())
+	var svd mat.SVD
+	if !finite(&product) || !svd.Factorize(&product, mat.SVDThinV) {
+		return false
+	}
+	svd.Values(s.lambda)
+	svd.VTo(&v)
+	v.Apply(func(_, j int, x float64) float64 { return x / math.Sqrt(s.lambda[j]) }, &v)
+	product.Mul(ux.T(), &v)
+	s.g.Mul(s.g, &product)
+
+	s.y = floats.AddScaledTo(make([]float64, len(s.y)), s.y, length, d.y)
+	s.infeasibility *= 1 - length
+	return true
+}
+
+// choleskyAfter returns the upper Cholesky factor of Λ + length·delta.
+func (s *Solver) choleskyAfter(delta *mat.Dense, length float64) (mat.Triangular, bool) {
+	var next mat.Dense
+	next.Scale(length, delta)
+	addDiagonal(&next, 1, s.lambda)
+	var chol mat.Cholesky
+	ok := chol.Factorize(upperSymmetric(&next))
+	return chol.RawU(), ok
+}

@@ -1,0 +1,112 @@
+package pencil
+
+import (
+	"math"
+	"math/cmplx"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/lanczos"
+)
+
+// A workspace holds the factorisation [B, A − λI] = [R, 0]·Qᴴ at one λ.
+type workspace struct {
+	*Pencil
+	r       dense.Triangular[complex128]
+	panel   *dense.Complex // the m columns not yet eliminated
+	q       *dense.Complex // column i is the unit vector along what is left of row i, conjugated
+	lanczos lanczos.Solver
+	moments moments
+
+	gather, scatter       []complex128
+	left, image, preimage []complex128
+}
+
+func (p *Pencil) newWorkspace() *workspace {
+	w := &workspace{
+		Pencil: p, panel: dense.New[complex128]((p.n+3)&^3|4, p.m), q: dense.New[complex128](p.m+1, p.n), moments: newMoments(p.n),
+		gather: make([]complex128, p.m), scatter: make([]complex128, p.m),
+		left: make([]complex128, p.n), image: make([]complex128, p.n), preimage: make([]complex128, p.n+p.m),
+	}
+	w.r.Resize(p.n)
+	return w
+}
+
+// tiny replaces a smaller diagonal entry of R. It is far below rounding, and keeps R invertible.
+const tiny = 1e-40
+
+// factor triangularises the pencil from the last row up. Row i has m+1 entries
+// left, and one reflector gathers them into column i of R.
+func (w *workspace) factor(lambda complex128) {
+	n, m, panel, stride := w.n, w.m, w.panel.Data, w.panel.Stride
+	for j := range m {
+		copy(w.panel.Col(j), w.data.Col(n+j))
+		panel[n-m+j+j*stride] -= lambda
+	}
+	for i := n - 1; i >= 0; i-- {
+		next, q := w.data.Col(i), w.q.Col(i)
+		lead := max(real(next[i]), tiny)
+		sum := lead * lead
+		for j := range m {
+			sum += dense.Abs2(panel[i+j*stride])
+		}
+		norm := math.Sqrt(sum)
+		inv := 1 / norm
+		w.r.InvDiag[i], lead = inv, lead*inv
+		// The reflector is I − v·vᴴ/(1 + q₀) for v = q + e₀.
+		q[0] = complex(lead, 0)
+		weight := -1 / (1 + lead)
+		for j := range m {
+			v := dense.Times(inv, panel[i+j*stride])
+			q[j+1], w.gather[j], w.scatter[j] = cmplx.Conj(v), dense.Times(inv, cmplx.Conj(v)), dense.Times(weight, v)
+		}
+		u := w.r.U.Col(i)[:i]
+		kernel.Eliminate(u, next, panel, stride, w.gather, w.scatter, lead*inv, norm)
+		if i >= m { // the data are shared, so λ comes in as a correction to its row
+			shift := -lambda * w.phases[i]
+			u[i-m] += dense.Times(lead*inv, shift)
+			shift = dense.Times(1+lead, shift)
+			for j, s := range w.scatter {
+				panel[i-m+j*stride] += shift * s
+			}
+		}
+	}
+}
+
+// Apply multiplies x by the inverse of W·Wᴴ, which is never formed.
+func (w *workspace) Apply(x []complex128) { w.r.SolveGram(x) }
+
+// solve returns f(λ) and leaves its left singular vector in w.left.
+func (w *workspace) solve(lambda complex128) float64 {
+	w.factor(lambda)
+	f := w.lanczos.Converge(w, w.n)
+	if f > 0 {
+		// With several singular values at rounding level no two solves agree, and
+		// the Ritz vector keeps a part of the start. One more solve removes it.
+		w.lanczos.Vector(w.left)
+		w.Apply(w.left)
+		dense.Normalize(w.left)
+		return f
+	}
+	copy(w.left, w.lanczos.Start())
+	w.r.Direction(w.left, false)
+	w.r.Direction(w.left, true)
+	return 0
+}
+
+// right returns the part that multiplies A of the right singular vector
+// f·Q·R⁻¹·y. The shorter Wᴴy/f would lose as many digits as f is small.
+func (w *workspace) right(f float64) []complex128 {
+	copy(w.image, w.left)
+	w.r.Solve(w.image)
+	dense.Scale(w.image, f)
+	carried := w.preimage[w.n:]
+	clear(carried)
+	for i, t := range w.image {
+		q := w.q.Col(i)
+		along := dense.Dot(q[1:], carried)
+		w.preimage[i] = (q[0]*t - along) * w.phases[i]
+		dense.Axpy(carried, t-dense.Times(1/(1+real(q[0])), along), q[1:])
+	}
+	return w.preimage[w.m:]
+}

@@ -1,0 +1,119 @@
+package pencil
+
+import (
+	"context"
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+)
+
+func randomData(rng *rand.Rand, n, m int) *dense.Complex {
+	data := dense.New[complex128](n, n+m)
+	for i := range data.Data {
+		data.Data[i] = complex(rng.NormFloat64(), rng.NormFloat64()) / complex(float64(n), 0)
+	}
+	return data
+}
+
+func randomPencil(t *testing.T, rng *rand.Rand, n, m int) *Pencil {
+	data := randomData(rng, n, m)
+	p, err := Reduce(context.Background(), data.ColRange(0, n), data.ColRange(n, n+m))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p
+}
+
+func TestGradientMatchesDifferences(t *testing.T) {
+	rng := rand.New(rand.NewPCG(12, 1))
+	for range 50 {
+		const h = 1e-6
+		p, z := randomPencil(t, rng, 1+rng.IntN(20), 1+rng.IntN(6)), complex(rng.Float64(), rng.Float64())
+		want := complex(p.Value(z+h)-p.Value(z-h), p.Value(z+h*1i)-p.Value(z-h*1i)) / (2 * h)
+		if _, got := p.Gradient(z); cmplx.Abs(got-want) > 1e-7 {
+			t.Errorf("got %v, want %v", got, want)
+		}
+	}
+}
+
+func TestAnEvaluationDoesNotAllocate(t *testing.T) {
+	for _, n := range []int{10, 31} {
+		p := randomPencil(t, rand.New(rand.NewPCG(12, 2)), n, 3)
+		if allocs := testing.AllocsPerRun(10, func() { p.Enclose(0.1i, 0.01); p.Gradient(0.1i) }); allocs != 0 {
+			t.Errorf("n = %d: %v allocations", n, allocs)
+		}
+	}
+}
+
+func TestEnclosureHoldsTheDenseValue(t *testing.T) {
+	rng := rand.New(rand.NewPCG(12, 9))
+	for range 400 {
+		n, m := 1+rng.IntN(2*maxMomentStates), 1+rng.IntN(3)
+		data := randomData(rng, n, m)
+		dense.Scale(data.ColRange(n, n+m).Data, math.Pow(10, -10*rng.Float64()))
+		p, err := Reduce(t.Context(), data.ColRange(0, n), data.ColRange(n, n+m))
+		if err != nil {
+			t.Fatal(err)
+		}
+		modes, err := dense.Eigenvalues(data.ColRange(0, n).Clone())
+		if err != nil {
+			t.Fatal(err)
+		}
+		z := modes[0] + cmplx.Rect(math.Pow(10, -10*rng.Float64()), 7*rng.Float64())
+		data.ColRange(0, n).AddDiagonal(-z)
+		f, rounding := dense.NewSVD(data).S[n-1], 8*float64(n)*dense.Eps
+		for _, level := range []float64{-1, 0, f / 2, f * 0.999, 2 * f, math.Inf(1)} {
+			if lo, hi := p.Enclose(z, level); !(lo <= f+rounding && f <= hi+rounding && lo >= min(level, f)-rounding) {
+				t.Errorf("n = %d, level %v: [%v, %v] for %v", n, level, lo, hi, f)
+			}
+		}
+	}
+}
+
+// For one state f² = |λ − a|² + b², and the concavity bound on a rectangle is exact.
+func TestBoundsOnAParaboloid(t *testing.T) {
+	rng := rand.New(rand.NewPCG(12, 3))
+	for range 2000 {
+		a, b := complex(3*rng.NormFloat64(), 3*rng.NormFloat64()), rng.Float64()
+		f := func(z complex128) float64 { return math.Hypot(cmplx.Abs(z-a), b) }
+		w, h := 3*rng.Float64(), float64(rng.IntN(4))*rng.Float64()
+		want := f(complex(min(max(real(a), 0), w), min(max(imag(a), 0), h)))
+		if got := RectangleBound([4]float64{f(0), f(complex(w, 0)), f(complex(w, h)), f(complex(0, h))}, w, h); got > want || got < want-1e-7 {
+			t.Fatalf("rectangle: got %v, want %v", got, want)
+		}
+		got := SectorBound([4]float64{f(1), f(complex(1+w, 0)), f(cmplx.Rect(1+w, h)), f(cmplx.Rect(1, h))}, 1, 1+w, h)
+		for range 30 {
+			if z := cmplx.Rect(1+w*math.Sqrt(rng.Float64()), h*rng.Float64()); got > f(z) {
+				t.Fatalf("sector: got %v, but f(%v) = %v", got, z, f(z))
+			}
+		}
+	}
+}
+
+func TestBasinIsABound(t *testing.T) {
+	rng := rand.New(rand.NewPCG(12, 4))
+	proved := 0
+	for trial := range 300 {
+		p, c := randomPencil(t, rng, 2+rng.IntN(8), 1+rng.IntN(3)), complex(rng.NormFloat64(), rng.NormFloat64())/2
+		for range trial { // a step to yᴴAy never raises f
+			f, grad := p.Gradient(c)
+			c -= dense.Times(f, grad)
+		}
+		basin := p.Basin(c)
+		for reach := 1.0; reach > 1e-3; reach /= 1.5 {
+			bound := basin.Bound([4]complex128{c, c, c, c + complex(reach, 0)})
+			for i := 0; i < 20 && bound > 0; i++ {
+				z := c + cmplx.Rect(reach*math.Sqrt(rng.Float64()), 7*rng.Float64())
+				if proved++; p.Value(z) < bound {
+					t.Fatalf("trial %d: f(%v) = %v is below %v", trial, z, p.Value(z), bound)
+				}
+			}
+		}
+	}
+	if proved < 10_000 {
+		t.Errorf("only %d points were covered", proved)
+	}
+}

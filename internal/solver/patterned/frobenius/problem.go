@@ -1,0 +1,109 @@
+// Package frobenius finds small real perturbations, within a pattern, that make
+// a higher-order system uncontrollable.
+//
+// A mode λ with left vector y is lost when c = yᴴ[Σ λⁱ(Kᵢ+ΔKᵢ), B+ΔB] = 0. That
+// is linear in the coordinates θ of the perturbation, so θ can be eliminated
+// and the search runs over (y, λ) alone. The linear system is often singular
+// just where the minimum is, so the search minimises an augmented Lagrangian
+// and moves onto c = 0 at the end.
+package frobenius
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/matpoly"
+	"github.com/ctrlradius/ctrlradius/internal/pattern"
+)
+
+const eps = dense.Eps
+
+// A Problem is a system and the space of its perturbations. It is read-only.
+type Problem struct {
+	*pattern.Space
+	// Data is ([K[0] … K[k] B] + Offset)/Unit.
+	Data *mat.Dense
+	// Unit is the power of two that brings the largest entry of Data near one.
+	Unit float64
+	// Frequency is a power of two near the typical size of a mode.
+	Frequency float64
+	// BlockNorm holds the Frobenius norm of each block of Data.
+	BlockNorm []float64
+
+	movable     []bool  // by entry of Data
+	movableNorm float64 // the size of the data that a perturbation competes with
+}
+
+// NewProblem poses the problem for data = [K[0] … K[k] B], which it copies.
+// The sum of data and the space's offset must be finite.
+func NewProblem(data *mat.Dense, space *pattern.Space) *Problem {
+	p := &Problem{Space: space, Data: &mat.Dense{}, Unit: 1}
+	p.Data.Add(data, space.Offset)
+	entries := p.Data.RawMatrix().Data
+	if largest := floats.Norm(entries, math.Inf(1)); largest > 0 {
+		p.Unit = math.Ldexp(1, math.Ilogb(largest))
+	}
+	for i := range entries {
+		entries[i] /= p.Unit
+	}
+	for block := range p.InputBlock() + 1 {
+		p.BlockNorm = append(p.BlockNorm, mat.Norm(p.Block(p.Data, block), 2))
+	}
+	p.Frequency = matpoly.Frequency(p.coefficients(p.Data), 400/p.Order) // keeps the square of every weight in range
+	p.markMovable()
+	return p
+}
+
+// coefficients returns copies of the blocks K[0] … K[k] of data.
+func (p *Problem) coefficients(data *mat.Dense) []*dense.Complex {
+	k := make([]*dense.Complex, p.Order+1)
+	for i := range k {
+		k[i] = input.Copy(p.Block(data, i))
+	}
+	return k
+}
+
+func (p *Problem) markMovable() {
+	entries := p.Data.RawMatrix().Data
+	p.movable = make([]bool, len(entries))
+	for _, d := range p.Basis {
+		for _, e := range d {
+			p.movable[p.Index(e)] = true
+		}
+	}
+	for block, touched := range p.Touched() {
+		if touched {
+			p.movableNorm = math.Hypot(p.movableNorm, p.BlockNorm[block])
+		}
+	}
+	if p.movableNorm == 0 {
+		p.movableNorm = 1
+	}
+}
+
+// constraints is the number of complex equations in c = 0.
+func (p *Problem) constraints() int { return p.States + p.Inputs }
+
+// firstConstraint is the equation that the first column of a block enters.
+func (p *Problem) firstConstraint(block int) int {
+	if block == p.InputBlock() {
+		return p.States
+	}
+	return 0
+}
+
+// Perturbed returns Data + Σ θ[j]·Basis[j].
+func (p *Problem) Perturbed(theta []float64) *mat.Dense {
+	sum := mat.DenseCopyOf(p.Data)
+	p.AddTo(sum, theta)
+	return sum
+}
+
+// floor is the norm below which a perturbation of Data is rounding error.
+func (p *Problem) floor() float64 {
+	return float64(p.States) * eps * floats.Norm(p.BlockNorm, 2)
+}

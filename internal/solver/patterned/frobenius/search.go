@@ -1,0 +1,95 @@
+package frobenius
+
+import (
+	"context"
+	"iter"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/parallel"
+)
+
+// A Witness is a perturbation with the mode it destroys, in the caller's units.
+type Witness struct {
+	Norm   float64 // +Inf if there is no witness
+	Delta  *mat.Dense
+	Lambda complex128
+	Left   []complex128
+}
+
+// A Search keeps the best witness over the starts it is given.
+type Search struct {
+	Problem *Problem
+	Workers int
+
+	best *iterate
+}
+
+// Batches divides starts into the groups that run between updates of the best
+// witness. Their size is fixed, so that no result depends on the number of workers.
+func Batches(starts []Start) iter.Seq[[]Start] { return slices.Chunk(starts, 4) }
+
+// Run searches from a batch of starts. It returns the evaluations it made,
+// and whether the budget ended any search early.
+func (s *Search) Run(ctx context.Context, batch []Start, budget int) (used int, cutShort bool) {
+	const maxPerStart = 2000
+	descents, witnesses := make([]descent, len(batch)), make([]*iterate, len(batch))
+	for i := range descents {
+		share := budget / len(batch)
+		if i < budget%len(batch) {
+			share++
+		}
+		descents[i] = descent{Problem: s.Problem, ctx: ctx, budget: min(share, maxPerStart), rival: s.scaledNorm()}
+	}
+	// A cancelled batch leaves witnesses nil, and the caller looks at ctx.
+	_ = parallel.For(ctx, s.Workers, len(batch), func(i int) {
+		if witness, found := descents[i].run(batch[i]); found {
+			witnesses[i] = &witness
+		}
+	})
+	for i, d := range descents {
+		used, cutShort = used+d.used, cutShort || d.used == d.budget && d.budget < maxPerStart
+		// Of two that differ only by rounding, the first stays.
+		if w := witnesses[i]; w != nil && w.norm() < s.scaledNorm()*(1-16*eps) {
+			s.best = w
+		}
+	}
+	return used, cutShort
+}
+
+// Found reports whether there is a witness yet.
+func (s *Search) Found() bool { return s.best != nil }
+
+func (s *Search) scaledNorm() float64 {
+	if s.best == nil {
+		return math.Inf(1)
+	}
+	return s.best.norm()
+}
+
+// Norm returns the norm of the best perturbation so far, less its offset.
+func (s *Search) Norm() float64 { return s.scaledNorm() * s.Problem.Unit }
+
+// Witness returns the best witness so far.
+func (s *Search) Witness() Witness {
+	if s.best == nil {
+		return Witness{Norm: math.Inf(1)}
+	}
+	p := s.Problem
+	w := Witness{Delta: p.Combine(s.best.theta), Lambda: p.mode(s.best.point), Left: slices.Clone(s.best.point.vector())}
+	w.Delta.Scale(p.Unit, w.Delta)
+	w.Delta.Add(w.Delta, p.Offset)
+	w.Norm = mat.Norm(w.Delta, 2)
+	dense.Normalize(w.Left)
+	// The point holds conj(y), which is the y of the conjugate mode.
+	if imag(w.Lambda) > 0 {
+		dense.Conj(w.Left)
+	} else if !cmplx.IsInf(w.Lambda) {
+		w.Lambda = complex(real(w.Lambda), math.Abs(imag(w.Lambda)))
+	}
+	return w
+}

@@ -1,0 +1,179 @@
+package frobenius
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/matpoly"
+)
+
+// A Start is where one local search begins.
+type Start struct {
+	point   point
+	penalty penalty
+	cost    float64 // an estimate that orders the starts
+}
+
+// ModalStarts returns starts at infinity, at zero, and at the modes of the
+// system and their real parts, the most promising first.
+func (p *Problem) ModalStarts(ctx context.Context) []Start {
+	anchors := []complex128{cmplx.Inf(), 0}
+	for _, mode := range p.modes(ctx, p.Data) {
+		anchors = append(anchors, mode)
+		if imag(mode) != 0 {
+			anchors = append(anchors, complex(real(mode), 0))
+		}
+	}
+	var starts []Start
+	for _, q := range []penalty{{soft, true}, {medium, false}} {
+		ranked := p.startsAt(ctx, p.Data, anchors, q)
+		starts = append(starts, ranked[:min(len(ranked), p.affordable(12, 200, 4e6))]...)
+	}
+	return starts
+}
+
+// modes returns the finite roots of Σ λⁱKᵢ in the closed upper half plane, with the blocks of data.
+func (p *Problem) modes(ctx context.Context, data *mat.Dense) []complex128 {
+	roots := matpoly.Roots(ctx, p.coefficients(data), p.Frequency)
+	return slices.DeleteFunc(roots, func(z complex128) bool { return imag(z) < 0 })
+}
+
+// affordable returns how many starts the given work pays for, within limits.
+// The work of one grows as the cube of the number of equations.
+func (p *Problem) affordable(least, most int, work float64) int {
+	return int(max(float64(least), min(float64(most), work/math.Pow(float64(p.constraints()), 3))))
+}
+
+// StartsNear returns starts at a mode that a complex perturbation destroys.
+func (p *Problem) StartsNear(ctx context.Context, lambda complex128) []Start {
+	anchors := []complex128{lambda}
+	if !cmplx.IsInf(lambda) && imag(lambda) != 0 {
+		anchors = append(anchors, complex(real(lambda), 0))
+	}
+	return append(p.startsAt(ctx, p.Data, anchors, penalty{soft, true}), p.startsAt(ctx, p.Data, anchors, penalty{softness: firm})...)
+}
+
+// StartsAfter returns starts at the modes that the perturbation θ has most
+// nearly made uncontrollable. guesses are candidates besides the eigenvalues.
+func (p *Problem) StartsAfter(ctx context.Context, theta []float64, guesses ...complex128) []Start {
+	const count = 3
+	perturbed := p.Perturbed(theta)
+	anchors := slices.Concat([]complex128{cmplx.Inf()}, guesses, p.modes(ctx, perturbed))
+	starts := p.startsAt(ctx, perturbed, anchors, penalty{softness: firm})
+	return starts[:min(count, len(starts))]
+}
+
+// ScatteredStarts returns starts spread over the real line and the upper half
+// of the Riemann sphere. They are the same on every call.
+func (p *Problem) ScatteredStarts(ctx context.Context) []Start {
+	const golden = 0.6180339887498949
+	random := rand.New(rand.NewPCG(1, 2))
+	var starts []Start
+	for i, count := 0, p.affordable(16, 96, 1e6); i < count && ctx.Err() == nil; i++ {
+		_, turn := math.Modf(float64(i/2+1) * golden)
+		lambda := complex(p.Frequency*math.Tan(math.Pi*(turn-0.5)), 0)
+		if i%2 == 1 {
+			lambda = cmplx.Rect(p.Frequency*math.Sqrt(turn/(1-turn)), math.Pi*random.Float64())
+		}
+		q := []penalty{{soft, true}, {firm, false}, {medium, true}}[i/2%3]
+		u, _ := p.weakestVector(p.Data, lambda, q)
+		if i/2%4 != 0 {
+			randomize(u, random, i%2 == 1)
+		}
+		if i/2%8 == 3 {
+			lambda = cmplx.Inf()
+			randomize(u, random, false)
+		}
+		if i%2 == 1 && p.Order > 1 && i/2%5 < 2 {
+			starts = append(starts, Start{point: p.newPoint(u, lambda).withRealVector(), penalty: q})
+		} else {
+			starts = append(starts, Start{point: p.newPoint(u, lambda), penalty: q})
+		}
+	}
+	return starts
+}
+
+// randomize fills u with entries of very different sizes, since a sparse
+// pattern favours vectors that live on a few rows.
+func randomize(u []complex128, random *rand.Rand, complexEntries bool) {
+	for i := range u {
+		u[i] = complex(random.NormFloat64(), 0)
+		if complexEntries {
+			u[i] += complex(0, random.NormFloat64())
+		}
+		u[i] = dense.Times(cmplx.Abs(u[i]), u[i])
+	}
+}
+
+// startsAt returns the starts at the given modes, the most promising first.
+func (p *Problem) startsAt(ctx context.Context, data *mat.Dense, anchors []complex128, q penalty) []Start {
+	var starts []Start
+	for _, lambda := range anchors {
+		if ctx.Err() != nil {
+			break
+		}
+		u, cost := p.weakestVector(data, lambda, q)
+		pt := p.newPoint(u, lambda)
+		starts = append(starts, Start{pt, q, cost})
+		if p.Order > 1 && !pt.isReal() {
+			starts = append(starts, Start{pt.withRealVector(), q, cost})
+		}
+	}
+	slices.SortStableFunc(starts, func(a, b Start) int { return cmp.Compare(a.cost, b.cost) })
+	return starts
+}
+
+// withRealVector confines y to real vectors. From order two up such a vector
+// can lose a complex pair, and yᴴB = 0 is then m equations and not 2m, so the
+// cost drops at these points and no search over complex y would settle there.
+func (pt point) withRealVector() point {
+	pt = pt.clone()
+	pt.freezeImaginary(len(pt.vector()))
+	return pt
+}
+
+// weakestVector returns the conj(y) that is cheapest to annihilate at lambda if
+// each column that can move at all could move freely, and that cost.
+func (p *Problem) weakestVector(data *mat.Dense, lambda complex128, q penalty) (u []complex128, cost float64) {
+	w := p.newWeights()
+	z, reversed := p.chart(lambda)
+	w.set(p, z, reversed)
+	scales := p.equationScales(w.value)
+	weighted := p.polynomialAt(data, w.value)
+	for j, slack := range q.slack(scales) {
+		if s := scales[j]; s.movable {
+			slack += s.leverage * s.leverage
+		}
+		scale := math.Sqrt(slack)
+		for r := range p.States {
+			weighted.Set(j, r, dense.Times(1/scale, weighted.At(j, r)))
+		}
+	}
+	var qr dense.QR[complex128]
+	qr.Factor(weighted.Clone(), max(eps*eps*weighted.Norm(), negligible))
+	u = make([]complex128, p.States)
+	for r := range u {
+		u[r] = complex(math.Cos(float64(r*r)+0.5), 0) // generic, and real for a real mode
+	}
+	for range 6 {
+		qr.R.Direction(u, true)
+		qr.R.Direction(u, false)
+	}
+	return u, dense.Norm(weighted.MulVec(u))
+}
+
+// polynomialAt returns [Σ w[i]·K[i], w[k+1]·B]ᵀ, with the blocks of data.
+func (p *Problem) polynomialAt(data *mat.Dense, w []complex128) *dense.Complex {
+	transposed := dense.New[complex128](p.constraints(), p.States)
+	for r := range p.States {
+		p.addRow(transposed.Col(r), 1, data.RawRowView(r), w)
+	}
+	return transposed
+}

@@ -1,0 +1,157 @@
+package sos
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/ctrlradius/ctrlradius/internal/convex/sdp"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+)
+
+// Options control [Solve].
+type Options struct {
+	// RelTol and AbsTol say how near the bound must come to the best that a sum
+	// of squares can give.
+	RelTol, AbsTol float64
+	Threshold      float64 // if positive, a bound this large is enough
+	MaxSteps       int
+	Workers        int
+	Progress       func(steps int, lower float64) // called after each step; may be nil
+}
+
+// stepsPerProgram ends a path that rounding has not ended already.
+const stepsPerProgram = 200
+
+// Solve returns the best certificate it finds, which always passes [Check]. The
+// error is that of ctx.
+func Solve(ctx context.Context, sys System, opt Options) (Certificate, error) {
+	given := newPolynomial(sys, chooseUnits(sys))
+	s := search{Options: opt, best: zeroCertificate(given)}
+	for _, alpha := range weightsToTry(given) {
+		before := s.best.Lower
+		sys.Alpha = alpha
+		poly := newPolynomial(sys, chooseUnits(sys))
+		if !poly.definiteAt(0, 0) || !poly.definiteAt(poly.k, 0) {
+			break // a mode at 0 or at infinity is lost already, to within rounding
+		}
+		if err := s.follow(ctx, newProgram(poly, sys.IsReal())); err != nil {
+			return s.best, err
+		}
+		if s.done() || s.closeEnough(before, s.best.Lower) {
+			break
+		}
+	}
+	return s.best, ctx.Err()
+}
+
+// zeroCertificate returns the Gram matrix that PPᴴ + s·BBᴴ has by its form.
+func zeroCertificate(poly *polynomial) Certificate {
+	n := poly.n
+	gram := dense.New[complex128](len(poly.basis)*n, len(poly.basis)*n)
+	for i := range (poly.k + 1) * n {
+		for j := range (poly.k + 1) * n {
+			gram.Set(powerIndex(i/n)*n+i%n, powerIndex(j/n)*n+j%n, poly.atZero.At(i, j))
+		}
+	}
+	return Certificate{Gram: gram, Monomials: poly.basis, Alpha: slices.Clone(poly.alpha)}
+}
+
+// search keeps the best certificate over one or more programs.
+type search struct {
+	Options
+	best  Certificate
+	steps int
+}
+
+func (s *search) done() bool {
+	return s.steps >= s.MaxSteps || s.Threshold > 0 && s.best.Lower >= s.Threshold
+}
+
+func (s *search) closeEnough(lower, upper float64) bool {
+	return upper-lower <= s.RelTol*upper+s.AbsTol
+}
+
+// follow runs the solver on p and checks every iterate. Nothing that the solver
+// says of an iterate is trusted, other than for deciding when to stop.
+func (s *search) follow(ctx context.Context, p *program) error {
+	solver := p.newSolver(s.Workers)
+	var proved []float64 // the latest iterate that passed the check
+	for range stepsPerProgram {
+		it, err := solver.Step(ctx)
+		if errors.Is(err, sdp.ErrStalled) {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		if p.proves(it.Y) {
+			proved = it.Y
+			s.offer(p, proved)
+		} else if proved != nil && p.bound(it.Y) > s.best.Lower {
+			s.offer(p, p.furthestProved(proved, it.Y))
+		}
+		s.steps++
+		if s.Progress != nil {
+			s.Progress(s.steps, s.best.Lower)
+		}
+		ceiling := p.bound([]float64{it.Objective + it.Gap})
+		if s.done() || it.Feasible && s.closeEnough(max(0, p.bound(it.Y)), ceiling) {
+			return nil
+		}
+	}
+	return nil
+}
+
+// offer keeps y, which has passed the check, if it gives the best bound so far.
+func (s *search) offer(p *program, y []float64) {
+	if lower := p.bound(y); lower > s.best.Lower {
+		s.best = Certificate{Lower: lower, Gram: p.gram(y), Monomials: p.poly.basis, Alpha: slices.Clone(p.poly.alpha)}
+	}
+}
+
+// furthestProved goes from an iterate that passes the check toward one that is
+// too near the cone's boundary to pass, as far as the check allows.
+func (p *program) furthestProved(proved, failed []float64) []float64 {
+	for range 12 {
+		middle := make([]float64, len(proved))
+		for i := range middle {
+			middle[i] = (proved[i] + failed[i]) / 2
+		}
+		if p.proves(middle) {
+			proved = middle
+		} else {
+			failed = middle
+		}
+	}
+	return proved
+}
+
+// weightsToTry returns the system's weights alone, unless R is singular at
+// λ = 0 or at infinity, as for a singular K₀ or Kₖ of weight zero. Then no Gram
+// matrix is positive definite, and a semidefinite one would prove nothing of that
+// point. Raising the weight there cures both, at a cost to the bound that falls
+// with the weight until rounding takes over; so ever smaller ones are tried.
+func weightsToTry(p *polynomial) [][]float64 {
+	singular := slices.DeleteFunc([]int{0, p.k}, func(d int) bool { return p.definiteAt(d, 1e-11) })
+	largest := largestWeightExp(p.alpha, p.units)
+	var list [][]float64
+	for drop := 4; drop <= 24; drop += 4 {
+		alpha := slices.Clone(p.alpha)
+		for _, d := range singular {
+			floor := math.Ldexp(1, largest-drop+p.units.exp(d))
+			alpha[d] = max(alpha[d], min(floor, math.MaxFloat64))
+		}
+		list = append(list, alpha)
+	}
+	return slices.CompactFunc(list, slices.Equal)
+}
+
+// definiteAt reports whether the coefficient of |λ|²ᵈ for the bound 0, scaled to
+// a unit diagonal, has all its eigenvalues above margin.
+func (p *polynomial) definiteAt(d int, margin float64) bool {
+	coefficient := p.atZero.Slice(d*p.n, (d+1)*p.n, d*p.n, (d+1)*p.n)
+	scale, ok := equilibration(coefficient)
+	return ok && eigenvaluesExceed(coefficient, scale, margin)
+}
