@@ -1,115 +1,133 @@
 package dense
 
 import (
-	"errors"
+	"context"
 	"math"
-	"math/cmplx"
 
-	"gonum.org/v1/gonum/mat"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
 )
 
-// ErrNoConvergence reports that the QR iteration failed to find the eigenvalues.
-var ErrNoConvergence = errors.New("the eigenvalue iteration did not converge")
+// Schur is the decomposition A = Z·T·Zᴴ with Z unitary and T upper triangular. A real T has
+// a 2×2 block [a b; c a] with b·c < 0 on its diagonal for each pair of complex eigenvalues.
+type Schur[T Scalar] struct {
+	T, Z   *Matrix[T]
+	Values []complex128 // in the order of the diagonal; of a pair, the one above the real axis is first
+}
+
+// NewSchur decomposes the square matrix a.
+func NewSchur[T Scalar](ctx context.Context, a *Matrix[T]) (Schur[T], error) {
+	b, err := newBalanced(ctx, a, false)
+	if err != nil {
+		return Schur[T]{}, err
+	}
+	z, values, err := b.schur(ctx, true)
+	if err != nil {
+		return Schur[T]{}, err
+	}
+	b.restore(z)
+	return Schur[T]{T: b.a.Scale(1 / b.scale), Z: z, Values: values}, nil
+}
+
+// Complex returns a copy in which T is triangular, with Values on its diagonal.
+func (s Schur[T]) Complex() Schur[complex128] {
+	c := Schur[complex128]{T: Convert[complex128](s.T), Z: Convert[complex128](s.Z), Values: s.Values}
+	for k := 0; k < s.T.Rows; k += blockSize(s.T, k) {
+		if blockSize(s.T, k) == 2 {
+			g, _ := Givens(complex(0, imag(s.Values[k])), c.T.At(k+1, k)) // an eigenvector of the block
+			francis[complex128]{c.T, c.Z}.rotate(g, k, 0, c.T.Cols)
+			c.T.Set(k, k, s.Values[k])
+			c.T.Set(k+1, k, 0)
+			c.T.Set(k+1, k+1, s.Values[k+1])
+		}
+	}
+	return c
+}
 
 // Eigenvalues returns the eigenvalues of the square matrix a. Those of a real
-// matrix are exactly real or exactly conjugate.
-func Eigenvalues(a *Complex) ([]complex128, error) {
-	if a.Rows == 0 {
-		return nil, nil
-	}
-	scale := UnitScale(a.Norm())
-	a = a.Clone().Scale(scale)
-	var (
-		eig    mat.Eigen
-		values []complex128
-	)
-	if AllReal(a) && eig.Factorize(a.Real(), mat.EigenNone) {
-		values = eig.Values(nil)
-	} else if values = hessenbergEigenvalues(hessenberg(a)); values == nil {
-		return nil, ErrNoConvergence
-	}
-	Scale(values, 1/scale)
-	return values, nil
+// matrix are exactly real or exactly conjugate, whatever the type of its entries.
+func Eigenvalues[T Scalar](a *Matrix[T]) ([]complex128, error) {
+	return EigenvaluesContext(context.Background(), a)
 }
 
-// hessenberg overwrites a with a unitarily similar upper Hessenberg matrix.
-func hessenberg(a *Complex) *Complex {
-	n := a.Rows
-	work := make([]complex128, n)
-	for j := range n - 2 {
-		below := a.Col(j)[j+1:]
-		h, image := Reflect(below, 0)
-		h.Left(a.Slice(j+1, n, j+1, n))
-		h.Right(a.ColRange(j+1, n), work)
-		clear(below)
-		below[0] = image
+// EigenvaluesContext is [Eigenvalues] for a matrix of any size.
+func EigenvaluesContext[T Scalar](ctx context.Context, a *Matrix[T]) ([]complex128, error) {
+	if kernel.IsComplex[T]() && AllReal(a) {
+		return EigenvaluesContext(ctx, Convert[float64](a))
 	}
-	return a
+	b, err := newBalanced(ctx, a, true)
+	if err != nil {
+		return nil, err
+	}
+	_, values, err := b.schur(ctx, false)
+	return values, err
 }
 
-// hessenbergEigenvalues runs the shifted QR iteration on h, whose norm is
-// about 1. It returns nil if that does not converge.
-func hessenbergEigenvalues(h *Complex) []complex128 {
-	const maxSteps = 300 // for one eigenvalue
-	values := make([]complex128, h.Rows)
-	for last, steps := h.Rows-1, 0; last >= 0; steps++ {
-		first := last
-		for first > 0 && cmplx.Abs(h.At(first, first-1)) > Eps/4 {
-			first--
-		}
-		switch {
-		case first == last:
-			values[last] = h.At(last, last)
-			last, steps = last-1, 0
-		case steps > maxSteps:
-			return nil
-		default:
-			block := h.Slice(first, last+1, first, last+1)
-			qrStep(block, shift(block, steps))
-		}
-	}
-	return values
+// Eigen holds the eigenvalues of a matrix, ordered as in [Schur], and right eigenvectors of unit length.
+//
+// If T is real, the vector of a pair's first eigenvalue has its real part in the pair's first column and its imaginary
+// part in the second. A defective eigenvalue has nearly parallel vectors.
+type Eigen[T Scalar] struct {
+	Values  []complex128
+	Vectors *Matrix[T]
 }
 
-// shift returns Wilkinson's shift, and now and then another that breaks cycles.
-func shift(h *Complex, steps int) complex128 {
-	k := h.Rows - 1
-	if steps%10 == 9 {
-		return h.At(k, k) + cmplx.Rect(0.75*cmplx.Abs(h.At(k, k-1)), float64(steps))
+// NewEigen decomposes the square matrix a. The vectors of aᴴ are the left eigenvectors of a.
+func NewEigen[T Scalar](ctx context.Context, a *Matrix[T]) (Eigen[T], error) {
+	b, err := newBalanced(ctx, a, true)
+	if err != nil {
+		return Eigen[T]{}, err
 	}
-	half, product := (h.At(k-1, k-1)-h.At(k, k))/2, h.At(k, k-1)*h.At(k-1, k)
-	root := cmplx.Sqrt(half*half + product)
-	if Abs2(half-root) > Abs2(half+root) {
-		root = -root
+	z, values, err := b.schur(ctx, true)
+	if err != nil {
+		return Eigen[T]{}, err
 	}
-	if half+root == 0 {
-		return h.At(k, k)
-	}
-	return h.At(k, k) - product/(half+root)
+	b.restore(z)
+	return Schur[T]{T: b.a, Z: z, Values: values}.Eigen(ctx)
 }
 
-// qrStep chases the bulge of one implicit single-shift step down h.
-func qrStep(h *Complex, shift complex128) {
-	n := h.Rows
-	x, y := h.At(0, 0)-shift, h.At(1, 0)
-	for k := range n - 1 {
-		if k > 0 {
-			x, y = h.At(k, k-1), h.At(k+1, k-1)
+// ComplexVectors returns the eigenvectors, one in each column.
+func (e Eigen[T]) ComplexVectors() *Complex {
+	v := Convert[complex128](e.Vectors)
+	for j, value := range e.Values {
+		if !kernel.IsComplex[T]() && imag(value) > 0 {
+			Axpy(v.Col(j), 1i, v.Col(j+1))
+			copy(v.Col(j+1), v.Col(j))
+			Conj(v.Col(j + 1))
 		}
-		r := math.Hypot(cmplx.Abs(x), cmplx.Abs(y))
-		if r == 0 {
-			continue
+	}
+	return v
+}
+
+// schur overwrites the balanced matrix with its Schur form, and returns the eigenvalues of the original.
+func (b *balanced[T]) schur(ctx context.Context, wantZ bool) (z *Matrix[T], values []complex128, err error) {
+	z = hessenberg(ctx, b.a, wantZ)
+	if err = ctx.Err(); err == nil {
+		err = francis[T]{b.a, z}.converge(ctx, 0, b.a.Rows-1)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	values = make([]complex128, b.a.Rows)
+	schurValues(b.a, values)
+	Scale(values, 1/b.scale)
+	return z, values, ctx.Err()
+}
+
+// blockSize returns the order of the diagonal block that starts at row k of the Schur form t.
+func blockSize[T Scalar](t *Matrix[T], k int) int {
+	if k+1 < t.Rows && t.At(k+1, k) != 0 {
+		return 2
+	}
+	return 1
+}
+
+// schurValues stores the eigenvalues of the Schur form t.
+func schurValues[T Scalar](t *Matrix[T], values []complex128) {
+	for k := 0; k < t.Rows; k += blockSize(t, k) {
+		values[k] = kernel.Widen(t.At(k, k))
+		if blockSize(t, k) == 2 {
+			re, im := real(values[k]), math.Sqrt(Abs(t.At(k, k+1)))*math.Sqrt(Abs(t.At(k+1, k)))
+			values[k], values[k+1] = complex(re, im), complex(re, -im)
 		}
-		c, s := cmplx.Abs(x)/r, Phase(x)*complex(real(y)/r, -imag(y)/r)
-		for j := max(k-1, 0); j < n; j++ {
-			p, q := h.At(k, j), h.At(k+1, j)
-			h.Set(k, j, Times(c, p)+s*q)
-			h.Set(k+1, j, Times(c, q)-cmplx.Conj(s)*p)
-		}
-		if k > 0 {
-			h.Set(k+1, k-1, 0)
-		}
-		rows := min(k+3, n)
-		rotate(h.Col(k)[:rows], h.Col(k + 1)[:rows], c, -s)
 	}
 }

@@ -1,61 +1,119 @@
 package dense
 
-import "math/cmplx"
+import "context"
 
 // QR is the factorisation A = Q·R of a matrix with no more columns than rows.
 // The zero value is ready for use, and buffers are reused between calls.
-type QR[T complex128] struct {
-	R Triangular[complex128]
+type QR[T Scalar] struct {
+	R Triangular[T]
 
 	rows       int
-	reflectors []Reflector[complex128]
-	phases     []complex128 // turn the diagonal of R positive
+	reflectors sequence[T]
+	phases     []T // turn the diagonal of R positive
 }
 
 // Factor factorises a, and keeps the reflectors in its storage. A diagonal
 // entry of R below tiny is raised to tiny, so that R can always be inverted.
-func (f *QR[T]) Factor(a *Complex, tiny float64) {
+func (f *QR[T]) Factor(a *Matrix[T], tiny float64) {
+	_ = f.FactorContext(context.Background(), a, tiny)
+}
+
+// FactorContext is [QR.Factor] for a matrix of any size.
+func (f *QR[T]) FactorContext(ctx context.Context, a *Matrix[T], tiny float64) error {
 	n := a.Cols
-	f.rows, f.reflectors = a.Rows, f.reflectors[:0]
-	f.phases = Zeros(f.phases, n)
+	f.rows, f.phases = a.Rows, Zeros(f.phases, n)
+	f.reflectors = triangularize(ctx, a, f.phases, f.reflectors[:0])
 	f.R.Resize(n)
-	for j := range n {
-		col, u := a.Col(j), f.R.U.Col(j)
-		h, image := Reflect(col[j:], 0)
-		h.Left(a.Slice(j, a.Rows, j+1, n))
-		f.reflectors = append(f.reflectors, h)
+	for j, image := range f.phases {
 		f.phases[j] = Phase(image)
-		inv := 1 / max(real(image*cmplx.Conj(f.phases[j])), tiny)
+		inv, u := 1/max(Re(image*Conjugate(f.phases[j])), tiny), f.R.U.Col(j)
 		f.R.InvDiag[j] = inv
-		for i, v := range col[:j] {
-			u[i] = Times(inv, v*cmplx.Conj(f.phases[i]))
+		for i, v := range a.Col(j)[:j] {
+			u[i] = Times(inv, v*Conjugate(f.phases[i]))
 		}
 	}
+	return ctx.Err()
+}
+
+// triangularize appends to s the reflectors that make a upper triangular. Their
+// vectors take the place of its lower triangle, and the diagonal goes to diagonal.
+func triangularize[T Scalar](ctx context.Context, a *Matrix[T], diagonal []T, s sequence[T]) sequence[T] {
+	for j := 0; j < len(diagonal) && !interrupted(ctx, j); j++ {
+		h, image := Reflect(a.Col(j)[j:], 0)
+		h.Left(a.Slice(j, a.Rows, j+1, a.Cols))
+		s, diagonal[j] = append(s, h), image
+	}
+	return s
+}
+
+// upperTriangle returns the triangle that [triangularize] left in a and diagonal.
+func upperTriangle[T Scalar](a *Matrix[T], diagonal []T) *Matrix[T] {
+	r := a.RowRange(0, len(diagonal)).Clone()
+	for j, d := range diagonal {
+		clear(r.Col(j)[j:])
+		r.Set(j, j, d)
+	}
+	return r
 }
 
 // Q stores the first cols columns of the full unitary factor in dst, and returns dst.
 // cols is at least the number of columns of A.
-func (f *QR[T]) Q(dst *Complex, cols int) *Complex {
+func (f *QR[T]) Q(dst *Matrix[T], cols int) *Matrix[T] {
+	return f.form(context.Background(), dst, cols)
+}
+
+// QContext is [QR.Q] for a matrix of any size.
+func (f *QR[T]) QContext(ctx context.Context, dst *Matrix[T], cols int) error {
+	f.form(ctx, dst, cols)
+	return ctx.Err()
+}
+
+func (f *QR[T]) form(ctx context.Context, dst *Matrix[T], cols int) *Matrix[T] {
 	dst.Reset(f.rows, cols).AddDiagonal(1)
-	for j := len(f.reflectors) - 1; j >= 0; j-- {
-		dst.Set(j, j, f.phases[j])
-		f.reflectors[j].Left(dst.Slice(j, f.rows, j, cols))
+	for j, phase := range f.phases {
+		dst.Set(j, j, phase)
 	}
-	return dst
+	return f.reflectors.expand(ctx, dst)
+}
+
+// Apply overwrites b, which has as many rows as A, with Q·b or Qᴴ·b.
+func (f *QR[T]) Apply(ctx context.Context, form Form, b *Matrix[T]) error {
+	if form == Adjoint {
+		f.reflectors.apply(ctx, form, b)
+	}
+	for j := range b.Cols {
+		x := b.Col(j)
+		for i, phase := range f.phases {
+			if form == Adjoint {
+				phase = Conjugate(phase)
+			}
+			x[i] *= phase
+		}
+	}
+	if form == Plain {
+		f.reflectors.apply(ctx, form, b)
+	}
+	return ctx.Err()
 }
 
 // ApplyQ overwrites x, which has as many entries as A has rows, with Q·x.
-func (f *QR[T]) ApplyQ(x []complex128) {
-	for j := len(f.reflectors) - 1; j >= 0; j-- {
-		x[j] *= f.phases[j]
-		f.reflectors[j].Left(Column(x[j:]))
-	}
+func (f *QR[T]) ApplyQ(x []T) { _ = f.Apply(context.Background(), Plain, Column(x)) }
+
+// ApplyQH overwrites x with Qᴴ·x.
+func (f *QR[T]) ApplyQH(x []T) { _ = f.Apply(context.Background(), Adjoint, Column(x)) }
+
+// LeastSquares returns the x that minimises ‖A·x − b‖, in the leading entries of b.
+func (f *QR[T]) LeastSquares(b []T) []T {
+	f.ApplyQH(b)
+	x := b[:len(f.phases)]
+	f.R.Solve(x)
+	return x
 }
 
 // Complement returns an orthonormal basis of the vectors orthogonal to the
 // columns of a, which must be independent.
-func Complement(a *Complex) *Complex {
-	var f QR[complex128]
+func Complement[T Scalar](a *Matrix[T]) *Matrix[T] {
+	var f QR[T]
 	f.Factor(a.Clone(), 1)
-	return f.Q(new(Complex), a.Rows).ColRange(a.Cols, a.Rows)
+	return f.Q(new(Matrix[T]), a.Rows).ColRange(a.Cols, a.Rows)
 }

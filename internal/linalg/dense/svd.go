@@ -1,89 +1,86 @@
 package dense
 
-import (
-	"cmp"
-	"math"
-	"math/cmplx"
-	"slices"
-)
+import "context"
 
-// SVD is the decomposition A·V = U·diag(S) of a matrix of any shape. V is
-// square and unitary, and S, which is descending, has an entry for each column
-// of A. A column of U whose singular value is at rounding level has no meaning.
-type SVD[T complex128] struct {
-	U, V *Complex
-	S    []float64
+// SingularValues returns the min(rows, cols) singular values of a, descending.
+func SingularValues[T Scalar](ctx context.Context, a *Matrix[T]) ([]float64, error) {
+	svd, err := thinSVD(ctx, a, false)
+	return svd.S, err
 }
 
-// NewSVD decomposes a by one-sided Jacobi rotations.
-func NewSVD(a *Complex) SVD[complex128] {
-	scale := UnitScale(a.Norm())
-	u, v := a.Clone().Scale(scale), Identity[complex128](a.Cols)
-	const maxSweeps = 60 // convergence is quadratic, and takes about ten
-	for sweep := 0; sweep < maxSweeps && orthogonalize(u, v); sweep++ {
-	}
-	sizes, order := make([]float64, a.Cols), make([]int, a.Cols)
-	for j := range order {
-		sizes[j], order[j] = Normalize(u.Col(j))/scale, j
-	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(sizes[j], sizes[i]) })
-	svd := SVD[complex128]{U: New[complex128](a.Rows, a.Cols), V: New[complex128](a.Cols, a.Cols), S: make([]float64, a.Cols)}
-	for j, from := range order {
-		copy(svd.U.Col(j), u.Col(from))
-		copy(svd.V.Col(j), v.Col(from))
-		svd.S[j] = sizes[from]
-	}
-	return svd
+// ThinSVD returns the decomposition in which U and V both have min(rows, cols)
+// orthonormal columns. Its cost is linear in the longer side of a.
+func ThinSVD[T Scalar](ctx context.Context, a *Matrix[T]) (SVD[T], error) {
+	return thinSVD(ctx, a, true)
 }
 
-// orthogonalize rotates each pair of columns of u, and v with it. It reports whether any pair needed it.
-func orthogonalize(u, v *Complex) (rotated bool) {
-	const negligible = Eps * Eps * Eps * Eps // squared length of a column that counts as zero
-	tol := Eps * math.Sqrt(float64(u.Rows)+4)
-	for p := range u.Cols {
-		for q := range p {
-			x, y := u.Col(q), u.Col(p)
-			xx, yy, xy := real(Dot(x, x)), real(Dot(y, y)), Dot(x, y)
-			if min(xx, yy) < negligible || Abs2(xy) <= tol*tol*xx*yy {
-				continue
-			}
-			zeta := (yy - xx) / (2 * math.Sqrt(Abs2(xy)))
-			t := math.Copysign(1, zeta) / (math.Abs(zeta) + math.Sqrt(1+zeta*zeta))
-			c := 1 / math.Sqrt(1+t*t)
-			s := Times(c*t, Phase(xy))
-			rotate(x, y, c, s)
-			rotate(v.Col(q), v.Col(p), c, s)
-			rotated = true
+// LeastSingular returns the last of the min(rows, cols) singular values of a, which
+// must not be empty, with unit vectors for which a·v = sigma·u and aᴴ·u = sigma·v.
+func LeastSingular[T Scalar](ctx context.Context, a *Matrix[T]) (sigma float64, u, v []T, err error) {
+	svd, err := ThinSVD(ctx, a)
+	if err != nil {
+		return 0, nil, nil, err
+	}
+	last := len(svd.S) - 1
+	return svd.S[last], svd.U.Col(last), svd.V.Col(last), nil
+}
+
+func thinSVD[T Scalar](ctx context.Context, a *Matrix[T], wantVectors bool) (svd SVD[T], err error) {
+	if a.Rows < a.Cols {
+		svd, err = thinSVD(ctx, a.H(), wantVectors)
+		svd.U, svd.V = svd.V, svd.U
+		return svd, err
+	}
+	a, scale, err := unitCopy(a)
+	if err != nil {
+		return svd, err
+	}
+	n := a.Cols
+	diagonal, above, left, right := bidiagonalize(ctx, a)
+	b := bidiagonal{d: make([]float64, n), e: make([]float64, n)}
+	for i := range n {
+		b.d[i], b.e[i] = Abs(diagonal[i]), Abs(above[i])
+	}
+	if wantVectors {
+		b.u, b.v = Identity[float64](n), Identity[float64](n)
+	}
+	if err := b.diagonalize(ctx); err != nil {
+		return svd, err
+	}
+	svd.S = b.d
+	Scale(svd.S, 1/scale)
+	if wantVectors {
+		// The two diagonals give way to the phases that made them real.
+		phase := T(1)
+		for i := range n {
+			diagonal[i] = Phase(Phase(diagonal[i]) * phase)
+			above[i], phase = phase, diagonal[i]*Conjugate(Phase(above[i]))
 		}
+		svd.U, svd.V = withPhases(b.u, diagonal, a.Rows), withPhases(b.v, above, n)
+		left.apply(ctx, Plain, svd.U)
+		right.apply(ctx, Plain, svd.V)
 	}
-	return rotated
+	return svd, ctx.Err()
 }
 
-// rotate multiplies [x y] on the right by [c s; −s̄ c], for c ≥ 0, as three shears.
-func rotate(x, y []complex128, c float64, s complex128) {
-	shear := Times(-1/(1+c), cmplx.Conj(s))
-	Axpy(x, shear, y)
-	Axpy(y, s, x)
-	Axpy(x, shear, y)
-}
-
-// Rank returns the number of singular values above tol.
-func (d SVD[T]) Rank(tol float64) int {
-	rank := 0
-	for rank < min(len(d.S), d.U.Rows) && d.S[rank] > tol {
-		rank++
+// bidiagonalize writes a, which it overwrites and which is not wide, as left·B·rightᴴ for an upper bidiagonal B.
+func bidiagonalize[T Scalar](ctx context.Context, a *Matrix[T]) (diagonal, above []T, left, right sequence[T]) {
+	m, n := a.Rows, a.Cols
+	diagonal, above = make([]T, n), make([]T, n)
+	left, right = make(sequence[T], 0, n), make(sequence[T], 0, n)
+	rows, work := make([]T, n*(n-1)/2), make([]T, m)
+	for j := 0; j < n && !interrupted(ctx, j); j++ {
+		left = triangularize(ctx, a.Slice(j, m, j, n), diagonal[j:j+1], left)
+		if j == n-1 {
+			break
+		}
+		row := rows[:n-j-1]
+		for k := range row {
+			row[k] = Conjugate(a.At(j, j+1+k))
+		}
+		h, image := Reflect(row, 0)
+		h.Right(a.Slice(j+1, m, j+1, n), work)
+		right, above[j], rows = append(right, h), Conjugate(image), rows[len(row):]
 	}
-	return rank
-}
-
-// Null returns an orthonormal basis of the right singular vectors past the given rank.
-func (d SVD[T]) Null(rank int) *Complex { return d.V.ColRange(rank, d.V.Cols) }
-
-// Inverse returns the pseudo-inverse of A truncated to the given rank.
-func (d SVD[T]) Inverse(rank int) *Complex {
-	v := d.V.ColRange(0, rank).Clone()
-	for j := range rank {
-		Scale(v.Col(j), 1/d.S[j])
-	}
-	return Mul(v, d.U.ColRange(0, rank).H())
+	return diagonal, above, left, right
 }

@@ -1,6 +1,7 @@
 package dense
 
 import (
+	"context"
 	"math"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
@@ -8,34 +9,49 @@ import (
 
 // Triangular is the upper triangular matrix R = U·diag(d), where U has a unit
 // diagonal and d is positive. In this form a solve needs no division.
-type Triangular[T complex128] struct {
-	U       Complex   // only the entries above the diagonal are read
+type Triangular[T Scalar] struct {
+	U       Matrix[T] // only the entries above the diagonal are read
 	InvDiag []float64 // 1/d
 }
+
+// rescaleAbove is the size at which a substitution scales its vector down, far enough from overflow to take another step.
+const rescaleAbove = 1e50
 
 // Resize makes t an n×n matrix with unspecified entries.
 func (t *Triangular[T]) Resize(n int) {
 	if t.U.Cols != n {
 		// A stride of whole cache lines keeps vector loads aligned, and an odd count of them spreads the columns over the cache.
-		t.U = *New[complex128]((n+3)&^3|4, n).RowRange(0, n)
+		t.U = *New[T]((n+3)&^3|4, n).RowRange(0, n)
 		t.InvDiag = make([]float64, n)
 	}
 }
 
+// Set makes t the upper triangle of r, whose diagonal is real. A diagonal entry
+// smaller than tiny is raised to tiny, and a negative one keeps its sign.
+func (t *Triangular[T]) Set(r *Matrix[T], tiny float64) {
+	t.Resize(r.Cols)
+	for j := range r.Cols {
+		d := Re(r.At(j, j))
+		t.InvDiag[j] = math.Copysign(1/max(math.Abs(d), tiny), d)
+		copy(t.U.Col(j), r.Col(j)[:j])
+		Scale(t.U.Col(j)[:j], t.InvDiag[j])
+	}
+}
+
 // Solve overwrites x with R⁻¹·x.
-func (t *Triangular[T]) Solve(x []complex128) {
+func (t *Triangular[T]) Solve(x []T) {
 	kernel.SolveUnit(t.U.Data, t.U.Stride, x)
 	t.divide(x)
 }
 
 // SolveH overwrites x with R⁻ᴴ·x.
-func (t *Triangular[T]) SolveH(x []complex128) {
+func (t *Triangular[T]) SolveH(x []T) {
 	t.divide(x)
 	kernel.SolveUnitH(t.U.Data, t.U.Stride, x)
 }
 
 // SolveGram overwrites x with (R·Rᴴ)⁻¹·x.
-func (t *Triangular[T]) SolveGram(x []complex128) {
+func (t *Triangular[T]) SolveGram(x []T) {
 	kernel.SolveUnit(t.U.Data, t.U.Stride, x)
 	for i, s := range t.InvDiag[:len(x)] {
 		x[i] = Times(s*s, x[i])
@@ -44,15 +60,20 @@ func (t *Triangular[T]) SolveGram(x []complex128) {
 }
 
 // Inverse returns R⁻¹.
-func (t *Triangular[T]) Inverse() *Complex {
-	inverse := New[complex128](t.U.Cols, t.U.Cols)
+func (t *Triangular[T]) Inverse() *Matrix[T] {
+	inverse := New[T](t.U.Cols, t.U.Cols)
 	t.InverseTo(inverse)
 	return inverse
 }
 
 // InverseTo stores R⁻¹ in the upper triangle of dst, and leaves the rest alone.
-func (t *Triangular[T]) InverseTo(dst *Complex) {
+func (t *Triangular[T]) InverseTo(dst *Matrix[T]) { t.invert(context.Background(), dst) }
+
+func (t *Triangular[T]) invert(ctx context.Context, dst *Matrix[T]) {
 	for j := range dst.Cols {
+		if interrupted(ctx, j) {
+			return
+		}
 		column := dst.Col(j)[:j+1]
 		clear(column)
 		column[j] = 1
@@ -60,7 +81,7 @@ func (t *Triangular[T]) InverseTo(dst *Complex) {
 	}
 }
 
-func (t *Triangular[T]) divide(x []complex128) {
+func (t *Triangular[T]) divide(x []T) {
 	for i, s := range t.InvDiag[:len(x)] {
 		x[i] = Times(s, x[i])
 	}
@@ -68,9 +89,9 @@ func (t *Triangular[T]) divide(x []complex128) {
 
 // Direction overwrites x with the unit vector along R⁻¹·x, or along R⁻ᴴ·x if
 // adjoint is set. It rescales as it goes, and so works where a solve overflows.
-func (t *Triangular[T]) Direction(x []complex128, adjoint bool) {
+func (t *Triangular[T]) Direction(x []T, adjoint bool) {
 	tame := func(j int) {
-		if size := math.Abs(real(x[j])) + math.Abs(imag(x[j])); size > 1e50 {
+		if size := Abs1(x[j]); size > rescaleAbove {
 			Scale(x, 1/size)
 		}
 	}

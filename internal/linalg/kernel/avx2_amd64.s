@@ -44,7 +44,7 @@
 	ADDQ $(16*count), SI; \
 	SUBQ $count, CX
 
-// func addMulAVX2(y, a, x *complex128, stride, rows, cols int)
+// func addMulAVX2(y, a, x unsafe.Pointer, stride, rows, cols int)
 // A block of 8, 4, 2 or 1 rows of y stays in registers across all columns.
 TEXT ·addMulAVX2(SB), NOSPLIT, $0-48
 	MOVQ y+0(FP), DI
@@ -145,7 +145,7 @@ done:
 	VPERMILPD   $5, x, x; \
 	VFMADD231PD x, a, q
 
-// func mulHAVX2(y, a, x *complex128, stride, rows, cols int)
+// func mulHAVX2(y, a, x unsafe.Pointer, stride, rows, cols int)
 TEXT ·mulHAVX2(SB), NOSPLIT, $0-48
 	MOVQ y+0(FP), DI
 	MOVQ a+8(FP), SI
@@ -215,7 +215,7 @@ store:
 	VFMADD231PD si, x, a;         \
 	VMOVUPD     a, off(DI)(AX*1)
 
-// func addOuterAVX2(a, x, w *complex128, stride, rows, cols int)
+// func addOuterAVX2(a, x, w unsafe.Pointer, stride, rows, cols int)
 TEXT ·addOuterAVX2(SB), NOSPLIT, $0-48
 	MOVQ   a+0(FP), DI
 	MOVQ   x+8(FP), SI
@@ -281,7 +281,7 @@ next:
 	VFMADD231PD si, q, t;    \
 	VMOVUPD     t, off(R10)
 
-// func eliminateAVX2(u, a, c, x, w *complex128, stride, rows, cols int, lead, gain float64)
+// func eliminateAVX2(u, a, c, x, w unsafe.Pointer, stride, rows, cols int, lead, gain float64)
 // A block of 8, 2 or 1 rows crosses the columns twice: to gather u, and to update C.
 TEXT ·eliminateAVX2(SB), NOSPLIT, $0-80
 	MOVQ         u+0(FP), DI
@@ -378,7 +378,7 @@ done:
 	VZEROUPPER
 	RET
 
-// func solveUnitAVX2(u, x *complex128, stride, n int)
+// func solveUnitAVX2(u, x unsafe.Pointer, stride, n int)
 // Columns j and j+1 (at SI and DX; BX is 16j) are taken together, last pair first.
 TEXT ·solveUnitAVX2(SB), NOSPLIT, $0-32
 	MOVQ  u+0(FP), SI
@@ -440,7 +440,7 @@ done:
 	MAC(off(SI)(AX*1), Y4, Y8, Y9, p0, q0); \
 	MAC(off(DX)(AX*1), Y5, Y8, Y9, p1, q1)
 
-// func solveUnitHAVX2(u, x *complex128, stride, n int)
+// func solveUnitHAVX2(u, x unsafe.Pointer, stride, n int)
 // Columns j and j+1 (at SI and DX; BX is 16j) are taken together, first pair first.
 TEXT ·solveUnitHAVX2(SB), NOSPLIT, $0-32
 	MOVQ u+0(FP), SI

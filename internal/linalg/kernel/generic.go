@@ -1,61 +1,65 @@
 package kernel
 
-func addMulGo(y, a []complex128, stride int, x []complex128) {
+func addMulGo[T Scalar](y, a []T, stride int, x []T) {
 	for j, s := range x {
 		axpy(y, s, a[j*stride:])
 	}
 }
 
-func mulHGo(y, a []complex128, stride int, x []complex128) {
+func mulHGo[T Scalar](y, a []T, stride int, x []T) {
 	for j := range y {
 		y[j] = dot(a[j*stride:], x)
 	}
 }
 
-func addOuterGo(a []complex128, stride int, x, w []complex128) {
+func addOuterGo[T Scalar](a []T, stride int, x, w []T) {
 	for j, s := range w {
 		axpy(a[j*stride:][:len(x)], s, x)
 	}
 }
 
-func eliminateGo(u, a, c []complex128, stride int, x, w []complex128, lead, gain float64) {
+func eliminateGo[T Scalar](u, a, c []T, stride int, x, w []T, lead, gain float64) {
 	for i := range u {
-		sum := complex(lead*real(a[i]), lead*imag(a[i]))
+		sum := times(lead, a[i])
 		for j, s := range x {
 			sum += c[i+j*stride] * s
 		}
-		u[i], sum = sum, a[i]+complex(gain*real(sum), gain*imag(sum))
+		u[i], sum = sum, a[i]+times(gain, sum)
 		for j, s := range w[:len(x)] {
 			c[i+j*stride] += sum * s
 		}
 	}
 }
 
-func solveUnitGo(u []complex128, stride int, x []complex128) {
+func solveUnitGo[T Scalar](u []T, stride int, x []T) {
 	for j := len(x) - 1; j > 0; j-- {
 		axpy(x[:j], -x[j], u[j*stride:])
 	}
 }
 
-func solveUnitHGo(u []complex128, stride int, x []complex128) {
+func solveUnitHGo[T Scalar](u []T, stride int, x []T) {
 	for j := 1; j < len(x); j++ {
 		x[j] -= dot(u[j*stride:], x[:j])
 	}
 }
 
 // axpy computes y += s·x over the length of y.
-func axpy(y []complex128, s complex128, x []complex128) {
+func axpy[T Scalar](y []T, s T, x []T) {
 	for i, v := range x[:len(y)] {
 		y[i] += s * v
 	}
 }
 
 // dot returns aᴴx over the length of x.
-func dot(a, x []complex128) complex128 {
-	var re, im float64
+func dot[T Scalar](a, x []T) (sum T) {
 	for i, v := range a[:len(x)] {
-		re += real(v)*real(x[i]) + imag(v)*imag(x[i])
-		im += real(v)*imag(x[i]) - imag(v)*real(x[i])
+		sum += conj(v) * x[i]
 	}
-	return complex(re, im)
+	return sum
+}
+
+func rotateGo(x, y []float64, c, s float64) {
+	for i, p := range x {
+		x[i], y[i] = c*p+s*y[i], c*y[i]-s*p
+	}
 }

@@ -1,0 +1,42 @@
+package dense
+
+import (
+	"context"
+	"errors"
+)
+
+// The ways in which a factorisation can fail, besides the end of its context.
+var (
+	ErrNotFinite     = errors.New("the matrix is not finite")
+	ErrNoConvergence = errors.New("the eigenvalue iteration did not converge")
+	ErrSingular      = errors.New("the matrix is singular")
+	ErrNotDefinite   = errors.New("the matrix is not positive definite")
+)
+
+type workersKey struct{}
+
+// WithWorkers returns a context under which a large factorisation or product
+// may use that many goroutines, the caller's among them. Zero means GOMAXPROCS.
+func WithWorkers(ctx context.Context, workers int) context.Context {
+	return context.WithValue(ctx, workersKey{}, workers)
+}
+
+func workers(ctx context.Context) int {
+	if n, ok := ctx.Value(workersKey{}).(int); ok {
+		return n
+	}
+	return 1
+}
+
+// interrupted reports, at every few steps of a loop, whether ctx has ended. An inner routine
+// then just returns: a context stays ended, so the exported one finds the error.
+func interrupted(ctx context.Context, step int) bool { return step%4 == 3 && ctx.Err() != nil }
+
+// unitCopy returns a copy of a times a power of two that brings its norm near 1, and that power.
+func unitCopy[T Scalar](a *Matrix[T]) (*Matrix[T], float64, error) {
+	if !a.IsFinite() {
+		return nil, 0, ErrNotFinite
+	}
+	scale := UnitScale(a.Norm())
+	return a.Clone().Scale(scale), scale, nil
+}

@@ -1,0 +1,64 @@
+package dense
+
+import (
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
+)
+
+// Convert returns a copy of a with entries of type To. A real copy drops the imaginary parts.
+func Convert[To, From Scalar](a *Matrix[From]) *Matrix[To] {
+	out := New[To](a.Rows, a.Cols)
+	for j := range a.Cols {
+		column := out.Col(j)
+		for i, v := range a.Col(j) {
+			column[i] = kernel.Narrow[To](kernel.Widen(v))
+		}
+	}
+	return out
+}
+
+// FromGonum returns a copy of a.
+func FromGonum(a mat.Matrix) *Real {
+	out := New[float64](a.Dims())
+	if len(out.Data) > 0 {
+		GonumTranspose(out).Copy(a.T())
+	}
+	return out
+}
+
+// TransposeOf returns aᵀ in the storage of a: gonum stores by rows.
+func TransposeOf(a *mat.Dense) *Real {
+	raw := a.RawMatrix()
+	return &Real{Rows: raw.Cols, Cols: raw.Rows, Stride: raw.Stride, Data: raw.Data}
+}
+
+// GonumTranspose returns aᵀ in the storage of a, which must not be empty.
+func GonumTranspose(a *Real) *mat.Dense {
+	var out mat.Dense
+	out.SetRawMatrix(blas64.General{Rows: a.Cols, Cols: a.Rows, Stride: a.Stride, Data: a.Data[:(a.Cols-1)*a.Stride+a.Rows]})
+	return &out
+}
+
+// CDense returns a gonum copy of a, which must not be empty.
+func (a *Matrix[T]) CDense() *mat.CDense {
+	out := mat.NewCDense(a.Rows, a.Cols, nil)
+	for j := range a.Cols {
+		for i, v := range a.Col(j) {
+			out.Set(i, j, kernel.Widen(v))
+		}
+	}
+	return out
+}
+
+// Real returns a gonum copy of the real part of a, which must not be empty.
+func (a *Matrix[T]) Real() *mat.Dense {
+	out := mat.NewDense(a.Rows, a.Cols, nil)
+	for j := range a.Cols {
+		for i, v := range a.Col(j) {
+			out.Set(i, j, Re(v))
+		}
+	}
+	return out
+}
