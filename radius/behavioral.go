@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/solver/polynomial"
 	"github.com/ctrlradius/ctrlradius/system"
 )
 
@@ -19,13 +20,13 @@ import (
 // The formula is from Son, Páez Chávez and Siegmund, "A characterization of the
 // distance between controllable and uncontrollable LTI systems".
 func Behavioral(ctx context.Context, sys system.Behavioral, s *Settings) (Result, error) {
-	search, err := newSearch(ctx, sys, s)
+	call, err := s.begin(ctx, sys)
 	if err != nil {
 		return Result{}, err
 	}
 	// The sign of Q changes neither the rank of [P, −Q] nor its left null vectors.
-	return search.polynomialRadius(
-		polynomial{input.CopyAll(sys.P), ones(len(sys.P))},
-		polynomial{input.CopyAll(sys.Q), ones(len(sys.Q))},
-	)
+	return result(call, polynomial.Radius(call,
+		polynomial.Group{Coefs: input.CopyAll(sys.P), Weights: ones(len(sys.P))},
+		polynomial.Group{Coefs: input.CopyAll(sys.Q), Weights: ones(len(sys.Q))},
+	))
 }

@@ -20,8 +20,11 @@ var complexFunctions = []string{"Eising", "Stabilizability", "HigherOrder", "Beh
 func TestComplexReferences(t *testing.T) {
 	for _, c := range references(t, complexFunctions...) {
 		t.Run(c.Function+"/"+c.Name, func(t *testing.T) {
-			r := c.solve(t, nil)
+			r := c.solve(t, c.settings())
 			t.Logf("%v, %d evaluations", r, r.Evaluations)
+			if r.Left != nil && !c.Region.holds(r.Lambda) {
+				t.Errorf("the mode %v is outside the region", r.Lambda)
+			}
 			c.checkBracket(t, r.Bracket)
 			if c.Gap != nil && *c.Gap <= 1e-6 && r.Status != radius.Certified {
 				t.Errorf("got %v, want it Certified", r)
@@ -34,7 +37,7 @@ func BenchmarkComplexReferences(b *testing.B) {
 	for _, c := range references(b, complexFunctions...) {
 		b.Run(c.Function+"/"+c.Name, func(b *testing.B) {
 			for b.Loop() {
-				if _, err := c.call(context.Background(), nil); err != nil {
+				if _, err := c.call(context.Background(), c.settings()); err != nil {
 					b.Fatal(err)
 				}
 			}

@@ -1,9 +1,13 @@
 package radius
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 
 	"github.com/ctrlradius/ctrlradius/internal/convex"
+	"github.com/ctrlradius/ctrlradius/internal/search"
+	"github.com/ctrlradius/ctrlradius/internal/solver/brammer"
 	"github.com/ctrlradius/ctrlradius/system"
 )
 
@@ -31,11 +35,21 @@ func (r ConeResult) String() string {
 	return fmt.Sprintf("%v, pushed one way by the half-space with normal %.4g", r.RealResult, r.Normal)
 }
 
-// dualCone returns Ω⁺ for a valid system. The guard collects the faults of a cone of the user's own.
-func dualCone(sys system.Constrained, guard *convex.Guard) (convex.Cone, error) {
-	geometry, err := guard.Adopt("Cone", sys.Cone)
+// withinCone checks the arguments of a cone radius, and runs its solver on the dual cone Ω⁺.
+func withinCone(ctx context.Context, sys system.Constrained, level float64, s *Settings, solve func(*search.Search, convex.Cone) brammer.Result) (ConeResult, error) {
+	call, err := s.begin(ctx, sys)
 	if err != nil {
-		return nil, fmt.Errorf("radius: %w", err)
+		return ConeResult{}, err
 	}
-	return convex.Dual(geometry), nil
+	var guard convex.Guard // collects the faults of a cone of the user's own
+	geometry, err := guard.Adopt("Cone", sys.Cone)
+	if err = cmp.Or(convex.CheckLevel(level), err); err != nil {
+		return ConeResult{}, fmt.Errorf("radius: %w", err)
+	}
+	found := solve(call, convex.Dual(geometry))
+	if err := guard.Err(); err != nil {
+		return ConeResult{}, fmt.Errorf("radius: %w", err)
+	}
+	r, err := realResult(call, found.RealResult)
+	return ConeResult{RealResult: r, Normal: found.Normal}, err
 }

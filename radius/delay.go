@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/solver/structured"
 	"github.com/ctrlradius/ctrlradius/norm"
 	"github.com/ctrlradius/ctrlradius/system"
 )
@@ -23,7 +24,7 @@ import (
 //
 // The formula is Theorem 3.2 of Thuan, "The structured controllability radius of linear delay systems".
 func Delay(ctx context.Context, sys system.Delay, st system.Structure, s *Settings) (Result, error) {
-	search, err := newSearch(ctx, sys, s)
+	call, err := s.begin(ctx, sys)
 	if err != nil {
 		return Result{}, err
 	}
@@ -31,14 +32,14 @@ func Delay(ctx context.Context, sys system.Delay, st system.Structure, s *Settin
 	if err := st.Validate(n, len(sys.A)*n+m); err != nil {
 		return Result{}, err
 	}
-	p := newPerturbed(sys, ones(len(sys.A)))
+	p := weightedDelay(sys, ones(len(sys.A)))
 	if st.D != nil {
-		p.d = input.Copy(st.D)
+		p.D = input.Copy(st.D)
 	}
 	if st.E != nil {
-		p.e = input.Copy(st.E)
+		p.E = input.Copy(st.E)
 	}
-	return search.structuredRadius(p, st.Norm)
+	return result(call, structured.Radius(call, p, st.Norm))
 }
 
 // DelayWeighted is [Delay] for the perturbations A[i] + alpha[i]·Δᵢ and B + ΔB.
@@ -47,7 +48,7 @@ func Delay(ctx context.Context, sys system.Delay, st system.Structure, s *Settin
 //
 // The result can be certified for p = 2 and for p = 1. The formula is Corollary 3.7 of Thuan's paper.
 func DelayWeighted(ctx context.Context, sys system.Delay, alpha []float64, p norm.P, s *Settings) (Result, error) {
-	search, err := newSearch(ctx, sys, s)
+	call, err := s.begin(ctx, sys)
 	if err != nil {
 		return Result{}, err
 	}
@@ -57,5 +58,9 @@ func DelayWeighted(ctx context.Context, sys system.Delay, alpha []float64, p nor
 	if !(p >= 1) {
 		return Result{}, input.Errorf(system.ErrValue, "radius: p is %v, want 1 ≤ p ≤ +Inf", float64(p))
 	}
-	return search.structuredRadius(newPerturbed(sys, alpha), norm.Operator{From: p, To: p})
+	return result(call, structured.Radius(call, weightedDelay(sys, alpha), norm.Operator{From: p, To: p}))
+}
+
+func weightedDelay(sys system.Delay, alpha []float64) structured.System {
+	return structured.System{A: input.CopyAll(sys.A), H: sys.H, B: input.Copy(sys.B), Alpha: alpha}
 }

@@ -3,6 +3,8 @@ package radius
 import (
 	"context"
 
+	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/solver/statespace"
 	"github.com/ctrlradius/ctrlradius/system"
 )
 
@@ -15,14 +17,9 @@ import (
 //
 // After one O(n³) reduction each λ costs O(mn²), and memory is O(n²) for each goroutine.
 func Eising(ctx context.Context, sys system.StateSpace, s *Settings) (Result, error) {
-	search, err := newSearch(ctx, sys, s)
+	call, err := s.begin(ctx, sys)
 	if err != nil {
 		return Result{}, err
 	}
-	return search.eising(sys)
-}
-
-func (s *search) eising(sys system.StateSpace) (Result, error) {
-	p := newPlant(s, sys, 0)
-	return p.radius(p.plane(p.minimizers()))
+	return result(call, statespace.Radius(call, input.Copy(sys.A), input.Copy(sys.B)))
 }

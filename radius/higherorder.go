@@ -5,6 +5,7 @@ import (
 
 	"github.com/ctrlradius/ctrlradius/internal/input"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/solver/polynomial"
 	"github.com/ctrlradius/ctrlradius/system"
 )
 
@@ -22,15 +23,15 @@ import (
 // Each cell of the search costs O(kn³). The formula is as in Şicleru and Dumitrescu,
 // "Computing the controllability radius for higher order systems using semidefinite programming".
 func HigherOrder(ctx context.Context, sys system.HigherOrder, alpha []float64, s *Settings) (Result, error) {
-	search, err := newSearch(ctx, sys, s)
+	call, err := s.begin(ctx, sys)
 	if err != nil {
 		return Result{}, err
 	}
 	if alpha, err = checkWeights(alpha, len(sys.K), "K"); err != nil {
 		return Result{}, err
 	}
-	return search.polynomialRadius(
-		polynomial{input.CopyAll(sys.K), alpha},
-		polynomial{[]*dense.Complex{input.Copy(sys.B)}, ones(1)},
-	)
+	return result(call, polynomial.Radius(call,
+		polynomial.Group{Coefs: input.CopyAll(sys.K), Weights: alpha},
+		polynomial.Group{Coefs: []*dense.Complex{input.Copy(sys.B)}, Weights: ones(1)},
+	))
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/input"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
+	"github.com/ctrlradius/ctrlradius/internal/solver/statespace"
 	"github.com/ctrlradius/ctrlradius/optimize"
 	"github.com/ctrlradius/ctrlradius/system"
 )
@@ -35,7 +36,7 @@ func (g Grid) Z(c, r int) float64 { return g.values[r*len(g.xs):][:len(g.xs)][c]
 // A grid shows where a system is weak but proves nothing, for it can miss a
 // narrow dip. Of the settings only Concurrent plays a part. The limit is 50 million points.
 func Landscape(ctx context.Context, sys system.StateSpace, region optimize.Rect, cols, rows int, s *Settings) (Grid, error) {
-	search, err := newSearch(ctx, sys, s)
+	call, err := s.begin(ctx, sys)
 	if err != nil {
 		return Grid{}, err
 	}
@@ -49,19 +50,19 @@ func Landscape(ctx context.Context, sys system.StateSpace, region optimize.Rect,
 	case cols > input.MaxEntries/rows:
 		return Grid{}, input.Errorf(system.ErrTooLarge, "radius: the grid is %d×%d, past the limit of %d points", cols, rows, input.MaxEntries)
 	}
-	p := newPlant(search, sys, math.Max(cmplx.Abs(region.Min), cmplx.Abs(region.Max)))
+	p := statespace.New(call, input.Copy(sys.A), input.Copy(sys.B), math.Max(cmplx.Abs(region.Min), cmplx.Abs(region.Max)))
 	g := Grid{
 		xs:     ticks(real(region.Min), real(region.Max), cols),
 		ys:     ticks(imag(region.Min), imag(region.Max), rows),
 		values: make([]float64, cols*rows),
 	}
-	if p.err == nil {
-		p.fail(parallel.For(ctx, p.Concurrent, len(g.values), func(i int) {
-			g.values[i] = p.unit * p.pencil.Value(dense.Times(1/p.unit, complex(g.xs[i%cols], g.ys[i/cols])))
+	if call.Err() == nil {
+		call.Fail(parallel.For(ctx, call.Workers(), len(g.values), func(i int) {
+			g.values[i] = call.Unit() * p.Pencil.Value(dense.Times(1/call.Unit(), complex(g.xs[i%cols], g.ys[i/cols])))
 		}))
 	}
-	if p.err != nil {
-		return Grid{}, p.err
+	if call.Err() != nil {
+		return Grid{}, call.Err()
 	}
 	return g, nil
 }

@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/ctrlradius/ctrlradius/internal/input"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
+	"github.com/ctrlradius/ctrlradius/internal/solver/statespace"
 	"github.com/ctrlradius/ctrlradius/system"
 )
 
@@ -38,29 +40,29 @@ func (m Mode) String() string {
 // Every margin is an upper bound on the [Eising] radius, which can be far
 // smaller, since a perturbation also moves the modes. Of the settings only Concurrent plays a part.
 func Modes(ctx context.Context, sys system.StateSpace, s *Settings) ([]Mode, error) {
-	search, err := newSearch(ctx, sys, s)
+	call, err := s.begin(ctx, sys)
 	if err != nil {
 		return nil, err
 	}
-	p := newPlant(search, sys, 0)
-	values, err := eigenvalues(ctx, p.a)
-	if p.fail(err); p.err != nil {
-		return nil, p.err
+	p := statespace.New(call, input.Copy(sys.A), input.Copy(sys.B), 0)
+	values, err := statespace.Eigenvalues(ctx, p.A)
+	if call.Fail(err); call.Err() != nil {
+		return nil, call.Err()
 	}
 	modes := make([]Mode, len(values))
-	p.fail(parallel.For(ctx, p.Concurrent, len(values), func(i int) {
+	call.Fail(parallel.For(ctx, call.Workers(), len(values), func(i int) {
 		lambda := values[i]
-		if p.isReal && imag(lambda) < 0 { // a conjugate pair gets the same bits
+		if p.Real && imag(lambda) < 0 { // a conjugate pair gets the same bits
 			lambda = complex(real(lambda), -imag(lambda))
 		}
-		margin, y := p.pencil.Left(lambda)
-		modes[i] = Mode{Lambda: dense.Times(p.unit, values[i]), Margin: margin * p.unit, Participation: make([]float64, len(y))}
+		margin, y := p.Pencil.Left(lambda)
+		modes[i] = Mode{Lambda: dense.Times(call.Unit(), values[i]), Margin: margin * call.Unit(), Participation: make([]float64, len(y))}
 		for k, v := range y {
 			modes[i].Participation[k] = dense.Abs2(v)
 		}
 	}))
-	if p.err != nil {
-		return nil, p.err
+	if call.Err() != nil {
+		return nil, call.Err()
 	}
 	slices.SortStableFunc(modes, func(a, b Mode) int { return cmp.Compare(a.Margin, b.Margin) })
 	return modes, nil

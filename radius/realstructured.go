@@ -2,8 +2,14 @@ package radius
 
 import (
 	"context"
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/pattern"
+	"github.com/ctrlradius/ctrlradius/internal/search"
+	"github.com/ctrlradius/ctrlradius/internal/solver/patterned"
 	"github.com/ctrlradius/ctrlradius/system"
 )
 
@@ -28,7 +34,7 @@ import (
 // controllability for higher order LTI systems".
 func RealStructured(ctx context.Context, sys system.HigherOrder, p system.Pattern, s *Settings) (RealResult, error) {
 	const maxStates, maxColumns = 400, 1000
-	search, err := newSearch(ctx, sys, s)
+	call, err := s.begin(ctx, sys)
 	if err != nil {
 		return RealResult{}, err
 	}
@@ -37,38 +43,35 @@ func RealStructured(ctx context.Context, sys system.HigherOrder, p system.Patter
 			"radius: RealStructured has n = %d, k = %d and m = %d, past its limits of %d for n·k and %d for n + m",
 			shape.States, shape.Order, shape.Inputs, maxStates, maxColumns)
 	}
-	within, err := newPatterned(search, sys, p)
-	if err != nil {
-		return RealResult{}, err
-	}
-	if !within.done() {
-		within.searchAll()
-	}
-	return within.result()
+	return withinPattern(call, sys, p, patterned.Radius)
 }
 
-// searchAll takes the cheap steps first, so that the others can be skipped once the bounds meet.
-func (p *patterned) searchAll() {
-	const (
-		firstStarts   = 4
-		smallToeplitz = 200 // columns up to which STLN costs less than the other starts
-	)
-	modal := p.problem.ModalStarts(p.ctx)
-	first := min(firstStarts, len(modal))
-	p.try(modal[:first])
+// withinPattern runs a method of package patterned on a valid system.
+func withinPattern(call *search.Search, sys system.HigherOrder, p system.Pattern,
+	method func(*search.Search, *mat.Dense, pattern.Shape, pattern.Spec) (search.RealResult, error),
+) (RealResult, error) {
+	shape := shapeOf(sys)
+	data := mat.NewDense(shape.States, shape.Width(), nil)
+	for i := range shape.InputBlock() + 1 {
+		name, m := "B", sys.B
+		if i < len(sys.K) {
+			name, m = fmt.Sprintf("K[%d]", i), sys.K[i]
+		}
+		block, err := input.CopyReal(name, m)
+		if err != nil {
+			return RealResult{}, fmt.Errorf("radius: %w", err)
+		}
+		shape.Block(data, i).Copy(block)
+	}
+	r, err := method(call, data, shape, pattern.Spec(p))
+	if err != nil {
+		return RealResult{}, fmt.Errorf("radius: %w", err)
+	}
+	return realResult(call, r)
+}
 
-	bound := newRelaxation(p)
-	bound.begin()
-	if bound.meetsValue() {
-		bound.tighten()
-	}
-
-	p.try(modal[first:])
-	if !p.done() {
-		p.try(p.problem.ScatteredStarts(p.ctx))
-	}
-	if size := p.problem.States * p.problem.Order; size*(size+p.problem.Inputs-1) <= smallToeplitz {
-		p.tryToeplitz()
-	}
-	bound.tighten()
+// shapeOf returns the layout of a valid system.
+func shapeOf(sys system.HigherOrder) pattern.Shape {
+	n, m := sys.B.Dims()
+	return pattern.Shape{States: n, Order: len(sys.K) - 1, Inputs: m}
 }

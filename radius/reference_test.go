@@ -4,11 +4,13 @@ import (
 	"bytes"
 	"encoding/json"
 	"math"
+	"math/cmplx"
 	"os"
 	"slices"
 	"testing"
 
 	"github.com/ctrlradius/ctrlradius/radius"
+	"github.com/ctrlradius/ctrlradius/system"
 )
 
 const eps = 0x1p-52
@@ -18,6 +20,8 @@ const eps = 0x1p-52
 type reference struct {
 	Function, Name string
 	Value          number
+	Exact          bool // Value is the radius itself
+	Region         regionLimits
 	Gap            *float64 // the widest relative bracket allowed, if any is asked
 
 	A, K, P, Q, Basis matrices
@@ -32,6 +36,39 @@ type reference struct {
 		Axis    []float64
 		Angle   float64
 	}
+}
+
+// regionLimits are the limits of a region. Those that are absent are nil.
+type regionLimits struct {
+	Finite, Inside, Outside, Underdamped *float64
+	RightOf                              *float64 `json:"right_of"`
+}
+
+// settings returns the defaults, with the region of the case.
+func (c reference) settings() *radius.Settings {
+	var s radius.Settings
+	and := func(limit *float64, part func(float64) system.Region) {
+		if limit != nil {
+			s.Region = s.Region.And(part(*limit))
+		}
+	}
+	and(c.Region.Finite, func(float64) system.Region { return system.Finite() })
+	and(c.Region.RightOf, system.RightOf)
+	and(c.Region.Inside, system.Inside)
+	and(c.Region.Outside, system.Outside)
+	and(c.Region.Underdamped, system.Underdamped)
+	return &s
+}
+
+// holds reports whether a mode is within the limits, but for rounding.
+func (r regionLimits) holds(lambda complex128) bool {
+	if cmplx.IsInf(lambda) {
+		return r.Inside == nil
+	}
+	size := cmplx.Abs(lambda)
+	slack := 8 * eps * size
+	return (r.RightOf == nil || real(lambda) >= *r.RightOf) && (r.Inside == nil || size <= *r.Inside+slack) &&
+		(r.Outside == nil || size >= *r.Outside-slack) && (r.Underdamped == nil || -real(lambda) <= *r.Underdamped*size+slack)
 }
 
 // A number may be written "inf".
@@ -97,6 +134,9 @@ func (c reference) checkBracket(t testing.TB, b radius.Bracket) {
 	want := float64(c.Value)
 	if !(b.Value <= want*(1+1e-6)+c.floor()) {
 		t.Errorf("Value is %.10g, want at most %.10g", b.Value, want)
+	}
+	if c.Exact && !(b.Value >= want*(1-1e-6)-c.floor()) {
+		t.Errorf("Value is %.10g, below the radius %.10g", b.Value, want)
 	}
 	if !(0 <= b.Lower && b.Lower <= b.Value && b.Lower <= want*(1+1e-8)+c.floor()) {
 		t.Errorf("Lower is %.10g, with Value %.10g and radius %.10g", b.Lower, b.Value, want)

@@ -1,11 +1,14 @@
 package radius
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/cmplx"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/ctrlradius/ctrlradius/internal/search"
 )
 
 // Status says why a bracket is as wide as it is. The zero Status goes with an error for bad input.
@@ -35,6 +38,15 @@ type Bracket struct {
 	Lower       float64 // the radius is at least this
 	Status      Status
 	Evaluations int
+
+	// BelowFloor says that Value is positive but within the rounding errors of the data. The system
+	// is then uncontrollable to working precision, or its states and inputs differ too much in size:
+	// see [system.StateSpace.Rescale].
+	BelowFloor bool `json:",omitempty"`
+}
+
+func newBracket(b search.Bracket) Bracket {
+	return Bracket{Value: b.Value, Lower: b.Lower, Status: Status(b.Status), Evaluations: b.Evaluations, BelowFloor: b.BelowFloor}
 }
 
 // String returns a line such as "radius in [0.4769407, 0.4769412], Certified".
@@ -75,6 +87,14 @@ type Result struct {
 // String returns the bracket and the lost mode on one line.
 func (r Result) String() string { return describe(r.Bracket, r.Lambda, r.Left) }
 
+// result ends a call. A method that refuses its own settings counts as bad input.
+func result(call *search.Search, r search.Result) (Result, error) {
+	if errors.Is(call.Err(), ErrSettings) {
+		return Result{}, call.Err()
+	}
+	return Result{Bracket: newBracket(r.Bracket), Lambda: r.Lambda, Left: r.Left, Delta: r.Delta}, call.Err()
+}
+
 // A RealResult is a radius under real perturbations. Its fields are as in [Result].
 type RealResult struct {
 	Bracket
@@ -85,6 +105,14 @@ type RealResult struct {
 
 // String returns the bracket and the lost mode on one line.
 func (r RealResult) String() string { return describe(r.Bracket, r.Lambda, r.Left) }
+
+// realResult is result for real perturbations.
+func realResult(call *search.Search, r search.RealResult) (RealResult, error) {
+	if errors.Is(call.Err(), ErrSettings) {
+		return RealResult{}, call.Err()
+	}
+	return RealResult{Bracket: newBracket(r.Bracket), Lambda: r.Lambda, Left: r.Left, Delta: r.Delta}, call.Err()
+}
 
 func describe(b Bracket, lambda complex128, left []complex128) string {
 	if left == nil {

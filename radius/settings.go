@@ -1,13 +1,13 @@
 package radius
 
 import (
-	"errors"
+	"context"
 	"fmt"
-	"math"
-	"runtime"
 
-	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/region"
+	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/optimize"
+	"github.com/ctrlradius/ctrlradius/system"
 )
 
 // Settings control a search. A field left at zero takes its default.
@@ -19,7 +19,8 @@ type Settings struct {
 	// 16·n·ε·‖data‖, for n states and the Frobenius norm of the data in the units of Delta.
 	AbsTol float64
 
-	// Threshold, if positive, ends the search once Lower ≥ Threshold or Value < Threshold.
+	// Threshold, if positive, ends the search once Lower ≥ Threshold or Value < Threshold,
+	// and not before, whatever RelTol is. Value is then any witness that decides, and may be far above the radius.
 	Threshold float64
 
 	// MaxEvaluations limits the points at which the distance is evaluated. The
@@ -36,42 +37,44 @@ type Settings struct {
 
 	// Progress, if not nil, is called now and then on the caller's goroutine with the bracket so far.
 	Progress func(optimize.Progress)
+
+	// Region holds the modes that count as lost. The default is all of them, infinity too.
+	// Where the radius is only approached as |λ| grows in the region, Value and Delta are
+	// the limits and Lambda is cmplx.Inf(). A function that cannot honour a region refuses it.
+	Region system.Region
 }
 
 // ErrSettings is wrapped by the error for senseless [Settings] or a nil context.
-var ErrSettings = errors.New("radius: invalid settings")
+var ErrSettings = search.ErrSettings
 
-// resolve checks s, which may be nil, and fills in the defaults that do not depend on the data.
-func (s *Settings) resolve() (Settings, error) {
-	var out Settings
-	if s != nil {
-		out = *s
+// orDefaults returns a copy of s, which may be nil.
+func (s *Settings) orDefaults() Settings {
+	if s == nil {
+		return Settings{}
 	}
-	for _, field := range []struct {
-		name  string
-		value float64
-	}{
-		{"RelTol", out.RelTol}, {"AbsTol", out.AbsTol}, {"Threshold", out.Threshold},
-		{"MaxEvaluations", float64(out.MaxEvaluations)}, {"Concurrent", float64(out.Concurrent)},
-	} {
-		if !(field.value >= 0) || math.IsInf(field.value, 1) {
-			return out, fmt.Errorf("%w: %s is %v, want a finite number, zero or more", ErrSettings, field.name, field.value)
-		}
+	return *s
+}
+
+// validator is any system.
+type validator interface{ Validate() error }
+
+// begin checks the arguments that every function has, and begins the search of one call.
+func (s *Settings) begin(ctx context.Context, sys validator) (*search.Search, error) {
+	o := s.orDefaults()
+	call, err := search.New(ctx, search.Options{
+		RelTol: o.RelTol, AbsTol: o.AbsTol, Threshold: o.Threshold, MaxEvaluations: o.MaxEvaluations,
+		Concurrent: o.Concurrent, Method: o.Method, Progress: o.Progress, Region: region.Spec(o.Region),
+	})
+	if err != nil {
+		return nil, err
 	}
-	switch {
-	case out.RelTol >= 1:
-		return out, fmt.Errorf("%w: RelTol is %v, want less than 1", ErrSettings, out.RelTol)
-	case out.Method != nil && input.IsNil(out.Method):
-		return out, fmt.Errorf("%w: Method is a nil %T", ErrSettings, out.Method)
+	return call, sys.Validate()
+}
+
+// beginWithoutRegion is begin for the named function, which cannot honour a region.
+func (s *Settings) beginWithoutRegion(ctx context.Context, sys validator, function string) (*search.Search, error) {
+	if r := s.orDefaults().Region; r != (system.Region{}) {
+		return nil, fmt.Errorf("%w: Region is %v, but %s counts every mode", ErrSettings, r, function)
 	}
-	if out.RelTol == 0 {
-		out.RelTol = 1e-6
-	}
-	if out.MaxEvaluations == 0 {
-		out.MaxEvaluations = 1_000_000
-	}
-	if out.Concurrent == 0 {
-		out.Concurrent = runtime.GOMAXPROCS(0)
-	}
-	return out, nil
+	return s.begin(ctx, sys)
 }

@@ -4,8 +4,7 @@ import (
 	"context"
 
 	"github.com/ctrlradius/ctrlradius/internal/input"
-	"github.com/ctrlradius/ctrlradius/internal/parallel"
-	"github.com/ctrlradius/ctrlradius/internal/solver/patterned/stln"
+	"github.com/ctrlradius/ctrlradius/internal/solver/patterned"
 	"github.com/ctrlradius/ctrlradius/system"
 )
 
@@ -27,7 +26,7 @@ import (
 // N·m = 512 the error is [system.ErrTooLarge].
 func STLN(ctx context.Context, sys system.HigherOrder, p system.Pattern, s *Settings) (RealResult, error) {
 	const maxStates, maxProduct = 48, 512
-	search, err := newSearch(ctx, sys, s)
+	call, err := s.beginWithoutRegion(ctx, sys, "STLN")
 	if err != nil {
 		return RealResult{}, err
 	}
@@ -36,31 +35,5 @@ func STLN(ctx context.Context, sys system.HigherOrder, p system.Pattern, s *Sett
 			"radius: STLN has n = %d, k = %d and m = %d, past its limits of %d for n·k and %d for n·k·m: use RealStructured",
 			shape.States, shape.Order, shape.Inputs, maxStates, maxProduct)
 	}
-	within, err := newPatterned(search, sys, p)
-	if err != nil {
-		return RealResult{}, err
-	}
-	within.tryToeplitz()
-	return within.result()
-}
-
-// tryToeplitz runs the iteration for each partition, and finishes on the constraint from where it ends.
-func (p *patterned) tryToeplitz() {
-	if p.done() {
-		return
-	}
-	partitions := stln.Partitions(p.problem)
-	ends := make([]stln.Approximation, len(partitions))
-	share := p.remaining() / (2 * len(partitions)) // half is kept for the finish
-	p.fail(parallel.For(p.ctx, p.Concurrent, len(partitions), func(i int) {
-		ends[i] = stln.Solve(p.ctx, p.problem, partitions[i], share)
-	}))
-	for _, end := range ends {
-		p.evaluations, p.cutShort = p.evaluations+end.Evaluations, p.cutShort || end.Evaluations == share
-	}
-	for _, end := range ends {
-		if !p.done() {
-			p.try(p.problem.StartsAfter(p.ctx, end.Theta, end.Mode))
-		}
-	}
+	return withinPattern(call, sys, p, patterned.STLN)
 }

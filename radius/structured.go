@@ -17,7 +17,7 @@ import (
 // other if D has one column or st.Norm.To is a 1-norm. The rest are NP-hard:
 // they get a verified witness, a wider bracket and the status [Bounded].
 func Structured(ctx context.Context, sys system.StateSpace, st system.Structure, s *Settings) (Result, error) {
-	if _, err := newSearch(ctx, sys, s); err != nil {
+	if _, err := s.begin(ctx, sys); err != nil {
 		return Result{}, err
 	}
 	return Delay(ctx, system.Delay{A: []system.Matrix{sys.A}, B: sys.B}, st, s)

@@ -2,7 +2,6 @@ package radius
 
 import (
 	"context"
-	"math"
 
 	"github.com/ctrlradius/ctrlradius/internal/input"
 	"github.com/ctrlradius/ctrlradius/internal/solver/sos"
@@ -33,7 +32,7 @@ import (
 // The relaxation is from Şicleru and Dumitrescu, "Computing the controllability
 // radius for higher order systems using semidefinite programming".
 func SumOfSquares(ctx context.Context, sys system.HigherOrder, alpha []float64, s *Settings) (Certificate, error) {
-	search, err := newSearch(ctx, sys, s)
+	call, err := s.beginWithoutRegion(ctx, sys, "SumOfSquares")
 	if err != nil {
 		return Certificate{}, err
 	}
@@ -49,15 +48,19 @@ func SumOfSquares(ctx context.Context, sys system.HigherOrder, alpha []float64, 
 		return Certificate{}, err
 	}
 	found, err := sos.Solve(ctx, weighted, sos.Options{
-		RelTol:    search.RelTol,
-		AbsTol:    search.AbsTol,
-		Threshold: search.Threshold,
-		MaxSteps:  search.MaxEvaluations,
-		Workers:   search.Concurrent,
-		Progress:  func(steps int, lower float64) { search.report(math.Inf(1), lower, steps) },
+		RelTol:    call.RelTol(),
+		AbsTol:    call.AbsTol(),
+		Threshold: call.Threshold(),
+		MaxSteps:  call.Remaining(),
+		Workers:   call.Workers(),
+		Progress: func(steps int, lower float64) {
+			call.Spend(steps - call.Spent())
+			call.Prove(lower)
+			call.Report()
+		},
 	})
-	search.fail(err)
-	return newCertificate(found), search.err
+	call.Fail(err)
+	return newCertificate(found), call.Err()
 }
 
 // weightedSystem checks alpha and copies sys, which must be valid.

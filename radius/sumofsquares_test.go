@@ -93,6 +93,9 @@ func checkSOSBound(t testing.TB, lower, want, gap float64) {
 // where the paper's bounds exceed the radius, and the singular descriptor systems.
 func TestSumOfSquaresReferences(t *testing.T) {
 	for _, c := range references(t, "SumOfSquares", "HigherOrder") {
+		if c.Region != (regionLimits{}) {
+			continue
+		}
 		if c.states() > 11 {
 			continue
 		}

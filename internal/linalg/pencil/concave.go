@@ -17,19 +17,47 @@ func RectangleBound(corners [4]float64, width, height float64) float64 {
 	return splitBound(g, width*width, height*height, g[0]+g[2] >= g[1]+g[3])
 }
 
-// SectorBound returns a lower bound of f on the part of an annulus with radii
-// inner and outer that spans the given angle. The first side runs outwards.
-func SectorBound(corners [4]float64, inner, outer, angle float64) float64 {
-	if angle > math.Pi {
-		return 0
+// PolygonBound returns a lower bound of f on a convex polygon, from lower bounds at its vertices.
+func PolygonBound(vertices []complex128, values []float64) float64 {
+	least, last := math.Inf(1), len(vertices)-1
+	for i := 1; i < max(last, 2); i++ {
+		j, k := min(i, last), min(i+1, last)
+		least = min(least, anyTriangleMin([3]complex128{vertices[0], vertices[j], vertices[k]}, [3]float64{values[0], values[j], values[k]}))
 	}
-	// Bilinear weights sweep the trapezoid of the corners, with a spread no more
-	// than in a rectangle as high as the outer chord, and bilinear interpolation
-	// is above that on the poorer diagonal. The sector is within the sagitta of
-	// the trapezoid, and f has slope at most 1.
-	g, chord, bulge := squares(corners), 2*outer*math.Sin(angle/2), math.Sin(angle/4)
-	onTrapezoid := splitBound(g, (outer-inner)*(outer-inner), chord*chord, g[0]+g[2] < g[1]+g[3])
-	return max(onTrapezoid-2*outer*bulge*bulge, 0)
+	return math.Sqrt(max(least, 0))
+}
+
+// anyTriangleMin bounds Σ wᵢ·fᵢ² − Σᵢ<ⱼ wᵢ·wⱼ·|vᵢ − vⱼ|² over the means w. That is convex, so its tangent plane
+// at any w is a bound, however thin the triangle. The best of the edges' minimisers and the stationary point makes it tight.
+func anyTriangleMin(v [3]complex128, f [3]float64) float64 {
+	var g, opposite [3]float64
+	for i := range v {
+		g[i], opposite[i] = f[i]*f[i], dense.Abs2(v[(i+1)%3]-v[(i+2)%3])
+	}
+	tangent := func(w [3]float64) float64 {
+		var spread float64
+		least := math.Inf(1)
+		for i := range w {
+			j, k := (i+1)%3, (i+2)%3
+			spread, least = spread+w[j]*w[k]*opposite[i], min(least, g[i]-w[j]*opposite[k]-w[k]*opposite[j])
+		}
+		return least + spread
+	}
+	best := math.Inf(-1)
+	for i := range v {
+		var w [3]float64
+		j, k := (i+1)%3, (i+2)%3
+		w[k], _ = edgeMin(g[j], g[k], opposite[i])
+		w[j] = 1 - w[k]
+		best = max(best, tangent(w))
+	}
+	a, b := opposite[2], opposite[1]
+	c, p, q := (a+b-opposite[0])/2, (a+g[0]-g[1])/2, (b+g[0]-g[2])/2
+	if s, t := (p*b-q*c)/(a*b-c*c), (q*a-p*c)/(a*b-c*c); s >= 0 && t >= 0 && s+t <= 1 {
+		best = max(best, tangent([3]float64{1 - s - t, s, t}))
+	}
+	cancellation := 8 * dense.Eps * (max(g[0], g[1], g[2]) + a + b)
+	return best - cancellation
 }
 
 func squares(f [4]float64) [4]float64 {

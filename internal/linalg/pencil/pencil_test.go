@@ -84,11 +84,14 @@ func TestBoundsOnAParaboloid(t *testing.T) {
 		if got := RectangleBound([4]float64{f(0), f(complex(w, 0)), f(complex(w, h)), f(complex(0, h))}, w, h); got > want || got < want-1e-7 {
 			t.Fatalf("rectangle: got %v, want %v", got, want)
 		}
-		got := SectorBound([4]float64{f(1), f(complex(1+w, 0)), f(cmplx.Rect(1+w, h)), f(cmplx.Rect(1, h))}, 1, 1+w, h)
-		for range 30 {
-			if z := cmplx.Rect(1+w*math.Sqrt(rng.Float64()), h*rng.Float64()); got > f(z) {
-				t.Fatalf("sector: got %v, but f(%v) = %v", got, z, f(z))
-			}
+		turn := cmplx.Rect(1, 7*rng.Float64())
+		corners := []complex128{0, complex(w, 0), complex(w, h), complex(0, h)}
+		values := make([]float64, len(corners))
+		for i, z := range corners {
+			values[i], corners[i] = f(z), z*turn
+		}
+		if got := PolygonBound(corners, values); got > want || got < want-1e-7 {
+			t.Fatalf("polygon: got %v, want %v", got, want)
 		}
 	}
 }

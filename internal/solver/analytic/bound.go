@@ -11,45 +11,37 @@ import (
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
-// Bound returns a lower bound of f on the cell, as [optimize.Problem] asks.
+// Bound returns a lower bound of f on the convex hull of some points in the cell, as [optimize.Problem] asks.
 //
 // Any X(z) with W·X = I proves f ≥ 1/‖E·X·D‖. Here X is a series that starts
 // from the best right inverse at one point. Its residual is measured, rounding
 // included, so the bound holds whatever ranks were decided on the way.
-func (f *Family) Bound(ctx context.Context, cell optimize.Rect, level float64) (lower float64, final bool) {
+func (f *Family) Bound(ctx context.Context, cell optimize.Rect, hull []complex128, level float64) (lower float64, final bool) {
 	p := f.work.Get()
 	defer f.work.Put(p)
-	corners, radius := cell.Corners(), cell.Radius()
+	radius := cell.Radius()
 	// The best right inverse has a pole at an anchor, so no series from elsewhere reaches it.
 	anchor, distance := f.nearestAnchor(cell)
 	if distance <= 2*radius {
-		if lower, final = p.bound(ctx, anchor, corners, level); lower >= level || distance == 0 {
+		if lower, final = p.bound(ctx, anchor, hull, level); lower >= level || distance == 0 {
 			return lower, final
 		}
 	}
-	centred, final := p.bound(ctx, cell.Center(), corners, level)
+	centred, final := p.bound(ctx, cell.Center(), hull, level)
 	switch lower = max(lower, centred); {
 	case lower >= level:
 	case 2*radius < distance && distance < math.Inf(1) && (final || p.stray()):
 		// Rounding hides the cell from its own centre, and a smaller one would be no nearer the anchor.
-		anchored, _ := p.bound(ctx, anchor, corners, level)
+		anchored, _ := p.bound(ctx, anchor, hull, level)
 		return max(lower, anchored), true
 	case f.hunt != nil:
 		if anchor, ok := p.snap(cell.Center(), 3*radius, f.hunt.rank); ok {
 			f.hunt.note(anchor, f.Value(anchor))
-			anchored, settled := p.bound(ctx, anchor, corners, level)
+			anchored, settled := p.bound(ctx, anchor, hull, level)
 			return max(lower, anchored), settled
 		}
 	}
 	return lower, final
-}
-
-// BoundHull returns a lower bound of f on the convex hull of the corners, for a family without anchors.
-func (f *Family) BoundHull(ctx context.Context, corners [4]complex128, level float64) float64 {
-	p := f.work.Get()
-	defer f.work.Put(p)
-	lower, _ := p.bound(ctx, (corners[0]+corners[1]+corners[2]+corners[3])/4, corners, level)
-	return lower
 }
 
 func (f *Family) nearestAnchor(cell optimize.Rect) (anchor complex128, distance float64) {
@@ -89,12 +81,13 @@ func (s *estimate) cost(errors excess) float64 {
 }
 
 // bound expands about center, and raises the order until the cell closes or clearly will not.
-func (p *point) bound(ctx context.Context, center complex128, corners [4]complex128, level float64) (lower float64, final bool) {
+func (p *point) bound(ctx context.Context, center complex128, hull []complex128, level float64) (lower float64, final bool) {
 	var radius float64
-	for _, z := range corners {
+	for _, z := range hull {
 		radius = max(radius, cmplx.Abs(z-center))
 	}
-	for i, z := range corners {
+	corners := make([]complex128, len(hull))
+	for i, z := range hull {
 		corners[i] = dense.Times(1/max(radius, math.SmallestNonzeroFloat64/dense.Eps), z-center)
 	}
 	p.moveTo(center, radius, maxOrder)
@@ -147,7 +140,7 @@ func (p *point) beginInverse() {
 
 // measure brings the current order, which is at least 2, into the estimate. It
 // gives up if the higher orders alone rule out the level.
-func (p *point) measure(s *estimate, corners [4]complex128, level float64) bool {
+func (p *point) measure(s *estimate, corners []complex128, level float64) bool {
 	if p.gauge != nil {
 		return p.measureColumns(s, corners, level)
 	}
@@ -156,12 +149,12 @@ func (p *point) measure(s *estimate, corners [4]complex128, level float64) bool 
 		return false
 	}
 	if p.order == 2 {
-		var norms [4]float64
+		norms := make([]float64, len(corners))
 		for i, t := range corners {
 			norms[i] = p.normAt(t, 1/level-s.higher)
 		}
-		s.linear = slices.Max(norms[:])
-		s.spread = s.linear - slices.Min(norms[:])
+		s.linear = slices.Max(norms)
+		s.spread = s.linear - slices.Min(norms)
 	}
 	return true
 }

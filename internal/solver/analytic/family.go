@@ -9,13 +9,11 @@ package analytic
 
 import (
 	"cmp"
-	"context"
 	"math"
 	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
-	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
 // A Block is one term φ(z)·W of W(z), with its part in E(z). It covers W.Cols
@@ -184,24 +182,4 @@ func (f *Family) add(b Block, wScale, eScale float64) {
 		t.wNorm, t.eNorm = math.Hypot(t.wNorm, t.wColumns[j]), max(t.eNorm, t.eColumns[j])
 	}
 	f.terms = append(f.terms, t)
-}
-
-// Problem returns the minimisation of f over the region. The anchors join the starts.
-func (f *Family) Problem(ctx context.Context, region optimize.Rect, starts []complex128) optimize.Problem {
-	p := optimize.Problem{
-		Region: region, Func: f.Value, Nonnegative: true,
-		Bound: func(c optimize.Cell, level float64) (float64, bool) { return f.Bound(ctx, c.Rect, level) },
-	}
-	if f.gauge == nil {
-		p.Grad = f.gradient
-	} else if f.gauge.extremes != nil {
-		p.Enclose = f.enclose
-	}
-	for _, z := range f.Anchors {
-		if region.Clamp(z) == z {
-			p.Starts = append(p.Starts, z)
-		}
-	}
-	p.Starts = append(p.Starts, starts...)
-	return p
 }

@@ -122,7 +122,7 @@ func (p *point) rankOne(y, z []complex128) Witness {
 // measureColumns is measure under a gauge. For each extreme u it takes the best
 // w at each corner and interpolates between them, which keeps the bound of
 // second order even where From has a kink.
-func (p *point) measureColumns(s *estimate, corners [4]complex128, level float64) bool {
+func (p *point) measureColumns(s *estimate, corners []complex128, level float64) bool {
 	inputs := dense.Mul(p.d, p.gauge.extremes)
 	if p.order == 2 {
 		p.columns = p.columns[:0]
@@ -135,8 +135,8 @@ func (p *point) measureColumns(s *estimate, corners [4]complex128, level float64
 	for j := range p.columns {
 		c := &p.columns[j]
 		c.higher += dense.Norm(p.g[p.order].MulVec(c.mix)) + z.Norm()*c.drift
-		if linear, higher := slices.Max(c.norms[:]), p.gauge.stretch*c.higher; !(linear+higher <= s.linear+s.higher) {
-			s.linear, s.higher, s.spread = linear, higher, linear-slices.Min(c.norms[:])
+		if linear, higher := slices.Max(c.norms), p.gauge.stretch*c.higher; !(linear+higher <= s.linear+s.higher) {
+			s.linear, s.higher, s.spread = linear, higher, linear-slices.Min(c.norms)
 		}
 		s.gain = max(s.gain, p.gauge.stretch*(dense.Norm(c.mix)+c.drift))
 	}
@@ -147,21 +147,21 @@ func (p *point) measureColumns(s *estimate, corners [4]complex128, level float64
 type column struct {
 	mix    []complex128 // D·u, then the best w at the centre
 	drift  float64      // how far the best w at a corner is from that
-	norms  [5]float64   // at the corners, and at the centre
+	norms  []float64    // at the centre, and at the corners
 	higher float64
 }
 
 // newColumn works only as hard as it must to keep the norms well below limit.
-func (p *point) newColumn(du []complex128, corners [4]complex128, limit float64) column {
+func (p *point) newColumn(du []complex128, corners []complex128, limit float64) column {
 	g, z := p.images(0)
 	center := affine.Nearest(p.gauge.from, g.MulVec(du), z, limit/2)
-	c := column{mix: slices.Concat(du, center.W), norms: [5]float64{4: center.Norm}}
+	c := column{mix: slices.Concat(du, center.W), norms: []float64{center.Norm}}
 	g0, g1 := p.g[0].MulVec(c.mix), p.g[1].MulVec(c.mix)
-	for i, t := range corners {
+	for _, t := range corners {
 		x := slices.Clone(g0)
 		dense.Axpy(x, t, g1)
 		corner := affine.Nearest(p.gauge.from, x, z, (center.Norm+limit)/2)
-		c.norms[i], c.drift = corner.Norm, max(c.drift, dense.Norm(corner.W))
+		c.norms, c.drift = append(c.norms, corner.Norm), max(c.drift, dense.Norm(corner.W))
 	}
 	_, z1 := p.images(1)
 	c.higher = z1.Norm() * c.drift

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/search"
 )
 
 // Value returns f(z), which is +Inf where no perturbation makes W(z) lose rank.
@@ -128,11 +129,7 @@ func (op reduced) Apply(x []complex128) {
 
 // A Witness is the perturbation Δ = −U·Zᴴ, with Leftᴴ·(W + D·Δ·E) = 0.
 // Where blocks have weights, Z has entries for the perturbed blocks only, in order.
-type Witness struct {
-	Value float64 // the norm of Δ, in multiples of the family's Unit, as Z is
-	Left  []complex128
-	U, Z  []complex128
-}
+type Witness = search.RankOne
 
 // Witness returns the least perturbation at z. It has no vectors if its value is +Inf.
 func (f *Family) Witness(z complex128) Witness {

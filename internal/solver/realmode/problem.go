@@ -25,7 +25,7 @@ func (p *Plant) Problem(ctx context.Context, relaxed optimize.Problem, exhaustiv
 	if imag(relaxed.Region.Max) == 0 {
 		return relaxed
 	}
-	s := &search{Plant: p, ctx: ctx, relaxed: relaxed}
+	s := &objective{Plant: p, ctx: ctx, relaxed: relaxed}
 	if !exhaustive {
 		s.effort.patience = patience(p.n)
 	}
@@ -35,8 +35,8 @@ func (p *Plant) Problem(ctx context.Context, relaxed optimize.Problem, exhaustiv
 	return problem
 }
 
-// A search has the functions of the problem that Plant.Problem returns.
-type search struct {
+// An objective has the functions of the problem that Plant.Problem returns.
+type objective struct {
 	*Plant
 	ctx     context.Context
 	relaxed optimize.Problem
@@ -51,12 +51,12 @@ type search struct {
 	effort effort
 }
 
-func (s *search) Func(z complex128) float64 {
+func (s *objective) Func(z complex128) float64 {
 	value, _ := s.Grad(z)
 	return value
 }
 
-func (s *search) Grad(z complex128) (float64, complex128) {
+func (s *objective) Grad(z complex128) (float64, complex128) {
 	if imag(z) == 0 {
 		value, gradient := s.relaxed.Grad(z)
 		return value, complex(real(gradient), 0)
@@ -65,7 +65,7 @@ func (s *search) Grad(z complex128) (float64, complex128) {
 	return s.gradient(z)
 }
 
-func (s *search) Enclose(z complex128, level float64) (lo, hi float64) {
+func (s *objective) Enclose(z complex128, level float64) (lo, hi float64) {
 	switch lo, hi = s.relaxed.Enclose(z, level); {
 	case imag(z) == 0:
 		return lo, hi
@@ -76,7 +76,7 @@ func (s *search) Enclose(z complex128, level float64) (lo, hi float64) {
 	return s.enclose(z, level)
 }
 
-func (s *search) Bound(c optimize.Cell, level float64) (lower float64, final bool) {
+func (s *objective) Bound(c optimize.Cell, level float64) (lower float64, final bool) {
 	for i, z := range c.Corners() {
 		if _, raised := s.raised.Load(z); raised {
 			c.Values[i], _ = s.relaxed.Enclose(z, level)
@@ -101,7 +101,7 @@ func (s *search) Bound(c optimize.Cell, level float64) (lower float64, final boo
 
 // realBound bounds f on c, given the complex values at its corners: the pairs
 // inside, and the real modes on its lower edge if that is the axis.
-func (s *search) realBound(c optimize.Cell, level float64) verdict {
+func (s *objective) realBound(c optimize.Cell, level float64) verdict {
 	// Where the complex bound may yet take over, cells stay square, as it needs them.
 	v := s.bound(s.ctx, c.Rect, level, slices.Min(c.Values[:]) < level)
 	if imag(c.Min) == 0 {
@@ -114,7 +114,7 @@ func (s *search) realBound(c optimize.Cell, level float64) verdict {
 	return v
 }
 
-func (s *search) CutWidth(c optimize.Cell) bool {
+func (s *objective) CutWidth(c optimize.Cell) bool {
 	s.effort.review() // no Bound is running now
 	_, tooWide := s.tooWide.LoadAndDelete(c.Rect)
 	return tooWide || real(c.Max-c.Min) >= imag(c.Max-c.Min)
@@ -122,7 +122,7 @@ func (s *search) CutWidth(c optimize.Cell) bool {
 
 // relaxedBound returns the complex bound on c, and whether it will reach level
 // on smaller cells for less than a bound for pairs costs.
-func (s *search) relaxedBound(c optimize.Cell, level float64) (lower float64, suffices bool) {
+func (s *objective) relaxedBound(c optimize.Cell, level float64) (lower float64, suffices bool) {
 	width, height := real(c.Max-c.Min), imag(c.Max-c.Min)
 	least := slices.Min(c.Values[:])
 	if least <= level {

@@ -1,4 +1,4 @@
-package radius
+package structured
 
 import (
 	"cmp"
@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
@@ -18,40 +19,36 @@ import (
 // box, f is bounded by a problem in ζ with those terms as slack: the tail.
 // Inside the box, f is searched as it is.
 type chains struct {
-	*search
+	*search.Search
 	st    *structure
 	delay float64 // the longest, in the units of z
-	found candidate
 
 	limitAnchors []complex128
 }
 
-func (s *search) locateOnChains(st *structure) candidate {
-	c := &chains{search: s, st: st, delay: st.h[st.longest()] * st.gain()}
+func (st *structure) locateOnChains(s *search.Search) {
+	c := &chains{Search: s, st: st, delay: st.h[st.longest()] * st.gain()}
 	st.f.Hunt(min(1, 1/c.delay))
 	limit := c.findLimit()
 	c.seed(limit)
-	// Only where E keeps its rank at infinity is the limit sure to be approached.
-	if limit.chart != nil && limit.chart.Continuous() {
-		at := *limit.chart
-		at.mode = func(complex128) complex128 { return cmplx.Inf() }
-		margin := s.allowance // a finite mode wins a tie, unless it is so far out as to be the limit in all but name
-		if st.f.Swamped(c.found.z) {
+	// Only where E keeps its rank at infinity is the limit sure to be approached, and only far to the left.
+	if lo, _ := s.Region().Bounds(); limit.Chart != nil && analytic.Of(limit.Chart).Continuous() && math.IsInf(real(lo), -1) {
+		margin := s.Allowance() // a finite mode wins a tie, unless it is so far out as to be the limit in all but name
+		if st.f.Swamped(s.Found().Z) {
 			margin = -margin
 		}
-		if c.found.chart == nil || limit.value+margin < c.found.value {
-			c.found = candidate{&at, limit.z, limit.value}
+		s.Offer(limit.Value)
+		if limit.Value+margin < s.Found().Value || s.Found().Chart == nil {
+			s.Prefer(limit)
 		}
-		s.best = min(s.best, limit.value)
 	}
-	if c.level() > 0 && !c.over() {
+	if c.Level() > 0 && !c.Over() {
 		c.prove()
 	}
-	return c.found
 }
 
 // tail returns the sphere of ζ that stands for all |z| ≥ reach.
-func (c *chains) tail(s *search, reach float64) []*chart {
+func (c *chains) tail(s *search.Search, reach float64) []*search.Chart {
 	refactor := func(inverted bool) *analytic.Family {
 		return c.st.f.Refactor(func(b analytic.Block) analytic.Factor {
 			// The prompt states are divided by z, and so are all states in the chart of 1/ζ.
@@ -69,8 +66,8 @@ func (c *chains) tail(s *search, reach float64) []*chart {
 	}
 	near, far := refactor(false), refactor(true)
 	if math.IsInf(reach, 1) {
-		_, err := near.FindAnchors(s.ctx)
-		s.fail(err)
+		_, err := near.FindAnchors(s.Context())
+		s.Fail(err)
 		c.limitAnchors = near.Anchors
 	}
 	near.Anchors, far.Anchors = c.limitAnchors, []complex128{0}
@@ -79,20 +76,20 @@ func (c *chains) tail(s *search, reach float64) []*chart {
 			far.Anchors = append(far.Anchors, 1/zeta)
 		}
 	}
-	return s.sphere(near, far, 1, c.st.isReal(), c.modes(c.st, c.st.a[c.st.longest()]))
+	charts := analytic.Sphere(s.Context(), near, far, 1, c.st.isReal(), c.st.modes(s, c.st.a[c.st.longest()]))
+	charts[0].Unconfined, charts[1].Unconfined = true, true
+	return charts
 }
 
 // findLimit minimises the limit of f along the chains.
-func (c *chains) findLimit() (limit candidate) {
-	c.aside(0, func(side *search) {
+func (c *chains) findLimit() (limit search.Point) {
+	c.Aside(search.Side{}, func(side *search.Search) {
 		charts := c.tail(side, math.Inf(1))
-		if side.scout(charts, &limit); !math.IsInf(limit.value, 1) {
-			side.cover(charts, &limit, part)
+		if side.Scout(charts...); !math.IsInf(side.Best(), 1) {
+			side.Cover(search.Everything, charts...)
+			limit = side.Found()
 		}
 	})
-	if math.IsInf(limit.value, 1) {
-		return candidate{}
-	}
 	return limit
 }
 
@@ -110,29 +107,29 @@ func (c *chains) widest() float64 {
 }
 
 // seed descends from the most promising of the modes near the origin and the points along the chains.
-func (c *chains) seed(limit candidate) {
+func (c *chains) seed(limit search.Point) {
 	const descents, fewBranches = 12, 8
 	sum := c.st.a[0].Clone()
 	for _, a := range c.st.a[1:] {
 		sum.AddScaled(1, a)
 	}
-	seeds := slices.Concat(c.modes(c.st, sum), c.modes(c.st, c.st.a[0]), []complex128{0})
-	for _, zeta := range slices.Concat(c.modes(c.st, c.st.a[c.st.longest()]), c.limitAnchors) {
+	seeds := slices.Concat(c.st.modes(c.Search, sum), c.st.modes(c.Search, c.st.a[0]), []complex128{0})
+	for _, zeta := range slices.Concat(c.st.modes(c.Search, c.st.a[c.st.longest()]), c.limitAnchors) {
 		seeds = append(seeds, c.branches(zeta, fewBranches)...)
 	}
-	if limit.chart != nil {
-		seeds = append(seeds, c.branches(limit.chart.mode(limit.z), 10_000)...)
+	if limit.Chart != nil {
+		seeds = append(seeds, c.branches(c.Mode(limit), 10_000)...)
 	}
 	points := c.rank(seeds)
 	for _, p := range points[:min(len(points), descents)] {
 		c.descend(p.X)
 	}
 	// Far out, neighbouring branches differ little, and the best may lie between two seeds.
-	for stride := math.Floor(math.Abs(imag(c.found.z)) * c.delay / (16 * math.Pi)); stride >= 1 && !c.over(); {
-		from, step := c.found, complex(0, 2*math.Pi*stride/c.delay)
-		c.descend(c.alongChain(from.z, step))
-		c.descend(c.alongChain(from.z, -step))
-		if c.found == from || math.Abs(imag(c.found.z))*c.delay > 2*math.Pi*10_000 {
+	for stride := math.Floor(math.Abs(imag(c.Found().Z)) * c.delay / (16 * math.Pi)); stride >= 1 && !c.Over(); {
+		from, step := c.Found(), complex(0, 2*math.Pi*stride/c.delay)
+		c.descend(c.alongChain(from.Z, step))
+		c.descend(c.alongChain(from.Z, -step))
+		if c.Found() == from || math.Abs(imag(c.Found().Z))*c.delay > 2*math.Pi*10_000 {
 			stride = math.Floor(stride / 2)
 		}
 	}
@@ -161,14 +158,15 @@ func (c *chains) alongChain(z, step complex128) complex128 {
 
 // rank evaluates the seeds and returns them best first.
 func (c *chains) rank(seeds []complex128) (points []optimize.Result) {
-	seeds = seeds[:min(len(seeds), c.remaining()/2+1)]
+	seeds = seeds[:min(len(seeds), c.Remaining()/2+1)]
 	for _, z := range seeds {
-		if c.over() || c.remaining() <= 0 {
+		if c.Over() || c.Remaining() <= 0 {
 			break
 		}
 		if cmplx.Abs(z) < 1e100 {
 			p := optimize.Result{X: c.settle(z)[0]}
-			p.Value, c.evaluations = c.st.f.Value(p.X), c.evaluations+1
+			p.Value = c.st.f.Value(p.X)
+			c.Spend(1)
 			points = append(points, p)
 		}
 	}
@@ -198,14 +196,14 @@ func (c *chains) descend(z complex128) {
 		return
 	}
 	starts := c.settle(z)
-	around := square(c.neighbourhood(z))
-	c.scout([]*chart{c.flat(c.st, optimize.Rect{Min: starts[0] + around.Min, Max: starts[0] + around.Max}, starts)}, &c.found)
+	around := search.Square(c.neighbourhood(z))
+	c.Scout(c.st.flat(c.Search, optimize.Rect{Min: starts[0] + around.Min, Max: starts[0] + around.Max}, starts...))
 }
 
 // prove finds the smallest box outside which the tail settles the search, or else takes the widest, and searches it.
 func (c *chains) prove() {
 	const smallest, growth = 4, 3
-	level := min(c.level(), 1e8) // even with no witness there is a bound to prove
+	level := min(c.Level(), 1e8) // even with no witness there is a bound to prove
 	reach := c.widest()
 	outside := c.tailBound(reach, level)
 	for r := float64(smallest); outside >= level && r < reach; r *= growth {
@@ -214,29 +212,22 @@ func (c *chains) prove() {
 		}
 	}
 	if outside > 0 {
-		c.searchBox(c.search, reach, goal{elsewhere: outside, cutoff: min(outside, level)})
-		return
+		c.Cover(min(outside, level), c.st.flat(c.Search, search.Square(reach)))
+	} else { // nothing can be proved, but a short search may still find a better mode
+		c.Aside(search.Side{Limit: 5000}, func(side *search.Search) {
+			side.Offer(c.Best())
+			side.Cover(level, c.st.flat(side, search.Square(min(reach, smallest+50/c.delay))))
+			c.Consider(side.Found())
+		})
 	}
-	// Nothing can be proved, but a short search may still find a better mode.
-	c.aside(5000, func(side *search) {
-		side.best = c.best
-		c.searchBox(side, min(reach, smallest+50/c.delay), goal{cutoff: level})
-	})
+	for _, z := range c.st.f.Hunted() {
+		c.descend(z)
+	}
 }
 
 // tailBound returns a lower bound of f on |z| ≥ reach.
 func (c *chains) tailBound(reach, level float64) (bound float64) {
 	const budget = 20_000
-	c.aside(budget, func(side *search) {
-		bound = side.cover(c.tail(side, reach), new(candidate), goal{cutoff: level})
-	})
+	c.Aside(search.Side{Limit: budget}, func(side *search.Search) { bound = side.Cover(level, c.tail(side, reach)...) })
 	return bound
-}
-
-func (c *chains) searchBox(s *search, reach float64, g goal) {
-	box := s.flat(c.st, square(reach), nil)
-	s.cover([]*chart{box}, &c.found, g)
-	for _, z := range c.st.f.Hunted() {
-		c.descend(z)
-	}
 }

@@ -1,10 +1,10 @@
-package radius
+package structured
 
 import (
-	"github.com/ctrlradius/ctrlradius/internal/input"
+	"slices"
+
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
-	"github.com/ctrlradius/ctrlradius/system"
 )
 
 // perturbed is a system with any number of delays, none included, under the perturbation D·Δ·E.
@@ -16,10 +16,6 @@ type perturbed struct {
 	d     *dense.Complex // nil for the identity
 	e     *dense.Complex // nil for diag(alpha[0]·I, …, I)
 	alpha []float64
-}
-
-func newPerturbed(sys system.Delay, alpha []float64) perturbed {
-	return perturbed{a: input.CopyAll(sys.A), h: append([]float64{0}, sys.H...), b: input.Copy(sys.B), alpha: alpha}
 }
 
 func (p perturbed) isReal() bool { return dense.AllReal(p.a...) && dense.AllReal(p.b, p.d, p.e) }
@@ -127,5 +123,5 @@ func (p perturbed) layOut(z []complex128) []complex128 {
 	if p.e != nil {
 		return z
 	}
-	return withFixedBlocks(z, []polynomial{{p.a, p.alpha}, {[]*dense.Complex{p.b}, ones(1)}})
+	return analytic.Spread(z, append(slices.Repeat([]int{p.b.Rows}, len(p.a)), p.b.Cols), append(slices.Clone(p.alpha), 1))
 }

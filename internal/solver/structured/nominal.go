@@ -1,4 +1,4 @@
-package radius
+package structured
 
 import (
 	"math"
@@ -6,19 +6,19 @@ import (
 	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/norm"
 )
 
 // nominal asks whether the balanced system p is controllable as it stands. If it
 // is not, the result has the lost mode. If that is proved, the result has a positive Lower.
-func (s *search) nominal(p perturbed) (r Result, lost bool) {
+func nominal(s *search.Search, p perturbed) (r search.Result, lost bool) {
 	// With only A[0] and B perturbed, f is σmin W(λ).
-	p.d, p.e, p.alpha = nil, nil, slices.Concat(ones(1), make([]float64, len(p.a)-1))
+	p.d, p.e, p.alpha = nil, nil, append([]float64{1}, make([]float64, len(p.a)-1)...)
 	p = p.withoutFeedback(beyond(p.b))
 	floor := 8 * float64(p.b.Rows) * dense.Eps * math.Hypot(dense.JointNorm(p.a...), p.b.Norm())
-	s.aside(s.remaining()/2, func(side *search) {
-		side.Method, side.RelTol, side.AbsTol, side.Threshold = nil, 1e-6, floor, floor
-		r, _ = side.structuredRadius(p, norm.Operator{})
+	s.Aside(search.Side{Limit: s.Remaining() / 2, OwnMethod: true, RelTol: 1e-6, AbsTol: floor, Threshold: floor}, func(side *search.Search) {
+		r = p.radius(side, norm.Operator{})
 	})
 	return r, r.Value <= floor && p.cancels(r.Lambda, r.Left)
 }

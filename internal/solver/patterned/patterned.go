@@ -1,0 +1,126 @@
+// Package patterned searches for the least real perturbation within a pattern.
+package patterned
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ctrlradius/ctrlradius/internal/parallel"
+	"github.com/ctrlradius/ctrlradius/internal/pattern"
+	"github.com/ctrlradius/ctrlradius/internal/search"
+	"github.com/ctrlradius/ctrlradius/internal/solver/patterned/frobenius"
+	"github.com/ctrlradius/ctrlradius/internal/solver/patterned/stln"
+)
+
+// A patterned is a search for a real perturbation within a pattern. Its search
+// is in the user's units, as the problem keeps a scale of its own.
+//
+// A perturbation is the pattern's least member plus a free part orthogonal to
+// it. The local searches and the lower bound deal with the free part alone.
+type patterned struct {
+	*search.Search
+	problem *frobenius.Problem // nil if the context ended first
+	local   frobenius.Search
+
+	offset float64 // the norm of the least member
+}
+
+// Radius returns the radius of the system [K[0] … K[k] B] = data under a pattern. The error is for a bad pattern.
+func Radius(s *search.Search, data *mat.Dense, shape pattern.Shape, spec pattern.Spec) (search.RealResult, error) {
+	return solve(s, data, shape, spec, (*patterned).searchAll)
+}
+
+// STLN is Radius by the structured total least norm iteration alone.
+func STLN(s *search.Search, data *mat.Dense, shape pattern.Shape, spec pattern.Spec) (search.RealResult, error) {
+	return solve(s, data, shape, spec, (*patterned).tryToeplitz)
+}
+
+func solve(s *search.Search, data *mat.Dense, shape pattern.Shape, spec pattern.Spec, method func(*patterned)) (search.RealResult, error) {
+	p := &patterned{Search: s}
+	space, err := pattern.Resolve(s.Context(), spec, shape)
+	if err != nil && err != s.Context().Err() {
+		return search.RealResult{}, err
+	}
+	if s.Fail(err); err == nil {
+		p.problem, p.offset = frobenius.NewProblem(data, space), mat.Norm(space.Offset, 2)
+		p.local = frobenius.Search{Problem: p.problem, Workers: s.Workers()}
+		s.SetScale(1, math.Hypot(mat.Norm(data, 2), p.offset), shape.States)
+		s.Prove(p.offset)
+	}
+	if !p.done() {
+		method(p)
+	}
+	p.done()
+	w := p.local.Witness()
+	return search.RealResult{Bracket: s.Bracket(w.Norm), Lambda: w.Lambda, Left: w.Left, Delta: w.Delta}, nil
+}
+
+// done reports whether more searching is useless or not allowed.
+func (p *patterned) done() bool {
+	return p.Settled() && p.local.Found() || !p.Continue() || p.Over()
+}
+
+// try runs a local search from each start, until one settles the matter.
+func (p *patterned) try(starts []frobenius.Start) {
+	for batch := range frobenius.Batches(starts) {
+		if p.done() {
+			return
+		}
+		used, cutShort := p.local.Run(p.Context(), batch, p.Remaining())
+		if p.Spend(used); cutShort {
+			p.CutShort()
+		}
+		p.Offer(math.Hypot(p.offset, p.local.Norm()))
+		p.Report()
+	}
+}
+
+// searchAll takes the cheap steps first, so that the others can be skipped once the bounds meet.
+func (p *patterned) searchAll() {
+	const (
+		firstStarts   = 4
+		smallToeplitz = 200 // columns up to which STLN costs less than the other starts
+	)
+	modal := p.problem.ModalStarts(p.Context())
+	first := min(firstStarts, len(modal))
+	p.try(modal[:first])
+
+	bound := newRelaxation(p)
+	bound.begin()
+	if bound.meetsValue() {
+		bound.tighten()
+	}
+
+	p.try(modal[first:])
+	if !p.done() {
+		p.try(p.problem.ScatteredStarts(p.Context()))
+	}
+	if size := p.problem.States * p.problem.Order; size*(size+p.problem.Inputs-1) <= smallToeplitz {
+		p.tryToeplitz()
+	}
+	bound.tighten()
+}
+
+// tryToeplitz runs the iteration for each partition, and finishes on the constraint from where it ends.
+func (p *patterned) tryToeplitz() {
+	if p.done() {
+		return
+	}
+	partitions := stln.Partitions(p.problem)
+	ends := make([]stln.Approximation, len(partitions))
+	share := p.Remaining() / (2 * len(partitions)) // half is kept for the finish
+	p.Fail(parallel.For(p.Context(), p.Workers(), len(partitions), func(i int) {
+		ends[i] = stln.Solve(p.Context(), p.problem, partitions[i], share)
+	}))
+	for _, end := range ends {
+		if p.Spend(end.Evaluations); end.Evaluations == share {
+			p.CutShort()
+		}
+	}
+	for _, end := range ends {
+		if !p.done() {
+			p.try(p.problem.StartsAfter(p.Context(), end.Theta, end.Mode))
+		}
+	}
+}

@@ -1,0 +1,107 @@
+// Package statespace searches for the least σmin[A − λI, B].
+package statespace
+
+import (
+	"math/cmplx"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
+	"github.com/ctrlradius/ctrlradius/internal/search"
+	"github.com/ctrlradius/ctrlradius/optimize"
+)
+
+// A Plant is a scaled state-space system. Its points z are λ/Unit of its search.
+type Plant struct {
+	A, B   *dense.Complex
+	Real   bool
+	Pencil *pencil.Pencil // nil if the context ended first
+
+	s *search.Search
+}
+
+// Radius returns the radius of (a, b) over the region of s. It overwrites a and b.
+func Radius(s *search.Search, a, b *dense.Complex) search.Result {
+	return New(s, a, b, 0).radius()
+}
+
+// New scales a and b in place, sets the scale of s and reduces them. If λ must reach a given modulus,
+// that counts as part of the data, as does the least modulus in the region.
+func New(s *search.Search, a, b *dense.Complex, modulus float64) *Plant {
+	size := max(dense.JointNorm(a, b), modulus, cmplx.Abs(s.Region().Project(0)))
+	scale := dense.UnitScale(size)
+	s.SetScale(1/scale, size*scale, a.Rows)
+	p := Scaled(s, a.Scale(scale), b.Scale(scale))
+	var err error
+	p.Pencil, err = pencil.Reduce(s.Context(), a, b)
+	s.Fail(err)
+	return p
+}
+
+// Scaled returns a plant that has the scale of s already, and no Pencil. It serves only for its Bounds.
+func Scaled(s *search.Search, a, b *dense.Complex) *Plant {
+	return &Plant{s: s, A: a, B: b, Real: dense.AllReal(a, b)}
+}
+
+// minimizers returns a rectangle that holds a minimiser: for each y the best λ is the allowed point nearest to yᴴAy.
+func (p *Plant) minimizers() optimize.Rect {
+	allowed := p.s.Region().Scaled(p.s.Unit())
+	if center, ok := pencil.Circular(p.A, p.B); ok {
+		if from, direction, ok := allowed.Ray(center); ok {
+			reach := p.A.Clone().AddDiagonal(-center).Norm()
+			return optimize.Rect{Min: from + complex(min(direction*reach, 0), 0), Max: from + complex(max(direction*reach, 0), 0)}
+		}
+	}
+	var r optimize.Rect
+	r.Min, r.Max = allowed.Shadow(pencil.Range(p.A))
+	return search.UpperHalf(r, p.Real)
+}
+
+// Chart returns the minimisation over a rectangle that holds a minimiser.
+func (p *Plant) Chart() *search.Chart {
+	box := p.minimizers()
+	bounds := p.Bounds(box)
+	return &search.Chart{
+		Scale: p.s.Unit(), Real: p.Real, BoundHull: bounds.Hull,
+		Problem: optimize.Problem{
+			Region: box, Nonnegative: true, Func: p.Pencil.Value, Enclose: p.Pencil.Enclose, Bound: bounds.Cell,
+			Grad: func(z complex128) (float64, complex128) {
+				f, grad := p.Pencil.Gradient(z)
+				bounds.note(z, f)
+				return f, grad
+			},
+		},
+	}
+}
+
+func (p *Plant) radius() search.Result {
+	s := p.s
+	if p.Pencil == nil { // any unit vector gives a witness
+		y := make([]complex128, p.A.Rows)
+		y[0] = 1
+		return p.result(search.Point{Chart: &search.Chart{Scale: s.Unit()}, Z: s.Region().Scaled(s.Unit()).Project(p.A.At(0, 0))}, y)
+	}
+	if p.A.Rows < 20 && !s.ForeignMethod() && p.Pencil.WeakestLink() > 1e-3 {
+		s.UseOneWorker()
+	}
+	chart := p.Chart()
+	// Branch and bound finds the basins for less than the eigenvalues cost, unless a weak link makes them narrow.
+	if s.ForeignMethod() || p.A.Rows <= 300 && p.Pencil.WeakestLink() < 1e-7 {
+		values, _ := Eigenvalues(s.Context(), p.A)
+		for _, lambda := range values {
+			if imag(lambda) >= 0 || !p.Real {
+				chart.Problem.Starts = append(chart.Problem.Starts, lambda)
+			}
+		}
+	}
+	s.Cover(search.Everything, chart)
+	at := s.PreferReal(s.FoundOr(chart))
+	_, y := p.Pencil.Left(at.Z)
+	return p.result(at, y)
+}
+
+// result returns the witness Δ = −y·yᴴ·[A − λI, B], which is exact for any unit y.
+func (p *Plant) result(at search.Point, y []complex128) search.Result {
+	z := append(p.A.MulVecH(y), p.B.MulVecH(y)...)
+	dense.Axpy(z[:len(y)], -cmplx.Conj(at.Z), y)
+	return p.s.Result(search.RankOne{Value: dense.Norm(z), Left: y, U: y, Z: z}, p.s.Mode(at))
+}
