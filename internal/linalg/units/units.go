@@ -1,0 +1,62 @@
+// Package units finds powers of two for the states and inputs of a system that make its entries of like size.
+package units
+
+import (
+	"context"
+	"math"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+)
+
+// A Scaling holds exponents of two. With T = diag(2^States) and U = diag(2^Inputs),
+// the substitution x = T·x̃, u = U·ũ turns (A, B) into (T⁻¹·A·T, T⁻¹·B·U).
+// A long chain can take the exponents past the range of a float64.
+type Scaling struct {
+	States, Inputs []int
+	Rate           int // the mean nonzero entry of the scaled pair is about 2^Rate
+}
+
+// Balance returns the scaling that minimises Σ (x − log x), where x is the size of a nonzero
+// entry of the scaled pair over the mean of those sizes.
+//
+// The sum is convex in the exponents, and only one scaled pair attains its minimum. So that pair
+// does not depend on the units given, but for rounding to powers of two and a limit on the effort.
+// An entry of rounding size pulls on the result no harder than any other small one.
+// The only error is that of the context.
+func Balance(ctx context.Context, a, b *dense.Complex) (Scaling, error) {
+	n := a.Rows
+	g := graph{nodes: make([]node, n+b.Cols)}
+	g.connect(a, 0)
+	g.connect(b, n)
+	if err := g.relax(ctx); err != nil {
+		return Scaling{}, err
+	}
+	exponents := make([]int, len(g.nodes))
+	for i, v := range g.nodes {
+		exponents[i] = nearestExponent(v.unit)
+	}
+	return Scaling{States: exponents[:n:n], Inputs: exponents[n:], Rate: nearestExponent(g.rate)}, nil
+}
+
+func nearestExponent(log float64) int { return int(math.Round(log / math.Ln2)) }
+
+// Apply returns the scaled pair divided by 2^Rate, whose entries are about 1. Only underflow rounds them.
+func (s Scaling) Apply(a, b *dense.Complex) (scaledA, scaledB *dense.Complex) {
+	return Rescale(a, s.States, s.States, -s.Rate), Rescale(b, s.States, s.Inputs, -s.Rate)
+}
+
+// Rescale returns a copy of a with entry (i, j) multiplied by 2^(cols[j] − rows[i] + shift).
+func Rescale(a *dense.Complex, rows, cols []int, shift int) *dense.Complex {
+	scaled := a.Clone()
+	for j := range a.Cols {
+		for i, v := range a.Col(j) {
+			scaled.Set(i, j, Ldexp(v, cols[j]-rows[i]+shift))
+		}
+	}
+	return scaled
+}
+
+// Ldexp returns z·2^exp.
+func Ldexp(z complex128, exp int) complex128 {
+	return complex(math.Ldexp(real(z), exp), math.Ldexp(imag(z), exp))
+}
