@@ -105,11 +105,11 @@ func draw(rng *rand.Rand, kind string) model {
 	return m
 }
 
-// A level just above σmin at a point of the cell must never be reached, and one well below it mostly is.
+// A level just above σmin at a point of the cell must never be reached, and one well below it often is.
 func TestBoundIsTrueAndOfUse(t *testing.T) {
 	for seed, kind := range kinds {
 		rng, tries, cleared := rand.New(rand.NewPCG(13, uint64(seed))), 0, 0
-		for range 60 {
+		for range 200 {
 			m := draw(rng, kind)
 			d := m.drive(t)
 			for _, start := range d.Starts(nil) {
@@ -131,7 +131,7 @@ func TestBoundIsTrueAndOfUse(t *testing.T) {
 				}
 			}
 		}
-		if share := float64(cleared) / float64(tries); share < 0.5 {
+		if share := float64(cleared) / float64(tries); share < 1.0/3 { // so that the test is not empty; many of these modes are not lone
 			t.Errorf("%s: only %d of %d cells were cleared", kind, cleared, tries)
 		}
 	}

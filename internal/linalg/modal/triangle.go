@@ -2,7 +2,6 @@ package modal
 
 import (
 	"context"
-	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
@@ -105,14 +104,12 @@ func (d *triangle) eliminate(ctx context.Context, t *dense.Complex) (*dense.Comp
 	return u, nil
 }
 
-// spread returns the median modulus of the poles.
-func spread(poles []complex128) float64 {
-	sizes := make([]float64, len(poles))
-	for i, pole := range poles {
-		sizes[i] = dense.Abs(pole)
+// spread returns the mean modulus of the poles.
+func spread(poles []complex128) (mean float64) {
+	for _, pole := range poles {
+		mean += dense.Abs(pole) / float64(len(poles))
 	}
-	slices.Sort(sizes)
-	return sizes[len(sizes)/2]
+	return mean
 }
 
 // addProduct computes sum += h·D.
