@@ -76,10 +76,10 @@ func (f *field) axpy(y []uint64, s uint64, x []uint64) {
 	}
 }
 
+func (f *field) scale(x []uint64, s uint64) { f.axpy(x, f.add(s, f.p-1), x) }
+
 // normalize scales x so that x[k] is 1.
-func (f *field) normalize(x []uint64, k int) {
-	f.axpy(x, f.add(f.inv(x[k]), f.p-1), x)
-}
+func (f *field) normalize(x []uint64, k int) { f.scale(x, f.inv(x[k])) }
 
 // eliminate makes y[k] zero by a multiple of x, where x[k] is 1.
 func (f *field) eliminate(y, x []uint64, k int) { f.axpy(y, f.neg(y[k]), x) }
