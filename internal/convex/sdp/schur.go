@@ -3,8 +3,7 @@ package sdp
 import (
 	"context"
 
-	"gonum.org/v1/gonum/mat"
-
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
 )
 
@@ -43,7 +42,7 @@ func newSchur(a [][]Entry, workers int) *schur {
 
 // factorize computes L a panel of columns at a time. M is never stored: each
 // element is formed as it is needed.
-func (s *schur) factorize(ctx context.Context, g *mat.Dense) error {
+func (s *schur) factorize(ctx context.Context, g *dense.Real) error {
 	w := wideGram(g)
 	m := len(s.a)
 	for first := 0; first < m; first += panelRows {
@@ -110,14 +109,14 @@ func schurElement(a, b []Entry, w []wideVector) wide {
 }
 
 // wideGram returns the rows of GGᵀ.
-func wideGram(g *mat.Dense) []wideVector {
-	n, _ := g.Dims()
+func wideGram(g *dense.Real) []wideVector {
+	n, rows := g.Rows, g.H()
 	zero := make([]float64, n)
 	w := make([]wideVector, n)
 	for i := range w {
 		w[i] = newWideVector(n)
 		for j := 0; j <= i; j++ {
-			v := dot(wideVector{g.RawRowView(i), zero}, wideVector{g.RawRowView(j), zero})
+			v := dot(wideVector{rows.Col(i), zero}, wideVector{rows.Col(j), zero})
 			w[i].set(j, v)
 			w[j].set(i, v)
 		}

@@ -13,12 +13,12 @@
 package sdp
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
@@ -35,20 +35,20 @@ type Entry struct {
 
 // Problem is a semidefinite program of order N in len(A) unknowns.
 type Problem struct {
-	C *mat.SymDense // N×N
-	A [][]Entry     // each Aᵢ as a sum of entries; linearly independent
-	B []float64     // the objective, one element for each Aᵢ
+	C *dense.Real // N×N, symmetric
+	A [][]Entry   // each Aᵢ as a sum of entries; linearly independent
+	B []float64   // the objective, one element for each Aᵢ
 }
 
 // Slack returns S(y).
-func (p *Problem) Slack(y []float64) *mat.Dense {
-	s := mat.DenseCopyOf(p.C)
+func (p *Problem) Slack(y []float64) *dense.Real {
+	s := p.C.Clone()
 	p.addCombination(s, y)
 	return s
 }
 
 // addCombination adds Σ yᵢAᵢ to dst.
-func (p *Problem) addCombination(dst *mat.Dense, y []float64) {
+func (p *Problem) addCombination(dst *dense.Real, y []float64) {
 	for i, a := range p.A {
 		for _, e := range a {
 			v := y[i] * e.Value
@@ -59,7 +59,7 @@ func (p *Problem) addCombination(dst *mat.Dense, y []float64) {
 }
 
 // inner returns ⟨a, x⟩.
-func inner(a []Entry, x *mat.Dense) float64 {
+func inner(a []Entry, x *dense.Real) float64 {
 	var sum float64
 	for _, e := range a {
 		sum += e.Value * (x.At(e.Row, e.Col) + x.At(e.Col, e.Row))
@@ -81,7 +81,7 @@ type Iterate struct {
 type Solver struct {
 	problem *Problem
 	y       []float64
-	g       *mat.Dense
+	g       *dense.Real
 	lambda  []float64
 	// infeasibility is the share of the starting residuals that remains.
 	infeasibility float64
@@ -96,7 +96,7 @@ func NewSolver(p *Problem, size []float64, mu float64, workers int) *Solver {
 	s := &Solver{
 		problem:       p,
 		y:             make([]float64, len(p.A)),
-		g:             mat.NewDense(n, n, nil),
+		g:             dense.New[float64](n, n),
 		lambda:        make([]float64, n),
 		infeasibility: 1,
 		schur:         newSchur(p.A, workers),
@@ -113,6 +113,8 @@ const (
 	boundaryFraction = 0.95
 	// shortestStep is the step length below which the solver has stalled.
 	shortestStep = 1e-6
+	// feasible is the share of the starting residuals that counts as none. It only decides when to stop.
+	feasible = 1e-8
 )
 
 // Step makes one predictor-corrector step, in O(len(A)³ + N³) time. The error
@@ -126,33 +128,32 @@ func (s *Solver) Step(ctx context.Context) (Iterate, error) {
 	if err := s.schur.factorize(ctx, s.g); err != nil {
 		return Iterate{}, err
 	}
-	residual := congruence(s.g.T(), slack)
-	addDiagonal(residual, -1, s.lambda)
+	residual := addDiagonal(congruence(s.g.H(), slack), -1, s.lambda)
 
 	predictor := s.newton(s.predictorTarget(), residual)
-	centring := math.Pow(1-min(1, s.longestStep(predictor)), 2)
+	centring := math.Pow(1-min(1, s.longestStep(ctx, predictor)), 2)
 	corrector := s.newton(s.correctorTarget(predictor, centring), residual)
-	length := min(1, boundaryFraction*s.longestStep(corrector))
-	if length < shortestStep || !s.advance(corrector, length) {
-		return Iterate{}, ErrStalled
+	length := min(1, boundaryFraction*s.longestStep(ctx, corrector))
+	if length < shortestStep || s.advance(ctx, corrector, length) != nil {
+		return Iterate{}, cmp.Or(ctx.Err(), ErrStalled)
 	}
 	return Iterate{
 		Y:         s.y,
 		Objective: floats.Dot(s.problem.B, s.y),
 		Gap:       s.gap(),
-		Feasible:  s.infeasibility < 1e-8,
+		Feasible:  s.infeasibility < feasible,
 	}, nil
 }
 
 func (s *Solver) gap() float64 { return floats.Dot(s.lambda, s.lambda) }
 
 // gapRounding estimates how far rounding the slack matrix moves the gap.
-func (s *Solver) gapRounding(slack *mat.Dense) float64 {
+func (s *Solver) gapRounding(slack *dense.Real) float64 {
 	var sum float64
 	for i := range s.lambda {
 		var x float64
-		for j, g := range s.g.RawRowView(i) {
-			x += g * g * s.lambda[j]
+		for j, lambda := range s.lambda {
+			x += dense.Abs2(s.g.At(i, j)) * lambda
 		}
 		sum += x * (math.Abs(slack.At(i, i)) + math.Abs(s.problem.C.At(i, i)))
 	}
@@ -161,35 +162,20 @@ func (s *Solver) gapRounding(slack *mat.Dense) float64 {
 
 // advance moves along d and restores the scaled form. With the new scaled
 // iterates UₓᵀUₓ and UₛᵀUₛ, and the SVD UₛUₓᵀ = UΛVᵀ, G becomes G·UₓᵀVΛ^(−1/2).
-func (s *Solver) advance(d direction, length float64) (ok bool) {
-	ux, okX := s.choleskyAfter(d.x, length)
-	us, okS := s.choleskyAfter(d.s, length)
-	if !okX || !okS {
-		return false
+func (s *Solver) advance(ctx context.Context, d direction, length float64) error {
+	ux, us := addDiagonal(d.x.Scale(length), 1, s.lambda), addDiagonal(d.s.Scale(length), 1, s.lambda)
+	if err := errors.Join(dense.Cholesky(ctx, ux), dense.Cholesky(ctx, us)); err != nil {
+		return err
 	}
-	var product, v mat.Dense
-	product.Mul(us, ux.T())
-	var svd mat.SVD
-	if !finite(&product) || !svd.Factorize(&product, mat.SVDThinV) {
-		return false
+	svd, err := dense.ThinSVD(ctx, dense.Mul(us, ux.H()))
+	if err != nil {
+		return err
 	}
-	svd.Values(s.lambda)
-	svd.VTo(&v)
-	v.Apply(func(_, j int, x float64) float64 { return x / math.Sqrt(s.lambda[j]) }, &v)
-	product.Mul(ux.T(), &v)
-	s.g.Mul(s.g, &product)
-
+	for j, lambda := range svd.S {
+		dense.Scale(svd.V.Col(j), 1/math.Sqrt(lambda))
+	}
+	s.g, s.lambda = dense.Mul(s.g, dense.MulH(ux, svd.V)), svd.S
 	s.y = floats.AddScaledTo(make([]float64, len(s.y)), s.y, length, d.y)
 	s.infeasibility *= 1 - length
-	return true
-}
-
-// choleskyAfter returns the upper Cholesky factor of Λ + length·delta.
-func (s *Solver) choleskyAfter(delta *mat.Dense, length float64) (mat.Triangular, bool) {
-	var next mat.Dense
-	next.Scale(length, delta)
-	addDiagonal(&next, 1, s.lambda)
-	var chol mat.Cholesky
-	ok := chol.Factorize(upperSymmetric(&next))
-	return chol.RawU(), ok
+	return nil
 }

@@ -10,6 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 func identityEntries(n int, scale float64) []Entry {
@@ -21,7 +23,7 @@ func identityEntries(n int, scale float64) []Entry {
 }
 
 func unitStart(p *Problem, workers int) *Solver {
-	return NewSolver(p, slices.Repeat([]float64{100}, p.C.SymmetricDim()), 1e4, workers)
+	return NewSolver(p, slices.Repeat([]float64{100}, p.C.Rows), 1e4, workers)
 }
 
 // solve returns the last iterate before the solver stalls.
@@ -49,13 +51,13 @@ func smallestEigenvalue(n int) (*Problem, float64) {
 			c.SetSym(i-1, i, -1)
 		}
 	}
-	return &Problem{C: c, A: [][]Entry{identityEntries(n, -1)}, B: []float64{1}}, 2 - 2*math.Cos(math.Pi/float64(n+1))
+	return &Problem{C: dense.FromGonum(c), A: [][]Entry{identityEntries(n, -1)}, B: []float64{1}}, 2 - 2*math.Cos(math.Pi/float64(n+1))
 }
 
 // lovaszTheta is minus the Lovász number of a cycle of odd length.
 func lovaszTheta(n int) (*Problem, float64) {
 	p := &Problem{
-		C: mat.NewSymDense(n, slices.Repeat([]float64{-1}, n*n)),
+		C: dense.FromGonum(mat.NewSymDense(n, slices.Repeat([]float64{-1}, n*n))),
 		A: [][]Entry{identityEntries(n, 1)},
 		B: append([]float64{-1}, make([]float64, n)...),
 	}
@@ -69,7 +71,7 @@ func lovaszTheta(n int) (*Problem, float64) {
 // quarticMinimum is the least value of x⁴ − 3x² + 1, by a sum of squares in 1, x, x².
 func quarticMinimum() (*Problem, float64) {
 	return &Problem{
-		C: mat.NewSymDense(3, []float64{1, 0, 0, 0, -3, 0, 0, 0, 1}),
+		C: dense.FromGonum(mat.NewSymDense(3, []float64{1, 0, 0, 0, -3, 0, 0, 0, 1})),
 		A: [][]Entry{{{0, 0, -0.5}}, {{1, 1, 1}, {0, 2, -1}}},
 		B: []float64{1, 0},
 	}, -1.25
@@ -78,7 +80,7 @@ func quarticMinimum() (*Problem, float64) {
 // linearProgram is: maximise y₀ + 2y₁ subject to y₀ ≤ 3, y₁ ≤ 2, y₀ + y₁ ≤ 4.
 func linearProgram() (*Problem, float64) {
 	return &Problem{
-		C: mat.NewSymDense(3, []float64{3, 0, 0, 0, 2, 0, 0, 0, 4}),
+		C: dense.FromGonum(mat.NewSymDense(3, []float64{3, 0, 0, 0, 2, 0, 0, 0, 4})),
 		A: [][]Entry{{{0, 0, -0.5}, {2, 2, -0.5}}, {{1, 1, -0.5}, {2, 2, -0.5}}},
 		B: []float64{1, 2},
 	}, 6
@@ -108,10 +110,10 @@ func planted(n, unknowns int) (*Problem, float64) {
 	y := make([]float64, len(p.A))
 	for i, a := range p.A {
 		y[i] = rng.NormFloat64()
-		p.B = append(p.B, -inner(a, &x))
+		p.B = append(p.B, -inner(a, dense.FromGonum(&x)))
 	}
-	p.addCombination(&s, y)
-	p.C = upperSymmetric(&s)
+	p.C = dense.FromGonum(&s)
+	p.addCombination(p.C, y)
 	return p, -floats.Dot(p.B, y)
 }
 
@@ -133,7 +135,7 @@ func TestKnownOptima(t *testing.T) {
 				t.Fatalf("objective %v, gap %g, feasible %t; want %v", it.Objective, it.Gap, it.Feasible, want)
 			}
 			var eigen mat.EigenSym
-			if !eigen.Factorize(upperSymmetric(p.Slack(it.Y)), true) || eigen.RawValues()[0] < -1e-13 {
+			if !eigen.Factorize(mat.NewSymDense(p.C.Rows, p.Slack(it.Y).Data), true) || eigen.RawValues()[0] < -1e-13 {
 				t.Errorf("the slack matrix has the eigenvalues %v", eigen.RawValues())
 			}
 		})
@@ -142,10 +144,10 @@ func TestKnownOptima(t *testing.T) {
 
 func TestHopelessProblemsAreNotCalledSolved(t *testing.T) {
 	for name, p := range map[string]*Problem{
-		"infeasible": {C: mat.NewSymDense(2, []float64{-1, 0, 0, -1}), A: [][]Entry{{{0, 0, 1}, {1, 1, -1}}}, B: []float64{1}},
-		"unbounded":  {C: mat.NewSymDense(1, []float64{1}), A: [][]Entry{{{0, 0, 1}}}, B: []float64{1}},
-		"NaN in C":   {C: mat.NewSymDense(2, []float64{1, math.NaN(), 0, 1}), A: [][]Entry{{{0, 0, -1}}}, B: []float64{1}},
-		"Inf in A":   {C: mat.NewSymDense(2, []float64{1, 0, 0, 1}), A: [][]Entry{{{0, 1, math.Inf(1)}}}, B: []float64{1}},
+		"infeasible": {C: dense.FromGonum(mat.NewSymDense(2, []float64{-1, 0, 0, -1})), A: [][]Entry{{{0, 0, 1}, {1, 1, -1}}}, B: []float64{1}},
+		"unbounded":  {C: dense.FromGonum(mat.NewSymDense(1, []float64{1})), A: [][]Entry{{{0, 0, 1}}}, B: []float64{1}},
+		"NaN in C":   {C: dense.FromGonum(mat.NewSymDense(2, []float64{1, math.NaN(), 0, 1})), A: [][]Entry{{{0, 0, -1}}}, B: []float64{1}},
+		"Inf in A":   {C: dense.FromGonum(mat.NewSymDense(2, []float64{1, 0, 0, 1})), A: [][]Entry{{{0, 1, math.Inf(1)}}}, B: []float64{1}},
 	} {
 		if it := solve(t, unitStart(p, 1)); it.Feasible {
 			t.Errorf("%s: got %+v", name, it)

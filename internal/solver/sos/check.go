@@ -1,14 +1,12 @@
 package sos
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
 	"math/cmplx"
 	"slices"
-
-	"gonum.org/v1/gonum/lapack/lapack64"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
@@ -126,6 +124,7 @@ func equilibration(a *dense.Complex) (scale []float64, ok bool) {
 // represent R exactly. E puts the error of each coefficient into the block
 // where it weighs least.
 func (p *polynomial) distanceToExact(gram *dense.Complex, scale []float64, bound float64) (float64, error) {
+	const slack = 4 // a larger residual would still be allowed for, but means that gram is for another system
 	var squares float64
 	for _, t := range p.terms {
 		// A complex product adds two real ones to each part, and every block one more.
@@ -137,15 +136,15 @@ func (p *polynomial) distanceToExact(gram *dense.Complex, scale []float64, bound
 				for _, b := range t.blocks {
 					i, j := b.row*p.n+r, b.col*p.n+c
 					residual -= gram.At(i, j)
-					magnitude += abs1(gram.At(i, j))
+					magnitude += dense.Abs1(gram.At(i, j))
 					weight = min(weight, scale[i]*scale[j])
 				}
 				rounding := relative*magnitude + underflow
-				if !(abs1(residual) <= 4*rounding) {
+				if !(dense.Abs1(residual) <= slack*rounding) {
 					return 0, fmt.Errorf("its Gram matrix and Lower do not give element (%d, %d) of the coefficient of λ^%d·λ̄^%d",
 						r, c, t.power, t.conjPower)
 				}
-				e := (abs1(residual) + rounding) * weight
+				e := (dense.Abs1(residual) + rounding) * weight
 				squares += e * e
 			}
 		}
@@ -161,40 +160,26 @@ func (p *polynomial) distanceToExact(gram *dense.Complex, scale []float64, bound
 // units cover the scaling, the shift, and division by way of a reciprocal.
 func eigenvaluesExceed(a *dense.Complex, scale []float64, margin float64) bool {
 	s := embed(a, !dense.AllReal(a))
-	order := s.SymmetricDim()
+	order := s.Rows
 	shift := margin + float64(order+8)*float64(order)*roundoff
-	for i := range order {
-		for j := i; j < order; j++ {
-			v := s.At(i, j) * scale[i%len(scale)] * scale[j%len(scale)]
-			if i == j {
-				v -= shift
-			}
-			if !(math.Abs(v) <= 1) {
-				return false
-			}
-			s.SetSym(i, j, v)
+	for j := range order {
+		for i, v := range s.Col(j)[:j+1] {
+			s.Set(i, j, v*scale[i%len(scale)]*scale[j%len(scale)])
 		}
 	}
-	_, ok := lapack64.Potrf(s.RawSymmetric())
-	return ok
+	return dense.Cholesky(context.Background(), s.AddDiagonal(-shift)) == nil
 }
 
 // embed returns [Re a, −Im a; Im a, Re a], which has the eigenvalues of the
 // Hermitian a, or Re a alone if not doubled.
-func embed(a *dense.Complex, doubled bool) *mat.SymDense {
-	n := a.Rows
-	order := n
+func embed(a *dense.Complex, doubled bool) *dense.Real {
+	n, s := a.Rows, dense.Convert[float64](a)
 	if doubled {
-		order = 2 * n
-	}
-	s := mat.NewSymDense(order, nil)
-	for i := range n {
+		s = dense.BlockDiagonal(s, s)
 		for j := range n {
-			v := a.At(i, j)
-			s.SetSym(i, j, real(v))
-			if doubled {
-				s.SetSym(n+i, n+j, real(v))
-				s.SetSym(n+i, j, imag(v))
+			for i, v := range a.Col(j) {
+				s.Set(n+i, j, imag(v))
+				s.Set(j, n+i, imag(v))
 			}
 		}
 	}

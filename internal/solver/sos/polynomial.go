@@ -4,8 +4,6 @@ import (
 	"math"
 	"math/cmplx"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
@@ -24,7 +22,7 @@ type polynomial struct {
 	// Block (i, j) of atZero is the coefficient of λⁱλ̄ʲ for ρ = 0. Each element
 	// is a sum of at most products products, whose magnitudes sum to magnitude.
 	atZero    *dense.Complex
-	magnitude *mat.Dense
+	magnitude *dense.Real
 	products  int
 }
 
@@ -33,7 +31,7 @@ func newPolynomial(sys System, u units) *polynomial {
 	p := &polynomial{
 		n: n, k: k, units: u, alpha: sys.Alpha, basis: monomials(k, u),
 		atZero:    dense.New[complex128]((k+1)*n, (k+1)*n),
-		magnitude: mat.NewDense((k+1)*n, (k+1)*n, nil),
+		magnitude: dense.New[float64]((k+1)*n, (k+1)*n),
 		products:  n + sys.B.Cols,
 	}
 	p.terms = terms(p.basis)
@@ -56,7 +54,7 @@ func (p *polynomial) addOuterProduct(offset int, f [][]complex128) {
 			for l, a := range f[r] {
 				b := f[c][l]
 				sum += a * cmplx.Conj(b)
-				magnitude += (abs1(a) + underflow) * (abs1(b) + underflow)
+				magnitude += (dense.Abs1(a) + underflow) * (dense.Abs1(b) + underflow)
 			}
 			if i == j {
 				sum = complex(real(sum), 0)
@@ -105,5 +103,3 @@ func scaledProduct(a, b float64, exp int) float64 {
 	fb, eb := math.Frexp(b)
 	return math.Ldexp(fa*fb, ea+eb+exp)
 }
-
-func abs1(z complex128) float64 { return math.Abs(real(z)) + math.Abs(imag(z)) }

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/ctrlradius/ctrlradius/internal/convex/sdp"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // chooseUnits makes the lowest and highest coefficients of R equal in size, and
@@ -12,9 +11,9 @@ import (
 func chooseUnits(sys System) units {
 	var degrees []int
 	var sizes []float64 // log₂ of the larger of Kᵢ and αᵢB
-	inputs := logLargest(sys.B)
+	inputs := math.Logb(sys.B.Norm())
 	for d, k := range sys.K {
-		if size := max(logLargest(k), math.Logb(sys.Alpha[d])+inputs); !math.IsInf(size, -1) {
+		if size := max(math.Logb(k.Norm()), math.Logb(sys.Alpha[d])+inputs); !math.IsInf(size, -1) {
 			degrees, sizes = append(degrees, d), append(sizes, size)
 		}
 	}
@@ -30,17 +29,6 @@ func chooseUnits(sys System) units {
 	return u
 }
 
-// logLargest returns the binary exponent of the largest entry, or −Inf.
-func logLargest(a *dense.Complex) float64 {
-	var largest float64
-	for j := range a.Cols {
-		for _, v := range a.Col(j) {
-			largest = max(largest, math.Abs(real(v)), math.Abs(imag(v)))
-		}
-	}
-	return math.Logb(largest)
-}
-
 // largestWeightExp returns the binary exponent of the largest weight in units u.
 func largestWeightExp(alpha []float64, u units) int {
 	largest := math.Inf(-1)
@@ -53,9 +41,10 @@ func largestWeightExp(alpha []float64, u units) int {
 // typicalDiagonal estimates the diagonal of the Gram matrix for state r at each
 // degree: the least log-concave sequence above the coefficients of |λ|²ᵈ.
 func (p *polynomial) typicalDiagonal(r int) []float64 {
+	const least = 0x1p-600 // stands in for zero, with room for products
 	size := make([]float64, p.k+1)
 	for d := range size {
-		size[d] = max(real(p.atZero.At(d*p.n+r, d*p.n+r)), 0x1p-600)
+		size[d] = max(real(p.atZero.At(d*p.n+r, d*p.n+r)), least)
 	}
 	for low := range size {
 		for high := low + 2; high <= p.k; high++ {
@@ -73,7 +62,7 @@ func (p *polynomial) typicalDiagonal(r int) []float64 {
 func (p *program) newSolver(workers int) *sdp.Solver {
 	const headroom = 100
 	n := p.poly.n
-	size := make([]float64, p.C.SymmetricDim())
+	size := make([]float64, p.C.Rows)
 	for r := range n {
 		typical := p.poly.typicalDiagonal(r)
 		for i := r; i < len(size); i += n {

@@ -114,7 +114,8 @@ func (s *search) offer(p *program, y []float64) {
 // furthestProved goes from an iterate that passes the check toward one that is
 // too near the cone's boundary to pass, as far as the check allows.
 func (p *program) furthestProved(proved, failed []float64) []float64 {
-	for range 12 {
+	const halvings = 12
+	for range halvings {
 		middle := make([]float64, len(proved))
 		for i := range middle {
 			middle[i] = (proved[i] + failed[i]) / 2
@@ -134,10 +135,14 @@ func (p *program) furthestProved(proved, failed []float64) []float64 {
 // point. Raising the weight there cures both, at a cost to the bound that falls
 // with the weight until rounding takes over; so ever smaller ones are tried.
 func weightsToTry(p *polynomial) [][]float64 {
-	singular := slices.DeleteFunc([]int{0, p.k}, func(d int) bool { return p.definiteAt(d, 1e-11) })
+	const (
+		nearlySingular     = 1e-11 // relative to the diagonal; it only chooses what to try
+		stepBits, lastBits = 4, 24 // the square of a weight 2⁻²⁴ times the largest is near rounding
+	)
+	singular := slices.DeleteFunc([]int{0, p.k}, func(d int) bool { return p.definiteAt(d, nearlySingular) })
 	largest := largestWeightExp(p.alpha, p.units)
 	var list [][]float64
-	for drop := 4; drop <= 24; drop += 4 {
+	for drop := stepBits; drop <= lastBits; drop += stepBits {
 		alpha := slices.Clone(p.alpha)
 		for _, d := range singular {
 			floor := math.Ldexp(1, largest-drop+p.units.exp(d))

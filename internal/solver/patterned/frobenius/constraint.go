@@ -1,6 +1,8 @@
 package frobenius
 
 import (
+	"math/cmplx"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
@@ -20,6 +22,7 @@ type constraint struct {
 	point   point
 	weights weights
 	byTheta sparseRows // row j is ∂c/∂θ[j]
+	scratch dense.Complex
 }
 
 // newConstraint prepares for the points that share a chart and frozen
@@ -79,82 +82,69 @@ func (c *constraint) shifted(pt point, step []float64) point {
 // axis is the direction in which real coordinate i moves its entry of x.
 func axis(i int) complex128 { return [2]complex128{1, 1i}[i%2] }
 
-// addRow adds factor times one row of [Σ w[i]·K[i], w[k+1]·B] to dst.
-func (p *Problem) addRow(dst []complex128, factor complex128, row []float64, w []complex128) {
+// transposeAt stores [Σ w[i]·K[i], w[k+1]·B]ᵀ, with the blocks of data, in dst and returns it.
+func (p *Problem) transposeAt(dst *dense.Complex, data *mat.Dense, w []complex128) *dense.Complex {
+	dst.Reset(p.constraints(), p.States)
 	for block, weight := range w {
-		if weight *= factor; weight == 0 {
-			continue
-		}
 		from, to := p.Columns(block)
-		out := dst[p.firstConstraint(block):]
-		for j, v := range row[from:to] {
-			out[j] += dense.Times(v, weight)
+		for r := 0; r < p.States && weight != 0; r++ {
+			out := dst.Col(r)[p.firstConstraint(block):]
+			for j, v := range data.RawRowView(r)[from:to] {
+				out[j] += complex(v*real(weight), v*imag(weight))
+			}
 		}
 	}
-}
-
-// combination returns uᵀ[Σ w[i]·K[i], w[k+1]·B], with the blocks of data.
-func (p *Problem) combination(data *mat.Dense, u, w []complex128) []complex128 {
-	sum := make([]complex128, p.constraints())
-	for r, factor := range u {
-		p.addRow(sum, factor, data.RawRowView(r), w)
-	}
-	return sum
+	return dst
 }
 
 // residual returns c for the system in data.
 func (c *constraint) residual(data *mat.Dense) []float64 {
 	out := make([]float64, c.equations)
-	c.split(out, 1, 1, c.combination(data, c.point.vector(), c.weights.value))
+	c.split(out, 1, c.transposeAt(&c.scratch, data, c.weights.value).MulVec(c.point.vector()))
 	return out
 }
 
-// split stores factor·v as real equations in every stride-th place of dst.
-func (c *constraint) split(dst []float64, stride int, factor complex128, v []complex128) {
+// split stores factor·v in dst as real equations.
+func (c *constraint) split(dst []float64, factor complex128, v []complex128) {
 	for j, z := range v {
 		z *= factor
 		re, im := c.parts(j)
-		dst[re*stride] = real(z)
-		if im >= 0 {
-			dst[im*stride] = imag(z)
+		if dst[re] = real(z); im >= 0 {
+			dst[im] = imag(z)
 		}
 	}
 }
 
-// join returns the ν for which Re Σ ν[j]·c[j] is the product of mu with the
-// real equations.
+// join returns the ν for which Re νᴴc is the product of mu with the real equations.
 func (c *constraint) join(mu []float64) []complex128 {
 	nu := make([]complex128, c.constraints())
 	for j := range nu {
 		re, im := c.parts(j)
-		nu[j] = complex(mu[re], 0)
-		if im >= 0 {
-			nu[j] -= complex(0, mu[im])
+		if nu[j] = complex(mu[re], 0); im >= 0 {
+			nu[j] += complex(0, mu[im])
 		}
 	}
 	return nu
 }
 
-// jacobian stores ∂c/∂x, for the system in data, in dst.
-func (c *constraint) jacobian(dst, data *mat.Dense) {
-	raw := dst.RawMatrix()
-	column := make([]complex128, c.constraints())
-	for r := range c.point.x {
-		if r < c.States {
-			clear(column)
-			c.addRow(column, 1, data.RawRowView(r), c.weights.value)
-		} else {
-			column = c.combination(data, c.point.vector(), c.weights.slope)
-		}
-		for i := 2 * r; i < 2*r+2; i++ {
-			if v := c.variable[i]; v >= 0 {
-				c.split(raw.Data[v:], raw.Stride, axis(i), column)
-			}
+// jacobian stores ∂c/∂x, for the system in data, in dst and returns it.
+func (c *constraint) jacobian(dst *dense.Real, data *mat.Dense) *dense.Real {
+	dst.Reset(c.equations, c.variables)
+	column := c.transposeAt(&c.scratch, data, c.weights.slope).MulVec(c.point.vector())
+	c.transposeAt(&c.scratch, data, c.weights.value)
+	for i, v := range c.variable {
+		switch {
+		case v < 0:
+		case i/2 < c.States:
+			c.split(dst.Col(v), axis(i), c.scratch.Col(i/2))
+		default:
+			c.split(dst.Col(v), axis(i), column)
 		}
 	}
+	return dst
 }
 
-// mixedCurvature stores the derivatives of Re νᵀc in θ and x in dst, one row
+// mixedCurvature stores the derivatives of Re νᴴc in θ and x in dst, one row
 // for each θ[j].
 func (c *constraint) mixedCurvature(dst *sparseRows, nu []complex128) {
 	dst.reset(c.variables)
@@ -164,7 +154,7 @@ func (c *constraint) mixedCurvature(dst *sparseRows, nu []complex128) {
 	}
 	for _, d := range c.Basis {
 		for _, e := range d {
-			factor := dense.Times(e.Value, nu[c.firstConstraint(e.Block)+e.Col])
+			factor := dense.Times(e.Value, cmplx.Conj(nu[c.firstConstraint(e.Block)+e.Col]))
 			add(e.Row, factor*c.weights.value[e.Block])
 			if slope := c.weights.slope[e.Block]; slope != 0 {
 				add(c.States, factor*slope*c.point.x[e.Row])
@@ -174,35 +164,18 @@ func (c *constraint) mixedCurvature(dst *sparseRows, nu []complex128) {
 	}
 }
 
-// addCurvature adds the second derivatives of Re νᵀc in x to dst. As c is
+// addCurvature adds the second derivatives of Re νᴴc in x to dst. As c is
 // linear in y, they all involve z.
-func (c *constraint) addCurvature(dst, data *mat.Dense, nu []complex128) {
-	row := make([]complex128, c.constraints())
-	for r := range c.point.x {
-		if r < c.States {
-			clear(row)
-			c.addRow(row, 1, data.RawRowView(r), c.weights.slope)
-		} else { // halved, since it is added on both sides of the diagonal
-			row = c.combination(data, c.point.vector(), c.weights.curvature)
-			for j := range row {
-				row[j] /= 2
-			}
-		}
-		var second complex128
-		for j, v := range row {
-			second += nu[j] * v
-		}
-		c.addSymmetric(dst, r, c.States, second)
-	}
-}
-
-// addSymmetric adds the real form of a complex second derivative, in entries a
-// and b of x, to both triangles of dst.
-func (c *constraint) addSymmetric(dst *mat.Dense, a, b int, second complex128) {
-	for i := 2 * a; i < 2*a+2; i++ {
-		for j := 2 * b; j < 2*b+2; j++ {
-			if v, w := c.variable[i], c.variable[j]; v >= 0 && w >= 0 {
-				value := real(second * axis(i) * axis(j))
+func (c *constraint) addCurvature(dst *dense.Real, data *mat.Dense, nu []complex128) {
+	// That in z alone is halved, since it is added on both sides of the diagonal.
+	inZ := dense.Dot(nu, c.transposeAt(&c.scratch, data, c.weights.curvature).MulVec(c.point.vector())) / 2
+	seconds := c.transposeAt(&c.scratch, data, c.weights.slope).MulVecH(nu)
+	dense.Conj(seconds)
+	seconds = append(seconds, inZ)
+	for i, v := range c.variable {
+		for j := 2 * c.States; j < len(c.variable); j++ {
+			if w := c.variable[j]; v >= 0 && w >= 0 {
+				value := real(seconds[i/2] * axis(i) * axis(j))
 				dst.Set(v, w, dst.At(v, w)+value)
 				dst.Set(w, v, dst.At(w, v)+value)
 			}

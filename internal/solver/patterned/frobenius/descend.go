@@ -6,7 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // A descent is one local search.
@@ -34,20 +35,23 @@ type iterate struct {
 }
 
 const (
-	hardening  = 1e-2 // the factor on softness from one round to the next
-	maxRounds  = 16
-	maxNewton  = 40    // steps in one round
-	roughGain  = 1e-4  // a round ends once Newton predicts a relative gain below this
-	finalGain  = 1e-13 // and the last round, below this
-	feasible   = 1e-18 // the share of ‖θ‖² that the violation may keep
-	minDamping = 1e-6
+	hardening = 1e-2 // the factor on softness from one round to the next
+	maxRounds = 16
+	maxNewton = 40    // steps in one round
+	roughGain = 1e-4  // a round ends once Newton predicts a relative gain below this
+	finalGain = 1e-13 // and the last round, below this
+	feasible  = 1e-18 // the share of ‖θ‖² that the violation may keep
+
+	firstDamping = 0.1
+	minDamping   = 1e-6 // any less changes no step, and takes longer to climb back from
+	dampingStep  = 8
 )
 
 // minimize runs the method of multipliers from pt. It returns false if the
 // search leads nowhere, or nowhere better than the rival.
 func (d *descent) minimize(pt point, q penalty) (iterate, bool) {
 	var last iterate
-	l := d.newLagrangian(pt)
+	l := d.newLagrangian(d.ctx, pt)
 	gain := roughGain
 	for range maxRounds {
 		l.setPenalty(pt, q)
@@ -59,7 +63,7 @@ func (d *descent) minimize(pt point, q penalty) (iterate, bool) {
 		if pt.leftChart() {
 			pt = pt.clone()
 			pt.rechart()
-			l = d.newLagrangian(pt)
+			l = d.newLagrangian(d.ctx, pt)
 			continue
 		}
 		if converged && l.dualValue(phi)*(1-10*gain) > d.rival*d.rival {
@@ -88,13 +92,13 @@ func (d *descent) newton(l *lagrangian, pt *point, gain float64) (phi float64, c
 	if l.variables == 0 || math.IsInf(phi, 1) {
 		return phi, true
 	}
-	model := newQuadratic(l.variables)
+	model := &quadratic{damping: firstDamping}
 	for range maxNewton {
 		if phi == 0 {
 			return 0, true
 		}
 		model.gradient = l.gradient()
-		l.hessian(model.hessian)
+		l.hessian(&model.hessian)
 		next, value, done := d.step(l, model, *pt, phi, gain)
 		if value >= phi {
 			return l.evaluate(*pt), done
@@ -110,8 +114,8 @@ func (d *descent) newton(l *lagrangian, pt *point, gain float64) (phi float64, c
 // step looks for a point where φ is below phi, raising the damping until it
 // finds one. done reports that there is next to nothing left to gain.
 func (d *descent) step(l *lagrangian, q *quadratic, pt point, phi, gain float64) (next point, value float64, done bool) {
-	for ; q.damping < 1/eps; q.damping *= 8 {
-		if !q.factorize(phi) {
+	for ; q.damping < 1/eps && d.ctx.Err() == nil; q.damping *= dampingStep {
+		if !q.factorize(d.ctx, phi) {
 			continue
 		}
 		move := q.solve(q.gradient)
@@ -129,7 +133,7 @@ func (d *descent) step(l *lagrangian, q *quadratic, pt point, phi, gain float64)
 			value = l.evaluate(next)
 		}
 		if phi-value > predicted/2 {
-			q.damping = max(minDamping, q.damping/8)
+			q.damping = max(minDamping, q.damping/dampingStep)
 		}
 		if value < phi || done {
 			return next, value, done
@@ -141,26 +145,22 @@ func (d *descent) step(l *lagrangian, q *quadratic, pt point, phi, gain float64)
 // A quadratic is Newton's model of φ/2.
 type quadratic struct {
 	gradient        []float64
-	hessian, factor *mat.Dense
+	hessian, factor dense.Real
 	damping         float64 // in units of φ, so that 1 holds a step to the size of a chart
 }
 
-func newQuadratic(n int) *quadratic {
-	return &quadratic{hessian: mat.NewDense(n, n, nil), factor: mat.NewDense(n, n, nil), damping: 0.1}
-}
-
-func (q *quadratic) factorize(phi float64) bool {
-	q.factor.Copy(q.hessian)
+func (q *quadratic) factorize(ctx context.Context, phi float64) bool {
+	q.factor.Reset(q.hessian.Rows, q.hessian.Cols).Copy(&q.hessian)
 	for i := range q.gradient {
 		h := q.factor.At(i, i)
 		q.factor.Set(i, i, h+4*eps*math.Abs(h)+q.damping*phi)
 	}
-	return cholesky(q.factor)
+	return dense.Cholesky(ctx, &q.factor) == nil
 }
 
 // solve returns the damped Newton step for a gradient.
 func (q *quadratic) solve(gradient []float64) []float64 {
 	move := floats.ScaleTo(make([]float64, len(gradient)), -1, gradient)
-	solveCholesky(q.factor, move)
+	dense.SolveCholesky(&q.factor, move)
 	return move
 }

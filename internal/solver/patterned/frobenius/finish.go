@@ -1,20 +1,27 @@
 package frobenius
 
 import (
+	"context"
 	"math"
 	"math/cmplx"
 	"slices"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // snapLimits are the sizes below which coordinates are tried at exactly zero.
 // Where the constraint is singular they approach zero only as a root of the
 // softness, hence the large ones.
-var snapLimits = []float64{1e-13, 1e-8, 1e-5, 1e-3, 3e-2}
+var snapLimits = []float64{noise, 1e-8, 1e-5, 1e-3, 3e-2}
+
+const (
+	noise = 1e-13 // a coordinate below this is rounding error
+	// promise is the relative excess of a witness over its descent's estimate past which snapping may do better.
+	promise = 1e-10
+)
 
 // run descends from a start and finishes on the constraint. It returns false
 // if it found no exact witness, or gave way to the rival.
@@ -30,11 +37,11 @@ func (d *descent) run(s Start) (best iterate, found bool) {
 		if ok && (!found || exact.norm() < best.norm()) {
 			best, found = exact, true
 		}
-		return ok && exact.norm() <= it.norm()*(1+1e-10)+d.floor()
+		return ok && exact.norm() <= it.norm()*(1+promise)+d.floor()
 	}
-	for _, noise := range []float64{1e-13, 0} {
+	for _, limit := range []float64{noise, 0} {
 		pt := it.point.clone()
-		pt.snap(noise)
+		pt.snap(limit)
 		if settled(iterate{pt, it.theta}) {
 			return best, true
 		}
@@ -61,7 +68,7 @@ func (it iterate) norm() float64 { return floats.Norm(it.theta, 2) }
 // own terms. Then rounding errors in the nonzero data explain the residual, and
 // a fixed zero stays a zero.
 func (d *descent) project(it iterate) (iterate, bool) {
-	const maxSteps, patience = 30, 2
+	const maxSteps, patience, progress = 30, 2, 0.7 // a root of any multiplicity gains a factor 1/e a step
 	c := d.newConstraint(it.point)
 	best, least, stalls := it, math.Inf(1), 0
 	for range maxSteps {
@@ -70,7 +77,7 @@ func (d *descent) project(it iterate) (iterate, bool) {
 		residual, size := c.residual(perturbed), c.termSizes(it.norm())
 		floats.Div(residual, size)
 		worst := floats.Norm(residual, math.Inf(1))
-		if !(worst < least*0.7) {
+		if !(worst < least*progress) {
 			stalls++
 		}
 		if worst < least {
@@ -79,28 +86,25 @@ func (d *descent) project(it iterate) (iterate, bool) {
 		if least <= eps/2 || stalls > patience || floats.HasNaN(residual) || d.ctx.Err() != nil {
 			break
 		}
-		it = c.correct(it, perturbed, residual, size)
+		it = c.correct(d.ctx, it, perturbed, residual, size)
 	}
 	return best, least <= 4*eps*math.Sqrt(float64(d.Width()))
 }
 
 // termSizes returns, for each equation, the sum of the moduli of its terms.
-// An entry that can move counts as large as its block or the perturbation.
+// An entry that can move counts as large as a perturbation of the size of its
+// block, or of the present one, can make it. Any other counts as it is.
 func (c *constraint) termSizes(thetaNorm float64) []float64 {
 	size := make([]float64, c.equations)
 	entries := c.Data.RawMatrix().Data
 	for block, weight := range c.weights.value {
 		from, to := c.Columns(block)
-		movable := max(c.BlockNorm[block]/float64(c.States), thetaNorm)
+		reach := max(c.BlockNorm[block]/float64(c.States), thetaNorm)
 		for r, u := range c.point.vector() {
 			factor := cmplx.Abs(u * weight)
 			for col := from; col < to; col++ {
 				i := r*c.Width() + col
-				entry := math.Abs(entries[i])
-				if c.movable[i] {
-					entry += movable
-				}
-				size[c.firstConstraint(block)+col-from] += factor * entry
+				size[c.firstConstraint(block)+col-from] += factor * (math.Abs(entries[i]) + reach*c.mobility[i])
 			}
 		}
 	}
@@ -113,44 +117,36 @@ func (c *constraint) termSizes(thetaNorm float64) []float64 {
 
 // correct takes one Gauss–Newton step, given the residual divided by size.
 // Each coordinate moves in proportion to its own modulus.
-func (c *constraint) correct(it iterate, perturbed *mat.Dense, residual, size []float64) iterate {
+func (c *constraint) correct(ctx context.Context, it iterate, perturbed *mat.Dense, residual, size []float64) iterate {
 	reach := max(it.norm(), c.floor())
 	for i, t := range c.byTheta.terms {
 		c.byTheta.terms[i].value = t.value * reach / size[t.at]
 	}
-	gram := mat.NewDense(c.equations, c.equations, nil)
+	gram := dense.New[float64](c.equations, c.equations)
 	addProduct(gram, 1, &c.byTheta, &c.byTheta)
-	byPoint, modulus := c.relativeJacobian(it.point, perturbed, size)
-	blas64.Syrk(blas.NoTrans, 1, byPoint.RawMatrix(), 1, symmetric(gram))
+	byPoint, modulus := c.jacobian(new(dense.Real), perturbed), make([]float64, c.variables)
+	for i, v := range c.variable {
+		if v >= 0 {
+			modulus[v] = cmplx.Abs(it.point.x[i/2])
+			floats.Scale(modulus[v], byPoint.Col(v))
+			floats.Div(byPoint.Col(v), size)
+		}
+	}
+	err := gram.AddProductContext(ctx, 1, byPoint, dense.Plain, byPoint, dense.Adjoint)
 	for i := range c.equations { // the equations may be redundant
 		gram.Set(i, i, gram.At(i, i)*(1+16*eps)+eps*eps)
 	}
-	if !cholesky(gram) {
+	if err != nil || dense.Cholesky(ctx, gram) != nil {
 		return it
 	}
-	solveCholesky(gram, residual)
+	floats.Scale(-1, residual)
+	dense.SolveCholesky(gram, residual)
 
 	theta := slices.Clone(it.theta)
 	for j := range theta {
-		theta[j] -= reach * c.byTheta.dot(j, residual)
+		theta[j] += reach * c.byTheta.dot(j, residual)
 	}
-	move := make([]float64, len(modulus))
-	blas64.Gemv(blas.Trans, -1, byPoint.RawMatrix(), vector(residual), 0, vector(move))
+	move := byPoint.MulVecH(residual)
 	floats.Mul(move, modulus)
 	return iterate{c.shifted(it.point, move), theta}
-}
-
-// relativeJacobian returns ∂c/∂x with its rows divided by size and its columns
-// multiplied by modulus. It has a zero column if there are no variables.
-func (c *constraint) relativeJacobian(pt point, perturbed *mat.Dense, size []float64) (jacobian *mat.Dense, modulus []float64) {
-	modulus = make([]float64, max(1, c.variables))
-	for i, v := range c.variable {
-		if v >= 0 {
-			modulus[v] = cmplx.Abs(pt.x[i/2])
-		}
-	}
-	jacobian = mat.NewDense(c.equations, len(modulus), nil)
-	c.jacobian(jacobian, perturbed)
-	jacobian.Apply(func(i, j int, v float64) float64 { return v * modulus[j] / size[i] }, jacobian)
-	return jacobian, modulus
 }

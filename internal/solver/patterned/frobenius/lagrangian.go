@@ -1,13 +1,13 @@
 package frobenius
 
 import (
+	"context"
 	"math"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // A lagrangian is the function of a point
@@ -18,29 +18,23 @@ import (
 // each equation, and μ₀ estimates the multipliers.
 type lagrangian struct {
 	constraint
+	ctx      context.Context
 	slack    []float64 // D
 	estimate []float64 // μ₀
 
 	// These describe the point last passed to evaluate.
-	factor     *mat.Dense // upper Cholesky factor of JJᵀ + D
+	factor     dense.Real // upper Cholesky factor of JJᵀ + D
 	multiplier []float64  // μ = (JJᵀ + D)⁻¹s
 	theta      []float64  // −Jᵀμ
 
 	perturbed *mat.Dense
-	byPoint   *mat.Dense // ∂c/∂x
+	byPoint   dense.Real // ∂c/∂x
 	mixed     sparseRows
 }
 
-func (p *Problem) newLagrangian(pt point) *lagrangian {
-	l := &lagrangian{constraint: p.newConstraint(pt)}
-	l.slack = make([]float64, l.equations)
-	l.estimate = make([]float64, l.equations)
-	l.factor = mat.NewDense(l.equations, l.equations, nil)
-	l.theta = make([]float64, len(p.Basis))
-	l.perturbed = mat.NewDense(p.States, p.Width(), nil)
-	if l.variables > 0 {
-		l.byPoint = mat.NewDense(l.equations, l.variables, nil)
-	}
+func (p *Problem) newLagrangian(ctx context.Context, pt point) *lagrangian {
+	l := &lagrangian{constraint: p.newConstraint(pt), ctx: ctx, theta: make([]float64, len(p.Basis)), perturbed: mat.DenseCopyOf(p.Data)}
+	l.slack, l.estimate = make([]float64, l.equations), make([]float64, l.equations)
 	return l
 }
 
@@ -56,19 +50,18 @@ func (l *lagrangian) setPenalty(pt point, q penalty) {
 // evaluate returns φ(pt), or +Inf if rounding leaves it undefined.
 func (l *lagrangian) evaluate(pt point) float64 {
 	l.moveTo(pt)
-	l.factor.Zero()
-	addProduct(l.factor, 1, &l.byTheta, &l.byTheta)
+	addProduct(l.factor.Reset(l.equations, l.equations), 1, &l.byTheta, &l.byTheta)
 	s := l.residual(l.Data)
 	for i, d := range l.slack {
 		l.factor.Set(i, i, l.factor.At(i, i)+d)
 		s[i] += d * l.estimate[i]
 	}
-	if !cholesky(l.factor) {
+	if dense.Cholesky(l.ctx, &l.factor) != nil {
 		return math.Inf(1)
 	}
-	solveUpper(l.factor, blas.Trans, s)
+	dense.SolveVec(&l.factor, dense.Upper, dense.Adjoint, s)
 	value := floats.Dot(s, s)
-	solveUpper(l.factor, blas.NoTrans, s)
+	dense.SolveVec(&l.factor, dense.Upper, dense.Plain, s)
 	l.multiplier = s
 	for j := range l.theta {
 		l.theta[j] = -l.byTheta.dot(j, s)
@@ -83,24 +76,21 @@ func (l *lagrangian) evaluate(pt point) float64 {
 func (l *lagrangian) gradient() []float64 {
 	l.perturbed.Copy(l.Data)
 	l.AddTo(l.perturbed, l.theta)
-	l.jacobian(l.byPoint, l.perturbed)
-	g := make([]float64, l.variables)
-	blas64.Gemv(blas.Trans, 1, l.byPoint.RawMatrix(), vector(l.multiplier), 0, vector(g))
-	return g
+	return l.jacobian(&l.byPoint, l.perturbed).MulVecH(l.multiplier)
 }
 
-// hessian stores the upper triangle of the Hessian of φ/2 in dst. It must
+// hessian stores the Hessian of φ/2 in dst. It must
 // follow gradient. With X = ∂c/∂x, and H and C the second derivatives of μᵀc in
 // (θ, x) and (x, x), it is C − HᵀH + (X − JH)ᵀ(JJᵀ + D)⁻¹(X − JH).
-func (l *lagrangian) hessian(dst *mat.Dense) {
+func (l *lagrangian) hessian(dst *dense.Real) {
 	nu := l.join(l.multiplier)
 	l.mixedCurvature(&l.mixed, nu)
-	dst.Zero()
-	l.addCurvature(dst, l.perturbed, nu)
+	l.addCurvature(dst.Reset(l.variables, l.variables), l.perturbed, nu)
 	addProduct(dst, -1, &l.mixed, &l.mixed)
-	addProduct(l.byPoint, -1, &l.byTheta, &l.mixed)
-	blas64.Trsm(blas.Left, blas.Trans, 1, upper(l.factor), l.byPoint.RawMatrix())
-	blas64.Syrk(blas.Trans, 1, l.byPoint.RawMatrix(), 1, symmetric(dst))
+	addProduct(&l.byPoint, -1, &l.byTheta, &l.mixed)
+	if dense.SolveTriangular(l.ctx, &l.factor, dense.Upper, dense.Adjoint, &l.byPoint) == nil {
+		_ = dst.AddProductContext(l.ctx, 1, &l.byPoint, dense.Adjoint, &l.byPoint, dense.Plain) // no step follows the context's end
+	}
 }
 
 // violation returns ‖D^(−1/2)·c‖² at the point last evaluated, where
@@ -120,30 +110,4 @@ func (l *lagrangian) dualValue(phi float64) float64 {
 		phi -= d * l.estimate[i] * l.estimate[i]
 	}
 	return phi
-}
-
-// cholesky overwrites the upper triangle of a with its factor.
-func cholesky(a *mat.Dense) (ok bool) {
-	_, ok = lapack64.Potrf(symmetric(a))
-	return ok
-}
-
-func solveUpper(r *mat.Dense, t blas.Transpose, v []float64) { blas64.Trsv(t, upper(r), vector(v)) }
-
-// solveCholesky overwrites v with (RᵀR)⁻¹v.
-func solveCholesky(r *mat.Dense, v []float64) {
-	solveUpper(r, blas.Trans, v)
-	solveUpper(r, blas.NoTrans, v)
-}
-
-func vector(v []float64) blas64.Vector { return blas64.Vector{N: len(v), Data: v, Inc: 1} }
-
-func upper(a *mat.Dense) blas64.Triangular {
-	raw := a.RawMatrix()
-	return blas64.Triangular{Uplo: blas.Upper, Diag: blas.NonUnit, N: raw.Cols, Data: raw.Data, Stride: raw.Stride}
-}
-
-func symmetric(a *mat.Dense) blas64.Symmetric {
-	raw := a.RawMatrix()
-	return blas64.Symmetric{Uplo: blas.Upper, N: raw.Cols, Data: raw.Data, Stride: raw.Stride}
 }

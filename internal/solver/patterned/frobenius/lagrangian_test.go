@@ -9,10 +9,11 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/pattern"
 )
 
-func noise(random *rand.Rand, shape pattern.Shape) *mat.Dense {
+func gaussian(random *rand.Rand, shape pattern.Shape) *mat.Dense {
 	a := mat.NewDense(shape.States, shape.Width(), nil)
 	a.Apply(func(int, int, float64) float64 { return random.NormFloat64() }, a)
 	return a
@@ -29,14 +30,14 @@ func newTestProblem(t *testing.T, data *mat.Dense, spec pattern.Spec, shape patt
 func TestDerivativesMatchDifferences(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	shape := pattern.Shape{States: 3, Order: 3, Inputs: 2}
-	specs := []pattern.Spec{{}, pattern.Blocks([]int{1}), pattern.Span([]mat.Matrix{noise(random, shape), noise(random, shape)})}
+	specs := []pattern.Spec{{}, pattern.Blocks([]int{1}), pattern.Span([]mat.Matrix{gaussian(random, shape), gaussian(random, shape)})}
 	for _, spec := range specs {
-		p := newTestProblem(t, noise(random, shape), spec, shape)
+		p := newTestProblem(t, gaussian(random, shape), spec, shape)
 		for _, lambda := range []complex128{0.4, -3, 0.3 + 0.5i, 2 + 3i, cmplx.Inf()} {
 			u := make([]complex128, shape.States)
 			randomize(u, random, imag(lambda) != 0 && !cmplx.IsInf(lambda))
 			pt := p.newPoint(u, lambda)
-			l := p.newLagrangian(pt)
+			l := p.newLagrangian(t.Context(), pt)
 			l.setPenalty(pt, penalty{softness: 0.1})
 			for i := range l.estimate {
 				l.estimate[i] = random.NormFloat64()
@@ -49,9 +50,9 @@ func TestDerivativesMatchDifferences(t *testing.T) {
 func checkDerivatives(t *testing.T, l *lagrangian, pt point) {
 	const h = 1e-5
 	l.evaluate(pt)
-	gradient, hessian := l.gradient(), mat.NewDense(l.variables, l.variables, nil)
+	gradient, hessian := l.gradient(), new(dense.Real)
 	l.hessian(hessian)
-	tolerance := 1e-6 * mat.Norm(hessian, 2)
+	tolerance := 1e-6 * hessian.Norm()
 	for j := range l.variables {
 		at := func(offset float64) (float64, []float64) {
 			step := make([]float64, l.variables)

@@ -47,7 +47,7 @@ func (p *Problem) equationScales(w []complex128) []equationScale {
 		for r := range p.States {
 			for col := from; col < to; col++ {
 				i, s := r*p.Width()+col, &scales[p.firstConstraint(block)+col-from]
-				if p.movable[i] {
+				if p.mobility[i] > 0 {
 					s.leverage = max(s.leverage, modulus)
 				}
 				s.size = max(s.size, modulus*math.Abs(entries[i]))

@@ -34,8 +34,8 @@ type Problem struct {
 	// BlockNorm holds the Frobenius norm of each block of Data.
 	BlockNorm []float64
 
-	movable     []bool  // by entry of Data
-	movableNorm float64 // the size of the data that a perturbation competes with
+	mobility    []float64 // by entry of Data: the most that a unit perturbation moves it
+	movableNorm float64   // the size of the data that a perturbation competes with
 }
 
 // NewProblem poses the problem for data = [K[0] … K[k] B], which it copies.
@@ -53,7 +53,8 @@ func NewProblem(data *mat.Dense, space *pattern.Space) *Problem {
 	for block := range p.InputBlock() + 1 {
 		p.BlockNorm = append(p.BlockNorm, mat.Norm(p.Block(p.Data, block), 2))
 	}
-	p.Frequency = matpoly.Frequency(p.coefficients(p.Data), 400/p.Order) // keeps the square of every weight in range
+	const maxExponent = 400 // keeps the square of every weight in range
+	p.Frequency = matpoly.Frequency(p.coefficients(p.Data), maxExponent/p.Order)
 	p.markMovable()
 	return p
 }
@@ -68,11 +69,10 @@ func (p *Problem) coefficients(data *mat.Dense) []*dense.Complex {
 }
 
 func (p *Problem) markMovable() {
-	entries := p.Data.RawMatrix().Data
-	p.movable = make([]bool, len(entries))
+	p.mobility = make([]float64, p.States*p.Width())
 	for _, d := range p.Basis {
 		for _, e := range d {
-			p.movable[p.Index(e)] = true
+			p.mobility[p.Index(e)] = math.Hypot(p.mobility[p.Index(e)], e.Value)
 		}
 	}
 	for block, touched := range p.Touched() {

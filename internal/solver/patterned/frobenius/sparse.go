@@ -1,6 +1,6 @@
 package frobenius
 
-import "gonum.org/v1/gonum/mat"
+import "github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 
 // A term is one nonzero of a sparse vector.
 type term struct {
@@ -38,8 +38,6 @@ func (s *sparseRows) add(column int, value float64) {
 
 func (s *sparseRows) endRow() { s.starts = append(s.starts, len(s.terms)) }
 
-func (s *sparseRows) rows() int { return len(s.starts) - 1 }
-
 func (s *sparseRows) row(i int) []term { return s.terms[s.starts[i]:s.starts[i+1]] }
 
 // dot returns row i times v.
@@ -51,14 +49,13 @@ func (s *sparseRows) dot(i int, v []float64) (sum float64) {
 }
 
 // addProduct adds factor·aᵀb to dst.
-func addProduct(dst *mat.Dense, factor float64, a, b *sparseRows) {
-	raw := dst.RawMatrix()
-	for i := range a.rows() {
-		right := b.row(i)
-		for _, s := range a.row(i) {
-			out, scaled := raw.Data[s.at*raw.Stride:], factor*s.value
-			for _, t := range right {
-				out[t.at] += scaled * t.value
+func addProduct(dst *dense.Real, factor float64, a, b *sparseRows) {
+	for i := range len(a.starts) - 1 {
+		left := a.row(i)
+		for _, t := range b.row(i) {
+			out, scaled := dst.Col(t.at), factor*t.value
+			for _, s := range left {
+				out[s.at] += scaled * s.value
 			}
 		}
 	}

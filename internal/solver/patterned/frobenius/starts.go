@@ -34,7 +34,7 @@ func (p *Problem) ModalStarts(ctx context.Context) []Start {
 	var starts []Start
 	for _, q := range []penalty{{soft, true}, {medium, false}} {
 		ranked := p.startsAt(ctx, p.Data, anchors, q)
-		starts = append(starts, ranked[:min(len(ranked), p.affordable(12, 200, 4e6))]...)
+		starts = append(starts, ranked[:min(len(ranked), p.affordable(modalStarts))]...)
 	}
 	return starts
 }
@@ -45,10 +45,13 @@ func (p *Problem) modes(ctx context.Context, data *mat.Dense) []complex128 {
 	return slices.DeleteFunc(roots, func(z complex128) bool { return imag(z) < 0 })
 }
 
-// affordable returns how many starts the given work pays for, within limits.
-// The work of one grows as the cube of the number of equations.
-func (p *Problem) affordable(least, most int, work float64) int {
-	return int(max(float64(least), min(float64(most), work/math.Pow(float64(p.constraints()), 3))))
+// A quota says how many starts of a kind to take. The work of one is the cube of the number of equations.
+type quota struct{ least, most, work float64 }
+
+var modalStarts, scatteredStarts = quota{12, 200, 4e6}, quota{16, 96, 1e6}
+
+func (p *Problem) affordable(q quota) int {
+	return int(max(q.least, min(q.most, q.work/math.Pow(float64(p.constraints()), 3))))
 }
 
 // StartsNear returns starts at a mode that a complex perturbation destroys.
@@ -76,14 +79,14 @@ func (p *Problem) ScatteredStarts(ctx context.Context) []Start {
 	const golden = 0.6180339887498949
 	random := rand.New(rand.NewPCG(1, 2))
 	var starts []Start
-	for i, count := 0, p.affordable(16, 96, 1e6); i < count && ctx.Err() == nil; i++ {
+	for i, count := 0, p.affordable(scatteredStarts); i < count && ctx.Err() == nil; i++ {
 		_, turn := math.Modf(float64(i/2+1) * golden)
 		lambda := complex(p.Frequency*math.Tan(math.Pi*(turn-0.5)), 0)
 		if i%2 == 1 {
 			lambda = cmplx.Rect(p.Frequency*math.Sqrt(turn/(1-turn)), math.Pi*random.Float64())
 		}
 		q := []penalty{{soft, true}, {firm, false}, {medium, true}}[i/2%3]
-		u, _ := p.weakestVector(p.Data, lambda, q)
+		u, _ := p.weakestVector(ctx, p.Data, lambda, q)
 		if i/2%4 != 0 {
 			randomize(u, random, i%2 == 1)
 		}
@@ -119,7 +122,7 @@ func (p *Problem) startsAt(ctx context.Context, data *mat.Dense, anchors []compl
 		if ctx.Err() != nil {
 			break
 		}
-		u, cost := p.weakestVector(data, lambda, q)
+		u, cost := p.weakestVector(ctx, data, lambda, q)
 		pt := p.newPoint(u, lambda)
 		starts = append(starts, Start{pt, q, cost})
 		if p.Order > 1 && !pt.isReal() {
@@ -141,12 +144,12 @@ func (pt point) withRealVector() point {
 
 // weakestVector returns the conj(y) that is cheapest to annihilate at lambda if
 // each column that can move at all could move freely, and that cost.
-func (p *Problem) weakestVector(data *mat.Dense, lambda complex128, q penalty) (u []complex128, cost float64) {
+func (p *Problem) weakestVector(ctx context.Context, data *mat.Dense, lambda complex128, q penalty) (u []complex128, cost float64) {
 	w := p.newWeights()
 	z, reversed := p.chart(lambda)
 	w.set(p, z, reversed)
 	scales := p.equationScales(w.value)
-	weighted := p.polynomialAt(data, w.value)
+	weighted := p.transposeAt(new(dense.Complex), data, w.value)
 	for j, slack := range q.slack(scales) {
 		if s := scales[j]; s.movable {
 			slack += s.leverage * s.leverage
@@ -157,23 +160,15 @@ func (p *Problem) weakestVector(data *mat.Dense, lambda complex128, q penalty) (
 		}
 	}
 	var qr dense.QR[complex128]
-	qr.Factor(weighted.Clone(), max(eps*eps*weighted.Norm(), negligible))
+	_ = qr.FactorContext(ctx, weighted.Clone(), max(eps*eps*weighted.Norm(), negligible)) // no start is run after the context's end
 	u = make([]complex128, p.States)
 	for r := range u {
 		u[r] = complex(math.Cos(float64(r*r)+0.5), 0) // generic, and real for a real mode
 	}
-	for range 6 {
+	const inverseIterations = 6
+	for range inverseIterations {
 		qr.R.Direction(u, true)
 		qr.R.Direction(u, false)
 	}
 	return u, dense.Norm(weighted.MulVec(u))
-}
-
-// polynomialAt returns [Σ w[i]·K[i], w[k+1]·B]ᵀ, with the blocks of data.
-func (p *Problem) polynomialAt(data *mat.Dense, w []complex128) *dense.Complex {
-	transposed := dense.New[complex128](p.constraints(), p.States)
-	for r := range p.States {
-		p.addRow(transposed.Col(r), 1, data.RawRowView(r), w)
-	}
-	return transposed
 }

@@ -17,7 +17,7 @@ func (t *toeplitz) dense(theta []float64) *mat.Dense {
 	step := t.size + t.Inputs
 	padded := mat.NewDense(t.size*step, t.columns()+t.size, nil)
 	for j := range t.size {
-		padded.Slice(j*step, (j+1)*step, j*t.size, (j+2)*t.size).(*mat.Dense).Copy(t.stencil(theta))
+		padded.Slice(j*step, (j+1)*step, j*t.size, (j+2)*t.size).(*mat.Dense).Copy(t.stencil(theta).Real())
 	}
 	return mat.DenseCopyOf(padded.Slice(0, t.rows(), 0, t.columns()))
 }
@@ -39,7 +39,7 @@ func TestBandedAlgebraMatchesDense(t *testing.T) {
 			theta[j] = random.NormFloat64()
 		}
 		s, _ := it.evaluate(zero)
-		q, v := s.factors.residualBasis(s.along), mat.NewVecDense(len(s.v), s.v)
+		q, v := s.factors.residualBasis(s.along).H().Real(), mat.NewVecDense(len(s.v), s.v)
 
 		// Qᵀ·Tᵀ vanishes but for the residual in the partition's column.
 		var projected, gram mat.Dense
@@ -57,7 +57,7 @@ func TestBandedAlgebraMatchesDense(t *testing.T) {
 		// Tᵀv is linear in θ.
 		image.MulVec(it.dense(theta), v)
 		want.MulVec(q.T(), &image)
-		got.MulVec(s.linearize().T(), mat.NewVecDense(len(theta), theta))
+		got.MulVec(s.linearize().Real(), mat.NewVecDense(len(theta), theta))
 		got.SetVec(0, got.AtVec(0)+s.residual)
 		got.SubVec(&got, &want)
 		errors = append(errors, mat.Norm(&got, 2))

@@ -16,8 +16,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/solver/patterned/frobenius"
 )
 
@@ -32,11 +32,12 @@ func Partitions(p *frobenius.Problem) []int {
 	for i := range v {
 		v[i] = math.Cos(float64(i)*float64(i) + 0.5)
 	}
-	for range 8 {
+	const inverseIterations = 8
+	for range inverseIterations {
 		f.solveTransposed(v)
-		normalize(v)
+		dense.Normalize(v)
 		f.solve(v)
-		normalize(v)
+		dense.Normalize(v)
 	}
 	for i := range v {
 		v[i] = math.Abs(v[i])
@@ -51,12 +52,6 @@ func Partitions(p *frobenius.Problem) []int {
 	return partitions
 }
 
-func normalize(v []float64) (length float64) {
-	length = floats.Norm(v, 2)
-	floats.Scale(1/length, v)
-	return length
-}
-
 // An Approximation is a perturbation under which T has nearly lost rank.
 type Approximation struct {
 	Theta       []float64
@@ -65,12 +60,15 @@ type Approximation struct {
 }
 
 const (
-	firstWeight = 10   // ω, in units of 1/‖S‖, where S = ∂(Tᵀv)/∂θ
-	weightStep  = 10   // the factor on ω from one round to the next
-	maxRounds   = 12   // values of ω
-	maxSteps    = 15   // for each ω
-	tolerance   = 1e-3 // the relative change of θ that ends a round
-	settled     = 1e-4 // the share of the cost that the residual may keep
+	firstWeight = 10    // ω, in units of 1/‖S‖, where S = ∂(Tᵀv)/∂θ
+	weightStep  = 10    // the factor on ω from one round to the next
+	maxRounds   = 12    // values of ω
+	maxSteps    = 15    // for each ω
+	tolerance   = 1e-3  // the relative change of θ that ends a round
+	settled     = 1e-4  // the share of the cost that the residual may keep
+	leastSlope  = 1e-8  // stands in for a smaller ‖S‖, as when the pattern has no effect to first order
+	leastRidge  = 1e-14 // relative to the trace, which keeps the normal equations definite
+	huge        = 1e50  // an iterate past this has diverged
 )
 
 // Solve runs the iteration with the given partition. A large ω from the outset
@@ -82,7 +80,7 @@ func Solve(ctx context.Context, p *frobenius.Problem, partition, budget int) App
 	if !ok {
 		return Approximation{Theta: make([]float64, len(p.Basis)), Evaluations: it.used}
 	}
-	weight := firstWeight / max(mat.Norm(at.linearize(), 2), 1e-8)
+	weight := firstWeight / max(at.linearize().Norm(), leastSlope)
 	for range maxRounds {
 		at = it.minimize(at, weight)
 		if penalty := weight * at.residual; penalty*penalty <= settled*at.cost(weight) {
@@ -125,16 +123,16 @@ func (it *iteration) evaluate(theta []float64) (*state, bool) {
 	s := &state{theta: theta, factors: it.factorize(theta), along: make([]float64, it.columns())}
 	s.along[it.partition] = 1
 	s.factors.solveTransposed(s.along)
-	s.residual = 1 / normalize(s.along)
+	s.residual = 1 / dense.Normalize(s.along)
 	s.v = slices.Clone(s.along)
 	s.factors.solve(s.v)
 	floats.Scale(s.residual, s.v)
-	return s, floats.Norm(s.v, 2) < 1e50 // false for NaN too
+	return s, floats.Norm(s.v, 2) < huge // false for NaN too
 }
 
 // linearize returns C such that, to first order and after the best change of
-// v, the residual at θ + δ is ‖residual·e₁ + Cᵀδ‖. C has only N(m−1) + 1 columns.
-func (s *state) linearize() *mat.Dense {
+// v, the residual at θ + δ is ‖residual·e₁ + Cδ‖. C has only N(m−1) + 1 rows.
+func (s *state) linearize() *dense.Real {
 	return s.factors.sensitivity(s.v, s.factors.residualBasis(s.along))
 }
 
@@ -163,52 +161,32 @@ func (it *iteration) minimize(at *state, weight float64) *state {
 	return at
 }
 
-// gaussNewton returns the δ that minimises ‖θ + δ‖² + ω²‖residual·e₁ + Cᵀδ‖²:
+// gaussNewton returns the δ that minimises ‖θ + δ‖² + ω²‖residual·e₁ + Cδ‖²:
 //
-//	θ + δ = C·(CᵀC + I/ω²)⁻¹·(Cᵀθ − residual·e₁).
+//	θ + δ = Cᵀ·(CCᵀ + I/ω²)⁻¹·(Cθ − residual·e₁).
 func (it *iteration) gaussNewton(s *state, weight float64) (step []float64, ok bool) {
 	if it.over() {
 		return nil, false
 	}
 	c := s.linearize()
-	gram := it.gram(c)
-	if it.over() {
+	gram, size := dense.New[float64](c.Rows, c.Rows), c.Norm()
+	gram.AddDiagonal(max(1/(weight*weight), leastRidge*size*size))
+	if gram.AddProductContext(it.ctx, 1, c, dense.Plain, c, dense.Adjoint) != nil || dense.Cholesky(it.ctx, gram) != nil {
 		return nil, false
 	}
-	ridge := max(1/(weight*weight), 1e-14*gram.Trace())
-	for i := range gram.SymmetricDim() {
-		gram.SetSym(i, i, gram.At(i, i)+ridge)
-	}
-	theta := mat.NewVecDense(len(s.theta), s.theta)
-	var multiplier, next mat.VecDense
-	multiplier.MulVec(c.T(), theta)
-	multiplier.SetVec(0, multiplier.AtVec(0)-s.residual)
-	var factor mat.Cholesky
-	if !(ridge < math.MaxFloat64) || !factor.Factorize(gram) || factor.SolveVecTo(&multiplier, &multiplier) != nil {
-		return nil, false
-	}
-	next.MulVec(c, &multiplier)
-	next.SubVec(&next, theta)
-	return next.RawVector().Data, mat.Norm(&next, 2) < 1e50
-}
-
-// gram returns CᵀC, unless the iteration ends first. It takes a band of rows
-// at a time, which stays in the cache and keeps cancellation prompt.
-func (it *iteration) gram(c *mat.Dense) *mat.SymDense {
-	const band = 64
-	rows, cols := c.Dims()
-	gram := mat.NewSymDense(cols, nil)
-	for top := 0; top < rows && !it.over(); top += band {
-		gram.SymRankK(gram, 1, c.Slice(top, min(top+band, rows), 0, cols).T())
-	}
-	return gram
+	multiplier := c.MulVec(s.theta)
+	multiplier[0] -= s.residual
+	dense.SolveCholesky(gram, multiplier)
+	step = c.MulVecH(multiplier)
+	floats.Sub(step, s.theta)
+	return step, dense.Norm(step) < huge
 }
 
 // realMode returns the λ for which each block of v is nearest to λ times the
 // one before. It finds the lost mode where Σ λⁱKᵢ is singular for every λ.
 func (t *toeplitz) realMode(v []float64) complex128 {
 	head, tail := v[:len(v)-t.size], v[t.size:]
-	if length := floats.Dot(head, head); length > 1e-100 {
+	if length := floats.Dot(head, head); length > 1/(huge*huge) {
 		return complex(t.Frequency*floats.Dot(head, tail)/length, 0)
 	}
 	return 0

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/solver/patterned/frobenius"
 )
 
@@ -37,7 +37,7 @@ func newToeplitz(p *frobenius.Problem) *toeplitz {
 // normalizer returns the factor that makes a block of the given norm as large
 // as the identities in the companion form.
 func (t *toeplitz) normalizer(norm float64) float64 {
-	if norm < 1e-100 {
+	if norm < 1/(huge*huge) {
 		return 1
 	}
 	return math.Sqrt(float64(t.States)) / norm
@@ -61,9 +61,9 @@ func (t *toeplitz) place(block, col int) (row, offset int) {
 
 // stencil returns [Bᵀ 0; −Aᵀ Eᵀ] for the system perturbed by θ. Tᵀ repeats it
 // down the diagonal, N columns further each time, and ends with one more Bᵀ.
-func (t *toeplitz) stencil(theta []float64) *mat.Dense {
+func (t *toeplitz) stencil(theta []float64) *dense.Real {
 	n, m, size := t.States, t.Inputs, t.size
-	data, s := t.Perturbed(theta), mat.NewDense(m+size, 2*size, nil)
+	data, s := t.Perturbed(theta), dense.New[float64](m+size, 2*size)
 	for block, scale := range t.scale {
 		from, to := t.Columns(block)
 		for col := range to - from {
@@ -80,17 +80,15 @@ func (t *toeplitz) stencil(theta []float64) *mat.Dense {
 	return s
 }
 
-// sensitivity returns SᵀQ, where S = ∂(Tᵀv)/∂θ and Q has a row for each row of
+// sensitivity returns Q·S, where S = ∂(Tᵀv)/∂θ and Q has a column for each row of
 // Tᵀ. An entry of the system occurs once in each stencil, so S is sparse.
-func (t *toeplitz) sensitivity(v []float64, q *mat.Dense) *mat.Dense {
-	_, width := q.Dims()
-	product := mat.NewDense(len(t.Basis), width, nil)
+func (t *toeplitz) sensitivity(v []float64, q *dense.Real) *dense.Real {
+	product := dense.New[float64](q.Rows, len(t.Basis))
 	for j, direction := range t.Basis {
-		out := product.RawRowView(j)
 		for _, e := range direction {
 			row, col := t.place(e.Block, e.Col)
 			for col += e.Row; row < t.rows(); row, col = row+t.size+t.Inputs, col+t.size {
-				floats.AddScaled(out, e.Value*t.scale[e.Block]*v[col], q.RawRowView(row))
+				dense.Axpy(product.Col(j), e.Value*t.scale[e.Block]*v[col], q.Col(row))
 			}
 		}
 	}
