@@ -47,19 +47,7 @@ func SumOfSquares(ctx context.Context, sys system.HigherOrder, alpha []float64, 
 	if err := checkProgramSize(sys, weighted.IsReal()); err != nil {
 		return Certificate{}, err
 	}
-	found, err := sos.Solve(ctx, weighted, sos.Options{
-		RelTol:    call.RelTol(),
-		AbsTol:    call.AbsTol(),
-		Threshold: call.Threshold(),
-		MaxSteps:  call.Remaining(),
-		Workers:   call.Workers(),
-		Progress: func(steps int, lower float64) {
-			call.Spend(steps - call.Spent())
-			call.Prove(lower)
-			call.Report()
-		},
-	})
-	call.Fail(err)
+	found := sos.Solve(call, weighted)
 	return newCertificate(found), call.Err()
 }
 

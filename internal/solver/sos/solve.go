@@ -1,34 +1,20 @@
 package sos
 
 import (
-	"context"
-	"errors"
 	"math"
 	"slices"
 
-	"github.com/ctrlradius/ctrlradius/internal/convex/sdp"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/search"
 )
-
-// Options control [Solve].
-type Options struct {
-	// RelTol and AbsTol say how near the bound must come to the best that a sum
-	// of squares can give.
-	RelTol, AbsTol float64
-	Threshold      float64 // if positive, a bound this large is enough
-	MaxSteps       int
-	Workers        int
-	Progress       func(steps int, lower float64) // called after each step; may be nil
-}
 
 // stepsPerProgram ends a path that rounding has not ended already.
 const stepsPerProgram = 200
 
-// Solve returns the best certificate it finds, which always passes [Check]. The
-// error is that of ctx.
-func Solve(ctx context.Context, sys System, opt Options) (Certificate, error) {
+// Solve returns the best certificate it finds, which always passes [Check]. An evaluation is one step of the solver.
+func Solve(call *search.Search, sys System) Certificate {
 	given := newPolynomial(sys, chooseUnits(sys))
-	s := search{Options: opt, best: zeroCertificate(given)}
+	s := prover{call, zeroCertificate(given)}
 	for _, alpha := range weightsToTry(given) {
 		before := s.best.Lower
 		sys.Alpha = alpha
@@ -36,14 +22,12 @@ func Solve(ctx context.Context, sys System, opt Options) (Certificate, error) {
 		if !poly.definiteAt(0, 0) || !poly.definiteAt(poly.k, 0) {
 			break // a mode at 0 or at infinity is lost already, to within rounding
 		}
-		if err := s.follow(ctx, newProgram(poly, sys.IsReal())); err != nil {
-			return s.best, err
-		}
-		if s.done() || s.closeEnough(before, s.best.Lower) {
+		if s.follow(newProgram(poly, sys.IsReal())); s.done() || s.closeEnough(before, s.best.Lower) {
 			break
 		}
 	}
-	return s.best, ctx.Err()
+	s.Fail(s.Context().Err())
+	return s.best
 }
 
 // zeroCertificate returns the Gram matrix that PPᴴ + s·BBᴴ has by its form.
@@ -58,33 +42,31 @@ func zeroCertificate(poly *polynomial) Certificate {
 	return Certificate{Gram: gram, Monomials: poly.basis, Alpha: slices.Clone(poly.alpha)}
 }
 
-// search keeps the best certificate over one or more programs.
-type search struct {
-	Options
-	best  Certificate
-	steps int
+// A prover keeps the best certificate over one or more programs.
+type prover struct {
+	*search.Search
+	best Certificate
 }
 
-func (s *search) done() bool {
-	return s.steps >= s.MaxSteps || s.Threshold > 0 && s.best.Lower >= s.Threshold
-}
+func (s *prover) done() bool { return !s.Continue() || s.Settled() }
 
-func (s *search) closeEnough(lower, upper float64) bool {
-	return upper-lower <= s.RelTol*upper+s.AbsTol
+// closeEnough reports whether a bound is within the tolerances of the best that a sum of squares can give.
+func (s *prover) closeEnough(lower, upper float64) bool {
+	if lower < s.Threshold() && s.Threshold() <= upper {
+		return false
+	}
+	return upper-lower <= s.RelTol()*upper+s.AbsTol()
 }
 
 // follow runs the solver on p and checks every iterate. Nothing that the solver
 // says of an iterate is trusted, other than for deciding when to stop.
-func (s *search) follow(ctx context.Context, p *program) error {
-	solver := p.newSolver(s.Workers)
+func (s *prover) follow(p *program) {
+	solver := p.newSolver(s.Workers())
 	var proved []float64 // the latest iterate that passed the check
 	for range stepsPerProgram {
-		it, err := solver.Step(ctx)
-		if errors.Is(err, sdp.ErrStalled) {
-			return nil
-		}
+		it, err := solver.Step(s.Context())
 		if err != nil {
-			return err
+			return
 		}
 		if p.proves(it.Y) {
 			proved = it.Y
@@ -92,22 +74,20 @@ func (s *search) follow(ctx context.Context, p *program) error {
 		} else if proved != nil && p.bound(it.Y) > s.best.Lower {
 			s.offer(p, p.furthestProved(proved, it.Y))
 		}
-		s.steps++
-		if s.Progress != nil {
-			s.Progress(s.steps, s.best.Lower)
-		}
+		s.Spend(1)
+		s.Report()
 		ceiling := p.bound([]float64{it.Objective + it.Gap})
 		if s.done() || it.Feasible && s.closeEnough(max(0, p.bound(it.Y)), ceiling) {
-			return nil
+			return
 		}
 	}
-	return nil
 }
 
 // offer keeps y, which has passed the check, if it gives the best bound so far.
-func (s *search) offer(p *program, y []float64) {
+func (s *prover) offer(p *program, y []float64) {
 	if lower := p.bound(y); lower > s.best.Lower {
 		s.best = Certificate{Lower: lower, Gram: p.gram(y), Monomials: p.poly.basis, Alpha: slices.Clone(p.poly.alpha)}
+		s.Prove(lower)
 	}
 }
 

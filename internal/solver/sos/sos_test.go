@@ -1,12 +1,12 @@
 package sos
 
 import (
-	"context"
 	"math"
 	"math/rand/v2"
 	"testing"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/search"
 )
 
 func randomSystem(rng *rand.Rand, n, k int, realData bool) System {
@@ -59,9 +59,13 @@ func TestUnknownsSpanTheGramMatrices(t *testing.T) {
 // factorisation stands between it and a false bound.
 func TestCheckRefusesConsistentGramMatrixPastTheRadius(t *testing.T) {
 	sys := randomSystem(rand.New(rand.NewPCG(2, 2)), 3, 2, false)
-	c, err := Solve(context.Background(), sys, Options{RelTol: 1e-9, MaxSteps: 100, Workers: 1})
-	if err != nil || c.Lower == 0 || Check(sys, c) != nil {
-		t.Fatalf("Lower = %v, error %v, check %v", c.Lower, err, Check(sys, c))
+	call, err := search.New(t.Context(), search.Options{RelTol: 1e-9})
+	if err != nil {
+		t.Fatal(err)
+	}
+	c := Solve(call, sys)
+	if c.Lower == 0 || Check(sys, c) != nil {
+		t.Fatalf("Lower = %v, check %v", c.Lower, Check(sys, c))
 	}
 	raised := c.Lower * (1 + 1e-6)
 	for d, alpha := range sys.Alpha {
