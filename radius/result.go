@@ -51,8 +51,17 @@ func newBracket(b search.Bracket) Bracket {
 
 // String returns a line such as "radius in [0.4769407, 0.4769412], Certified".
 // It rounds outwards, so that what it prints is true as well.
-func (b Bracket) String() string {
-	return fmt.Sprintf("radius in [%.7g, %.7g], %v", roundTo7(b.Lower, math.Floor), roundTo7(b.Value, math.Ceil), b.Status)
+func (b Bracket) String() string { return b.describe("") }
+
+// describe is String with some words about the witness.
+func (b Bracket) describe(witness string) string {
+	if b == (Bracket{}) {
+		return "no radius: the call failed"
+	}
+	if b.BelowFloor {
+		witness += " (below the rounding floor: uncontrollable to working precision, or in ill-matched units)"
+	}
+	return fmt.Sprintf("radius in [%.7g, %.7g], %v%s", roundTo7(b.Lower, math.Floor), roundTo7(b.Value, math.Ceil), b.Status, witness)
 }
 
 // roundTo7 rounds x to seven significant digits.
@@ -118,7 +127,7 @@ func describe(b Bracket, lambda complex128, left []complex128) string {
 	if left == nil {
 		return b.String()
 	}
-	return fmt.Sprintf("%v, mode %s", b, formatMode(lambda))
+	return b.describe(", mode " + formatMode(lambda))
 }
 
 func formatMode(lambda complex128) string {

@@ -9,6 +9,8 @@ import (
 	"reflect"
 	"testing"
 
+	gonum "gonum.org/v1/gonum/optimize"
+
 	"github.com/ctrlradius/ctrlradius/optimize"
 	"github.com/ctrlradius/ctrlradius/radius"
 )
@@ -129,6 +131,35 @@ func TestOtherMethods(t *testing.T) {
 			return optimize.Result{X: cmplx.NaN()}, broken
 		})}); !errors.Is(err, broken) {
 			t.Errorf("a failing method: got %v", err)
+		}
+	})
+}
+
+func TestThresholdDecidesWhateverRelTol(t *testing.T) {
+	forEachComplexRadius(t, func(t *testing.T, c reference, want radius.Result) {
+		for _, share := range []float64{0.9, 0.999, 1.001} {
+			threshold := share * want.Value
+			if r := c.solve(t, &radius.Settings{RelTol: 0.2, Threshold: threshold}); r.Lower < threshold && r.Value >= threshold || !encloses(r, want) {
+				t.Errorf("got %v for the threshold %v", r, threshold)
+			}
+		}
+	})
+}
+
+func TestAMethodWithBadSettings(t *testing.T) {
+	forEachComplexRadius(t, func(t *testing.T, c reference, _ radius.Result) {
+		r, err := c.call(context.Background(), &radius.Settings{Method: optimize.Multistart{Points: -1}})
+		if !errors.Is(err, radius.ErrSettings) || !errors.Is(err, optimize.ErrSettings) || r.String() != "no radius: the call failed" {
+			t.Errorf("got %v, %v", r, err)
+		}
+	})
+}
+
+func TestGonumWithMoreThuenteEnds(t *testing.T) {
+	method := optimize.Gonum{New: func() gonum.Method { return &gonum.BFGS{Linesearcher: &gonum.MoreThuente{}} }}
+	forEachComplexRadius(t, func(t *testing.T, c reference, want radius.Result) {
+		if r := c.solve(t, &radius.Settings{Method: method}); r.Evaluations > 20_000 || !encloses(r, want) {
+			t.Errorf("got %v after %d evaluations", r, r.Evaluations)
 		}
 	})
 }

@@ -1,8 +1,6 @@
 package system
 
 import (
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/ctrlradius/ctrlradius/internal/input"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
@@ -29,18 +27,9 @@ func (s StateSpace) Validate() error {
 // is observable, and stabilizable exactly when it is detectable. Its modes are
 // the conjugates of those of A. Set Discrete on the result for a discrete-time plant.
 //
-// The result holds views of a and c. Any fault in them shows when it is validated, where Cᴴ is called B.
-func Dual(a, c Matrix) StateSpace { return StateSpace{A: adjoint(a), B: adjoint(c)} }
-
-// adjoint returns a view of mᴴ. It calls no method of m, which may be a nil pointer.
-func adjoint(m Matrix) Matrix {
-	switch m := m.(type) {
-	case mat.Matrix:
-		return mat.Transpose{Matrix: m}
-	case mat.CMatrix:
-		return mat.ConjTranspose{CMatrix: m}
-	}
-	return m
+// The result holds views of a and c. Any fault in them shows when it is validated, by the names and indices of A and C.
+func Dual(a, c Matrix) StateSpace {
+	return StateSpace{A: input.Adjoint("A", a), B: input.Adjoint("C", c)}
 }
 
 // HigherOrder returns s as a system of order one, with K = [−A, I].

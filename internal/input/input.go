@@ -6,8 +6,6 @@ package input
 import (
 	"errors"
 	"fmt"
-	"math"
-	"math/cmplx"
 	"reflect"
 
 	"gonum.org/v1/gonum/mat"
@@ -56,9 +54,34 @@ func IsNil[T any](v T) bool {
 	return !r.IsValid() || r.Kind() == reflect.Pointer && r.IsNil()
 }
 
-// Dims returns the shape of m, which must be present, not empty, of a known type and of a size that can be copied.
+// Limits are the most rows of a square matrix, and the most entries to read from any one.
+type Limits struct {
+	States, Entries int
+	// Sparse says that the zeros of a matrix that can be read by its nonzeros do not count.
+	Sparse bool
+}
+
+// Dense are the limits for matrices that are copied whole.
+var Dense = Limits{States: MaxStates, Entries: MaxEntries}
+
+// Dims is Dense.Dims.
+func Dims(name string, m Matrix) (rows, cols int, err error) { return Dense.Dims(name, m) }
+
+// Square is Dense.Square.
+func Square(name string, m Matrix) (int, error) { return Dense.Square(name, m) }
+
+// Fit is Dense.Fit.
+func Fit(name string, m Matrix, rows, cols int, other string) error {
+	return Dense.Fit(name, m, rows, cols, other)
+}
+
+// Dims returns the shape of m, which must be present, not empty, of a known type and within the limits.
 // It reads no entry.
-func Dims(name string, m Matrix) (rows, cols int, err error) {
+func (l Limits) Dims(name string, m Matrix) (rows, cols int, err error) {
+	if name, of, ok := blame(name, m); ok {
+		cols, rows, err = l.Dims(name, of)
+		return rows, cols, err
+	}
 	rows, cols, ok := tryDims(m)
 	if !ok {
 		return 0, 0, Errorf(ErrNil, "%s is nil", name)
@@ -71,10 +94,13 @@ func Dims(name string, m Matrix) (rows, cols int, err error) {
 	if rows <= 0 || cols <= 0 {
 		return 0, 0, Errorf(ErrShape, "%s is empty (%d×%d)", name, rows, cols)
 	}
-	if rows > MaxEntries/cols {
-		return 0, 0, Errorf(ErrTooLarge, "%s is %d×%d, past the limit of %d states and %d entries", name, rows, cols, MaxStates, MaxEntries)
+	switch {
+	case rows <= l.Entries/cols || l.Sparse && byNonzeros(m) != nil:
+		return rows, cols, nil
+	case l.Sparse:
+		return 0, 0, Errorf(ErrTooLarge, "%s is %d×%d and not a mat.NonZeroDoer, past the limit of %d entries", name, rows, cols, l.Entries)
 	}
-	return rows, cols, nil
+	return 0, 0, Errorf(ErrTooLarge, "%s is %d×%d, past the limit of %d states and %d entries", name, rows, cols, l.States, l.Entries)
 }
 
 // tryDims asks m for its shape. A nil pointer can hide behind any depth of
@@ -88,16 +114,17 @@ func tryDims(m Matrix) (rows, cols int, ok bool) {
 	return rows, cols, true
 }
 
-// Square returns the order of m, which must be square and within [MaxStates].
-func Square(name string, m Matrix) (int, error) {
-	rows, cols, err := Dims(name, m)
+// Square returns the order of m, which must be square and within the limits.
+func (l Limits) Square(name string, m Matrix) (int, error) {
+	name, m, _ = blame(name, m)
+	rows, cols, err := l.Dims(name, m)
 	switch {
 	case err != nil:
 		return 0, err
 	case rows != cols:
 		return 0, Errorf(ErrShape, "%s is %d×%d, want a square matrix", name, rows, cols)
-	case rows > MaxStates:
-		return 0, Errorf(ErrTooLarge, "%s is %d×%d, past the limit of %d states", name, rows, cols, MaxStates)
+	case rows > l.States:
+		return 0, Errorf(ErrTooLarge, "%s is %d×%d, past the limit of %d states", name, rows, cols, l.States)
 	}
 	return rows, nil
 }
@@ -106,8 +133,11 @@ func Square(name string, m Matrix) (int, error) {
 const Any = -1
 
 // Fit checks that m has the given shape, which the matrix named other dictates.
-func Fit(name string, m Matrix, rows, cols int, other string) error {
-	r, c, err := Dims(name, m)
+func (l Limits) Fit(name string, m Matrix, rows, cols int, other string) error {
+	if name, of, ok := blame(name, m); ok {
+		return l.Fit(name, of, cols, rows, other)
+	}
+	r, c, err := l.Dims(name, m)
 	switch {
 	case err != nil:
 		return err
@@ -123,45 +153,10 @@ func Fit(name string, m Matrix, rows, cols int, other string) error {
 	return Errorf(ErrShape, "%s is %d×%d, want %d rows to match %s", name, r, c, rows, other)
 }
 
-// entries returns the accessor of a matrix that has passed [Dims].
-func entries(m Matrix) func(i, j int) complex128 {
-	if m, ok := m.(mat.Matrix); ok {
-		return func(i, j int) complex128 { return complex(m.At(i, j), 0) }
-	}
-	return m.(mat.CMatrix).At
-}
-
-// Finite checks the entries of a matrix that has passed [Dims].
-func Finite(name string, m Matrix) error {
-	rows, cols := m.Dims()
-	at := entries(m)
-	for i := range rows {
-		for j := range cols {
-			v := at(i, j)
-			if math.Abs(real(v)) <= maxEntry && math.Abs(imag(v)) <= maxEntry {
-				continue
-			}
-			text := fmt.Sprint(v)
-			if imag(v) == 0 {
-				text = fmt.Sprint(real(v))
-			}
-			if cmplx.IsNaN(v) || cmplx.IsInf(v) {
-				return Errorf(ErrNotFinite, "%s has %s at (%d, %d), want finite entries", name, text, i, j)
-			}
-			return Errorf(ErrValue, "%s has %s at (%d, %d), want entries within ±%g", name, text, i, j, maxEntry)
-		}
-	}
-	return nil
-}
-
-// Copy returns a copy of a matrix that has passed [Dims].
+// Copy returns a copy of a matrix that has passed [Dims] and [Finite].
 func Copy(m Matrix) *dense.Complex {
-	out, at := dense.New[complex128](m.Dims()), entries(m)
-	for i := range out.Rows {
-		for j := range out.Cols {
-			out.Set(i, j, at(i, j))
-		}
-	}
+	out := dense.New[complex128](m.Dims())
+	Visit(m, func(i, j int, v complex128) { out.Set(i, j, out.At(i, j)+v) })
 	return out
 }
 
@@ -178,6 +173,7 @@ func CopyAll[M Matrix](ms []M) []*dense.Complex {
 func CopyReal(name string, m Matrix) (*mat.Dense, error) {
 	c := Copy(m)
 	if !dense.AllReal(c) {
+		name, _, _ = blame(name, m)
 		return nil, Errorf(ErrType, "%s has complex entries, want real data", name)
 	}
 	return c.Real(), nil

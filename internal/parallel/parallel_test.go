@@ -3,6 +3,7 @@ package parallel
 import (
 	"context"
 	"errors"
+	"runtime"
 	"testing"
 )
 
@@ -45,5 +46,32 @@ func TestAwaitLeavesALargeFactorisationBehind(t *testing.T) {
 	defer close(release)
 	if _, err := Await(ctx, 1000, func() (int, error) { cancel(); return <-release, nil }); !errors.Is(err, context.Canceled) {
 		t.Errorf("got the error %v", err)
+	}
+}
+
+func TestForRaisesAPanicOnTheCaller(t *testing.T) {
+	for _, workers := range []int{1, 8} {
+		func() {
+			defer func() {
+				if got := recover(); got != "broken" {
+					t.Errorf("%d workers: recovered %v", workers, got)
+				}
+			}()
+			_ = For(context.Background(), workers, 1000, func(i int) {
+				if runtime.Gosched(); i > 20 {
+					panic("broken")
+				}
+			})
+		}()
+	}
+}
+
+func TestForEndsTheCallerAfterGoexit(t *testing.T) {
+	returned := make(chan bool)
+	go Guard(func() {
+		_ = For(context.Background(), 4, 100, func(int) { runtime.Gosched(); runtime.Goexit() })
+	}, func(f *Failure) { returned <- f == nil })
+	if <-returned {
+		t.Error("For returned")
 	}
 }

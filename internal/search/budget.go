@@ -79,7 +79,10 @@ type Side struct {
 // It starts with the scale of s, and may set its own.
 func (s *Search) Aside(how Side, work func(side *Search)) {
 	side := *s
-	side.relTol, side.absTol, side.threshold = cmp.Or(how.RelTol, s.relTol), cmp.Or(how.AbsTol, s.absTol), how.Threshold
+	if s.threshold > 0 { // loose tolerances must not keep it from being decided
+		side.relTol, side.absTol = min(s.relTol, defaultRelTol), min(s.absTol, s.floor()*s.unit)
+	}
+	side.relTol, side.absTol, side.threshold = cmp.Or(how.RelTol, side.relTol), cmp.Or(how.AbsTol, side.absTol), how.Threshold
 	side.best, side.found, side.proved, side.progress, side.cutShort = math.Inf(1), Point{}, 0, nil, false
 	if how.Limit > 0 {
 		side.limit = s.spent + min(how.Limit, s.Remaining())
