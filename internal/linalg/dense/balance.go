@@ -90,7 +90,7 @@ func newBalanced[T Scalar](ctx context.Context, a *Matrix[T], withUnits bool) (*
 		return nil, ErrNotFinite
 	}
 	n := a.Rows
-	order, blocks := triangularOrder(a)
+	order, blocks := TriangularOrder(a)
 	b := &balanced[T]{a: New[T](n, n), scale: UnitScale(a.Norm()), order: order, units: make([]float64, n)}
 	for j, from := range order {
 		source, column := a.Col(from), b.a.Col(j)

@@ -11,7 +11,7 @@ type LU[T Scalar] struct {
 // NewLU factorises a, which has no more columns than rows, in its own storage.
 // It returns [ErrSingular] if a pivot is exactly zero.
 func NewLU[T Scalar](ctx context.Context, a *Matrix[T]) (LU[T], error) {
-	f := LU[T]{Factors: a, Swaps: indices(a.Cols)}
+	f := LU[T]{Factors: a, Swaps: Indices(a.Cols)}
 	if !a.IsFinite() {
 		return f, ErrNotFinite
 	}

@@ -21,8 +21,29 @@ func (a *Matrix[T]) SwapCols(i, j int) {
 	}
 }
 
-// indices returns 0, 1, …, n−1.
-func indices(n int) []int {
+// PickRows returns a copy of the given rows of a.
+func (a *Matrix[T]) PickRows(rows []int) *Matrix[T] {
+	picked := New[T](len(rows), a.Cols)
+	for j := range a.Cols {
+		from, to := a.Col(j), picked.Col(j)
+		for k, i := range rows {
+			to[k] = from[i]
+		}
+	}
+	return picked
+}
+
+// PickCols returns a copy of the given columns of a.
+func (a *Matrix[T]) PickCols(cols []int) *Matrix[T] {
+	picked := New[T](a.Rows, len(cols))
+	for k, j := range cols {
+		copy(picked.Col(k), a.Col(j))
+	}
+	return picked
+}
+
+// Indices returns 0, 1, …, n−1.
+func Indices(n int) []int {
 	order := make([]int, n)
 	for i := range order {
 		order[i] = i
@@ -34,7 +55,7 @@ const ascending, descending = 1, -1
 
 // sortColumns sorts keys in the given direction, and the columns of the matrices with them. It skips nil matrices.
 func sortColumns[T Scalar](keys []float64, direction int, matrices ...*Matrix[T]) {
-	order := indices(len(keys))
+	order := Indices(len(keys))
 	slices.SortStableFunc(order, func(i, j int) int { return direction * cmp.Compare(keys[i], keys[j]) })
 	for start := range order {
 		j := start
@@ -52,10 +73,10 @@ func sortColumns[T Scalar](keys []float64, direction int, matrices ...*Matrix[T]
 	}
 }
 
-// triangularOrder returns the order of indices that makes a block upper triangular with the smallest blocks, and where
+// TriangularOrder returns the order of indices that makes a block upper triangular with the smallest blocks, and where
 // they start, with n at the end. The eigenvalues of a cascade then come from its stages, each with its own rounding.
 // The blocks are the strong components of the graph of a, by Tarjan's search.
-func triangularOrder[T Scalar](a *Matrix[T]) (order, blocks []int) {
+func TriangularOrder[T Scalar](a *Matrix[T]) (order, blocks []int) {
 	n := a.Rows
 	work := make([]int, 4*n+1)
 	order, blocks = work[:0:n], work[3*n:3*n+1]
