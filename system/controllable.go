@@ -1,52 +1,110 @@
 package system
 
 import (
+	"context"
+	"errors"
+	"fmt"
+
 	"github.com/ctrlradius/ctrlradius/internal/input"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/matpoly"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/staircase"
 )
+
+// Controllable reports whether rank [A − λI, B] = n for every complex λ.
+// The answer does not depend on the units of the states, the inputs or time.
+//
+// It is false if the data as given are uncontrollable, which exact arithmetic decides. It is also false if
+// they are within tol of that: in balanced units, σmin[A − λI, B] is at most tol times the norm of the data,
+// and the loss is by cancellation. A link that is merely weak counts as a link, since in other
+// units it is strong. A tol of 0 means 16·n²·ε.
+//
+// Like every rank test, it can call a system controllable that lies within
+// rounding of one that is not. A radius cannot be misled in that way.
+func (s StateSpace) Controllable(tol float64) (bool, error) {
+	if err := checkTest(s.Validate(), tol); err != nil {
+		return false, err
+	}
+	lost, err := staircase.Lost(context.Background(), input.Copy(s.A), input.Copy(s.B), tol)
+	return err == nil && len(lost) == 0, testError(err)
+}
+
+// Controllability says what the input of a descriptor system can and cannot reach.
+type Controllability struct {
+	// Lost holds the finite modes that no input reaches, with multiplicity. If [λE − A, B]
+	// lacks full rank at every λ, they are those where its rank is lower still.
+	Lost []complex128
+
+	// Impulse says that rank [E, A·N, B] = n, for a basis N of E's null space: feedback can remove all impulses.
+	Impulse bool
+
+	// Complete says that nothing is lost, and that rank [E, B] = n.
+	Complete bool
+}
+
+// Controllability tests the finite modes of s and the modes at infinity. A model with
+// algebraic equations is seldom Complete, and is sound if nothing is Lost and Impulse holds.
+//
+// The answers do not depend on the units of the equations either, and tol is as in [StateSpace.Controllable].
+// The error wraps [ErrNotFinite] if the modes differ in size by more than a float64 can hold.
+func (s Descriptor) Controllability(tol float64) (Controllability, error) {
+	if err := checkTest(s.Validate(), tol); err != nil {
+		return Controllability{}, err
+	}
+	var (
+		c       Controllability
+		reached bool
+		ctx     = context.Background()
+	)
+	d, err := staircase.NewDescriptor(ctx, input.Copy(s.E), input.Copy(s.A), input.Copy(s.B), tol)
+	if err == nil {
+		reached, c.Impulse, err = d.Infinity(ctx)
+	}
+	if err == nil {
+		c.Lost, err = d.Lost(ctx)
+	}
+	if err != nil {
+		return Controllability{}, testError(err)
+	}
+	c.Complete = reached && len(c.Lost) == 0
+	return c, nil
+}
 
 // Controllable reports whether s is C-controllable (completely controllable):
 //
 //	rank [λE − A, B] = n for every complex λ,  and  rank [E, B] = n.
 //
-// It reduces the system by unitary transformations, in O(n²(n+m)) operations.
-// A quantity counts as zero if it is at most tol times the Frobenius norm of
-// the matrix it comes from. A tol of 0 means 16·n²·ε.
-//
-// Like every rank test, it can call a system controllable that lies within
-// rounding of one that is not. A radius cannot be misled in that way.
+// It is the Complete of [Descriptor.Controllability].
 func (s Descriptor) Controllable(tol float64) (bool, error) {
-	if err := s.Validate(); err != nil {
-		return false, err
-	}
-	if !(tol >= 0 && tol < 1) {
-		return false, input.Errorf(ErrValue, "system: the relative tolerance is %v, want at least 0 and below 1", tol)
-	}
-	if n, _ := s.A.Dims(); tol == 0 {
-		tol = 16 * float64(n*n) * dense.Eps
-	}
-	return pencil.CompletelyControllable(input.Copy(s.E), input.Copy(s.A), input.Copy(s.B), tol), nil
+	c, err := s.Controllability(tol)
+	return c.Complete, err
 }
 
 // Controllable reports whether s is C-controllable:
 //
 //	rank [Σ λⁱ·K[i], B] = n for every complex λ,  and  rank [K[k], B] = n.
 //
-// It is [Descriptor.Controllable] on the companion form, in units of time and
-// force that make the coefficients about as large as that form's identity blocks.
+// It is [Descriptor.Controllable] on the companion form.
 func (s HigherOrder) Controllable(tol float64) (bool, error) {
-	if err := s.Validate(); err != nil {
-		return false, err
-	}
-	scaled := HigherOrder{B: s.B}
-	for _, k := range matpoly.Equilibrate(input.CopyAll(s.K)) {
-		scaled.K = append(scaled.K, input.Export(k))
-	}
-	companion, err := scaled.Companion()
+	companion, err := s.Companion()
 	if err != nil {
 		return false, err
 	}
 	return companion.Controllable(tol)
+}
+
+// checkTest returns the fault of a system, or else that of a relative tolerance.
+func checkTest(fault error, tol float64) error {
+	if fault == nil && !(tol >= 0 && tol < 1) {
+		return input.Errorf(ErrValue, "system: the relative tolerance is %v, want at least 0 and below 1", tol)
+	}
+	return fault
+}
+
+func testError(err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, staircase.ErrOverflow):
+		return input.Errorf(ErrNotFinite, "system: %v", err)
+	}
+	return fmt.Errorf("system: %w", err)
 }

@@ -3,6 +3,7 @@ package system_test
 import (
 	"errors"
 	"fmt"
+	"log"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -119,4 +120,117 @@ func FuzzControllable(f *testing.F) {
 			t.Errorf("Toeplitz and Validate disagree on %v: %v", s, err)
 		}
 	})
+}
+
+func ExampleDescriptor_Controllability() {
+	// A capacitor, and a node without one, whose voltage an algebraic equation sets.
+	circuit := system.Descriptor{
+		E: mat.NewDiagDense(2, []float64{1e-9, 0}),
+		A: mat.NewDense(2, 2, []float64{-1e-3, 1e-3, 1e-3, -2e-3}),
+		B: mat.NewVecDense(2, []float64{1, 0}),
+	}
+	c, err := circuit.Controllability(0)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%+v\n", c)
+	// Output:
+	// {Lost:[] Impulse:true Complete:false}
+}
+
+// unimodular returns a sparse matrix of whole numbers with determinant ±1.
+func unimodular(random *rand.Rand, n int) *mat.Dense {
+	u := identity(n)
+	for range random.IntN(2 * n) {
+		i, j, s := random.IntN(n), random.IntN(n), float64(2*random.IntN(2)-1)
+		u = product(u, tabulate(n, n, func(k, l int) float64 { return when(k == l, 1) + when(i != j && k == i && l == j, s) }))
+	}
+	u.PermuteRows(random.Perm(n), false)
+	return u
+}
+
+// plantedDescriptor returns a system in Weierstrass form, with its answers.
+func plantedDescriptor(random *rand.Rand) (e, a, b *mat.Dense, want system.Controllability) {
+	reached, lost, infinite := random.IntN(4), random.IntN(3), random.IntN(4)
+	n := max(reached+lost+infinite, 1)
+	e, a, b = identity(n), identity(n), smallIntegers(random, n, 1+random.IntN(2))
+	finite := reached + lost
+	nullOfE := mat.NewDense(n, n, nil)
+	for i := range n {
+		switch {
+		case i < reached:
+			// A chain from the first input, which the lost modes disturb.
+			a.Set(i, i, float64(random.IntN(5)-2))
+			if b.Set(i, 0, when(i == 0, 1)); i > 0 {
+				a.Set(i, i-1, 1)
+			}
+			a.Set(i, finite-1, a.At(i, finite-1)+float64(random.IntN(2)))
+		case i < finite:
+			a.Set(i, i, float64(random.IntN(5)-2))
+			clear(b.RawRowView(i))
+			want.Lost = append(want.Lost, complex(a.At(i, i), 0))
+		default:
+			if e.Set(i, i, 0); i > finite && random.IntN(2) == 0 {
+				e.Set(i-1, i, 1)
+			} else {
+				nullOfE.Set(i, i, 1)
+			}
+		}
+	}
+	want.Impulse, want.Complete = exactRank(e, nullOfE, b) == n, lost == 0 && exactRank(e, b) == n
+	return e, a, b, want
+}
+
+func TestControllabilityOfPlantedSystems(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 1))
+	for range 300 * *rounds {
+		e, a, b, want := plantedDescriptor(random)
+		n, m := b.Dims()
+		left, right, feedback := unimodular(random, n), unimodular(random, n), product(b, smallIntegers(random, m, n))
+		if !want.Complete || random.IntN(2) == 0 { // feedback changes no answer, and may make the pencil singular
+			a.Add(a, feedback)
+		}
+		equations, _ := randomUnits(random, n, 10)
+		states, _ := randomUnits(random, n, 10)
+		for name, sides := range map[string][2]*mat.Dense{
+			"as it is": {left, right}, "in other units": {product(equations, left), product(right, states)},
+			"rotated": {randomRotation(random, n), randomRotation(random, n)},
+		} {
+			l, r := sides[0], sides[1]
+			sys := system.Descriptor{E: product(l, e, r), A: product(l, a, r), B: product(l, b)}
+			if name == "in other units" { // the whole numbers come first, so that zeros are exact
+				sys = system.Descriptor{E: product(equations, product(left, e, right), states), A: product(equations, product(left, a, right), states), B: product(equations, product(left, b))}
+			}
+			got, err := sys.Controllability(0)
+			if err != nil || got.Impulse != want.Impulse || got.Complete != want.Complete || !sameModes(got.Lost, want.Lost, 1e-5) {
+				t.Errorf("%s: got %+v, %v, want %+v\nE = %v\nA = %v\nB = %v", name, got, err, want,
+					mat.Formatted(product(left, e, right), mat.FormatMATLAB()), mat.Formatted(product(left, a, right), mat.FormatMATLAB()), mat.Formatted(product(left, b), mat.FormatMATLAB()))
+			}
+		}
+	}
+}
+
+func TestASatelliteInSIUnits(t *testing.T) {
+	// The radius and the angle of a geostationary orbit, with their rates. Radial thrust cannot change the angular momentum.
+	const radius, rate, mass = 4.2164e7, 7.2921e-5, 3500.0
+	a := mat.NewDense(4, 4, []float64{0, 0, 1, 0, 0, 0, 0, 1, 3 * rate * rate, 0, 0, 2 * radius * rate, 0, 0, -2 * rate / radius, 0})
+	for order, b := range map[int][]float64{3: {0, 0, 1 / mass, 0}, 4: {0, 0, 0, 1 / (mass * radius)}} {
+		if err := checkOrder(a, mat.NewDense(4, 1, b), order); err != nil {
+			t.Error(err)
+		}
+	}
+}
+
+func TestAStiffCircuit(t *testing.T) {
+	// Three RC branches on one source, with time constants from femtoseconds to minutes.
+	for third, want := range map[float64]bool{50: true, 100: false} {
+		sys := system.Descriptor{
+			E: mat.NewDiagDense(3, []float64{1e-15, 100, third}),
+			A: mat.NewDiagDense(3, []float64{-1, -1, -1}),
+			B: mat.NewVecDense(3, []float64{1, 1, 1}),
+		}
+		if got, err := sys.Controllable(0); got != want || err != nil {
+			t.Errorf("with %g F: got %v, %v", third, got, err)
+		}
+	}
 }

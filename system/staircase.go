@@ -1,12 +1,12 @@
 package system
 
 import (
+	"context"
 	"fmt"
 	"math"
 
 	"github.com/ctrlradius/ctrlradius/internal/input"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/staircase"
 )
 
 // Staircase is a state-space system in a basis that sets its controllable part first:
@@ -22,8 +22,11 @@ type Staircase struct {
 	Lost         []complex128 // the eigenvalues of A₂₂: the modes that no input reaches
 }
 
-// Staircase returns the staircase form of s. A singular value at or below tol
-// counts as zero. A tol of 0 means n·ε·‖B‖ in B and n·ε·‖A‖ in A, in the Frobenius norm.
+// Staircase returns the staircase form of s.
+//
+// With a tol of 0 the modes that count as lost are those of [StateSpace.Controllable], so their number does
+// not depend on the units of the states and inputs. A positive tol is absolute, in the units given: a singular
+// value at or below it counts as zero, in a step of the staircase and in [A − λI, B] at each mode.
 //
 // Like every rank test, it can call a system controllable that lies within
 // rounding of one that is not. A radius cannot be misled in that way.
@@ -34,19 +37,20 @@ func (s StateSpace) Staircase(tol float64) (Staircase, error) {
 	if !(tol >= 0) || math.IsInf(tol, 1) {
 		return Staircase{}, input.Errorf(ErrValue, "system: the tolerance is %v, want a finite number, zero or more", tol)
 	}
-	a, b := input.Copy(s.A), input.Copy(s.B)
-	tolA, tolB := tol, tol
-	if tol == 0 {
-		unit := float64(a.Rows) * dense.Eps
-		tolA, tolB = unit*a.Norm(), unit*b.Norm()
+	var (
+		form staircase.Form
+		err  error
+	)
+	if a, b := input.Copy(s.A), input.Copy(s.B); tol == 0 {
+		form, err = staircase.New(context.Background(), a, b)
+	} else {
+		form, err = staircase.NewWithin(context.Background(), a, b, tol)
 	}
-	form := pencil.NewStaircase(a, b, tolA, tolB)
-	lost, err := form.Lost()
 	if err != nil {
 		return Staircase{}, fmt.Errorf("system: %w", err)
 	}
 	return Staircase{
 		A: input.Export(form.A), B: input.Export(form.B), Q: input.Export(form.Q),
-		Controllable: form.Controllable, Steps: form.Steps, Lost: lost,
+		Controllable: form.Order, Steps: form.Steps, Lost: form.Lost,
 	}, nil
 }

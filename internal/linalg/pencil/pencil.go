@@ -1,6 +1,5 @@
 // Package pencil works on the matrix [A − λI, B] of a state-space system: its
-// least singular value f(λ) at O(mn²) a point, bounds on f over a cell, and
-// the staircase form.
+// least singular value f(λ) at O(mn²) a point, and bounds on f over a cell.
 package pencil
 
 import (

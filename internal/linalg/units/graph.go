@@ -47,8 +47,8 @@ func (g *graph) connect(a *dense.Complex, first int) {
 }
 
 const (
-	// effort limits the entries that the sweeps visit, to about a second's work.
-	effort = 1 << 24
+	// effort limits the entries that the sweeps visit, to a fraction of a second's work.
+	effort = 1 << 22
 	// minSweeps settle a dense matrix, where every node sees every other.
 	minSweeps = 8
 	// slack is the misfit, as a logarithm, that may add up over all the nodes of a chain.
