@@ -82,11 +82,12 @@ type Zeros struct {
 	Rank     int // the normal rank, which P has at all but finitely many z; the true one is proved to be no less
 	Count    int // the finite z where the rank is less, with multiplicity
 	Distinct int // the same without multiplicity
+	Drops    int // the sum over those z of Rank − rank P(z), which is the number of their Jordan blocks
 	AtOrigin int // the multiplicity of z = 0
 }
 
 // FindZeros describes P(z) = Σ zᵏ·coefficients[k], which has at least one coefficient.
-// The three counts hold unless both primes are unlucky, and may then err either way.
+// The counts hold unless both primes are unlucky, and may then err either way.
 func FindZeros(ctx context.Context, coefficients ...*dense.Complex) (Zeros, error) {
 	return luckiest(func(e *elimination) (Zeros, bool, error) {
 		columns, rows, added := e.linearize(coefficients)
@@ -105,8 +106,12 @@ func FindZeros(ctx context.Context, coefficients ...*dense.Complex) (Zeros, erro
 		if err != nil {
 			return Zeros{}, false, err
 		}
-		zeros := Zeros{Rank: p.rank + p.rows - added, Count: p.rows, Distinct: e.distinctRoots(polynomial)}
+		squarefree := e.squarefree(polynomial)
+		zeros := Zeros{Rank: p.rank + p.rows - added, Count: p.rows, Distinct: len(squarefree) - 1, Drops: p.rows}
 		zeros.AtOrigin, _ = e.pivot(polynomial)
-		return zeros, false, nil
+		if zeros.Distinct < zeros.Count {
+			zeros.Drops, err = e.nullity(ctx, squarefree, p.moving)
+		}
+		return zeros, false, err
 	})
 }

@@ -132,6 +132,7 @@ func TestFindZerosOfAPlantedKroneckerForm(t *testing.T) {
 				f, g = shift.ColRange(0, k).AddDiagonal(complex(float64(root), 0)), one.ColRange(0, k)
 				if want.Count += k; k > 0 {
 					roots[root] += k
+					want.Drops++
 				}
 			}
 			fs, gs, want.Rank = append(fs, f), append(gs, g), want.Rank+k
@@ -149,10 +150,10 @@ func TestFindZerosOfAPlantedKroneckerForm(t *testing.T) {
 
 func TestFindZerosOfPolynomials(t *testing.T) {
 	for want, columns := range map[Zeros][][]complex128{ // of a row, from the constant term up
-		{Rank: 1}:                        {{1, 2}},
-		{Rank: 1, Count: 1, Distinct: 1}: {{-1, -1}, {0, 1}, {1, 0}}, // z² − 1, z − 1
-		{Rank: 1, Count: 3, Distinct: 2, AtOrigin: 1}: {{0}, {1}, {-2}, {1}, {0}},       // z(z − 1)²
-		{Rank: 1, Count: 2, Distinct: 2}:              {{1, 0}, {0, 1}, {1, 0}, {0, 1}}, // z² + 1, z³ + z
+		{Rank: 1}: {{1, 2}},
+		{Rank: 1, Count: 1, Distinct: 1, Drops: 1}:              {{-1, -1}, {0, 1}, {1, 0}},       // z² − 1, z − 1
+		{Rank: 1, Count: 3, Distinct: 2, Drops: 2, AtOrigin: 1}: {{0}, {1}, {-2}, {1}, {0}},       // z(z − 1)²
+		{Rank: 1, Count: 2, Distinct: 2, Drops: 2}:              {{1, 0}, {0, 1}, {1, 0}, {0, 1}}, // z² + 1, z³ + z
 	} {
 		var coefficients []*dense.Complex
 		for _, row := range columns {

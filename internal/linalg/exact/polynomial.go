@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// characteristic returns the coefficients of det(z·I − A), from the constant up. It overwrites the columns a.
+// characteristic returns the coefficients of det(z·I − A), from the constant up. It leaves the columns a in Hessenberg form.
 //
 // Similarities bring A to Hessenberg form a column at a time, and each leading minor follows from those before it.
 func (e *elimination) characteristic(ctx context.Context, a [][]uint64) ([]uint64, error) {
@@ -46,22 +46,58 @@ func (e *elimination) clearBelow(a [][]uint64, j int) {
 	}
 }
 
-// distinctRoots returns the degree of f less that of its greatest common divisor with f′.
-func (e *elimination) distinctRoots(f []uint64) int {
-	// Here the coefficients run from the leading one down.
-	u := slices.Clone(f)
-	slices.Reverse(u)
-	v := make([]uint64, len(u)-1)
+// squarefree returns the polynomial with the roots of f, once each. Unlike f it runs from the leading coefficient down.
+func (e *elimination) squarefree(f []uint64) []uint64 {
+	f = slices.Clone(f)
+	slices.Reverse(f)
+	u, v := slices.Clone(f), make([]uint64, len(f)-1)
 	for k := range v {
 		v[k] = e.mul(u[k], uint64(len(v)-k))
 	}
+	// Euclid's algorithm leaves in u the greatest common divisor of f and f′.
 	for len(v) > 0 {
 		e.normalize(v, 0)
-		for ; len(u) >= len(v); u = u[1:] {
-			e.eliminate(u, v, 0)
-		}
-		lead, _ := e.pivot(u)
-		u, v = v, u[lead:]
+		_, rest := e.divide(u, v)
+		lead, _ := e.pivot(rest)
+		u, v = v, rest[lead:]
 	}
-	return len(f) - len(u)
+	quotient, _ := e.divide(f, u)
+	return quotient
+}
+
+// divide returns the quotient and the remainder of u by the monic v, in the storage of u.
+func (e *elimination) divide(u, v []uint64) (quotient, rest []uint64) {
+	terms := len(u) - len(v) + 1
+	for k := range terms {
+		e.axpy(u[k+1:], e.neg(u[k]), v[1:])
+	}
+	return u[:terms], u[terms:]
+}
+
+// nullity returns that of q(H) for the columns h of a Hessenberg matrix, which it overwrites.
+//
+// The first states of the unreduced blocks of H reach all the others, so the range of q(H) is what their images reach.
+func (e *elimination) nullity(ctx context.Context, q []uint64, h [][]uint64) (int, error) {
+	n := len(h)
+	p := pencil{elimination: e, moving: h, rows: n}
+	for first := range n {
+		if first > 0 && h[first-1][first] != 0 {
+			continue
+		}
+		image := make([]uint64, n)
+		for _, coefficient := range q {
+			if err := ctx.Err(); err != nil {
+				return 0, err
+			}
+			next := make([]uint64, n)
+			next[first] = coefficient
+			for j, v := range image {
+				e.axpy(next, v, h[j])
+			}
+			image = next
+		}
+		p.constant = append(p.constant, image)
+	}
+	err := p.deflate(ctx)
+	return n - p.rank, err
 }
