@@ -20,12 +20,14 @@ type workspace struct {
 
 	gather, scatter       []complex128
 	left, image, preimage []complex128
+	rows                  *dense.Complex // the probes of a series
+	carried               []complex128   // and their m columns that Q₁ leaves out
 }
 
 func (p *Pencil) newWorkspace() *workspace {
 	w := &workspace{
 		Pencil: p, panel: dense.New[complex128]((p.n+3)&^3|4, p.m), q: dense.New[complex128](p.m+1, p.n), moments: newMoments(p.n),
-		gather: make([]complex128, p.m), scatter: make([]complex128, p.m),
+		gather: make([]complex128, p.m), scatter: make([]complex128, p.m), carried: make([]complex128, probes*p.m),
 		left: make([]complex128, p.n), image: make([]complex128, p.n), preimage: make([]complex128, p.n+p.m),
 	}
 	w.r.Resize(p.n)
@@ -94,19 +96,64 @@ func (w *workspace) solve(lambda complex128) float64 {
 	return 0
 }
 
+// enclose returns lo ≤ f ≤ hi, coarsely if f is above level.
+func (w *workspace) enclose(level float64) (lo, hi float64) {
+	if lo, hi, enough := w.moments.enclose(&w.r, level); enough {
+		return lo, hi
+	}
+	return w.lanczos.Enclose(w, w.n, level)
+}
+
 // right returns the part that multiplies A of the right singular vector
 // f·Q·R⁻¹·y. The shorter Wᴴy/f would lose as many digits as f is small.
 func (w *workspace) right(f float64) []complex128 {
 	copy(w.image, w.left)
 	w.r.Solve(w.image)
 	dense.Scale(w.image, f)
+	return w.timesQ(w.image)
+}
+
+// timesQ returns Q₁·x in the workspace, where Q₁ is the n×n block of Q that takes A − λI to R.
+func (w *workspace) timesQ(x []complex128) []complex128 {
 	carried := w.preimage[w.n:]
 	clear(carried)
-	for i, t := range w.image {
+	for i, t := range x {
 		q := w.q.Col(i)
-		along := dense.Dot(q[1:], carried)
-		w.preimage[i] = (q[0]*t - along) * w.phases[i]
-		dense.Axpy(carried, t-dense.Times(1/(1+real(q[0])), along), q[1:])
+		lead, rest := real(q[0]), q[1:][:len(carried)]
+		var along complex128
+		for j, v := range rest {
+			along += cmplx.Conj(v) * carried[j]
+		}
+		w.preimage[i] = (dense.Times(lead, t) - along) * w.phases[i]
+		t -= dense.Times(1/(1+lead), along)
+		for j, v := range rest {
+			carried[j] += t * v
+		}
 	}
 	return w.preimage[w.m:]
+}
+
+// rowsTimesQ overwrites x, which has at most [probes] rows and no gaps between its columns, with scale·x·Q₁.
+func (w *workspace) rowsTimesQ(x *dense.Complex, scale float64) {
+	n, m, rows := w.n, w.m, x.Rows
+	carried := w.carried[:rows*m]
+	copy(carried, x.Data[(n-m)*rows:])
+	dense.Scale(carried, scale)
+	var next [probes]complex128
+	for i := n - 1; i >= 0; i-- {
+		if i >= m {
+			phase := dense.Times(scale, w.phases[i])
+			for k, v := range x.Col(i - m) {
+				next[k] = phase * v
+			}
+		} else {
+			clear(next[:])
+		}
+		q := w.q.Col(i)
+		weight := -1 / (1 + real(q[0]))
+		for j, v := range q[1:] {
+			w.scatter[j] = dense.Times(weight, cmplx.Conj(v))
+		}
+		kernel.Eliminate(x.Col(i), next[:], carried, rows, q[1:], w.scatter, real(q[0]), 1)
+	}
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+	"sync"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
@@ -17,36 +18,56 @@ import (
 type Pencil struct {
 	n, m int
 	// data is [B, A] with its first n columns multiplied by phases, which makes its diagonal real and not negative.
-	data   *dense.Complex
-	phases []complex128
-	basis  []dense.Reflector[complex128]
-	work   parallel.Pool[workspace]
+	data     *dense.Complex
+	phases   []complex128
+	restore  func(y []complex128) // takes a vector back to the original basis
+	gaussian func() *dense.Complex
+	work     parallel.Pool[workspace]
 }
 
 // Reduce returns the pencil of a and b, whose joint norm should be about 1. It costs O(n³).
 func Reduce(ctx context.Context, a, b *dense.Complex) (*Pencil, error) {
-	n := a.Rows
-	b, err := compress(ctx, b)
+	if dense.AllReal(a, b) {
+		return reduce(ctx, dense.Convert[float64](a), dense.Convert[float64](b))
+	}
+	return reduce(ctx, a, b)
+}
+
+func reduce[T dense.Scalar](ctx context.Context, a, b *dense.Matrix[T]) (*Pencil, error) {
+	b, err := Compress(ctx, b)
 	if err != nil {
 		return nil, err
 	}
-	p := &Pencil{n: n, m: b.Cols, data: dense.Beside(b, a), phases: make([]complex128, n+b.Cols)}
-	work := make([]complex128, n)
+	n, m, data := a.Rows, b.Cols, dense.Beside(b, a)
+	basis, work := make([]dense.Reflector[T], n), make([]T, n)
 	for j := range n {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		below := p.data.Col(j)[j:]
+		below := data.Col(j)[j:]
 		h, image := dense.Reflect(slices.Clone(below), 0)
 		clear(below)
-		below[0] = image
-		h.Left(p.data.Slice(j, n, j+1, n+p.m))
-		h.Right(p.data.ColRange(p.m+j, n+p.m), work)
-		p.basis = append(p.basis, h)
+		below[0], basis[j] = image, h
+		h.Left(data.Slice(j, n, j+1, n+m))
+		h.Right(data.ColRange(m+j, n+m), work)
 	}
+	p := &Pencil{n: n, m: m, data: dense.Convert[complex128](data), phases: make([]complex128, n+m)}
+	p.turnDiagonal()
+	p.restore = func(y []complex128) {
+		for j, h := range slices.Backward(basis) {
+			dense.Reflector[complex128]{V: dense.Convert[complex128](dense.Column(h.V)).Data, Tau: h.Tau}.Left(dense.Column(y[j:]))
+		}
+	}
+	p.gaussian = sync.OnceValue(func() *dense.Complex { return gaussianRows(n) })
+	p.work.New = p.newWorkspace
+	return p, nil
+}
+
+// turnDiagonal finds the phases and applies them.
+func (p *Pencil) turnDiagonal() {
 	for j := range p.phases {
 		p.phases[j] = 1
-		if j < n {
+		if j < p.n {
 			col := p.data.Col(j)
 			p.phases[j] = cmplx.Conj(dense.Phase(col[j]))
 			for i := range col[:j+1] {
@@ -54,28 +75,22 @@ func Reduce(ctx context.Context, a, b *dense.Complex) (*Pencil, error) {
 			}
 		}
 	}
-	p.work.New = p.newWorkspace
-	return p, nil
 }
 
-// compress returns a matrix with no more columns than rows and the same B·Bᴴ, on which alone f depends.
-func compress(ctx context.Context, b *dense.Complex) (*dense.Complex, error) {
-	n, m := b.Rows, b.Cols
-	if m <= n {
+// Compress returns b, or a matrix with no more columns than rows and the same B·Bᴴ, on which alone f depends.
+func Compress[T dense.Scalar](ctx context.Context, b *dense.Matrix[T]) (*dense.Matrix[T], error) {
+	if b.Cols <= b.Rows {
 		return b, nil
 	}
-	tall := b.H()
-	for j := range n {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		below := tall.Col(j)[j:]
-		h, image := dense.Reflect(below, 0)
-		h.Left(tall.Slice(j, m, j+1, n))
-		clear(below)
-		below[0] = image
+	qr, err := dense.NewPivotedQR(ctx, b.H())
+	if err != nil {
+		return nil, err
 	}
-	return tall.RowRange(0, n).H(), nil
+	narrow := dense.New[T](b.Rows, b.Rows)
+	for j, i := range qr.Order {
+		copy(narrow.Col(i), qr.R.Col(j))
+	}
+	return narrow.H(), nil
 }
 
 // WeakestLink returns the least diagonal entry of the trapezoid. A nearly uncontrollable system often has a small one.
@@ -92,10 +107,7 @@ func (p *Pencil) Enclose(lambda complex128, level float64) (lo, hi float64) {
 	w := p.work.Get()
 	defer p.work.Put(w)
 	w.factor(lambda)
-	if lo, hi, enough := w.moments.enclose(&w.r, level); enough {
-		return lo, hi
-	}
-	return w.lanczos.Enclose(w, p.n, level)
+	return w.enclose(level)
 }
 
 // Value returns f(λ).
@@ -123,9 +135,7 @@ func (p *Pencil) Left(lambda complex128) (f float64, y []complex128) {
 	defer p.work.Put(w)
 	f = w.solve(lambda)
 	y = slices.Clone(w.left)
-	for j, h := range slices.Backward(p.basis) {
-		h.Left(dense.Column(y[j:]))
-	}
+	p.restore(y)
 	dense.Normalize(y)
 	return f, y
 }

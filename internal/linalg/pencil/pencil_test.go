@@ -120,3 +120,54 @@ func TestBasinIsABound(t *testing.T) {
 		t.Errorf("only %d points were covered", proved)
 	}
 }
+
+func TestSeriesIsABoundOnCellsWiderThanF(t *testing.T) {
+	rng := rand.New(rand.NewPCG(12, 5))
+	wide, tight := 0, 0
+	for range 400 {
+		n := 1 + rng.IntN(24)
+		data := randomData(rng, n, 1+rng.IntN(3))
+		for j := range n { // far from normal
+			dense.Scale(data.Col(j)[:j], math.Pow(10, 2*rng.Float64()))
+		}
+		data.Scale(1 / data.Norm())
+		p, err := Reduce(t.Context(), data.ColRange(0, n), data.ColRange(n, data.Cols))
+		if err != nil {
+			t.Fatal(err)
+		}
+		c := cmplx.Rect(0.1*rng.Float64(), 7*rng.Float64())
+		side := complex(p.Value(c)*math.Pow(10, 4*rng.Float64()-3), 0)
+		hull, least := []complex128{c, c + side, c + side*(1+1i), c + side*1i}, math.Inf(1)
+		for i := range 25 {
+			least = min(least, p.Value(c+side*complex(float64(i%5)/4, float64(i/5)/4)))
+		}
+		for _, share := range []float64{1.000001, 0.9999, 0.9, 0.1} {
+			switch bound := p.Series(t.Context(), hull, share*least); {
+			case bound > least+4*float64(n)*dense.Eps:
+				t.Fatalf("n = %d: the bound %v is above %v", n, bound, least)
+			case bound > 0 && real(side) > 2*least:
+				wide++
+			case bound >= 0.9999*least:
+				tight++
+			}
+		}
+	}
+	if wide < 10 || tight < 10 {
+		t.Errorf("only %d wide cells and %d tight bounds", wide, tight)
+	}
+}
+
+func TestRowsTimesQIsTheAdjointOfTimesQ(t *testing.T) {
+	rng := rand.New(rand.NewPCG(12, 6))
+	for range 30 {
+		n := 1 + rng.IntN(9)
+		w := randomPencil(t, rng, n, 1+rng.IntN(12)).newWorkspace()
+		w.factor(0.3 + 0.2i)
+		rows, x := gaussianRows(n), randomData(rng, n, 0).Col(0)
+		want := rows.MulVec(w.timesQ(x))
+		w.rowsTimesQ(rows, 2)
+		if dense.Axpy(want, -0.5, rows.MulVec(x)); dense.Norm(want) > 1e-13 {
+			t.Errorf("n = %d: they differ by %v", n, dense.Norm(want))
+		}
+	}
+}
