@@ -1,99 +1,96 @@
-// Compare times the certified Eising radius beside a SciPy multistart on the eight speed cases.
-// It needs a Python with NumPy and SciPy.
+// Compare times the certified Eising radius beside a SciPy multistart and numpy.linalg.eig.
+//
+// Without -plants it takes the eight synthetic speed cases. With it, it takes each state-space
+// plant of that folder, and then checks the folder's cases, if it has any. It fails if one does not hold.
+//
+// A plant is a file NAME.json.gz with A, B and perhaps E, or with a list K and B. Each matrix is
+// {rows, cols, i, j, v}, with indices from 0. The file cases.json lists {function, plant, value},
+// perhaps with alpha, region and open.
 package main
 
 import (
 	"context"
-	_ "embed"
-	"encoding/json"
+	"errors"
 	"flag"
-	"fmt"
 	"log"
 	"math"
 	"os"
-	"os/exec"
-	"path/filepath"
+	"slices"
+	"strings"
 	"time"
-
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/ctrlradius/ctrlradius/internal/plants"
 	"github.com/ctrlradius/ctrlradius/radius"
 )
 
-//go:embed baseline.py
-var script string
+// A comparison holds the flags.
+type comparison struct {
+	python, folder, only string
+	seed                 uint64
+	states               int
+	patience, limit      time.Duration
+	times, cases         bool
+}
 
 func main() {
-	python := flag.String("python", "python3", "a Python that has SciPy")
-	seed := flag.Uint64("seed", 1, "the seed of the random matrices")
+	var c comparison
+	flag.StringVar(&c.python, "python", "python3", "a Python that has SciPy; empty leaves the peers out")
+	flag.StringVar(&c.folder, "plants", "", "a folder of plants")
+	flag.StringVar(&c.only, "only", "", "the plants to take, with commas between; the default is all")
+	flag.Uint64Var(&c.seed, "seed", 1, "the seed of the synthetic cases")
+	flag.IntVar(&c.states, "states", 1100, "the most states of a plant that is timed")
+	flag.DurationVar(&c.patience, "patience", 0, "when to stop the baseline; the default is 3s with -plants and 1m without")
+	flag.DurationVar(&c.limit, "limit", time.Minute, "when to stop a radius")
+	flag.BoolVar(&c.times, "times", true, "time the plants")
+	flag.BoolVar(&c.cases, "cases", true, "check the cases")
 	flag.Parse()
-	fmt.Printf("%-10s %14s %14s %11s %11s %7s %7s\n", "case", "radius", "SciPy's", "time", "SciPy's", "ratio", "evals")
-	cases, logSum := plants.Speed(*seed), 0.0
-	for _, p := range cases {
-		value, theirs, err := baseline(*python, p)
-		if err != nil {
-			log.Fatalf("the baseline failed (does %s have SciPy? see -python): %v", *python, err)
-		}
-		r, ours, err := certify(p)
-		if err != nil {
-			log.Fatal(err)
-		}
-		logSum += math.Log(theirs / ours)
-		fmt.Printf("%-10s %14.9g %14.9g %8.2f ms %8.0f ms %7.1f %7d\n", p.Name, r.Value, value, ours*1e3, theirs*1e3, theirs/ours, r.Evaluations)
+	log.SetFlags(0)
+	if err := c.run(); err != nil {
+		log.Fatal(err)
 	}
-	fmt.Printf("geometric mean of the ratios: %.1f\n", math.Exp(logSum/float64(len(cases))))
 }
 
-// certify returns the radius and the time in seconds: as for the baseline, the best of up to five runs.
-func certify(p plants.Plant) (r radius.Result, best float64, err error) {
-	best = math.Inf(1)
-	for runs, total := 0, 0.0; runs < 5 && total < 2; runs++ {
-		start := time.Now()
-		if r, err = radius.Eising(context.Background(), p.System(), nil); err != nil {
-			return r, 0, err
+func (c comparison) run() error {
+	if c.folder == "" {
+		if c.patience == 0 {
+			c.patience = time.Minute
 		}
+		return c.timeAll(os.Stdout, slices.DeleteFunc(plants.Speed(c.seed), func(p plants.Plant) bool { return !c.takes(p.Name) }))
+	}
+	if c.patience == 0 {
+		c.patience = 3 * time.Second
+	}
+	var timing, checking error
+	if c.times {
+		all, err := c.stateSpacePlants()
+		if err != nil {
+			return err
+		}
+		timing = c.timeAll(os.Stdout, all)
+	}
+	if c.cases {
+		checking = c.checkAll(os.Stdout)
+	}
+	return errors.Join(timing, checking)
+}
+
+func (c comparison) takes(name string) bool {
+	return c.only == "" || slices.Contains(strings.Split(c.only, ","), name)
+}
+
+// measure returns a bracket and its time in seconds: as for the peers, the best of up to five runs.
+func (c comparison) measure(call func(context.Context) (radius.Bracket, error)) (b radius.Bracket, best float64, err error) {
+	best = math.Inf(1)
+	for runs, total := 0, 0.0; runs < 5 && total < 1 && err == nil; runs++ {
+		ctx, cancel := context.WithTimeout(context.Background(), c.limit)
+		start := time.Now()
+		b, err = call(ctx)
 		took := time.Since(start).Seconds()
+		cancel()
 		best, total = min(best, took), total+took
 	}
-	if r.Status != radius.Certified {
-		err = fmt.Errorf("%s: %v", p.Name, r)
+	if errors.Is(err, context.DeadlineExceeded) { // the status tells
+		err = nil
 	}
-	return r, best, err
-}
-
-// baseline runs the script on one plant.
-func baseline(python string, p plants.Plant) (value, seconds float64, err error) {
-	type entry struct {
-		Name string `json:"name"`
-		A, B [][]float64
-	}
-	data, err := json.Marshal([]entry{{p.Name, rows(p.A), rows(p.B)}})
-	if err != nil {
-		return 0, 0, err
-	}
-	dir, err := os.MkdirTemp("", "ctrlradius")
-	if err != nil {
-		return 0, 0, err
-	}
-	defer os.RemoveAll(dir)
-	path := filepath.Join(dir, "cases.json")
-	if err := os.WriteFile(path, data, 0o600); err != nil {
-		return 0, 0, err
-	}
-	cmd := exec.Command(python, "-c", script, path)
-	cmd.Env, cmd.Stderr = append(os.Environ(), "OPENBLAS_NUM_THREADS=1"), os.Stderr
-	out, err := cmd.Output()
-	if err == nil {
-		_, err = fmt.Sscan(string(out), new(string), &value, &seconds)
-	}
-	return value, seconds, err
-}
-
-func rows(a *mat.Dense) [][]float64 {
-	out := make([][]float64, a.RawMatrix().Rows)
-	for i := range out {
-		out[i] = a.RawRowView(i)
-	}
-	return out
+	return b, best, err
 }
