@@ -1,6 +1,10 @@
 package sdp
 
-import "math"
+import (
+	"math"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
+)
 
 // wide is the unevaluated sum hi + lo, which carries about 32 digits. The error
 // of a sum is small relative to its terms, as Cholesky's method requires.
@@ -55,12 +59,5 @@ func newWideVector(n int) wideVector {
 func (v *wideVector) at(i int) wide     { return wide{v.hi[i], v.lo[i]} }
 func (v *wideVector) set(i int, x wide) { v.hi[i], v.lo[i] = x.hi, x.lo }
 
-// dotFrom returns sum + Σ aᵢbᵢ over first ≤ i < len(a).
-func dotFrom(sum wide, a, b wideVector, first int) wide {
-	for i := first; i < len(a.hi); i++ {
-		p := exactProduct(a.hi[i], b.hi[i])
-		s := exactSum(sum.hi, p.hi)
-		sum = wide{s.hi, sum.lo + (s.lo + (p.lo + a.hi[i]*b.lo[i] + a.lo[i]*b.hi[i]))}
-	}
-	return exactSum(sum.hi, sum.lo)
-}
+// dot returns Σ aᵢbᵢ over the length of a. b may be longer.
+func dot(a, b wideVector) wide { return exactSum(kernel.DotWide(a.hi, a.lo, b.hi, b.lo)) }

@@ -30,10 +30,8 @@ func TestDotAgainstBigFloat(t *testing.T) {
 			b.set(i, randomWide(rng))
 			want.Add(want, new(big.Float).Mul(exact(a.at(i)), exact(b.at(i))))
 		}
-		for name, got := range map[string]wide{"dot": dot(a, b), "plain loop": dotFrom(wide{}, a, b, 0)} {
-			if e := errorOf(got, want); e > 1e-30*float64(n) {
-				t.Errorf("%s, length %d: error %g", name, n, e)
-			}
+		if e := errorOf(dot(a, b), want); e > 1e-30*float64(n) {
+			t.Errorf("length %d: error %g", n, e)
 		}
 	}
 }

@@ -3,6 +3,8 @@ package dense
 import (
 	"math"
 	"slices"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
 )
 
 // Scale multiplies a by s and returns it.
@@ -35,8 +37,13 @@ func (a *Matrix[T]) AddScaled(s T, b *Matrix[T]) *Matrix[T] {
 
 // AddOuter computes a += s·x·yᴴ and returns a.
 func (a *Matrix[T]) AddOuter(s T, x, y []T) *Matrix[T] {
-	for j, v := range y {
-		Axpy(a.Col(j), s*Conjugate(v), x)
+	var scaled [panel]T
+	for j := 0; j < len(y) && len(x) > 0; j += panel {
+		w := scaled[:min(panel, len(y)-j)]
+		for i := range w {
+			w[i] = s * Conjugate(y[j+i])
+		}
+		kernel.AddOuter(a.Data[j*a.Stride:], a.Stride, x, w)
 	}
 	return a
 }

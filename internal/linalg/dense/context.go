@@ -3,6 +3,8 @@ package dense
 import (
 	"context"
 	"errors"
+
+	"github.com/ctrlradius/ctrlradius/internal/parallel"
 )
 
 // The ways in which a factorisation can fail, besides the end of its context.
@@ -21,11 +23,14 @@ func WithWorkers(ctx context.Context, workers int) context.Context {
 	return context.WithValue(ctx, workersKey{}, workers)
 }
 
-func workers(ctx context.Context) int {
-	if n, ok := ctx.Value(workersKey{}).(int); ok {
-		return n
+// share runs tasks that write to separate places, and that together take about that many multiplications.
+func share(ctx context.Context, tasks int, multiplications float64, task func(i int)) {
+	const worthWaking = 1e6 // a sleeping core needs tens of microseconds
+	workers, ok := ctx.Value(workersKey{}).(int)
+	if !ok || multiplications < worthWaking {
+		workers = 1
 	}
-	return 1
+	_ = parallel.For(ctx, workers, tasks, task) // the error stays in ctx
 }
 
 // interrupted reports, at every few steps of a loop, whether ctx has ended. An inner routine

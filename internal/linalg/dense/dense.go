@@ -10,6 +10,8 @@
 // The forms without a context are for small matrices.
 package dense
 
+import "github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
+
 // Eps is the spacing of float64 numbers at 1.
 const Eps = 0x1p-52
 
@@ -87,11 +89,7 @@ func (a *Matrix[T]) H() *Matrix[T] { return new(Matrix[T]).SetH(a) }
 // SetH makes a the conjugate transpose of b, reusing its storage, and returns it.
 func (a *Matrix[T]) SetH(b *Matrix[T]) *Matrix[T] {
 	a.Reset(b.Cols, b.Rows)
-	for j := range b.Cols {
-		for i, v := range b.Col(j) {
-			a.Set(j, i, Conjugate(v))
-		}
-	}
+	kernel.Adjoint(a.Data, a.Stride, b.Data, b.Stride, b.Rows, b.Cols)
 	return a
 }
 

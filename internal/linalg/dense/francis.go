@@ -118,9 +118,9 @@ func (f francis[T]) sweep(first, last int, s shiftPair) {
 	for k := first; k < last-1; k++ {
 		r := f.advance(k, first, s)
 		r.Left(h.Data[k+k*h.Stride:], h.Stride, hi-k)
-		r.Right(h.Data[lo+k*h.Stride:], h.Stride, min(k+3, last)+1-lo)
+		kernel.ReflectColumns(h.Data[lo+k*h.Stride:], h.Stride, min(k+3, last)+1-lo, []kernel.Reflector3[T]{r})
 		if f.z != nil {
-			r.Right(f.z.Data[k*f.z.Stride:], f.z.Stride, f.z.Rows)
+			kernel.ReflectColumns(f.z.Data[k*f.z.Stride:], f.z.Stride, f.z.Rows, []kernel.Reflector3[T]{r})
 		}
 	}
 	column := h.Col(last - 2)

@@ -147,7 +147,7 @@ func tridiagonalStep(d, e []float64, first, last int, z *Real) {
 			x, bulge, e[k+1] = e[k], g.S*e[k+1], g.C*e[k+1]
 		}
 		if z != nil {
-			kernel.Rotate(z.Col(k), z.Col(k+1), g.C, g.S)
+			kernel.Rotate(z.Col(k), z.Col(k+1), kernel.Rotation(g))
 		}
 	}
 }

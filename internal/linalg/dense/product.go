@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
-	"github.com/ctrlradius/ctrlradius/internal/parallel"
 )
 
 // A Form says whether a matrix enters an operation as it is, or as its conjugate transpose.
@@ -28,31 +27,127 @@ func (a *Matrix[T]) AddProductContext(ctx context.Context, s T, b *Matrix[T], bF
 	return ctx.Err()
 }
 
+// AddMul computes a += b·c and returns a, which must not overlap b or c.
+func (a *Matrix[T]) AddMul(b, c *Matrix[T]) *Matrix[T] { return a.AddProduct(1, b, Plain, c, Plain) }
+
 func (a *Matrix[T]) addProduct(ctx context.Context, s T, b *Matrix[T], bForm Form, c *Matrix[T], cForm Form) {
+	p := product[T]{a: *a, b: *b, c: *c, s: s, bForm: bForm, cForm: cForm, depth: b.Cols}
 	if bForm == Adjoint {
-		b = b.H()
+		p.depth = b.Rows
 	}
-	if cForm == Adjoint {
-		c = c.H()
+	switch {
+	case a.Rows == 0 || a.Cols == 0 || p.depth == 0:
+	case p.worthPacking():
+		p.byBlocks(ctx)
+	case bForm == Plain:
+		p.byColumns()
+	default:
+		p.byDots()
 	}
-	if s != 1 {
-		c = New[T](c.Rows, c.Cols).AddScaled(s, c)
-	}
-	_ = parallel.For(ctx, workers(ctx), (a.Cols+panel-1)/panel, func(i int) {
-		j0, j1 := i*panel, min((i+1)*panel, a.Cols)
-		a.ColRange(j0, j1).AddMul(b, c.ColRange(j0, j1))
-	})
 }
 
-// AddMul computes a += b·c and returns a, which must not overlap b or c.
-func (a *Matrix[T]) AddMul(b, c *Matrix[T]) *Matrix[T] {
-	for k := 0; k < b.Cols && a.Rows > 0; k += panel {
-		end := min(k+panel, b.Cols)
-		for j := range a.Cols {
-			kernel.AddMul(a.Col(j), b.Data[k*b.Stride:], b.Stride, c.Col(j)[k:end])
+// product is the operation a += s·b·c, with depth terms in each sum.
+type product[T Scalar] struct {
+	a, b, c      Matrix[T]
+	s            T
+	bForm, cForm Form
+	depth        int
+}
+
+// worthPacking reports whether a packed copy of b is used often enough to pay for itself.
+func (p *product[T]) worthPacking() bool {
+	if p.bForm == Adjoint && p.cForm == Adjoint {
+		return true // no vector kernel reads both by rows
+	}
+	if kernel.IsComplex[T]() { // its vector kernels do four times the work for each load
+		return p.a.Rows >= 12 && p.a.Cols >= 24 && p.depth >= 8
+	}
+	return p.a.Rows >= 8 && p.a.Cols >= 12 && p.depth >= 6
+}
+
+// byColumns adds multiples of the columns of b.
+func (p *product[T]) byColumns() {
+	var scaled [panel]T
+	for k := 0; k < p.depth; k += panel {
+		count := min(panel, p.depth-k)
+		for j := range p.a.Cols {
+			x := scaled[:count]
+			switch {
+			case p.cForm == Adjoint:
+				for i := range x {
+					x[i] = p.s * Conjugate(p.c.At(j, k+i))
+				}
+			case p.s == 1:
+				x = p.c.Col(j)[k : k+count]
+			default:
+				for i, v := range p.c.Col(j)[k : k+count] {
+					x[i] = p.s * v
+				}
+			}
+			kernel.AddMul(p.a.Col(j), p.b.Data[k*p.b.Stride:], p.b.Stride, x)
 		}
 	}
-	return a
+}
+
+// byDots adds the dot products of the columns of b and c.
+func (p *product[T]) byDots() {
+	var work [panel]T
+	for i := 0; i < p.a.Rows; i += panel {
+		dots := work[:min(panel, p.a.Rows-i)]
+		for j := range p.a.Cols {
+			kernel.MulH(dots, p.b.Data[i*p.b.Stride:], p.b.Stride, p.c.Col(j))
+			y := p.a.Col(j)[i:][:len(dots)]
+			for k, v := range dots {
+				y[k] += p.s * v
+			}
+		}
+	}
+}
+
+// byBlocks cuts the product into the blocks that the kernel takes. The cuts do not depend on the workers.
+func (p *product[T]) byBlocks(ctx context.Context) {
+	_, blockDepth := kernel.Block[T]()
+	var adjoint Matrix[T]
+	for k := 0; k < p.depth && ctx.Err() == nil; k += blockDepth {
+		part := *p
+		part.depth = min(blockDepth, p.depth-k)
+		if p.bForm == Plain {
+			part.b = *p.b.ColRange(k, k+part.depth)
+		} else {
+			part.b = *p.b.RowRange(k, k+part.depth)
+		}
+		if p.cForm == Plain {
+			part.c = *p.c.RowRange(k, k+part.depth)
+		} else {
+			part.c = *adjoint.SetH(p.c.ColRange(k, k+part.depth))
+		}
+		_, down, across := p.grid()
+		if down*across == 1 {
+			part.block(0) // the usual case, which allocates nothing
+		} else {
+			share(ctx, down*across, float64(p.a.Rows*p.a.Cols)*float64(part.depth), part.block)
+		}
+	}
+}
+
+// blockCols is how many columns of a product one task takes.
+const blockCols = 512
+
+// grid returns the rows of a block, and the number of blocks in each direction.
+func (p *product[T]) grid() (rows, down, across int) {
+	rows, _ = kernel.Block[T]()
+	return rows, (p.a.Rows + rows - 1) / rows, (p.a.Cols + blockCols - 1) / blockCols
+}
+
+func (p product[T]) block(index int) {
+	rows, down, _ := p.grid()
+	i, j := index%down*rows, index/down*blockCols
+	left := p.b.Data[i:]
+	if p.bForm == Adjoint {
+		left = p.b.Data[i*p.b.Stride:]
+	}
+	kernel.AddProduct(p.a.Data[i+j*p.a.Stride:], p.a.Stride, p.s, left, p.b.Stride, p.bForm == Adjoint,
+		p.c.Data[j*p.c.Stride:], p.c.Stride, min(rows, p.a.Rows-i), min(blockCols, p.a.Cols-j), p.depth)
 }
 
 // Mul returns a·b.
@@ -70,7 +165,11 @@ func MulContext[T Scalar](ctx context.Context, a, b *Matrix[T]) (*Matrix[T], err
 }
 
 // MulVec returns a·x.
-func (a *Matrix[T]) MulVec(x []T) []T { return Mul(a, Column(x)).Data }
+func (a *Matrix[T]) MulVec(x []T) []T {
+	y := make([]T, a.Rows)
+	kernel.AddMul(y, a.Data, a.Stride, x[:a.Cols])
+	return y
+}
 
 // MulVecH returns aᴴ·x.
 func (a *Matrix[T]) MulVecH(x []T) []T {

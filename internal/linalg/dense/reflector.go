@@ -51,7 +51,7 @@ func (h Reflector[T]) Right(a *Matrix[T], work []T) {
 		return
 	}
 	av := Zeros(work, a.Rows)
-	Column(av).AddMul(a, Column(h.V))
+	kernel.AddMul(av, a.Data, a.Stride, h.V)
 	a.AddOuter(FromReal[T](-h.Tau), av, h.V)
 }
 

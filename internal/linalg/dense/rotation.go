@@ -40,7 +40,7 @@ func (g Rotation[T]) Apply(x, y T) (T, T) {
 // Rotate applies G to each pair (x[i], y[i]).
 func (g Rotation[T]) Rotate(x, y []T) {
 	if Im(g.S) == 0 {
-		kernel.Rotate(x, y, g.C, Re(g.S))
+		kernel.Rotate(x, y, kernel.Rotation{C: g.C, S: Re(g.S)})
 		return
 	}
 	shear := Times(1/(1+g.C), g.S) // G is a product of three shears

@@ -31,11 +31,11 @@ func Narrow[T Scalar](z complex128) T { return *(*T)(unsafe.Pointer(&z)) }
 
 // Floats returns a view of x in which a complex number takes two places, its real part first.
 func Floats[T Scalar](x []T) []float64 {
-	return unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(x))), len(x)*int(unsafe.Sizeof(x[0])/8))
+	return unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(x))), len(x)*width[T]())
 }
 
 // first returns the address of x for the assembly.
-func first[T Scalar](x []T) unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(x)) }
+func first[T any](x []T) unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(x)) }
 
 func conj[T Scalar](z T) T {
 	c := Widen(z)
@@ -46,3 +46,6 @@ func times[T Scalar](s float64, z T) T {
 	c := Widen(z)
 	return Narrow[T](complex(s*real(c), s*imag(c)))
 }
+
+// width returns the number of real numbers in a T.
+func width[T Scalar]() int { return int(unsafe.Sizeof(*new(T)) / 8) }

@@ -2,8 +2,8 @@
 
 #include "textflag.h"
 
-// func dotLanesAVX2(hi, lo *[4]float64, aHi, aLo, bHi, bLo []float64)
-TEXT ·dotLanesAVX2(SB), NOSPLIT, $0-112
+// func dotWideAVX2(hi, lo *[4]float64, aHi, aLo, bHi, bLo []float64)
+TEXT ·dotWideAVX2(SB), NOSPLIT, $0-112
 	MOVQ aHi_base+16(FP), SI
 	MOVQ aHi_len+24(FP), CX
 	MOVQ aLo_base+40(FP), DI

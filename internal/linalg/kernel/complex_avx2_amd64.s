@@ -145,7 +145,32 @@ done:
 	VPERMILPD   $5, x, x; \
 	VFMADD231PD x, a, q
 
+// DOT4 does so for four columns at R10 and the entries of x at R11. A load of 16 bytes clears the high half.
+#define DOT4(x, a) \
+	VMOVUPD     (R11), x;        \
+	VPERMILPD   $5, Y8, Y9;      \
+	COLUMN((R10), a, Y0, Y1);       \
+	COLUMN((R10)(R8*1), a, Y2, Y3); \
+	COLUMN((R10)(R8*2), a, Y4, Y5); \
+	COLUMN((R10)(R13*1), a, Y6, Y7)
+
+#define COLUMN(mem, a, p, q) \
+	VMOVUPD     mem, a;     \
+	VFMADD231PD Y8, Y10, p; \
+	VFMADD231PD Y9, Y10, q
+
+// FOLD2 is FOLD for two dot products, which it leaves side by side in p0.
+#define FOLD2(p0, q0, p1, q1) \
+	VHADDPD    p1, p0, p0;        \
+	VHSUBPD    q1, q0, q0;        \
+	VUNPCKLPD  q0, p0, p1;        \
+	VUNPCKHPD  q0, p0, q1;        \
+	VPERM2F128 $0x21, q1, p1, p0; \
+	VBLENDPD   $12, q1, p1, q0;   \
+	VADDPD     q0, p0, p0
+
 // func mulHAVX2(y, a, x unsafe.Pointer, stride, rows, cols int)
+// Four columns share each load of x, and the rest go one by one.
 TEXT ·mulHAVX2(SB), NOSPLIT, $0-48
 	MOVQ y+0(FP), DI
 	MOVQ a+8(FP), SI
@@ -157,6 +182,48 @@ TEXT ·mulHAVX2(SB), NOSPLIT, $0-48
 	MOVQ CX, BX
 	ANDQ $-4, BX
 	SHLQ $4, BX
+	LEAQ (R8)(R8*2), R13
+
+columns4:
+	CMPQ   R9, $4
+	JLT    column
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   SI, R10
+	MOVQ   DX, R11
+	MOVQ   CX, AX
+	SHRQ   $1, AX
+	JZ     odd
+
+pairs:
+	DOT4(Y8, Y10)
+	ADDQ $32, R10
+	ADDQ $32, R11
+	DECQ AX
+	JNZ  pairs
+
+odd:
+	TESTQ $1, CX
+	JZ    store4
+	DOT4(X8, X10)
+
+store4:
+	FOLD2(Y0, Y1, Y2, Y3)
+	FOLD2(Y4, Y5, Y6, Y7)
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y4, 32(DI)
+	ADDQ    $64, DI
+	LEAQ    (SI)(R8*4), SI
+	SUBQ    $4, R9
+	JNZ     columns4
+	VZEROUPPER
+	RET
 
 column:
 	VXORPD Y0, Y0, Y0
@@ -269,8 +336,9 @@ next:
 // TURN stores u, and leaves s = a + gain·u in p and i·s in q.
 #define TURN(off, gain, p, q, t) \
 	JOIN(q, p);                   \
+	VMOVUPD     off(BX), t;       \
 	VMOVUPD     p, off(DI);       \
-	VFMADD213PD off(BX), gain, p; \
+	VFMADD213PD t, gain, p;       \
 	VPERMILPD   $5, p, q;         \
 	VXORPD      t, t, t;          \
 	VADDSUBPD   q, t, q

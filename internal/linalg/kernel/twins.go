@@ -58,8 +58,14 @@ func dot[T Scalar](a, x []T) (sum T) {
 	return sum
 }
 
-func rotateGo(x, y []float64, c, s float64) {
-	for i, p := range x {
-		x[i], y[i] = c*p+s*y[i], c*y[i]-s*p
+func adjointGo[T Scalar](dst []T, dstStride int, src []T, srcStride, rows, cols int) {
+	for j := 0; j < cols; j += streams {
+		for i := range rows {
+			row, at := dst[j+i*dstStride:][:min(streams, cols-j)], i+j*srcStride
+			for k := range row {
+				row[k] = conj(src[at])
+				at += srcStride
+			}
+		}
 	}
 }
