@@ -10,10 +10,10 @@ import (
 // The iteration is that of Demmel and Kahan, "Accurate singular values of bidiagonal matrices".
 type bidiagonal struct {
 	d, e []float64
-	u, v *Real
+	u, v *rotations
 }
 
-// diagonalize leaves the singular values in d, descending.
+// diagonalize leaves the singular values in d, in any order and with any signs.
 func (b bidiagonal) diagonalize(ctx context.Context) error {
 	for last, steps, total := len(b.d)-1, 0, 0; last > 0; total++ {
 		first, graded := b.block(last, steps > patience)
@@ -25,19 +25,16 @@ func (b bidiagonal) diagonalize(ctx context.Context) error {
 			continue
 		case steps > maxSteps:
 			return ErrNoConvergence
-		case graded:
+		}
+		b.u.begin(ctx, first)
+		b.v.begin(ctx, first)
+		if graded {
 			b.unshiftedStep(first, last)
-		default:
+		} else {
 			b.shiftedStep(first, last)
 		}
 		steps++
 	}
-	for j, d := range b.d {
-		if b.d[j] = math.Abs(d); d < 0 && b.v != nil {
-			Scale(b.v.Col(j), -1)
-		}
-	}
-	sortColumns(b.d, descending, b.u, b.v)
 	return nil
 }
 
@@ -72,13 +69,6 @@ func (b bidiagonal) block(last int, impatient bool) (first int, graded bool) {
 	return first, least <= math.Sqrt(Eps)*largest
 }
 
-func (b bidiagonal) rotate(k int, left, right Rotation[float64]) {
-	if b.u != nil {
-		left.Right(b.u, k, k+1)
-		right.Right(b.v, k, k+1)
-	}
-}
-
 // unshiftedStep subtracts nothing, and so keeps every entry accurate. It also moves a zero of d to the end.
 func (b bidiagonal) unshiftedStep(first, last int) {
 	d, e := b.d, b.e
@@ -89,7 +79,8 @@ func (b bidiagonal) unshiftedStep(first, last int) {
 			e[k-1] = left.S * r
 		}
 		left, d[k] = Givens(left.C*r, d[k+1]*right.S)
-		b.rotate(k, left, right)
+		b.u.add(left)
+		b.v.add(right)
 	}
 	h := d[last] * right.C
 	d[last], e[last-1] = h*left.C, h*left.S
@@ -117,7 +108,8 @@ func (b bidiagonal) shiftedStep(first, last int) {
 		if k+1 < last {
 			g, e[k+1] = left.S*e[k+1], left.C*e[k+1]
 		}
-		b.rotate(k, left, right)
+		b.u.add(left)
+		b.v.add(right)
 	}
 	e[last-1] = f
 }

@@ -34,7 +34,7 @@ func (s Schur[T]) Complex() Schur[complex128] {
 	for k := 0; k < s.T.Rows; k += blockSize(s.T, k) {
 		if blockSize(s.T, k) == 2 {
 			g, _ := Givens(complex(0, imag(s.Values[k])), c.T.At(k+1, k)) // an eigenvector of the block
-			francis[complex128]{c.T, c.Z}.rotate(g, k, 0, c.T.Cols)
+			(&francis[complex128]{h: c.T, z: c.Z}).rotate(g, k, 0, c.T.Cols)
 			c.T.Set(k, k, s.Values[k])
 			c.T.Set(k+1, k, 0)
 			c.T.Set(k+1, k+1, s.Values[k+1])
@@ -102,7 +102,7 @@ func (e Eigen[T]) ComplexVectors() *Complex {
 func (b *balanced[T]) schur(ctx context.Context, wantZ bool) (z *Matrix[T], values []complex128, err error) {
 	z = hessenberg(ctx, b.a, wantZ)
 	if err = ctx.Err(); err == nil {
-		err = francis[T]{b.a, z}.converge(ctx, 0, b.a.Rows-1)
+		err = (&francis[T]{h: b.a, z: z}).converge(ctx)
 	}
 	if err != nil {
 		return nil, nil, err

@@ -35,7 +35,7 @@ func checkHermitian[T Scalar](t *testing.T, name string, a *Matrix[T]) {
 func TestSchurAndEigen(t *testing.T) { both(t, testSchur[float64], testSchur[complex128]) }
 
 func testSchur[T Scalar](t *testing.T, rng *rand.Rand) {
-	for _, n := range orders {
+	for _, n := range append(orders, largeBlock+31) {
 		for name, a := range kinds[T](rng, n, n) {
 			checkSchur(t, name, a)
 		}

@@ -77,6 +77,28 @@ func testQR[T Scalar](t *testing.T, rng *rand.Rand) {
 	}
 }
 
+func TestControllerForm(t *testing.T) {
+	both(t, testControllerForm[float64], testControllerForm[complex128])
+}
+
+func testControllerForm[T Scalar](t *testing.T, rng *rand.Rand) {
+	for _, shape := range [][2]int{{1, 1}, {2, 3}, {7, 2}, {150, 1}, {150, 5}, {130, 40}} {
+		n, m := shape[0], shape[1]
+		b, a := random[T](rng, n, m), random[T](rng, n, n)
+		form, q := padded(Beside(b, a)), Identity[T](n)
+		reflectors, err := ControllerForm(background, form)
+		check(t, "reduce", err)
+		check(t, "apply", reflectors.Apply(background, Plain, q))
+		orthonormal(t, "Q", q)
+		near(t, "Q·form", Mul(q, form), Beside(b, Mul(a, q)))
+		for j := range n {
+			if Norm(form.Col(j)[j+1:]) != 0 {
+				t.Errorf("%v: column %d is not cleared", shape, j)
+			}
+		}
+	}
+}
+
 func TestPivotedQR(t *testing.T) { both(t, testPivotedQR[float64], testPivotedQR[complex128]) }
 
 func testPivotedQR[T Scalar](t *testing.T, rng *rand.Rand) {
@@ -126,6 +148,11 @@ func testSolves[T Scalar](t *testing.T, rng *rand.Rand) {
 		var triangle Triangular[T]
 		triangle.Set(r, 0)
 		within(t, "Set", Mul(r, triangle.Inverse()), Identity[T](n), gram.Norm())
+		for _, form := range forms {
+			x := padded(b)
+			check(t, "SolveMany", triangle.SolveMany(background, form, x))
+			within(t, "SolveMany", Mul(inForm(r, form), x), b, r.Norm()*x.Norm())
+		}
 	}
 }
 

@@ -3,6 +3,7 @@ package dense
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
 )
@@ -19,9 +20,11 @@ func HermitianEigen[T Scalar](ctx context.Context, a *Matrix[T]) (values []float
 }
 
 func hermitian[T Scalar](ctx context.Context, a *Matrix[T], wantVectors bool) (d []float64, vectors *Matrix[T], err error) {
-	a = a.H()
+	upper := a
+	a = upper.H()
 	for j := range a.Cols {
-		clear(a.Col(j)[:j])
+		copy(a.Col(j), upper.Col(j)[:j])
+		a.Set(j, j, FromReal[T](Re(a.At(j, j))))
 	}
 	if !a.IsFinite() {
 		return nil, nil, ErrNotFinite
@@ -32,9 +35,9 @@ func hermitian[T Scalar](ctx context.Context, a *Matrix[T], wantVectors bool) (d
 	for i, v := range below {
 		e[i] = Abs(v)
 	}
-	var z *Real
+	var z *rotations
 	if wantVectors {
-		z = Identity[float64](len(d))
+		z = newRotations(len(d))
 	}
 	if err := tridiagonalQR(ctx, d, e, z); err != nil {
 		return nil, nil, err
@@ -47,51 +50,53 @@ func hermitian[T Scalar](ctx context.Context, a *Matrix[T], wantVectors bool) (d
 				phases[i] = Phase(phases[i-1] * Phase(below[i-1]))
 			}
 		}
-		vectors = withPhases(z, phases, len(d))
-		reflectors.apply(ctx, Plain, vectors)
+		vectors = withPhases(ctx, z, phases, len(d))
+		sortColumns(d, ascending, vectors)
+		reflectors.apply(ctx, Plain, vectors, false)
 	}
+	slices.Sort(d)
 	return d, vectors, ctx.Err()
 }
 
-// withPhases returns diag(phases)·z, filled up with zeros to the given number of rows.
-func withPhases[T Scalar](z *Real, phases []T, rows int) *Matrix[T] {
-	out := New[T](rows, z.Cols)
-	for j := range z.Cols {
-		column := out.Col(j)
-		for i, v := range z.Col(j) {
-			column[i] = Times(v, phases[i])
+// tridiagonalize reduces the Hermitian matrix a, and returns the diagonal and the entries below it.
+//
+// A reflector changes A by −v·wᴴ − w·vᴴ, where w comes from A·v. That change waits for the pass that forms the next
+// such product, so each step reads the matrix once. The pass takes a few columns at a time, from their diagonal block down.
+func tridiagonalize[T Scalar](ctx context.Context, a *Matrix[T]) (d []float64, below []T, s Reflectors[T]) {
+	const group = 8
+	n := a.Rows
+	d, s = make([]float64, n), make(Reflectors[T], 0, n)
+	work := make([]T, 4*n)
+	below, v, w, product := work[:n], work[n:], work[2*n:3*n], work[3*n:] // v runs on into w, as the columns of a matrix
+	waiting := false
+	update := func(top, end int) {
+		for k := top; k < end && waiting; k++ {
+			kernel.AddMul(a.Col(k)[top:], v[top:], n, []T{-Conjugate(w[k]), -Conjugate(v[k])})
 		}
 	}
-	return out
-}
-
-// tridiagonalize reduces the Hermitian matrix in the lower triangle of a, and returns the diagonal and the entries below it.
-func tridiagonalize[T Scalar](ctx context.Context, a *Matrix[T]) (d []float64, below []T, s sequence[T]) {
-	n := a.Rows
-	d, below, s = make([]float64, n), make([]T, n), make(sequence[T], 0, n)
-	work := make([]T, n)
-	for j := 0; j < n-1 && !interrupted(ctx, j); j++ {
+	for j := 0; j < n && !interrupted(ctx, j); j++ {
+		update(j, j+1)
+		if d[j] = Re(a.At(j, j)); j == n-1 {
+			break
+		}
 		h, image := Reflect(a.Col(j)[j+1:], 0)
 		s, below[j] = append(s, h), image
-		if h.Tau == 0 {
-			continue
+		next := a.Col(j) // holds h.V from row j+1 on
+		clear(product)
+		for top, end := j+1, 0; top < n; top = end {
+			end = min(top/group*group+group, n)
+			if update(top, end); h.Tau != 0 {
+				var dots [group]T
+				kernel.MulH(dots[:end-top], a.Data[top+top*a.Stride:], a.Stride, next[top:])
+				Axpy(product[top:end], 1, dots[:end-top])
+				kernel.AddMul(product[end:], a.Data[end+top*a.Stride:], a.Stride, next[top:end])
+			}
 		}
-		// H·A·H = A − v·wᴴ − w·vᴴ
-		rest, v, w := a.Slice(j+1, n, j+1, n), h.V, Zeros(work, n-j-1)
-		for k := range v {
-			column := rest.Col(k)
-			w[k] += Times(Re(column[k]), v[k]) + Dot(column[k+1:], v[k+1:])
-			Axpy(w[k+1:], v[k], column[k+1:])
-		}
-		Scale(w, h.Tau)
-		Axpy(w, FromReal[T](-h.Tau/2*Re(Dot(v, w))), v)
-		for k := range v {
-			Axpy(rest.Col(k)[k:], -Conjugate(w[k]), v[k:])
-			Axpy(rest.Col(k)[k:], -Conjugate(v[k]), w[k:])
-		}
-	}
-	for j := range d {
-		d[j] = Re(a.At(j, j))
+		copy(v[j+1:], h.V)
+		copy(w, product)
+		Scale(w[j+1:], h.Tau)
+		Axpy(w[j+1:], FromReal[T](-h.Tau/2*Re(Dot(h.V, w[j+1:]))), h.V)
+		waiting = h.Tau != 0
 	}
 	return d, below, s
 }
@@ -100,9 +105,9 @@ func tridiagonalize[T Scalar](ctx context.Context, a *Matrix[T]) (d []float64, b
 // eigenvalues, and drops what is below the rounding of the whole matrix. It gives up after maxSteps.
 const patience, maxSteps = 60, 600
 
-// tridiagonalQR overwrites d with the eigenvalues, ascending, of the symmetric matrix of norm about 1 that
+// tridiagonalQR overwrites d with the eigenvalues of the symmetric matrix of norm about 1 that
 // has d on its diagonal and e beside it. It multiplies z, unless that is nil, by the eigenvectors.
-func tridiagonalQR(ctx context.Context, d, e []float64, z *Real) error {
+func tridiagonalQR(ctx context.Context, d, e []float64, z *rotations) error {
 	for last, steps, total := len(d)-1, 0, 0; last > 0; total++ {
 		floor := negligible
 		if steps > patience {
@@ -123,16 +128,16 @@ func tridiagonalQR(ctx context.Context, d, e []float64, z *Real) error {
 		case steps > maxSteps:
 			return ErrNoConvergence
 		default:
+			z.begin(ctx, first)
 			tridiagonalStep(d, e, first, last, z)
 			steps++
 		}
 	}
-	sortColumns(d, ascending, z)
 	return nil
 }
 
 // tridiagonalStep chases the bulge of Wilkinson's shift from row first to row last.
-func tridiagonalStep(d, e []float64, first, last int, z *Real) {
+func tridiagonalStep(d, e []float64, first, last int, z *rotations) {
 	ratio := (d[last-1] - d[last]) / (2 * e[last-1])
 	shift := d[last] - e[last-1]/(ratio+math.Copysign(math.Hypot(ratio, 1), ratio))
 	x, bulge := d[first]-shift, e[first]
@@ -146,8 +151,6 @@ func tridiagonalStep(d, e []float64, first, last int, z *Real) {
 		if k+1 < last {
 			x, bulge, e[k+1] = e[k], g.S*e[k+1], g.C*e[k+1]
 		}
-		if z != nil {
-			kernel.Rotate(z.Col(k), z.Col(k+1), kernel.Rotation(g))
-		}
+		z.add(g)
 	}
 }

@@ -1,6 +1,10 @@
 package dense
 
-import "context"
+import (
+	"context"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
+)
 
 // LU is the factorisation P·A = L·U with partial pivoting.
 type LU[T Scalar] struct {
@@ -57,13 +61,13 @@ func eliminatePanel[T Scalar](a *Matrix[T], swaps []int) bool {
 			return false
 		}
 		a.SwapRows(j, swaps[j])
-		pivot, below := column[j], column[j+1:]
-		for i := range below {
-			below[i] /= pivot
+		below, rest := column[j+1:], a.Slice(j+1, a.Rows, j+1, a.Cols)
+		divide(below, column[j])
+		var row [panel]T
+		for k := range rest.Cols {
+			row[k] = -a.At(j, j+1+k)
 		}
-		for k := j + 1; k < a.Cols; k++ {
-			Axpy(a.Col(k)[j+1:], -a.At(j, k), below)
-		}
+		kernel.AddOuter(rest.Data, rest.Stride, below, row[:rest.Cols])
 	}
 	return true
 }

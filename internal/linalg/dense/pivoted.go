@@ -12,7 +12,7 @@ type PivotedQR[T Scalar] struct {
 	Order []int      // column j of A·P is column Order[j] of A
 
 	rows       int
-	reflectors sequence[T]
+	reflectors Reflectors[T]
 }
 
 // NewPivotedQR factorises a.
@@ -55,6 +55,5 @@ func (f *PivotedQR[T]) Q(ctx context.Context, j0, j1 int) (*Matrix[T], error) {
 
 // Apply overwrites b, which has as many rows as A, with Q·b or Qᴴ·b.
 func (f *PivotedQR[T]) Apply(ctx context.Context, form Form, b *Matrix[T]) error {
-	f.reflectors.apply(ctx, form, b)
-	return ctx.Err()
+	return f.reflectors.Apply(ctx, form, b)
 }

@@ -1,6 +1,9 @@
 package dense
 
-import "context"
+import (
+	"context"
+	"slices"
+)
 
 // QR is the factorisation A = Q·R of a matrix with no more columns than rows.
 // The zero value is ready for use, and buffers are reused between calls.
@@ -8,7 +11,7 @@ type QR[T Scalar] struct {
 	R Triangular[T]
 
 	rows       int
-	reflectors sequence[T]
+	reflectors Reflectors[T]
 	phases     []T // turn the diagonal of R positive
 }
 
@@ -37,11 +40,23 @@ func (f *QR[T]) FactorContext(ctx context.Context, a *Matrix[T], tiny float64) e
 
 // triangularize appends to s the reflectors that make a upper triangular. Their
 // vectors take the place of its lower triangle, and the diagonal goes to diagonal.
-func triangularize[T Scalar](ctx context.Context, a *Matrix[T], diagonal []T, s sequence[T]) sequence[T] {
-	for j := 0; j < len(diagonal) && !interrupted(ctx, j); j++ {
-		h, image := Reflect(a.Col(j)[j:], 0)
-		h.Left(a.Slice(j, a.Rows, j+1, a.Cols))
-		s, diagonal[j] = append(s, h), image
+func triangularize[T Scalar](ctx context.Context, a *Matrix[T], diagonal []T, s Reflectors[T]) Reflectors[T] {
+	var b block[T]
+	s = slices.Grow(s, len(diagonal))
+	for start := 0; start < len(diagonal) && ctx.Err() == nil; start += blockWidth {
+		end, direct := min(start+blockWidth, len(diagonal)), a.Cols
+		if end-start == blockWidth && worthBlocking[T](a.Rows-start, a.Cols-end) {
+			direct = end
+		}
+		for j := start; j < end; j++ {
+			h, image := Reflect(a.Col(j)[j:], 0)
+			h.Left(a.Slice(j, a.Rows, j+1, direct))
+			s, diagonal[j] = append(s, h), image
+		}
+		if direct < a.Cols {
+			b.gather(s[len(s)-blockWidth:])
+			b.left(ctx, Adjoint, a.Slice(start, a.Rows, end, a.Cols))
+		}
 	}
 	return s
 }
@@ -73,13 +88,14 @@ func (f *QR[T]) form(ctx context.Context, dst *Matrix[T], cols int) *Matrix[T] {
 	for j, phase := range f.phases {
 		dst.Set(j, j, phase)
 	}
-	return f.reflectors.expand(ctx, dst)
+	f.reflectors.apply(ctx, Plain, dst, true)
+	return dst
 }
 
 // Apply overwrites b, which has as many rows as A, with Q·b or Qᴴ·b.
 func (f *QR[T]) Apply(ctx context.Context, form Form, b *Matrix[T]) error {
 	if form == Adjoint {
-		f.reflectors.apply(ctx, form, b)
+		f.reflectors.apply(ctx, form, b, false)
 	}
 	for j := range b.Cols {
 		x := b.Col(j)
@@ -91,7 +107,7 @@ func (f *QR[T]) Apply(ctx context.Context, form Form, b *Matrix[T]) error {
 		}
 	}
 	if form == Plain {
-		f.reflectors.apply(ctx, form, b)
+		f.reflectors.apply(ctx, form, b, false)
 	}
 	return ctx.Err()
 }

@@ -1,7 +1,6 @@
 package dense
 
 import (
-	"context"
 	"math"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
@@ -23,7 +22,12 @@ func Reflect[T Scalar](x []T, k int) (h Reflector[T], image T) {
 		return Reflector[T]{V: x}, pivot
 	}
 	x[k] = pivot
-	norm := Normalize(x)
+	norm := math.Sqrt(rest*rest + Abs2(pivot))
+	if wellScaled(norm) {
+		Scale(x, 1/norm)
+	} else {
+		norm = Normalize(x)
+	}
 	phase, size := Phase(pivot), math.Sqrt(Abs2(x[k]))
 	x[k] += phase
 	return Reflector[T]{V: x, Tau: 1 / (1 + size)}, Times(-norm, phase)
@@ -53,30 +57,4 @@ func (h Reflector[T]) Right(a *Matrix[T], work []T) {
 	av := Zeros(work, a.Rows)
 	kernel.AddMul(av, a.Data, a.Stride, h.V)
 	a.AddOuter(FromReal[T](-h.Tau), av, h.V)
-}
-
-// A sequence is the product H₀·H₁·… of reflectors whose vectors end at the same row, each one entry shorter than the last.
-type sequence[T Scalar] []Reflector[T]
-
-// apply overwrites a with the product, in the given form, times a.
-func (s sequence[T]) apply(ctx context.Context, form Form, a *Matrix[T]) {
-	for k := range s {
-		if interrupted(ctx, k) {
-			return
-		}
-		if form == Plain {
-			k = len(s) - 1 - k
-		}
-		s[k].Left(a.RowRange(a.Rows-len(s[k].V), a.Rows))
-	}
-}
-
-// expand is apply in the plain form for a diagonal a, whose zeros it skips.
-func (s sequence[T]) expand(ctx context.Context, a *Matrix[T]) *Matrix[T] {
-	for k := len(s) - 1; k >= 0 && !interrupted(ctx, k); k-- {
-		if top := a.Rows - len(s[k].V); top < a.Cols {
-			s[k].Left(a.Slice(top, a.Rows, top, a.Cols))
-		}
-	}
-	return a
 }

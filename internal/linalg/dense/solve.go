@@ -1,27 +1,43 @@
 package dense
 
-import "context"
+import (
+	"context"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
+)
 
 // A Triangle names the part of a square matrix that a solve reads.
 type Triangle int
 
-// The triangles. UnitLower has ones on its diagonal, which are not read.
+// The triangles. The unit ones have ones on their diagonal, which are not read.
 const (
 	Upper Triangle = iota
 	Lower
+	UnitUpper
 	UnitLower
 )
 
+func (p Triangle) upper() bool { return p == Upper || p == UnitUpper }
+func (p Triangle) unit() bool  { return p == UnitUpper || p == UnitLower }
+
 // SolveVec overwrites x with T⁻¹·x or T⁻ᴴ·x, where T is the given triangle of t.
 func SolveVec[T Scalar](t *Matrix[T], part Triangle, form Form, x []T) {
+	if part == UnitUpper && form == Plain {
+		kernel.SolveUnit(t.Data, t.Stride, x)
+		return
+	}
+	if part == UnitUpper {
+		kernel.SolveUnitH(t.Data, t.Stride, x)
+		return
+	}
 	n := len(x)
 	for j := range n {
-		if (part == Upper) == (form == Plain) {
+		if part.upper() == (form == Plain) {
 			j = n - 1 - j
 		}
 		column := t.Col(j)
 		lo, hi := j+1, n
-		if part == Upper {
+		if part.upper() {
 			lo, hi = 0, j
 		}
 		pivot := column[j]
@@ -29,8 +45,8 @@ func SolveVec[T Scalar](t *Matrix[T], part Triangle, form Form, x []T) {
 			x[j] -= Dot(column[lo:hi], x[lo:hi])
 			pivot = Conjugate(pivot)
 		}
-		if part != UnitLower {
-			x[j] /= pivot
+		if !part.unit() {
+			divide(x[j:j+1], pivot)
 		}
 		if form == Plain {
 			Axpy(x[lo:hi], -x[j], column[lo:hi])
@@ -47,7 +63,14 @@ func SolveTriangular[T Scalar](ctx context.Context, t *Matrix[T], part Triangle,
 // solveTriangular halves the triangle, so that nearly all the work is in products.
 func solveTriangular[T Scalar](ctx context.Context, t *Matrix[T], part Triangle, form Form, b *Matrix[T]) {
 	n := b.Rows
-	if n <= panel || b.Cols == 1 {
+	leaf := panel
+	if part == UnitUpper && kernel.IsComplex[T]() {
+		leaf = 3 * panel // it has a kernel of its own, and that much stays in the first cache
+	} else if n <= panel && b.Cols >= 4 {
+		solveByRows(t, part, form, b)
+		return
+	}
+	if n <= leaf || b.Cols == 1 {
 		for j := range b.Cols {
 			SolveVec(t, part, form, b.Col(j))
 		}
@@ -59,15 +82,68 @@ func solveTriangular[T Scalar](ctx context.Context, t *Matrix[T], part Triangle,
 	h := half(n)
 	t1, b1, t2, b2 := t.Slice(0, h, 0, h), b.RowRange(0, h), t.Slice(h, n, h, n), b.RowRange(h, n)
 	coupling := t.Slice(h, n, 0, h)
-	if part == Upper {
+	if part.upper() {
 		coupling = t.Slice(0, h, h, n)
 	}
-	if (part == Upper) == (form == Plain) {
+	if part.upper() == (form == Plain) {
 		t1, b1, t2, b2 = t2, b2, t1, b1
 	}
 	solveTriangular(ctx, t1, part, form, b1)
 	b2.addProduct(ctx, -1, coupling, form, b1, Plain)
 	solveTriangular(ctx, t2, part, form, b2)
+}
+
+// solveByRows solves with a triangle too small to fill the vector registers, which the rows of b do. It works on their adjoint.
+func solveByRows[T Scalar](t *Matrix[T], part Triangle, form Form, b *Matrix[T]) {
+	const chunk = 32
+	var (
+		rows    [chunk * panel]T
+		weights [panel]T
+	)
+	n := b.Rows
+	for c := 0; c < b.Cols && n > 0; c += chunk {
+		count, columns := min(chunk, b.Cols-c), b.Data[c*b.Stride:]
+		kernel.Adjoint(rows[:], chunk, columns, b.Stride, n, count)
+		for j := range n {
+			lo, hi := 0, j // the rows that are solved
+			if part.upper() == (form == Plain) {
+				j = n - 1 - j
+				lo, hi = j+1, n
+			}
+			for k := lo; k < hi; k++ {
+				weights[k] = -t.adjointAt(form, k, j)
+			}
+			row := rows[j*chunk:][:count]
+			kernel.AddMul(row, rows[lo*chunk:], chunk, weights[lo:hi])
+			if !part.unit() {
+				divide(row, t.adjointAt(form, j, j))
+			}
+		}
+		kernel.Adjoint(columns, b.Stride, rows[:], chunk, count, n)
+	}
+}
+
+// adjointAt returns entry (i, j) of the adjoint of a in the given form.
+func (a *Matrix[T]) adjointAt(form Form, i, j int) T {
+	if form == Adjoint {
+		return a.Data[i+j*a.Stride]
+	}
+	return Conjugate(a.Data[j+i*a.Stride])
+}
+
+// divide divides x by d. A real d costs each part one rounding.
+func divide[T Scalar](x []T, d T) {
+	if Im(d) != 0 {
+		inverse := Conjugate(Phase(d))
+		for i := range x {
+			x[i] *= inverse
+		}
+		d = FromReal[T](Abs(d))
+	}
+	parts, size := kernel.Floats(x), Re(d)
+	for i := range parts {
+		parts[i] /= size
+	}
 }
 
 // half splits n > 8 near its middle, at a multiple of the rows that the kernels take together.

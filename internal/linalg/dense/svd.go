@@ -1,6 +1,9 @@
 package dense
 
-import "context"
+import (
+	"context"
+	"math"
+)
 
 // SingularValues returns the min(rows, cols) singular values of a, descending.
 func SingularValues[T Scalar](ctx context.Context, a *Matrix[T]) ([]float64, error) {
@@ -42,13 +45,11 @@ func thinSVD[T Scalar](ctx context.Context, a *Matrix[T], wantVectors bool) (svd
 		b.d[i], b.e[i] = Abs(diagonal[i]), Abs(above[i])
 	}
 	if wantVectors {
-		b.u, b.v = Identity[float64](n), Identity[float64](n)
+		b.u, b.v = newRotations(n), newRotations(n)
 	}
 	if err := b.diagonalize(ctx); err != nil {
 		return svd, err
 	}
-	svd.S = b.d
-	Scale(svd.S, 1/scale)
 	if wantVectors {
 		// The two diagonals give way to the phases that made them real.
 		phase := T(1)
@@ -56,18 +57,25 @@ func thinSVD[T Scalar](ctx context.Context, a *Matrix[T], wantVectors bool) (svd
 			diagonal[i] = Phase(Phase(diagonal[i]) * phase)
 			above[i], phase = phase, diagonal[i]*Conjugate(Phase(above[i]))
 		}
-		svd.U, svd.V = withPhases(b.u, diagonal, a.Rows), withPhases(b.v, above, n)
-		left.apply(ctx, Plain, svd.U)
-		right.apply(ctx, Plain, svd.V)
+		svd.U, svd.V = withPhases(ctx, b.u, diagonal, a.Rows), withPhases(ctx, b.v, above, n)
+		left.apply(ctx, Plain, svd.U, false)
+		right.apply(ctx, Plain, svd.V, false)
 	}
+	for j, d := range b.d {
+		if b.d[j] = math.Abs(d) / scale; d < 0 && wantVectors {
+			Scale(svd.V.Col(j), -1)
+		}
+	}
+	svd.S = b.d
+	sortColumns(svd.S, descending, svd.U, svd.V)
 	return svd, ctx.Err()
 }
 
 // bidiagonalize writes a, which it overwrites and which is not wide, as left·B·rightᴴ for an upper bidiagonal B.
-func bidiagonalize[T Scalar](ctx context.Context, a *Matrix[T]) (diagonal, above []T, left, right sequence[T]) {
+func bidiagonalize[T Scalar](ctx context.Context, a *Matrix[T]) (diagonal, above []T, left, right Reflectors[T]) {
 	m, n := a.Rows, a.Cols
 	diagonal, above = make([]T, n), make([]T, n)
-	left, right = make(sequence[T], 0, n), make(sequence[T], 0, n)
+	left, right = make(Reflectors[T], 0, n), make(Reflectors[T], 0, n)
 	rows, work := make([]T, n*(n-1)/2), make([]T, m)
 	for j := 0; j < n && !interrupted(ctx, j); j++ {
 		left = triangularize(ctx, a.Slice(j, m, j, n), diagonal[j:j+1], left)

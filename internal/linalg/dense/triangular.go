@@ -50,6 +50,20 @@ func (t *Triangular[T]) SolveH(x []T) {
 	kernel.SolveUnitH(t.U.Data, t.U.Stride, x)
 }
 
+// SolveMany overwrites b with R⁻¹·b or R⁻ᴴ·b.
+func (t *Triangular[T]) SolveMany(ctx context.Context, form Form, b *Matrix[T]) error {
+	if form == Plain {
+		solveTriangular(ctx, &t.U, UnitUpper, form, b)
+	}
+	for j := range b.Cols {
+		t.divide(b.Col(j))
+	}
+	if form == Adjoint {
+		solveTriangular(ctx, &t.U, UnitUpper, form, b)
+	}
+	return ctx.Err()
+}
+
 // SolveGram overwrites x with (R·Rᴴ)⁻¹·x.
 func (t *Triangular[T]) SolveGram(x []T) {
 	kernel.SolveUnit(t.U.Data, t.U.Stride, x)
