@@ -45,6 +45,7 @@ func (g generator) constrained(states int) coneCase {
 	g.isComplex = false
 	n, m := 1+g.IntN(states), 1+g.IntN(3)
 	c := coneCase{reference: realCase(g.pair(n, m))}
+	m = c.B.cols()
 	c.Name, c.Level = g.kind, []float64{0, 0.1, 0.5, 1}[g.IntN(4)]*g.Float64()
 	c.Cone.Normals = gaussian(g.Rand, 1+g.IntN(m+2), m, false)
 	for _, row := range c.Cone.Normals {

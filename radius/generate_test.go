@@ -13,11 +13,12 @@ type generator struct {
 	*rand.Rand
 	kind      string
 	isComplex bool
+	isExact   bool // the kind is one of the exactKinds
 }
 
 func newGenerator(seed uint64) generator {
 	rng := rand.New(rand.NewPCG(seed, 5))
-	return generator{rng, kinds[rng.IntN(len(kinds))], rng.IntN(5) == 0}
+	return generator{Rand: rng, kind: kinds[rng.IntN(len(kinds))], isComplex: rng.IntN(5) == 0}
 }
 
 // decades returns a number between 10^lo and 10^hi.
@@ -26,6 +27,9 @@ func (g generator) decades(lo, hi float64) complex128 {
 }
 
 func (g generator) matrix(rows, cols int) matrix {
+	if g.isExact {
+		return g.integers(rows, cols)
+	}
 	a := gaussian(g.Rand, rows, cols, g.isComplex)
 	if g.kind != "sparse" {
 		return a
@@ -35,6 +39,9 @@ func (g generator) matrix(rows, cols int) matrix {
 
 // pair returns A and B of the generator's kind.
 func (g generator) pair(n, m int) (a, b matrix) {
+	if g.isExact {
+		return g.exactPair(n, m)
+	}
 	a, b = g.matrix(n, n), g.matrix(n, m)
 	triangle := func(diagonal func(i int) complex128, coupling complex128) {
 		for i := range a {
@@ -82,6 +89,9 @@ func (g generator) weights(count int) []float64 {
 	for i := range alpha {
 		alpha[i] = float64(min(g.IntN(3), 1)) * real(g.decades(-1, 1))
 	}
+	for i := 0; g.isExact && i < count; i++ {
+		alpha[i] = math.Exp2(math.Round(math.Log2(alpha[i])))
+	}
 	alpha[g.IntN(count)] = 1
 	return alpha
 }
@@ -103,6 +113,7 @@ func (g generator) generate(function string, states int) reference {
 	n, m := 1+g.IntN(states), 1+g.IntN(3)
 	c := reference{Function: function, Name: g.kind, Value: number(math.Inf(1))}
 	a, b := g.pair(n, m)
+	n, m = len(b), b.cols()
 	more := func(count, cols int) (list matrices) {
 		for range count {
 			next := g.matrix(n, cols)

@@ -36,8 +36,9 @@ func realParts(z []complex128) []float64 { return matrix{z}.dense().RawRowView(0
 func imagParts(z []complex128) []float64 { return realParts(matrix{z}.scaled(-1i)[0]) }
 
 // leftStarts returns the left eigenvectors of A, a random vector, and the solver's own.
-func (c reference) leftStarts(rng *rand.Rand, own []complex128) matrix {
-	starts := append(gaussian(rng, 1, c.states(), true), own)
+func (c reference) leftStarts(rng *rand.Rand, own []complex128) (starts matrix) {
+	defer ignoreStall()
+	starts = append(gaussian(rng, 1, c.states(), true), own)
 	var (
 		eig  mat.Eigen
 		left mat.CDense
@@ -107,7 +108,7 @@ func (c patternCase) cutCost(basis matrices, y []complex128, lambda complex128) 
 }
 
 // upper bounds the radius under the pattern by real and complex modes, from random starts and the solver's own.
-func (c patternCase) upper(rng *rand.Rand, own radius.RealResult) float64 {
+func (c patternCase) upper(rng *rand.Rand, own radius.Result) float64 {
 	n, width, basis := c.states(), c.data().cols(), c.Basis
 	for entry := range n * width {
 		if i, j := entry/width, entry%width; c.Basis == nil && (c.Mask == nil || c.Mask[i][j] != 0) {
@@ -121,7 +122,7 @@ func (c patternCase) upper(rng *rand.Rand, own radius.RealResult) float64 {
 		return c.cutCost(basis, z[:n], z[n])
 	}
 	starts := append(gaussian(rng, 2, n+1, false), gaussian(rng, 1, n+1, true)...)
-	if own.Delta != nil && !cmplx.IsInf(own.Lambda) {
+	if own.Left != nil && !cmplx.IsInf(own.Lambda) {
 		starts = append(starts, append(slices.Clone(own.Left), own.Lambda))
 	}
 	least := math.Inf(1)

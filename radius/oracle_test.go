@@ -23,14 +23,8 @@ func (c reference) structuredDistance(lambda complex128) (f, noise float64) {
 	blocks, _ := c.blocks()
 	groups, sizes := c.at(blocks, lambda)
 	phi, _ := c.factors(lambda)
-	n, width := c.states(), beside(blocks...).cols()
-	d, e := c.D, c.E
-	if d == nil {
-		d = eye(n)
-	}
-	if e == nil {
-		e = eye(width)
-	}
+	n := c.states()
+	d, e := c.structure()
 	states := zeros(len(e), n)
 	for i := range c.A {
 		states = states.plus(phi[i], e.columns(i*n, n))
@@ -65,7 +59,7 @@ func (c reference) refute(rng *rand.Rand, r radius.Result, samples int) error {
 	}
 	best, least := r.Lambda, math.Inf(1)
 	try := func(lambda complex128) error {
-		if c.checkMode(lambda, false) != nil {
+		if c.checkMode(lambda, false) != nil || !c.Region.holds(lambda) || cmplx.IsInf(lambda) && c.Region != (regionLimits{}) {
 			return nil
 		}
 		f, noise := distance(lambda)
@@ -98,12 +92,16 @@ func (c reference) refute(rng *rand.Rand, r radius.Result, samples int) error {
 	return nil
 }
 
+// ignoreStall, when deferred, ends the panic of gonum's eigenvalue iteration on some repeated modes.
+func ignoreStall() { _ = recover() }
+
 // landmarks returns the points where f is likely to dip: 0, infinity, the modes, and points along the root chains.
 func (c reference) landmarks(rng *rand.Rand) []complex128 {
 	if c.A == nil {
 		return []complex128{0, cmplx.Inf()}
 	}
 	eigenvalues := func(a matrix) []complex128 {
+		defer ignoreStall()
 		var eig mat.Eigen
 		if !eig.Factorize(a.embed(), mat.EigenNone) {
 			return nil

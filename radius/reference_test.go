@@ -40,8 +40,8 @@ type reference struct {
 
 // regionLimits are the limits of a region. Those that are absent are nil.
 type regionLimits struct {
-	Finite, Inside, Outside, Underdamped *float64
-	RightOf                              *float64 `json:"right_of"`
+	Finite, Inside, Outside, Underdamped *float64 `json:",omitempty"`
+	RightOf                              *float64 `json:"right_of,omitempty"`
 }
 
 // settings returns the defaults, with the region of the case.

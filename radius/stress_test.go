@@ -6,7 +6,10 @@ import (
 	"flag"
 	"fmt"
 	"maps"
+	"math/rand/v2"
+	"runtime/debug"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -14,103 +17,138 @@ import (
 )
 
 var (
-	stressCount = flag.Int("stress", 0, "the number of generated systems in TestStress")
-	stressFirst = flag.Uint64("stress.first", 0, "the seed of the first system in TestStress")
-	stressOnly  = flag.String("stress.only", "", "the one function for TestStress to try")
+	stressCount  = flag.Int("stress", 0, "the number of generated systems in TestStress")
+	stressFirst  = flag.Uint64("stress.first", 0, "the seed of the first system in TestStress")
+	stressOnly   = flag.String("stress.only", "", "the functions for TestStress to try, with commas between")
+	stressFamily = flag.String("stress.family", "", "the one family for TestStress to draw from: random, exact or region")
+	stressBudget = flag.Int("stress.evaluations", 0, "MaxEvaluations in TestStress, if not the default")
+	stressOpen   = flag.Bool("stress.open", false, "list the systems in TestStress that are not Certified, or are slow")
 )
 
-// The faults that a trial can find.
+// The faults that a trial can find, besides an error from the call.
 var (
-	errFalseBound = errors.New("false lower bound")
-	errBadWitness = errors.New("bad witness")
-	errPanic      = errors.New("panic")
-	errHang       = errors.New("hang")
+	errFalseBound  = errors.New("false lower bound")
+	errFalseValue  = errors.New("value below the radius")
+	errBadWitness  = errors.New("bad witness")
+	errDisagree    = errors.New("disagreement with an equivalent system")
+	errWrongAnswer = errors.New("wrong yes or no")
+	errPanic       = errors.New("panic")
+	errHang        = errors.New("hang")
+
+	stressFaults = []error{errFalseBound, errFalseValue, errBadWitness, errDisagree, errWrongAnswer, errPanic, errHang}
 )
 
-// A trial draws one system, solves it, and checks the result independently.
-type trial func(ctx context.Context, g generator) (radius.Status, error)
+// The families of systems.
+const (
+	randomFamily = "random" // hard floating-point data
+	exactFamily  = "exact"  // small integers with a structure, whose answer is known in part or in full
+	regionFamily = "region" // either of those, with a region
+)
 
-// trials has an entry for every radius.
-var trials = map[string]trial{
-	"Eising":          complexTrial("Eising", 12),
-	"Stabilizability": complexTrial("Stabilizability", 12),
-	"HigherOrder":     complexTrial("HigherOrder", 6),
-	"Behavioral":      complexTrial("Behavioral", 5),
-	"Structured":      complexTrial("Structured", 6),
-	"Delay":           complexTrial("Delay", 3),
-	"DelayWeighted":   complexTrial("DelayWeighted", 3),
-	"SumOfSquares":    sumOfSquaresTrial,
-	"Real":            realTrial,
-	"RealStructured":  patternTrial("RealStructured"),
-	"STLN":            patternTrial("STLN"),
-	"ConeGap":         coneTrial("ConeGap", 8),
-	"Brammer":         coneTrial("Brammer", 5),
-	"Constrained":     coneTrial("Constrained", 4),
-}
+var stressFamilies = []string{randomFamily, exactFamily, regionFamily}
 
-func complexTrial(function string, states int) trial {
-	return func(ctx context.Context, g generator) (radius.Status, error) {
-		c := g.generate(function, states)
-		r, err := c.call(ctx, nil)
-		if err != nil {
-			return r.Status, err
+// stressPlan returns the function and the family that a seed stands for.
+func stressPlan(seed uint64) (function, family string) {
+	var functions []string
+	for _, name := range slices.Sorted(maps.Keys(trials)) {
+		if *stressOnly == "" || slices.Contains(strings.Split(*stressOnly, ","), name) {
+			functions = append(functions, slices.Repeat([]string{name}, trials[name].share)...)
 		}
-		if err := c.verify(r); err != nil {
-			return r.Status, fmt.Errorf("%w: %v: %w", errBadWitness, r, err)
-		}
-		if err := c.refute(g.Rand, r, 20); err != nil {
-			return r.Status, fmt.Errorf("%w: %v: %w", errFalseBound, r, err)
-		}
-		return r.Status, nil
 	}
+	rng := rand.New(rand.NewPCG(seed, 6))
+	family = []string{randomFamily, regionFamily, exactFamily, exactFamily, exactFamily, exactFamily}[rng.IntN(6)]
+	if *stressFamily != "" {
+		family = *stressFamily
+	}
+	return functions[rng.IntN(len(functions))], family
 }
 
-// attempt runs a trial, and turns a panic or a minute without an answer into an error.
-func attempt(try trial, seed uint64) (status radius.Status, err error) {
-	ctx, cancel := context.WithTimeoutCause(context.Background(), time.Minute, errHang)
+// patience is how long a trial may take, and grace how long after that it may take to notice.
+const patience, grace = time.Minute, 10 * time.Second
+
+// attempt runs a trial, and turns a panic or the lack of an answer into an error.
+func attempt(try func(context.Context) (radius.Status, error)) (radius.Status, error) {
+	ctx, cancel := context.WithTimeoutCause(context.Background(), patience, errHang)
 	defer cancel()
-	defer func() {
-		if p := recover(); p != nil {
-			err = fmt.Errorf("%w: %v", errPanic, p)
-		}
+	var status radius.Status
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		defer func() {
+			if p := recover(); p != nil {
+				err = fmt.Errorf("%w: %v\n%s", errPanic, p, debug.Stack())
+			}
+			done <- err
+		}()
+		status, err = try(ctx)
 	}()
-	status, err = try(ctx, newGenerator(seed))
-	return status, errors.Join(err, context.Cause(ctx))
+	select {
+	case err := <-done:
+		return status, errors.Join(err, context.Cause(ctx))
+	case <-time.After(patience + grace):
+		return 0, errHang
+	}
 }
 
-// TestStress tries a few generated systems for every radius, or as many as the flag -stress asks.
-func TestStress(t *testing.T) {
-	names := slices.Sorted(maps.Keys(trials))
-	count := max(*stressCount, 0)
-	if count == 0 {
-		count = 4 * len(names)
+// A stressTally counts the trials of one function.
+type stressTally struct {
+	tried, certified map[string]int // by family
+	faults           int
+	took             time.Duration
+}
+
+func (s *stressTally) String() string {
+	line := fmt.Sprintf("%6d %6.0fs", s.faults, s.took.Seconds())
+	for _, family := range stressFamilies {
+		line += fmt.Sprintf(" %7d %5.1f%%", s.tried[family], 100*float64(s.certified[family])/float64(max(s.tried[family], 1)))
 	}
-	statuses, faults := map[string]map[radius.Status]int{}, map[error]int{}
-	for seed := *stressFirst; seed < *stressFirst+uint64(count); seed++ {
-		name := names[seed%uint64(len(names))]
-		if *stressOnly != "" {
-			name = *stressOnly
-		}
+	return line
+}
+
+// TestStress tries a few generated systems of each family for every function, or as many as the flag -stress asks.
+func TestStress(t *testing.T) {
+	tallies, faults := map[string]*stressTally{}, map[error]int{}
+	run := func(function, family string, seed uint64) {
 		start := time.Now()
-		status, err := attempt(trials[name], seed)
-		if statuses[name] == nil {
-			statuses[name] = map[radius.Status]int{}
+		c, g := drawStressCase(function, family, seed)
+		status, err := attempt(func(ctx context.Context) (radius.Status, error) { return trials[function].check(ctx, g, c) })
+		if tallies[function] == nil {
+			tallies[function] = &stressTally{tried: map[string]int{}, certified: map[string]int{}}
 		}
-		statuses[name][status]++
-		if took := time.Since(start); err != nil {
-			t.Errorf("%s, seed %d, %s: %v", name, seed, newGenerator(seed).kind, err)
-		} else if status != radius.Certified || took > 2*time.Second {
-			t.Logf("%s, seed %d, %s: %v after %.1fs", name, seed, newGenerator(seed).kind, status, took.Seconds())
+		tally, took := tallies[function], time.Since(start)
+		tally.tried[family]++
+		tally.took += took
+		repeat := fmt.Sprintf("-stress 1 -stress.only %s -stress.family %s -stress.first %d (%s)", function, family, seed, c.Name)
+		switch {
+		case err != nil:
+			tally.faults++
+			t.Errorf("%s: %v\n%v", repeat, err, c)
+		case *stressOpen && (status != radius.Certified || took > time.Second):
+			t.Logf("%s: %v after %.2fs\n%v", repeat, status, took.Seconds(), c)
 		}
-		for _, fault := range []error{errFalseBound, errBadWitness, errPanic, errHang} {
+		if err == nil && status == radius.Certified {
+			tally.certified[family]++
+		}
+		for _, fault := range stressFaults {
 			if errors.Is(err, fault) {
 				faults[fault]++
 			}
 		}
 	}
-	for _, name := range slices.Sorted(maps.Keys(statuses)) {
-		t.Logf("%-16s %v", name, statuses[name])
+	for k := range uint64(max(*stressCount, 0)) {
+		function, family := stressPlan(*stressFirst + k)
+		run(function, family, *stressFirst+k)
 	}
-	t.Logf("%d systems: %d false lower bounds, %d bad witnesses, %d panics, %d hangs",
-		count, faults[errFalseBound], faults[errBadWitness], faults[errPanic], faults[errHang])
+	for function, trial := range trials {
+		for seed := 0; *stressCount == 0 && seed < 2*len(stressFamilies)+trial.share/2; seed++ {
+			run(function, stressFamilies[seed%len(stressFamilies)], uint64(seed))
+		}
+	}
+	t.Logf("%-16s %6s %7s %14s %14s %14s  (systems, and the share Certified)", "", "faults", "time", randomFamily, exactFamily, regionFamily)
+	for _, function := range slices.Sorted(maps.Keys(tallies)) {
+		t.Logf("%-16s %v", function, tallies[function])
+	}
+	for _, fault := range stressFaults {
+		t.Logf("%6d × %v", faults[fault], fault)
+	}
 }

@@ -1,81 +1,241 @@
 package radius_test
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 
+	"github.com/ctrlradius/ctrlradius/cone"
 	"github.com/ctrlradius/ctrlradius/radius"
+	"github.com/ctrlradius/ctrlradius/system"
 )
 
-// judge returns the outcome of a trial from the check of its witness and an independent upper bound on the radius.
-func judge(b radius.Bracket, witness error, upper float64) (radius.Status, error) {
-	switch {
-	case witness != nil:
-		return b.Status, fmt.Errorf("%w: %v: %w", errBadWitness, b, witness)
-	case !(b.Lower <= upper):
-		return b.Status, fmt.Errorf("%w: %v, but the radius is at most %.12g", errFalseBound, b, upper)
-	}
-	return b.Status, nil
+// A trial checks one function on a generated system, by means that share no code with it.
+type trial struct {
+	share  int // of the seeds; it is small where a call is costly
+	states int // at most
+	check  func(context.Context, generator, stressCase) (radius.Status, error)
 }
 
-func realTrial(ctx context.Context, g generator) (radius.Status, error) {
-	g.isComplex = false
-	c := realCase(g.pair(1+g.IntN(6), 1+g.IntN(3)))
-	r, err := radius.Real(ctx, c.stateSpace(), nil)
-	if err != nil {
+// trials has an entry for every radius, and one for the yes/no tests.
+var trials = map[string]trial{
+	"Eising":          {20, 12, radiusTrial{solveComplex, refuteComplex}.check},
+	"Stabilizability": {10, 12, radiusTrial{solveComplex, refuteComplex}.check},
+	"HigherOrder":     {6, 6, radiusTrial{solveComplex, refuteComplex}.check},
+	"Behavioral":      {4, 5, radiusTrial{solveComplex, refuteComplex}.check},
+	"Structured":      {20, 6, radiusTrial{solveComplex, refuteComplex}.check},
+	"Delay":           {4, 3, radiusTrial{solveComplex, refuteComplex}.check},
+	"DelayWeighted":   {2, 3, radiusTrial{solveComplex, refuteComplex}.check},
+	"Real":            {4, 6, radiusTrial{solveReal, refuteReal}.check},
+	"RealStructured":  {2, 3, radiusTrial{solvePatterned, refutePatterned}.check},
+	"STLN":            {1, 3, radiusTrial{solvePatterned, refutePatterned}.check},
+	"ConeGap":         {8, 8, radiusTrial{solveConstrained, refuteConstrained}.check},
+	"Brammer":         {3, 5, radiusTrial{solveConstrained, refuteConstrained}.check},
+	"Constrained":     {2, 4, radiusTrial{solveConstrained, refuteConstrained}.check},
+	"SumOfSquares":    {1, 3, sumOfSquaresTrial},
+	"Controllable":    {13, 10, yesNoTrial},
+}
+
+// A radiusTrial has the two parts of a trial that differ between the radii. Only the bracket, Lambda and Left of a result pass between them.
+type radiusTrial struct {
+	// solve calls the function and checks its witness.
+	solve func(context.Context, stressCase) (radius.Result, error)
+	// refute looks for a perturbation of a norm below Lower.
+	refute func(generator, stressCase, radius.Result) error
+}
+
+func (t radiusTrial) check(ctx context.Context, g generator, c stressCase) (radius.Status, error) {
+	r, err := t.solveAndCompare(ctx, c)
+	if err == nil && r.Lower > 0 {
+		if err = t.refute(g, c, r); err != nil {
+			err = fmt.Errorf("%w: %v: %w", errFalseBound, r, err)
+		}
+	}
+	if err != nil || !g.isExact && c.Region == (regionLimits{}) {
 		return r.Status, err
 	}
-	return judge(r.Bracket, c.verifyRankTwo(r), c.realUpper(g.Rand, r.Left))
+	twin, factor, wider := g.twin(c)
+	other, err := t.solveAndCompare(ctx, twin)
+	if err == nil && (c.exceeds(other.Lower/factor, r.Value) || !wider && c.exceeds(r.Lower, other.Value/factor)) {
+		err = fmt.Errorf("%w: %v, but %v at the scale %g", errDisagree, r, other, factor)
+	}
+	if err != nil {
+		err = fmt.Errorf("%w\nin the twin %v\nof", err, twin)
+	}
+	return r.Status, err
 }
 
-func patternTrial(function string) trial {
-	return func(ctx context.Context, g generator) (radius.Status, error) {
-		c := g.patterned(3)
-		r, err := patternFunctions[function](ctx, c.system(), c.pattern(), nil)
-		if err != nil {
-			return r.Status, err
-		}
-		return judge(r.Bracket, c.verifyReal(r), c.upper(g.Rand, r))
+// solveAndCompare solves c, and compares the result with its region and with what is known of its radius.
+func (t radiusTrial) solveAndCompare(ctx context.Context, c stressCase) (radius.Result, error) {
+	r, err := t.solve(ctx, c)
+	switch {
+	case err != nil:
+	case !(0 <= r.Lower && r.Lower <= r.Value):
+		err = fmt.Errorf("%w: %v is no bracket", errFalseBound, r)
+	case r.Left != nil && !c.Region.holds(r.Lambda):
+		err = fmt.Errorf("%w: %v: the mode %v is outside the region", errBadWitness, r, r.Lambda)
+	case c.exceeds(r.Lower, c.atMost) || c.atMost == 0 && r.Lower > 0:
+		err = fmt.Errorf("%w: %v, but a change of norm %.12g was planted", errFalseBound, r, c.atMost)
+	case c.exceeds(c.atLeast, r.Value):
+		err = fmt.Errorf("%w: %v, but the radius is at least %.12g by construction", errFalseValue, r, c.atLeast)
 	}
+	return r, err
 }
 
-func coneTrial(function string, states int) trial {
-	return func(ctx context.Context, g generator) (radius.Status, error) {
-		c := g.constrained(states)
-		r, err := coneFunctions[function](ctx, c.sys, c.Level, nil)
-		if err != nil {
-			return r.Status, err
-		}
-		var upper float64
-		switch function {
-		case "ConeGap":
-			upper = c.gapUpper(g.Rand)
-		case "Brammer":
-			upper = c.brammerUpper(g.Rand, r.Left)
-		default:
-			upper = min(c.brammerUpper(g.Rand, r.Left), c.realUpper(g.Rand, r.Left))
-		}
-		return judge(r.Bracket, verifyCone(c.sys, c.Level, r, function == "ConeGap"), upper)
+// exceeds reports whether x is above y by more than rounding.
+func (c stressCase) exceeds(x, y float64) bool {
+	if c.Function == "ConeGap" {
+		return x > y+1e-9
 	}
+	return x > y*(1+1e-8)+c.floor()
+}
+
+func (c stressCase) settings() *radius.Settings {
+	s := c.reference.settings()
+	s.MaxEvaluations, s.Concurrent = *stressBudget, 1
+	return s
+}
+
+// witnessed returns r, with the fault that the check of its witness found.
+func witnessed(r radius.Result, fault error) (radius.Result, error) {
+	if fault != nil {
+		fault = fmt.Errorf("%w: %v: %w", errBadWitness, r, fault)
+	}
+	return r, fault
+}
+
+func withoutDelta(r radius.RealResult) radius.Result {
+	return radius.Result{Bracket: r.Bracket, Lambda: r.Lambda, Left: r.Left}
+}
+
+// below reports an upper bound on the radius that is less than Lower.
+func below(upper float64, r radius.Result) error {
+	if !(r.Lower <= upper) {
+		return fmt.Errorf("the radius is at most %.12g", upper)
+	}
+	return nil
+}
+
+func solveComplex(ctx context.Context, c stressCase) (radius.Result, error) {
+	r, err := c.call(ctx, c.settings())
+	if err != nil {
+		return r, err
+	}
+	return witnessed(r, cmp.Or(c.verify(r), c.verifyColumns(r)))
+}
+
+func refuteComplex(g generator, c stressCase, r radius.Result) error {
+	samples := 20
+	if g.isExact {
+		samples = 3 // more is known of these systems
+	}
+	if err := c.refute(g.Rand, r, samples); err != nil || !g.isExact || c.D == nil && c.E == nil {
+		return err
+	}
+	// Isolated points of small integer data are often small integers.
+	points := []complex128{0, 1, -1, 2, -2, -3, 0.5, complex(float64(g.IntN(9)-4)/2, float64(1+g.IntN(2)))}
+	if near := r.Lambda * complex(1+g.NormFloat64()/64, 0); cmplx.Abs(near) < 100 {
+		points = append(points, complex128(complex64(near)))
+	}
+	if len(c.H) > 0 {
+		points = append(points[7:], 0, -1)
+	}
+	for _, lambda := range points {
+		if c.Region.holds(lambda) {
+			if err := below(c.exactDistance(lambda)*(1+1e-9), r); err != nil {
+				return fmt.Errorf("at %v, in exact arithmetic: %w", lambda, err)
+			}
+		}
+	}
+	return nil
+}
+
+func solveReal(ctx context.Context, c stressCase) (radius.Result, error) {
+	r, err := radius.Real(ctx, c.stateSpace(), c.settings())
+	if err != nil {
+		return withoutDelta(r), err
+	}
+	return witnessed(withoutDelta(r), c.verifyRankTwo(r))
+}
+
+func refuteReal(g generator, c stressCase, r radius.Result) error {
+	if c.Region == (regionLimits{}) {
+		return below(c.realUpper(g.Rand, r.Left), r)
+	}
+	return c.refuteOnTheAxis(g, r)
+}
+
+// refuteOnTheAxis tries real modes of the region, which a real change of norm σmin[A − λI, B] loses.
+func (c stressCase) refuteOnTheAxis(g generator, r radius.Result) error {
+	for _, z := range append(c.landmarks(g.Rand), r.Lambda, 0.5, 1, 2, 5, -1, -2, complex(g.NormFloat64(), 0)) {
+		if lambda := complex(real(z), 0); c.Region.holds(lambda) {
+			f, noise := c.distance(lambda)
+			if err := below(f+noise, r); err != nil {
+				return fmt.Errorf("at %v: %w", lambda, err)
+			}
+		}
+	}
+	return nil
+}
+
+func solvePatterned(ctx context.Context, c stressCase) (radius.Result, error) {
+	p := patternCase{reference: c.reference, offset: c.offset}
+	r, err := patternFunctions[c.Function](ctx, p.system(), p.pattern(), c.settings())
+	if err != nil {
+		return withoutDelta(r), err
+	}
+	return witnessed(withoutDelta(r), p.verifyReal(r))
+}
+
+func refutePatterned(g generator, c stressCase, r radius.Result) error {
+	if c.Region != (regionLimits{}) {
+		return nil
+	}
+	return below(patternCase{reference: c.reference, offset: c.offset}.upper(g.Rand, r), r)
+}
+
+func solveConstrained(ctx context.Context, c stressCase) (radius.Result, error) {
+	sys := system.Constrained{A: c.A[0].dense(), B: c.B.dense(), Cone: c.cone}
+	r, err := coneFunctions[c.Function](ctx, sys, c.Level, c.settings())
+	if err != nil {
+		return withoutDelta(r.RealResult), err
+	}
+	return witnessed(withoutDelta(r.RealResult), verifyCone(sys, c.Level, r, c.Function == "ConeGap"))
+}
+
+func refuteConstrained(g generator, c stressCase, r radius.Result) error {
+	k := coneCase{reference: c.reference}
+	switch {
+	case c.Function == "ConeGap" && c.Region != (regionLimits{}):
+		return nil
+	case c.Function == "ConeGap":
+		return below(k.gapUpper(g.Rand), r)
+	case c.Region != (regionLimits{}):
+		return c.refuteOnTheAxis(g, r)
+	case c.Function == "Brammer":
+		return below(k.brammerUpper(g.Rand, r.Left), r)
+	}
+	return below(min(k.brammerUpper(g.Rand, r.Left), k.realUpper(g.Rand, r.Left)), r)
 }
 
 // sumOfSquaresTrial takes the certificate as the witness. Having no status of
 // its own, a bound counts as Certified within 0.1% of the value of HigherOrder.
-func sumOfSquaresTrial(ctx context.Context, g generator) (radius.Status, error) {
-	c := g.generate("HigherOrder", 3)
+func sumOfSquaresTrial(ctx context.Context, g generator, c stressCase) (radius.Status, error) {
+	c.Function = "HigherOrder"
 	weighted := sosCase{c.K, c.B, c.Alpha}
-	proof, err := radius.SumOfSquares(ctx, weighted.system(), c.Alpha, nil)
-	r, searchErr := c.call(ctx, &radius.Settings{RelTol: 1e-4})
+	proof, err := radius.SumOfSquares(ctx, weighted.system(), c.Alpha, &radius.Settings{Concurrent: 1})
+	r, searchErr := c.call(ctx, &radius.Settings{RelTol: 1e-4, Concurrent: 1})
 	if err := errors.Join(err, searchErr); err != nil {
 		return 0, err
 	}
-	if r.Lower, r.Status = proof.Lower, radius.Bounded; proof.Lower >= 0.999*r.Value {
+	if r.Lower, r.Status = proof.Lower, radius.Bounded; proof.Lower >= 0.999*r.Value-c.floor() {
 		r.Status = radius.Certified
 	}
-	if err := c.refute(g.Rand, r, 20); err != nil {
+	if err := cmp.Or(c.refute(g.Rand, r, 20), below(r.Value+c.floor(), r), below(c.atMost*(1+1e-12), r)); err != nil {
 		return r.Status, fmt.Errorf("%w: %v: %w", errFalseBound, proof, err)
 	}
 	fault := proof.Check(weighted.system(), c.Alpha)
@@ -89,5 +249,33 @@ func sumOfSquaresTrial(ctx context.Context, g generator) (radius.Status, error) 
 			fault = fmt.Errorf("the sides differ by %g in %g at %v", miss, terms.frobenius(), lambda)
 		}
 	}
-	return judge(r.Bracket, fault, r.Value+c.floor())
+	_, err = witnessed(r, fault)
+	return r.Status, err
+}
+
+// yesNoTrial puts a pair to every yes/no test, in random units and in a random order of its states.
+func yesNoTrial(_ context.Context, g generator, c stressCase) (radius.Status, error) {
+	n, order := c.states(), exactOrder(c.A[0], c.B)
+	twin := c.transformed(g.relabelling(c, 30, 30))
+	a, b := twin.A[0], twin.B
+	sys := system.StateSpace{A: a.gonum(), B: b.gonum()}
+	equations := g.powersOfTwo(n, 30)
+	e := build(n, n, func(i, j int) complex128 { return eye(n)[i][j] * complex(equations[i], 0) })
+	descriptor := system.Descriptor{E: e.gonum(), A: e.times(a).gonum(), B: e.times(b).gonum()}
+
+	form, formErr := sys.Staircase(0)
+	modes, modesErr := descriptor.Controllability(0)
+	verdict, verdictErr := sys.Controllable(0)
+	higher, higherErr := system.HigherOrder{K: gonumAll(matrices{a.scaled(-1), eye(n)}), B: sys.B}.Controllable(0)
+	verdicts, err := []bool{verdict, modes.Complete, higher}, errors.Join(formErr, modesErr, verdictErr, higherErr)
+	if beside(a, b).isReal() && err == nil {
+		// Inputs that come in opposite pairs lose nothing by pushing one way only.
+		verdict, err = system.Constrained{A: a.dense(), B: beside(b, b.scaled(-1)).dense(), Cone: cone.Orthant(2 * b.cols())}.Controllable()
+		verdicts = append(verdicts, verdict)
+	}
+	if err == nil && (form.Controllable != order || len(modes.Lost) != n-order || !modes.Impulse || slices.Contains(verdicts, order != n)) {
+		err = fmt.Errorf("%w: the order is %d of %d, but Staircase has %d, the descriptor loses %v, and the state-space, descriptor, higher-order and constrained tests say %v\nin the twin %v\nof",
+			errWrongAnswer, order, n, form.Controllable, modes.Lost, verdicts, twin)
+	}
+	return radius.Certified, err
 }
