@@ -186,7 +186,7 @@ func (c reference) verifyColumnsFor(y matrix, r radius.Result) error {
 	}
 	residuals, terms := y.times(beside(c.perturb(delta)...))[0], y.moduli().times(beside(blocks...).moduli())[0]
 	changes := y.moduli().times(d.moduli()).times(delta.moduli()).times(e.moduli())[0]
-	slack := (1e-7*r.Value + c.floor()/(d.frobenius()*e.frobenius())*float64(n*e.cols())) * y.times(d).frobenius()
+	slack := (1e-7*r.Value + c.floor()*float64(n*e.cols())/cmp.Or(d.frobenius()*e.frobenius(), 1)) * y.times(d).frobenius()
 	for j := range n + c.B.cols() {
 		var (
 			residual complex128
