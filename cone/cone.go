@@ -145,7 +145,7 @@ func rescaled(x []float64) (_ []float64, scale float64) {
 
 // direction returns the unit vector along x, or nil if x is zero.
 func direction(x []float64) []float64 {
-	if x, _ := rescaled(x); convex.Normalize(x) > 0 {
+	if x, _ := rescaled(x); dense.Normalize(x) > 0 {
 		return x
 	}
 	return nil

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ctrlradius/ctrlradius/internal/convex"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // Distance returns d(x, C), the Euclidean distance from x to the nearest point of c.
@@ -33,7 +34,7 @@ func Psi(c Cone, x []float64, level float64) (float64, error) {
 		for range 2 {
 			// √(‖x‖² − d²) is the length of the projection, which suffers no cancellation.
 			p := c.Project(x)
-			psi = min(psi, floats.Distance(x, p, 2)*math.Sqrt((1-level)*(1+level))-level*convex.Norm(p))
+			psi = min(psi, floats.Distance(x, p, 2)*math.Sqrt((1-level)*(1+level))-level*dense.Norm(p))
 			floats.Scale(-1, x)
 		}
 		return max(0, psi)

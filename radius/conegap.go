@@ -3,9 +3,8 @@ package radius
 import (
 	"context"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/ctrlradius/ctrlradius/internal/convex"
+	"github.com/ctrlradius/ctrlradius/internal/input"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/internal/solver/brammer"
 	"github.com/ctrlradius/ctrlradius/system"
@@ -30,6 +29,6 @@ import (
 // Systems with Perturbed Control Sets".
 func ConeGap(ctx context.Context, sys system.Constrained, s *Settings) (ConeResult, error) {
 	return withinCone(ctx, sys, 0, s, func(call *search.Search, dual convex.Cone) brammer.Result {
-		return brammer.GapRadius(call, mat.DenseCopyOf(sys.A), mat.DenseCopyOf(sys.B), dual)
+		return brammer.Gap(call, input.Copy(sys.A), input.Copy(sys.B), dual)
 	})
 }

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/ctrlradius/ctrlradius/internal/convex"
-	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/internal/solver/brammer"
 	"github.com/ctrlradius/ctrlradius/system"
@@ -25,6 +25,6 @@ import (
 // Systems with Perturbed Control Sets".
 func Constrained(ctx context.Context, sys system.Constrained, level float64, s *Settings) (ConeResult, error) {
 	return withinCone(ctx, sys, level, s, func(call *search.Search, dual convex.Cone) brammer.Result {
-		return brammer.Constrained(call, input.Copy(sys.A), input.Copy(sys.B), dual, level)
+		return brammer.Constrained(call, dense.FromGonum(sys.A), dense.FromGonum(sys.B), dual, level)
 	})
 }

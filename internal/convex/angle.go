@@ -18,13 +18,13 @@ type Angle struct {
 // faces. Otherwise it searches with bounded effort. Before each pair of faces
 // and each step of the search it asks stop whether the bracket so far will do.
 func LeastAngle(a, b Cone, stop func(Angle) bool) Angle {
-	s := angleSearch{a: NewRegion(a, 0), b: b, stop: stop}
+	s := angleSearch{a: NewNeighborhood(a, 0), b: b, stop: stop}
 	s.Upper = math.Pi / 2
 	if s.a.Empty() {
 		return Angle{Lower: s.Upper, Upper: s.Upper}
 	}
-	s.try(s.a.anchor)
-	if s.byAxis() || fewFaces(a, b) && s.byFaces() {
+	s.try(s.a.ray)
+	if s.byAxis() || fewPairs(a, b) && s.byFaces() {
 		s.Lower = s.Upper
 		return s.Angle
 	}
@@ -35,7 +35,7 @@ func LeastAngle(a, b Cone, stop func(Angle) bool) Angle {
 
 type angleSearch struct {
 	Angle
-	a    Region
+	a    Neighborhood
 	b    Cone
 	stop func(Angle) bool
 }
@@ -107,11 +107,7 @@ func (s *angleSearch) byFaces() (exact bool) {
 func (s *angleSearch) bySearch() {
 	s.polish()
 	s.Lower = max(generatorBound(s.a.cone, s.b), generatorBound(s.b, s.a.cone))
-	dim, embed := s.b.Dim(), func(cell Cell) Cell { return cell }
-	if basis, ok := s.a.cone.(Subspace); ok {
-		s.Lower = max(s.Lower, s.separatorBound(basis))
-		dim, embed = len(basis), basis.embed
-	}
+	dim := s.b.Dim()
 	if s.stop(s.Angle) {
 		return
 	}
@@ -121,12 +117,11 @@ func (s *angleSearch) bySearch() {
 	if maxCells <= dim {
 		return
 	}
-	Cover(dim, func(cell Cell) float64 {
-		cell = embed(cell)
+	leastOnSphere(dim, func(cell simplex) float64 {
 		// The first cells double as the starts of descents, whatever their centres are worth.
 		if cells++; cells <= starts {
-			s.descendFrom(cell.Centre())
-		} else if s.try(cell.Centre()) {
+			s.descendFrom(cell.centre())
+		} else if s.try(cell.centre()) {
 			s.polish()
 		}
 		return s.cellBound(cell)
@@ -134,14 +129,6 @@ func (s *angleSearch) bySearch() {
 		s.Lower = max(s.Lower, min(lower, s.Upper))
 		return s.Lower == s.Upper || cells >= maxCells || s.stop(s.Angle)
 	})
-}
-
-func (s Subspace) embed(cell Cell) Cell {
-	out := make(Cell, len(cell))
-	for i, y := range cell {
-		out[i] = Mix(s, y)
-	}
-	return out
 }
 
 func (s *angleSearch) polish() { s.descendFrom(s.Ray) }

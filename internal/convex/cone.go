@@ -9,6 +9,7 @@ import (
 	"math"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/units"
 )
 
 const eps = dense.Eps
@@ -57,24 +58,24 @@ type mirror struct{ Cone }
 func (c mirror) Project(x []float64) []float64 { return scaled(-1, c.Cone.Project(scaled(-1, x))) }
 
 // Distance returns the distance from x to c.
-func Distance(c Cone, x []float64) float64 { return Norm(difference(x, c.Project(x))) }
+func Distance(c Cone, x []float64) float64 { return dense.Norm(difference(x, c.Project(x))) }
 
 // AngleTo returns the least angle between x and a ray of c, or π/2 if that is less.
 func AngleTo(c Cone, x []float64) float64 {
 	p := c.Project(x)
-	return math.Atan2(Norm(difference(x, p)), Norm(p))
+	return math.Atan2(dense.Norm(difference(x, p)), dense.Norm(p))
 }
 
 // Ray returns the unit vector of c that makes the least angle with the unit
 // vector x, or nil if none makes an acute one.
 func Ray(c Cone, x []float64) []float64 {
 	p := c.Project(x)
-	size := Normalize(p)
+	size := dense.Normalize(p)
 	if size > 0.5 {
 		return p
 	}
 	// A short projection points in an inexact direction, perhaps out of the cone.
-	if p = c.Project(p); size == 0 || Normalize(p) < 0.5 {
+	if p = c.Project(p); size == 0 || dense.Normalize(p) < 0.5 {
 		return nil
 	}
 	return p
@@ -84,3 +85,22 @@ func Ray(c Cone, x []float64) []float64 {
 // through the origin that best separates the unit vector x from c.
 // It is nil if x lies in c.
 func Separator(c Cone, x []float64) []float64 { return Ray(remainder{c}, x) }
+
+// Rescaled returns the cone of the vectors of c with entry i times 2^exponents[i].
+// It reports false for a cone that is not polyhedral, since no projection on the result is known.
+func Rescaled(c Cone, exponents []int) (_ Cone, ok bool) {
+	p, ok := c.(Polyhedral)
+	if !ok {
+		_, ok = c.(Orthant)
+		return c, ok
+	}
+	sign := 1
+	if p.ByNormals {
+		sign = -1
+	}
+	out := Polyhedral{ByNormals: p.ByNormals}
+	for _, row := range p.Rows {
+		out.Rows = append(out.Rows, units.Direction(row, exponents, sign))
+	}
+	return out, true
+}

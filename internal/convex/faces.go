@@ -1,14 +1,15 @@
 package convex
 
 import (
+	"context"
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
-// fewFaces reports whether the pairs of faces of a and b can be tried one by one. Each costs an SVD.
-func fewFaces(a, b Cone) bool {
+// fewPairs reports whether the pairs of faces of a and b can be tried one by one. Each costs an SVD.
+func fewPairs(a, b Cone) bool {
 	const maxPairs, smallDim = 1 << 15, 16
 	return countFaces(a)*countFaces(b)*max(1, math.Pow(float64(a.Dim())/smallDim, 3)) <= maxPairs
 }
@@ -28,8 +29,7 @@ func asPolyhedral(c Cone) (Polyhedral, bool) {
 
 // countFaces bounds the length of faceSpans(c). It is +Inf for a cone whose faces are unknown.
 func countFaces(c Cone) float64 {
-	switch c.(type) {
-	case Subspace, Circular:
+	if _, ok := c.(Circular); ok {
 		return 1
 	}
 	p, ok := asPolyhedral(c)
@@ -47,11 +47,8 @@ func countFaces(c Cone) float64 {
 // faceSpans returns subspaces among which is the span of every face of c.
 // For a circular cone it returns the axis, since angles to the two differ by a constant.
 func faceSpans(c Cone) []Subspace {
-	switch c := c.(type) {
-	case Subspace:
-		return []Subspace{c}
-	case Circular:
-		return []Subspace{{c.Axis}}
+	if round, ok := c.(Circular); ok {
+		return []Subspace{{round.Axis}}
 	}
 	p, _ := asPolyhedral(c)
 	spans := []Subspace{Axes(p.Dim())}
@@ -98,11 +95,9 @@ func extreme(s Subspace, linear func([]float64) []float64, index int) ([]float64
 	for i, v := range s {
 		images[i] = linear(v)
 	}
-	var svd mat.SVD
-	if !svd.Factorize(FromColumns(images), mat.SVDThinV) {
+	svd, err := dense.ThinSVD(context.Background(), FromColumns(images))
+	if err != nil {
 		return nil, false
 	}
-	var v mat.Dense
-	svd.VTo(&v)
-	return Mix(s, mat.Col(nil, index, &v)), true
+	return Mix(s, svd.V.Col(index)), true
 }

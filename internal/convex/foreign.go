@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // MaxDim is the largest dimension that a cone may have.
@@ -70,7 +71,7 @@ func checkProjection(x, p []float64) error {
 		return err
 	}
 	// p is orthogonal to x − p, so it lies on the sphere of which x is a diameter.
-	if size := Norm(x); !(math.Abs(Norm(combine(2, p, -1, x))-size) <= 1e-6*size) {
+	if size := dense.Norm(x); !(math.Abs(dense.Norm(combine(2, p, -1, x))-size) <= 1e-6*size) {
 		return input.Errorf(input.ErrValue, "the result is not orthogonal to its residual, so it is no projection on a cone")
 	}
 	return nil

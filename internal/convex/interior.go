@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // thinnest is the angle below which a cone counts as flat.
@@ -42,15 +44,15 @@ func inradius(normals [][]float64) float64 {
 	for i, row := range normals {
 		lifted[i] = scaled(math.Sqrt(0.5), append(slices.Clip(row), 1))
 	}
-	return Norm(leastResidual(lifted, append(make([]float64, len(normals[0])), 1)))
+	return dense.Norm(leastResidual(lifted, append(make([]float64, len(normals[0])), 1)))
 }
 
 // spans reports whether the unit vectors span their space, by Gram–Schmidt with pivoting.
 func spans(rows [][]float64) bool {
 	rows = slices.Clone(rows)
 	for range rows[0] {
-		pivot := scaled(1, slices.MaxFunc(rows, func(x, y []float64) int { return cmp.Compare(Norm(x), Norm(y)) }))
-		if Normalize(pivot) <= thinnest {
+		pivot := scaled(1, slices.MaxFunc(rows, func(x, y []float64) int { return cmp.Compare(dense.Norm(x), dense.Norm(y)) }))
+		if dense.Normalize(pivot) <= thinnest {
 			return false
 		}
 		for i, row := range rows {
@@ -68,7 +70,7 @@ func anyRay(c Cone) []float64 { return rayToward(c, Axes(c.Dim())) }
 func rayToward(c Cone, directions [][]float64) []float64 {
 	for _, v := range directions {
 		w := scaled(-1, v)
-		ahead, behind := Norm(c.Project(v)), Norm(c.Project(w))
+		ahead, behind := dense.Norm(c.Project(v)), dense.Norm(c.Project(w))
 		if behind > ahead {
 			v = w
 		}
@@ -83,8 +85,8 @@ func rayToward(c Cone, directions [][]float64) []float64 {
 func without(basis [][]float64, x []float64) [][]float64 {
 	// A reflection within the span takes the part of x that lies there to the first vector.
 	mirror := Dots(basis, x)
-	mirror[0] += math.Copysign(Norm(mirror), mirror[0])
-	Normalize(mirror)
+	mirror[0] += math.Copysign(dense.Norm(mirror), mirror[0])
+	dense.Normalize(mirror)
 	normal := Mix(basis, mirror)
 	out := make([][]float64, len(basis)-1)
 	for i, v := range basis[1:] {

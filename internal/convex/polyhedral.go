@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // Polyhedral is the cone that the unit vectors Rows generate or, if ByNormals
@@ -25,15 +27,18 @@ func (c Polyhedral) Project(x []float64) []float64 {
 // dependent is how near a unit vector must be to a subspace to count as lying in it.
 const dependent = 64 * eps
 
+// separation is the least distance from a cone that shows a unit vector to be outside it.
+const separation = 16 * dependent
+
 // leastResidual returns the shortest x − Σ tᵢ·generators[i] with every tᵢ ≥ 0,
 // by the active-set method of Lawson and Hanson. The residual comes from an
 // orthonormal basis of the face and never from the weights, which are huge
 // when generators nearly oppose each other.
 func leastResidual(generators [][]float64, x []float64) []float64 {
 	var f face
-	residual, size := slices.Clone(x), Norm(x)
+	residual, size := slices.Clone(x), dense.Norm(x)
 	for range 10 * (len(generators) + len(x)) { // the cap only stops a cycle caused by rounding
-		left := Norm(residual)
+		left := dense.Norm(residual)
 		if left <= 4*eps*size || len(f.basis) == len(x) {
 			return make([]float64, len(x))
 		}

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // Orthant is the cone of the vectors of length M with no negative entry, or its negative.
@@ -38,7 +40,7 @@ func (c Circular) angle() float64 { return math.Atan2(c.Sin, c.Cos) }
 func (c Circular) Project(x []float64) []float64 {
 	height := floats.Dot(c.Axis, x)
 	side := reject([][]float64{c.Axis}, x)
-	width := Normalize(side)
+	width := dense.Normalize(side)
 	if height >= 0 && width*c.Cos <= height*c.Sin {
 		return scaled(1, x)
 	}

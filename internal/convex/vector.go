@@ -5,27 +5,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
-
-// Norm returns the Euclidean norm of x, without overflow or underflow.
-func Norm(x []float64) float64 {
-	if square := floats.Dot(x, x); square > 1e-280 && square < 1e280 {
-		return math.Sqrt(square)
-	}
-	return floats.Norm(x, 2)
-}
-
-// Normalize scales x to unit length, unless it is zero, and returns the length it had.
-func Normalize(x []float64) float64 {
-	size := Norm(x)
-	if size > 0 {
-		for i := range x {
-			x[i] /= size
-		}
-	}
-	return size
-}
 
 // Dots returns the inner product of each vector with x.
 func Dots(vectors [][]float64, x []float64) []float64 {
@@ -45,21 +27,28 @@ func Mix(vectors [][]float64, weights []float64) []float64 {
 	return out
 }
 
-// Columns returns copies of columns from to to−1 of a.
-func Columns(a mat.Matrix, from, to int) [][]float64 {
-	out := make([][]float64, to-from)
+// Columns returns views of the columns of a.
+func Columns(a *dense.Real) [][]float64 {
+	out := make([][]float64, a.Cols)
 	for j := range out {
-		out[j] = mat.Col(nil, from+j, a)
+		out[j] = a.Col(j)
 	}
 	return out
 }
 
 // FromColumns returns the matrix with the given columns, of which there is at least one.
-func FromColumns(columns [][]float64) mat.Matrix {
-	return mat.NewDense(len(columns), len(columns[0]), slices.Concat(columns...)).T()
+func FromColumns(columns [][]float64) *dense.Real {
+	rows := len(columns[0])
+	return &dense.Real{Rows: rows, Cols: len(columns), Stride: rows, Data: slices.Concat(columns...)}
 }
 
 func scaled(s float64, x []float64) []float64 { return floats.ScaleTo(make([]float64, len(x)), s, x) }
+
+// unit returns x, which it overwrites, at unit length.
+func unit(x []float64) []float64 {
+	dense.Normalize(x)
+	return x
+}
 
 func negated(vectors [][]float64) [][]float64 {
 	out := make([][]float64, len(vectors))
@@ -91,7 +80,7 @@ func reject(basis [][]float64, x []float64) []float64 {
 
 // extend appends to an orthonormal basis the direction that x adds to it, if x sticks out by more than tol.
 func extend(basis [][]float64, x []float64, tol float64) [][]float64 {
-	if q := reject(basis, x); Normalize(q) > tol {
+	if q := reject(basis, x); dense.Normalize(q) > tol {
 		return append(basis, q)
 	}
 	return basis

@@ -4,6 +4,7 @@ package units
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
@@ -45,6 +46,15 @@ func (s Scaling) Apply(a, b *dense.Complex) (scaledA, scaledB *dense.Complex) {
 	return Rescale(a, s.States, s.States, -s.Rate), Rescale(b, s.States, s.Inputs, -s.Rate)
 }
 
+// RestoreInputs returns a scaled B with its inputs in the given units again, but for a common factor.
+func (s Scaling) RestoreInputs(b *dense.Complex) *dense.Complex {
+	back := make([]int, len(s.Inputs))
+	for j, exp := range s.Inputs {
+		back[j] = -exp
+	}
+	return Rescale(b, make([]int, b.Rows), back, slices.Min(s.Inputs))
+}
+
 // Rescale returns a copy of a with entry (i, j) multiplied by 2^(cols[j] − rows[i] + shift).
 func Rescale(a *dense.Complex, rows, cols []int, shift int) *dense.Complex {
 	scaled := a.Clone()
@@ -59,4 +69,20 @@ func Rescale(a *dense.Complex, rows, cols []int, shift int) *dense.Complex {
 // Ldexp returns z·2^exp.
 func Ldexp(z complex128, exp int) complex128 {
 	return complex(math.Ldexp(real(z), exp), math.Ldexp(imag(z), exp))
+}
+
+// Direction returns the unit vector, or zero, along x with entry i multiplied by 2^(sign·exponents[i]).
+func Direction[T dense.Scalar](x []T, exponents []int, sign int) []T {
+	top := math.MinInt32
+	for i, v := range x {
+		if _, exp := math.Frexp(dense.Abs1(v)); v != 0 {
+			top = max(top, exp+sign*exponents[i])
+		}
+	}
+	out := make([]T, len(x))
+	for i, v := range x {
+		out[i] = dense.Times(math.Ldexp(dense.Abs(v), sign*exponents[i]-top), dense.Phase(v))
+	}
+	dense.Normalize(out)
+	return out
 }

@@ -1,165 +1,159 @@
 package brammer
 
 import (
-	"context"
-	"errors"
 	"math"
-
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
+	"math/cmplx"
 
 	"github.com/ctrlradius/ctrlradius/internal/convex"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/eigenspace"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/staircase"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/units"
+	"github.com/ctrlradius/ctrlradius/internal/search"
 )
 
-// A Margin brackets the least distance to Ω⁺ from a unit vector Bᵀf, over the real left eigenvectors f of A.
-type Margin struct {
-	Value, Lower float64
-	Lambda       complex128
-	Left         []complex128 // nil if no mode attains Value
-	Normal       []float64    // the unit vector along Bᵀ·Left; nil if that is zero
+// Gap returns the least distance to the dual cone from a unit vector Bᵀf, over the
+// real left eigenvectors f of A whose modes are in the region. It is 0 if a mode there is lost.
+func Gap(s *search.Search, a, b *dense.Complex, dual convex.Cone) Result {
+	s.SetScale(1, 2, a.Rows+b.Cols) // both A and B are scaled to a norm of 1
+	g := gapSearch{s: s, dual: dual}
+	s.Offer(1)
+	s.Fail(g.run(a, b))
+	s.Report()
+	g.Bracket = s.Bracket(s.Best())
+	return g.Result
 }
 
-// A Control steers [Gap].
-type Control struct {
-	// Settled reports whether a bracket is narrow enough.
-	Settled func(lower, value float64) bool
-	// Step is told the least value before each unit of work, and reports whether to go on.
-	Step func(value float64) bool
-}
-
-// Gap returns the margin of (A, B) against the cone dual. When ctx ends, it returns the margin so far.
-func Gap(ctx context.Context, a, b *mat.Dense, dual convex.Cone, control Control) (Margin, error) {
-	g := gapSearch{dual: dual, Control: control}
-	err := g.run(ctx, a, b)
-	return g.Margin, err
-}
-
-// ErrUndecided reports that the bounded search of [Controllable] proved neither answer.
-var ErrUndecided = errors.New("controllability is undecided: an eigenspace of high dimension passes very near the dual cone")
-
-// Controllable reports whether the system is controllable with its input in the
-// cone that has the given dual, and stays so when A and B change by rounding errors.
-func Controllable(a, b *mat.Dense, dual convex.Cone) (bool, error) {
-	g := gapSearch{dual: dual, robust: true, Control: Control{
-		Settled: func(lower, value float64) bool { return lower > 0 || value == 0 },
-		Step:    func(float64) bool { return true },
-	}}
-	if err := g.run(context.Background(), a, b); err != nil || g.touches {
-		return false, err
-	}
-	if g.Lower == 0 {
-		return false, ErrUndecided
-	}
-	return true, nil
-}
-
+// A gapSearch works in balanced units of the states and of time, on which the gap does not depend.
 type gapSearch struct {
-	Margin
-	Control
+	Result
+	s       *search.Search
 	dual    convex.Cone
-	b       *mat.Dense // of norm about 1
-	robust  bool       // allow for rounding errors in the data as well as in the arithmetic
-	stopped bool       // Step ended the search
-	touches bool       // some mode is within its own error of the cone
+	scaling units.Scaling
+	a, b    *dense.Real
 }
 
-func (g *gapSearch) run(ctx context.Context, a, b *mat.Dense) error {
-	// The margin depends on the scale of neither A nor B.
-	a, scale := unitScaled(a)
-	g.b, _ = unitScaled(b)
-	g.Value = 1
-	defer func() { g.Lambda = dense.Times(1/scale, g.Lambda) }()
-
-	s, err := newSpectrum(ctx, a)
+func (g *gapSearch) run(a, b *dense.Complex) error {
+	ctx := g.s.Context()
+	lost, err := staircase.Lost(ctx, a, b, 0)
 	if err != nil {
 		return err
 	}
-	if g.Lambda, g.Left, err = s.lostMode(ctx, g.b); err != nil {
+	if g.scaling, err = units.Balance(ctx, a, b); err != nil {
 		return err
 	}
-	if g.Left != nil {
-		g.Value, g.touches = 0, true
-		return nil
+	a, b = g.scaling.Apply(a, b)
+	if err := g.offerLost(a, b, lost); err != nil || g.Left != nil {
+		return err
 	}
-	if g.robust {
-		s.slack = s.tol
-	}
-	modes, err := s.realModes(ctx)
+	g.s.Spend(min(a.Rows, g.s.Remaining())) // each mode was tried for loss
+	g.a, g.b = dense.Convert[float64](a), dense.Convert[float64](g.scaling.RestoreInputs(b))
+	spaces, err := eigenspace.Real(ctx, g.a, 0)
 	if err != nil {
 		return err
 	}
 	lower := 1.0
-	for _, m := range modes {
-		if !g.step(g.Value) {
-			return nil
+	for _, space := range spaces {
+		lambda, ok := g.nearestMode(space)
+		if !ok {
+			continue
 		}
-		bound, err := g.measure(m, s.tol)
+		image, err := space.Image(ctx, g.b, 0)
+		if err != nil || !g.step() {
+			return err
+		}
+		angle, bound := g.measure(image)
+		g.offerRay(lambda, image, angle)
+		lower = min(lower, bound)
+	}
+	if g.s.Prove(lower); g.s.Settled() || !g.step() {
+		return nil
+	}
+	// Every drive lies in the range of Bᵀ, however ill-conditioned its eigenvector is.
+	image, err := eigenspace.Range(ctx, g.b, 0)
+	_, bound := g.measure(image)
+	g.s.Prove(bound)
+	return err
+}
+
+// step counts a mode or a proof, and reports whether there is time and budget for it.
+func (g *gapSearch) step() bool {
+	const reportEvery = 64
+	if !g.s.Continue() {
+		return false
+	}
+	if g.s.Spend(1); g.s.Remaining()%reportEvery == 0 {
+		g.s.Report()
+	}
+	return true
+}
+
+// balanced returns a mode in the units of the search.
+func (g *gapSearch) balanced(lambda complex128) complex128 {
+	return units.Ldexp(lambda, -g.scaling.Rate)
+}
+
+// offerLost keeps a lost mode that is in the region, or whose nearest point there is lost as well.
+func (g *gapSearch) offerLost(a, b *dense.Complex, lost []complex128) error {
+	for _, lambda := range lost {
+		inside := g.s.Region().Project(complex(real(lambda), math.Abs(imag(lambda))))
+		moved := inside != lambda && inside != cmplx.Conj(lambda)
+		w := dense.Beside(a.Clone().AddDiagonal(-g.balanced(inside)), b)
+		if !w.IsFinite() {
+			continue
+		}
+		sigma, left, _, err := dense.LeastSingular(g.s.Context(), w)
 		if err != nil {
 			return err
 		}
-		lower = min(lower, bound)
+		if !moved || sigma <= eigenspace.Rounding(a.Rows)*dense.JointNorm(a, b) {
+			g.offer(0, inside, search.LargestPositive(left), nil)
+			break
+		}
 	}
-	g.Lower = min(lower, g.Value)
 	return nil
 }
 
-func (g *gapSearch) step(value float64) bool {
-	g.stopped = g.stopped || !g.Step(value)
-	return !g.stopped
+// nearestMode returns the real mode of the region that is nearest to the eigenvalue, and whether the two may be equal.
+func (g *gapSearch) nearestMode(space eigenspace.Space) (lambda float64, ok bool) {
+	exact := math.Ldexp(space.Lambda, g.scaling.Rate)
+	lambda = nearest(realIntervals(g.s.Region(), 1), exact)
+	return lambda, lambda == exact || math.Abs(lambda-exact) <= math.Ldexp(space.Doubt, g.scaling.Rate)
 }
 
-// measure offers the mode as a witness, and returns a lower bound on its distance to the cone.
-func (g *gapSearch) measure(m mode, tol float64) (lower float64, err error) {
-	var image, u, v mat.Dense
-	var svd mat.SVD
-	image.Mul(g.b.T(), convex.FromColumns(m.basis))
-	if !svd.Factorize(&image, mat.SVDThinU|mat.SVDFullV) {
-		return 0, errSVD
+// measure returns the angle between an image and the dual cone, and a lower bound on the sine of the true one.
+func (g *gapSearch) measure(image eigenspace.Image) (angle convex.Angle, lower float64) {
+	if len(image.Basis) == 0 {
+		return angle, 0
 	}
-	svd.UTo(&u)
-	svd.VTo(&v)
-	k, sizes := len(m.basis), svd.Values(nil)
-	mixtures := convex.Columns(&v, 0, k)
-	if len(sizes) < k || sizes[k-1] <= tol { // no input reaches the mode at all
-		g.offer(0, m, mixtures[k-1], nil)
-		g.touches = true
-		return 0, nil
-	}
-
-	span, blur := convex.Subspace(convex.Columns(&u, 0, k)), (m.drift+tol)/sizes[k-1]
-	bracket := func(a convex.Angle) (lower, value float64) {
-		if value = math.Sin(a.Upper); g.robust && value <= blur {
-			value = 0
-		}
-		return max(0, math.Sin(a.Lower)-blur), value
-	}
-	angle := convex.LeastAngle(span, g.dual, func(a convex.Angle) bool {
-		lower, value := bracket(a)
-		value = min(value, g.Value)
-		return g.Settled(lower, value) || !g.step(value)
+	bound := func(a convex.Angle) float64 { return max(0, math.Sin(a.Lower)-image.Blur) }
+	rel, abs := g.s.Tolerances()
+	angle = convex.SubspaceAngle(image.Basis, g.dual, func(a convex.Angle) bool {
+		value := math.Sin(a.Upper)
+		return bound(a) >= min(g.s.Level(), value*(1-rel)-abs) || value < g.s.Threshold() || !g.step()
 	})
-	lower, value := bracket(angle)
-	weights := convex.Dots(span, angle.Ray)
-	floats.Div(weights, sizes)
-	g.offer(value, m, convex.Mix(mixtures, weights), angle.Ray)
-	g.touches = g.touches || value <= blur
-	return lower, nil
+	return angle, bound(angle)
 }
 
-// offer keeps the eigenvector with the given coordinates if it is the best witness so far.
-func (g *gapSearch) offer(value float64, m mode, coordinates, normal []float64) {
-	if value < g.Value || g.Left == nil {
-		f := convex.Mix(m.basis, coordinates)
-		convex.Normalize(f)
-		g.Value, g.Lambda, g.Left, g.Normal = value, complex(m.lambda, 0), complexVector(f), normal
+// offerRay keeps the vector that is driven along the ray of the angle, if it is an eigenvector but for rounding.
+func (g *gapSearch) offerRay(lambda float64, image eigenspace.Image, angle convex.Angle) {
+	const leeway = 64 // the solves along a cascade, and the mean of a cluster, each add their own rounding
+	if angle.Ray == nil {
+		return
+	}
+	f := image.Sources.MulVec(convex.Dots(image.Basis, angle.Ray))
+	dense.Normalize(f)
+	residual := g.a.MulVecH(f)
+	dense.Axpy(residual, -real(g.balanced(complex(lambda, 0))), f)
+	if dense.Norm(residual) <= leeway*eigenspace.Rounding(len(f))*g.a.Norm() {
+		g.offer(math.Sin(angle.Upper), complex(lambda, 0), dense.Convert[complex128](dense.Column(f)).Col(0), angle.Ray)
 	}
 }
 
-// unitScaled returns a times the power of two that brings its norm into [½, 1), and that power.
-func unitScaled(a *mat.Dense) (*mat.Dense, float64) {
-	var out mat.Dense
-	scale := dense.UnitScale(mat.Norm(a, 2))
-	out.Scale(scale, a)
-	return &out, scale
+// offer keeps a witness, with its left vector in balanced units, if it is the best so far.
+func (g *gapSearch) offer(value float64, lambda complex128, left []complex128, normal []float64) {
+	if value < g.s.Best() || g.Left == nil {
+		g.s.Offer(value)
+		g.Lambda, g.Left, g.Normal = lambda, units.Direction(left, g.scaling.States, -1), normal
+	}
 }

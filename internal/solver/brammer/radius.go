@@ -1,13 +1,22 @@
+// Package brammer works on Brammer's condition for x′ = Ax + Bu with u in a
+// cone Ω: no real left eigenvector f of A may have Bᵀf in the dual cone Ω⁺.
+//
+// [Gap] measures how far the cone is from breaking the condition. [Radius]
+// measures how far A and B are, as the least value of
+//
+//	F(λ, w) = σmin[A − λI, B·(I − wwᵀ)]
+//
+// over real λ and the unit w of a neighborhood of Ω⁺. The least value over w alone is called φ(λ).
 package brammer
 
 import (
-	"gonum.org/v1/gonum/mat"
+	"math"
+	"math/cmplx"
 
 	"github.com/ctrlradius/ctrlradius/internal/convex"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
 	"github.com/ctrlradius/ctrlradius/internal/search"
-	"github.com/ctrlradius/ctrlradius/internal/solver/realmode"
-	"github.com/ctrlradius/ctrlradius/internal/solver/statespace"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
@@ -17,101 +26,123 @@ type Result struct {
 	Normal []float64
 }
 
-// Radius minimises σmin[A − λI, B·(I − wwᵀ)] over real λ and the unit w within level of the dual cone. It overwrites a and b.
-func Radius(s *search.Search, a, b *dense.Complex, dual convex.Cone, level float64) Result {
-	size := dense.JointNorm(a, b)
+// Radius minimises F over the real λ of the region and the w within level of the dual cone. It overwrites a and b.
+func Radius(s *search.Search, a, b *dense.Real, dual convex.Cone, level float64) Result {
+	size := max(dense.JointNorm(a, b), cmplx.Abs(s.Region().Project(0)))
 	scale := dense.UnitScale(size)
 	s.SetScale(1/scale, size*scale, a.Rows)
 
-	p, err := NewPlant(s.Context(), a.Scale(scale).Real(), b.Scale(scale).Real(), convex.NewRegion(dual, level), s.Remaining())
-	s.Fail(err)
-	s.LimitDefault(p.Budget())
-	p.refine(s, statespace.Scaled(s, a, p.FloorInputs()))
-	w := p.Witness()
-	s.Offer(w.Value)
-	w.Delta.Scale(s.Unit(), w.Delta)
-	return Result{search.RealResult{Bracket: s.Bracket(w.Value), Lambda: complex(w.Lambda*s.Unit(), 0), Left: w.Left, Delta: w.Delta}, w.Normal}
+	o := newObjective(s, a.Scale(scale), b.Scale(scale), convex.NewNeighborhood(dual, level))
+	switch {
+	case s.Err() != nil:
+	case o.plain():
+		o.searchFloor()
+	default:
+		o.search()
+	}
+	return o.witness()
 }
 
-// refine searches at finer and finer tolerances, for as long as each is nearly met and more is needed.
-func (p *Plant) refine(s *search.Search, floor *statespace.Plant) {
-	modes, _ := statespace.Eigenvalues(s.Context(), floor.A)
-	for tol := range p.Tolerances(s.RelTol()) {
-		if s.Over() {
-			return
+// limitBudget lowers the default budget to what takes seconds rather than hours, if an evaluation costs that power of the size.
+func (o *objective) limitBudget(power float64) {
+	const operations, overhead, fewest = 2e9, 20, 4000
+	o.s.LimitDefault(int(max(fewest, operations/math.Pow(float64(o.b.Rows+o.b.Cols+overhead), power))))
+}
+
+// charts returns the minimisation of p on each interval of the real axis that can hold a minimiser.
+// For a given f the best λ is the allowed one nearest to fᵀAf, which lies in the numerical range.
+func (o *objective) charts(p optimize.Problem) (charts []*search.Chart) {
+	left, right := pencil.Range(dense.Convert[complex128](o.a))
+	starts := p.Starts
+	for _, allowed := range o.intervals {
+		p.Region = optimize.Rect{Min: complex(allowed.clamp(real(left)), 0), Max: complex(allowed.clamp(real(right)), 0)}
+		p.Starts, p.Nonnegative = nil, true
+		for _, z := range starts {
+			p.Starts = append(p.Starts, p.Region.Clamp(z))
 		}
-		s.Roughly(tol, func() { p.alongRealAxis(s, floor, modes) })
-		if s.Proved() < s.Best()*(1-2*tol) || s.Settled() {
-			return
-		}
+		charts = append(charts, &search.Chart{Problem: p, Unconfined: true})
 	}
+	return charts
 }
 
-// alongRealAxis searches p. The Eising function of floor is nowhere above that of p, so its bound holds too.
-func (p *Plant) alongRealAxis(s *search.Search, floor *statespace.Plant, modes []complex128) {
-	problem := p.Problem(0.9*s.RelTol(), modes)
-	// Concavity alone is slow where a stiff plant is flat.
-	concave, series := problem.Bound, floor.Bounds(problem.Region).Cell
-	problem.Bound = func(c optimize.Cell, level float64) (float64, bool) {
-		lower, final := concave(c, level)
-		other, _ := series(c, level)
-		return max(lower, other), final
-	}
-	s.Cover(search.Everything, &search.Chart{Problem: problem, Unconfined: true})
-	s.Scout(&search.Chart{Problem: p.Polishing(problem.Region), Unconfined: true})
-}
-
-// Constrained returns the lesser of Radius and the real radius of (a, b).
-func Constrained(s *search.Search, a, b *dense.Complex, dual convex.Cone, level float64) Result {
-	var r Result
-	oneWay := s.Part(0, func(part *search.Search) { r = Radius(part, a.Clone(), b.Clone(), dual, level) })
-	if !s.Over() && s.Level() > 0 && s.Continue() {
-		s.Part(oneWay, func(part *search.Search) {
-			if cut := realmode.Radius(part, a, b.Clone()); cut.Value < r.Value {
-				cancelExactly(cut.Delta, b.Real())
-				r = Result{RealResult: cut}
-			}
-		})
-	}
-	r.Bracket = s.Bracket(r.Value / s.Unit())
-	return r
-}
-
-// cancelExactly sets ΔB to −B if it is that but for rounding, as when both modes of a
-// plant of two states are lost. What rounding left would count as a weak input, not as none.
-func cancelExactly(delta *mat.Dense, b mat.Matrix) {
-	n, m := b.Dims()
-	deltaB := delta.Slice(0, n, n, n+m).(*mat.Dense)
-	var rest mat.Dense
-	if rest.Add(b, deltaB); rest.Norm(2) <= 8*float64(n)*dense.Eps*mat.Norm(b, 2) {
-		deltaB.Scale(-1, b)
-	}
-}
-
-// GapRadius returns by how much the cone alone must shrink.
-func GapRadius(s *search.Search, a, b *mat.Dense, dual convex.Cone) Result {
-	const reportEvery = 256
-	n, m := b.Dims()
-	s.SetScale(1, 2, n+m) // both A and B are scaled to a norm of 1
-	margin, err := Gap(s.Context(), a, b, dual, Control{
-		Settled: func(lower, value float64) bool {
-			s.Offer(value)
-			return lower >= s.Level() || value < s.Threshold()
-		},
-		Step: func(value float64) bool {
-			if !s.Continue() {
-				return false
-			}
-			if s.Spend(1); s.Remaining()%reportEvery == 0 {
-				s.Offer(value)
-				s.Report()
-			}
-			return true
+// searchFloor is the search where φ is the floor itself.
+func (o *objective) searchFloor() {
+	o.limitBudget(2)
+	floor := o.floor.Pencil
+	charts := o.charts(optimize.Problem{
+		Func: floor.Value, Enclose: floor.Enclose, Starts: o.starts(),
+		Grad: func(z complex128) (float64, complex128) {
+			value, slope := floor.Gradient(z)
+			return value, complex(real(slope), 0)
 		},
 	})
-	s.Fail(err)
-	s.Offer(margin.Value)
-	s.Prove(margin.Lower)
-	s.Report()
-	return Result{search.RealResult{Bracket: s.Bracket(margin.Value), Lambda: margin.Lambda, Left: margin.Left}, margin.Normal}
+	for _, chart := range charts {
+		chart.Problem.Bound = o.floor.Bounds(chart.Problem.Region).Cell
+	}
+	o.s.Cover(search.Everything, charts...)
+	o.best.lambda = real(o.s.FoundOr(charts[0]).Z)
+}
+
+// The relative widths that the passes of a search aim at, besides the user's.
+var (
+	// The first costs little, and leaves a useful bracket if a finer pass runs out of effort or time.
+	firstWidth = 0.008
+	// These are tried in turn if the first fails, or if the user's does, until one succeeds.
+	coarseWidths, fineWidths = []float64{0.1, 0.5, 0.9, 0.999}, []float64{1e-4}
+)
+
+// search finds the minimum by descents, and proves it by passes over the real axis.
+func (o *objective) search() {
+	o.limitBudget(3)
+	o.s.UseOneWorker() // the evaluations learn from one another
+	o.s.Scout(o.charts(o.problem(nil, o.starts()))...)
+	wanted, _ := o.s.Tolerances()
+	fallbacks := coarseWidths
+	if o.prove(max(firstWidth, wanted), fullEffort) {
+		fallbacks = fineWidths
+		if o.s.Settled() || o.prove(wanted, o.fineEffort()) {
+			return
+		}
+	}
+	for _, width := range fallbacks {
+		if width > wanted && o.prove(width, spareEffort) {
+			return
+		}
+	}
+}
+
+// The efforts of a pass. The full one takes a few seconds.
+const fullEffort, spareEffort = 1 << 29, 1 << 26
+
+// fineEffort is for the user's width. At a positive level that can cost without limit, and a bracket is at hand.
+func (o *objective) fineEffort() int {
+	if o.allowed.Level() > 0 {
+		return spareEffort
+	}
+	return fullEffort
+}
+
+// prove tries to bound φ within the given relative width of the best point, and starts anew from any better one that it meets.
+func (o *objective) prove(width float64, effort int) bool {
+	limit := &convex.Effort{Left: effort, Stopped: func() bool { return o.s.Context().Err() != nil }}
+	for o.polish(); !o.s.Over() && o.s.Continue(); {
+		p := &pass{objective: o, effort: limit, target: min(o.s.Level(), o.s.Best()*(1-width))}
+		if p.target <= o.s.Proved() {
+			return true
+		}
+		lower := o.s.Cover(p.target, p.charts()...)
+		if o.polish(); o.s.Best() >= p.target {
+			return lower >= p.target
+		}
+	}
+	return false
+}
+
+// polish follows the valley of the best point, unless the search has seen that point.
+func (o *objective) polish() {
+	if start := o.best; start.value < o.polished {
+		o.s.Offer(start.value)
+		o.s.Scout(o.charts(o.problem(start.w, []complex128{complex(start.lambda, 0)}))...)
+		o.polished = o.best.value
+	}
 }

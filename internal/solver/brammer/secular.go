@@ -1,10 +1,12 @@
 package brammer
 
 import (
+	"context"
+
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/ctrlradius/ctrlradius/internal/convex"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // secular evaluates F² at one λ for any w, at O((n + m)·m) a time.
@@ -22,16 +24,16 @@ type secular struct {
 	tails  [][]float64 // vᵢ
 }
 
-func newSecular(pencil *mat.Dense) (*secular, error) {
-	n, width := pencil.Dims()
-	var svd mat.SVD
-	if !svd.Factorize(pencil, mat.SVDFullV) {
-		return nil, errSVD
+func newSecular(ctx context.Context, w *dense.Real) (*secular, error) {
+	n, size := w.Rows, w.Cols
+	square := dense.New[float64](size, size) // so that the SVD has the null space too
+	square.RowRange(0, n).Copy(w)
+	svd, err := dense.ThinSVD(ctx, square)
+	if err != nil {
+		return nil, err
 	}
-	var v mat.Dense
-	svd.VTo(&v)
-	values := svd.Values(nil)
-	s := &secular{least: values[n-1] * values[n-1], tails: convex.Columns(v.Slice(n, width, 0, width), 0, width)}
+	values := svd.S[:n]
+	s := &secular{least: values[n-1] * values[n-1], tails: convex.Columns(svd.V.RowRange(n, size))}
 	for _, value := range values {
 		s.ratios = append(s.ratios, (values[n-1]/value)*(values[n-1]/value))
 	}

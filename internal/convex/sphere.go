@@ -6,20 +6,22 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
-// A Cell is a simplex on the unit sphere, given by its vertices.
-type Cell [][]float64
+// A simplex is a simplex on the unit sphere, given by its vertices.
+type simplex [][]float64
 
-// Centre returns a unit vector in the middle of c.
-func (c Cell) Centre() []float64 {
+// centre returns a unit vector in the middle of c.
+func (c simplex) centre() []float64 {
 	centre := Mix(c, slices.Repeat([]float64{1}, len(c)))
-	Normalize(centre)
+	dense.Normalize(centre)
 	return centre
 }
 
 // halves bisects the longest edge of c. It fails on a cell of the size of rounding errors.
-func (c Cell) halves() (a, b Cell, ok bool) {
+func (c simplex) halves() (a, b simplex, ok bool) {
 	longest, p, q := 0.0, 0, 0
 	for i := range c {
 		for j := range i {
@@ -29,19 +31,19 @@ func (c Cell) halves() (a, b Cell, ok bool) {
 		}
 	}
 	a, b = slices.Clone(c), slices.Clone(c)
-	a[p] = Cell{c[p], c[q]}.Centre()
+	a[p] = simplex{c[p], c[q]}.centre()
 	b[q] = a[p]
 	return a, b, longest > 1e3*eps
 }
 
-// Cover bounds a function from below on the unit sphere in dim dimensions, given
+// leastOnSphere bounds a function from below on the unit sphere in dim dimensions, given
 // a lower bound on any cell. It splits the cell of least bound until settled
 // accepts that bound or the cell is a point, and returns the bound.
-func Cover(dim int, bound func(Cell) float64, settled func(lower float64) bool) float64 {
+func leastOnSphere(dim int, bound func(simplex) float64, settled func(lower float64) bool) float64 {
 	var open cellQueue
 	corners := append(Axes(dim), slices.Repeat([]float64{-1 / math.Sqrt(float64(dim))}, dim))
 	for i := range corners {
-		cell := Cell(slices.Delete(slices.Clone(corners), i, i+1))
+		cell := simplex(slices.Delete(slices.Clone(corners), i, i+1))
 		heap.Push(&open, boundedCell{cell, bound(cell)})
 	}
 	for !settled(open[0].lower) {
@@ -57,7 +59,7 @@ func Cover(dim int, bound func(Cell) float64, settled func(lower float64) bool) 
 }
 
 type boundedCell struct {
-	Cell
+	simplex
 	lower float64
 }
 

@@ -1,0 +1,188 @@
+package brammer
+
+import (
+	"cmp"
+	"math"
+	"math/cmplx"
+	"slices"
+	"sync"
+
+	"github.com/ctrlradius/ctrlradius/internal/convex"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
+	"github.com/ctrlradius/ctrlradius/internal/region"
+	"github.com/ctrlradius/ctrlradius/internal/search"
+	"github.com/ctrlradius/ctrlradius/internal/solver/statespace"
+	"github.com/ctrlradius/ctrlradius/optimize"
+)
+
+const eps = dense.Eps
+
+// An objective is F for a pair (A, B) of joint norm about 1, with the lowest point seen so far.
+type objective struct {
+	s         *search.Search
+	a, b      *dense.Real
+	allowed   convex.Neighborhood // the w
+	intervals []interval          // the λ
+	floor     *statespace.Plant   // its least singular value is nowhere above φ
+
+	mu       sync.Mutex // a user's method may evaluate side by side
+	best     point
+	polished float64 // the best value after the last descent in λ
+}
+
+// A point is a value of F with its arguments. w is nil for a value of the floor.
+type point struct {
+	value, lambda float64
+	w             []float64
+}
+
+// An interval is a part of the real axis.
+type interval [2]float64
+
+func (i interval) clamp(x float64) float64 { return min(max(x, i[0]), i[1]) }
+
+// realIntervals returns the real modes of the region, in the given unit. There are some,
+// since a region that holds λ holds |λ|, though rounding can hide a single point.
+func realIntervals(modes region.Region, unit float64) (intervals []interval) {
+	for _, i := range modes.RealIntervals() {
+		intervals = append(intervals, interval{i[0] / unit, i[1] / unit})
+	}
+	if x := cmplx.Abs(modes.Project(0)) / unit; intervals == nil {
+		intervals = []interval{{x, x}}
+	}
+	return intervals
+}
+
+// nearest returns the point of the intervals that is nearest to x.
+func nearest(intervals []interval, x float64) float64 {
+	return slices.MinFunc(intervals, func(i, j interval) int {
+		return cmp.Compare(math.Abs(i.clamp(x)-x), math.Abs(j.clamp(x)-x))
+	}).clamp(x)
+}
+
+func newObjective(s *search.Search, a, b *dense.Real, allowed convex.Neighborhood) *objective {
+	o := &objective{s: s, a: a, b: b, allowed: allowed, intervals: realIntervals(s.Region(), s.Unit()), polished: math.Inf(1)}
+	o.best = point{value: math.Inf(1), lambda: nearest(o.intervals, 0)}
+	inputs := dense.New[complex128](a.Rows, 1)
+	if allowed.Empty() {
+		inputs = dense.Convert[complex128](b)
+	}
+	o.floor = statespace.Scaled(s, dense.Convert[complex128](a), inputs)
+	var err error
+	o.floor.Pencil, err = pencil.Reduce(s.Context(), o.floor.A, o.floor.B)
+	s.Fail(err)
+	return o
+}
+
+// plain reports whether φ is the floor: B drops out where w can follow Bᵀf anywhere, and all of it stays where there is no w.
+func (o *objective) plain() bool { return o.allowed.Empty() || o.allowed.MeetsEveryLine() }
+
+// starts returns the real parts of the modes of A whose own singular vectors promise the lowest values.
+func (o *objective) starts() []complex128 {
+	const maxStarts = 4
+	modes, _ := dense.EigenvaluesContext(o.s.Context(), o.a) // without them the search is only slower
+	points := []point{o.best}
+	for _, mode := range modes {
+		if imag(mode) < 0 || o.s.Context().Err() != nil {
+			continue
+		}
+		p := point{lambda: nearest(o.intervals, real(mode))}
+		var f []float64
+		if p.value, f = o.floorVector(p.lambda); !o.plain() {
+			_, miss := o.aim(o.b.MulVecH(f))
+			p.value = math.Hypot(p.value, miss)
+		}
+		points = append(points, p)
+	}
+	slices.SortStableFunc(points, func(p, q point) int { return cmp.Compare(p.value, q.value) })
+	var starts []complex128
+	for _, p := range points {
+		if z := complex(p.lambda, 0); len(starts) < maxStarts && !slices.Contains(starts, z) {
+			starts = append(starts, z)
+		}
+	}
+	return starts
+}
+
+// floorVector returns the floor at λ, and its left singular vector.
+func (o *objective) floorVector(lambda float64) (value float64, f []float64) {
+	value, left := o.floor.Pencil.Left(complex(lambda, 0))
+	f = dense.Convert[float64](dense.Column(search.LargestPositive(left))).Col(0)
+	dense.Normalize(f)
+	return value, f
+}
+
+// aim returns the allowed w whose line passes nearest to the drive Bᵀf, and by how much it misses: ψ(Bᵀf).
+func (o *objective) aim(drive []float64) (w []float64, miss float64) {
+	w, rest := o.allowed.NearestLine(drive), slices.Clone(drive)
+	dense.Axpy(rest, -dense.Dot(w, drive), w)
+	return w, dense.Norm(rest)
+}
+
+// problem returns the minimisation over λ of local minima in w. Their descents start from w, or from several points if that is nil.
+func (o *objective) problem(w []float64, starts []complex128) optimize.Problem {
+	grad := func(z complex128) (float64, complex128) {
+		o.mu.Lock()
+		defer o.mu.Unlock()
+		value, slope := o.gradient(real(z), w)
+		return value, complex(slope, 0)
+	}
+	return optimize.Problem{Grad: grad, Func: func(z complex128) float64 { value, _ := grad(z); return value }, Starts: starts}
+}
+
+// gradient returns a local minimum of F(λ, ·) and its derivative in λ.
+func (o *objective) gradient(lambda float64, w []float64) (value, slope float64) {
+	p := o.descend(lambda, w)
+	if p.w == nil {
+		return math.Inf(1), 0
+	}
+	// The secular equation gives the value, but only an SVD keeps the digits of a small slope.
+	value, left, right, err := dense.LeastSingular(o.s.Context(), o.matrix(lambda, p.w))
+	if err != nil {
+		return p.value, 0
+	}
+	return value, -dense.Dot(left, right[:len(left)])
+}
+
+// descend returns a local minimum of F(λ, ·), and keeps it if it is the best point. It starts from w if that is not nil,
+// and otherwise from both sides of the drives of the singular values of A − λI that leave room for a lower point.
+func (o *objective) descend(lambda float64, w []float64) point {
+	const maxDrives = 4
+	p := point{value: math.Inf(1), lambda: lambda}
+	secular, err := newSecular(o.s.Context(), o.matrix(lambda, nil))
+	if err != nil {
+		return p
+	}
+	from := func(w []float64) {
+		if w, square, _ := o.allowed.Descend(secular.square, w, 4*eps); math.Sqrt(square) < p.value {
+			p.value, p.w = math.Sqrt(square), w
+		}
+	}
+	if w != nil {
+		from(w)
+	}
+	if svd, err := dense.ThinSVD(o.s.Context(), o.a.Clone().AddDiagonal(-lambda)); err == nil {
+		for k, i := 0, o.a.Rows-1; i >= 0 && svd.S[i] < p.value && (k == 0 || w == nil && k < maxDrives); k, i = k+1, i-1 {
+			drive := o.b.MulVecH(svd.U.Col(i))
+			for range 2 {
+				from(o.allowed.Nearest(drive))
+				dense.Scale(drive, -1)
+			}
+		}
+	}
+	if p.value < o.best.value && lambda == nearest(o.intervals, lambda) {
+		o.best = p
+	}
+	return p
+}
+
+// matrix returns [A − λI, B·(I − wwᵀ)], or [A − λI, B] if w is nil.
+func (o *objective) matrix(lambda float64, w []float64) *dense.Real {
+	n, out := o.a.Rows, dense.Beside(o.a, o.b)
+	out.ColRange(0, n).AddDiagonal(-lambda)
+	if w != nil {
+		out.ColRange(n, out.Cols).AddOuter(-1, o.b.MulVec(w), w)
+	}
+	return out
+}

@@ -1,0 +1,95 @@
+package brammer
+
+import (
+	"math"
+
+	"github.com/ctrlradius/ctrlradius/internal/convex"
+	"github.com/ctrlradius/ctrlradius/internal/search"
+	"github.com/ctrlradius/ctrlradius/internal/solver/statespace"
+	"github.com/ctrlradius/ctrlradius/optimize"
+)
+
+// A pass is one attempt to prove that φ is nowhere below a target.
+type pass struct {
+	*objective
+	target   float64
+	effort   *convex.Effort
+	failures int
+	over     bool // the target is refuted, or out of reach
+}
+
+// charts returns the problems whose bounds reach the target.
+func (p *pass) charts() []*search.Chart {
+	problem := p.problem(nil, []complex128{complex(p.best.lambda, 0)})
+	exact := problem.Func
+	problem.Enclose = func(z complex128, level float64) (lo, hi float64) {
+		// The proofs find better points by themselves, but a user's method needs values.
+		if lo, _ = p.floor.Pencil.Enclose(z, clearance*p.target); lo <= level && p.s.ForeignMethod() {
+			return lo, exact(z)
+		}
+		return lo, math.Inf(1)
+	}
+	charts := p.objective.charts(problem)
+	for _, chart := range charts {
+		floor := p.floor.Bounds(chart.Problem.Region)
+		chart.Problem.Bound = func(c optimize.Cell, _ float64) (float64, bool) { return p.bound(c, floor) }
+	}
+	return charts
+}
+
+// clearance is the multiple of the target above which the floor, at O(n²) a point, is the cheaper proof.
+const clearance = 2
+
+func (p *pass) bound(c optimize.Cell, floor *statespace.Bounds) (lower float64, final bool) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	ends := min(c.Values[0], c.Values[1])
+	if ends > p.target {
+		lower, _ = floor.Cell(c, p.target)
+	}
+	if lower < p.target && ends < clearance*p.target && !p.over && p.holds(real(c.Min), real(c.Max)) {
+		lower = p.target
+	}
+	return lower, lower >= p.target || p.over
+}
+
+// holds reports whether φ is proved to reach the target from lo to hi. If not, it sees whether to end the pass.
+func (p *pass) holds(lo, hi float64) bool {
+	const patience = 16 // failures between two checks that the proof can succeed at all
+	if p.proves(lo, hi) {
+		return true
+	}
+	p.failures++
+	middle := lo/2 + hi/2
+	p.over = p.best.value < p.target || p.effort.Left <= 0 || p.failures%patience == 0 && !p.proves(middle, middle)
+	return false
+}
+
+// proves checks each control form of the interval. A direction at which one fails starts a descent.
+func (p *pass) proves(lo, hi float64) bool {
+	ctx := p.s.Context()
+	curve, err := newCurve(ctx, p.matrix(lo/2+hi/2, nil), halfWidth(lo, hi), p.target)
+	if err != nil {
+		return false
+	}
+	for _, k := range curve.order() {
+		q, err := curve.form(ctx, k)
+		if err != nil { // most often [A − λI, B] itself comes near the target, and then any w will do
+			p.suspect(lo+(hi-lo)*float64(k)/formDegree, p.best.w)
+			return false
+		}
+		if proved, w := p.allowed.Nonnegative(q, p.effort); !proved {
+			p.suspect(lo+(hi-lo)*float64(k)/formDegree, w)
+			return false
+		}
+	}
+	return true
+}
+
+func (p *pass) suspect(lambda float64, w []float64) { p.descend(nearest(p.intervals, lambda), w) }
+
+// halfWidth returns a radius about the rounded middle that reaches both ends.
+func halfWidth(lo, hi float64) float64 {
+	middle := lo/2 + hi/2
+	return max(middle-lo, hi-middle) * (1 + eps)
+}
