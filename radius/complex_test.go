@@ -224,6 +224,9 @@ func (c reference) checkMode(lambda complex128, isReal bool) error {
 	if c.Discrete {
 		stable = cmplx.Abs(lambda) < 1
 	}
+	if c.Discrete && c.Region.Inside != nil && *c.Region.Inside == 1 { // a circle holds few floating-point numbers
+		stable = cmplx.Abs(lambda) < 1-8*eps
+	}
 	if isReal && imag(lambda) < 0 || c.Function == "Stabilizability" && stable {
 		return fmt.Errorf("the mode %v is not allowed", lambda)
 	}
