@@ -3,6 +3,7 @@ package dense
 import (
 	"context"
 	"math"
+	"slices"
 )
 
 // Balance returns powers of two t for which the matrices diag(t)⁻¹·a·diag(t),
@@ -24,11 +25,14 @@ func balance[T Scalar](ctx context.Context, matrices []*Matrix[T], withDiagonal 
 	n := matrices[0].Rows
 	size, scale := New[float64](n, n), UnitScale(JointNorm(matrices...))
 	for _, a := range matrices {
-		for j := range n {
+		for j := 0; j < n && ctx.Err() == nil; j++ {
 			for i, v := range a.Col(j) {
 				size.Data[i+j*n] += scale * Abs(v)
 			}
 		}
+	}
+	if ctx.Err() != nil {
+		return nil
 	}
 	transposed := size.H()
 	var rate float64 // no scaling changes it
@@ -99,13 +103,16 @@ func newBalanced[T Scalar](ctx context.Context, a *Matrix[T], withUnits bool) (*
 		}
 		b.units[j] = 1
 	}
-	if !withUnits {
+	if !withUnits || ctx.Err() != nil {
 		return b, ctx.Err()
 	}
 	for k, end := range blocks[1:] {
 		if start := blocks[k]; end-start > 1 {
 			copy(b.units[start:], balance(ctx, []*Matrix[T]{b.a.Slice(start, end, start, end)}, true))
 		}
+	}
+	if !slices.ContainsFunc(b.units, func(unit float64) bool { return unit != 1 }) || ctx.Err() != nil {
+		return b, ctx.Err()
 	}
 	for j, unit := range b.units {
 		column := b.a.Col(j)

@@ -15,10 +15,10 @@ type bidiagonal struct {
 
 // diagonalize leaves the singular values in d, in any order and with any signs.
 func (b bidiagonal) diagonalize(ctx context.Context) error {
-	for last, steps, total := len(b.d)-1, 0, 0; last > 0; total++ {
+	for last, steps := len(b.d)-1, 0; last > 0; {
 		first, graded := b.block(last, steps > patience)
 		switch {
-		case interrupted(ctx, total):
+		case ctx.Err() != nil:
 			return ctx.Err()
 		case first == last:
 			last, steps = last-1, 0

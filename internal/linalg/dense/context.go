@@ -15,6 +15,8 @@ var (
 	ErrNotDefinite   = errors.New("the matrix is not positive definite")
 )
 
+// An inner routine just returns once its context has ended. A context stays ended, so the exported one finds the error.
+
 type workersKey struct{}
 
 // WithWorkers returns a context under which a large factorisation or product
@@ -32,10 +34,6 @@ func share(ctx context.Context, tasks int, multiplications float64, task func(i 
 	}
 	_ = parallel.For(ctx, workers, tasks, task) // the error stays in ctx
 }
-
-// interrupted reports, at every few steps of a loop, whether ctx has ended. An inner routine
-// then just returns: a context stays ended, so the exported one finds the error.
-func interrupted(ctx context.Context, step int) bool { return step%4 == 3 && ctx.Err() != nil }
 
 // unitCopy returns a copy of a times a power of two that brings its norm near 1, and that power.
 func unitCopy[T Scalar](a *Matrix[T]) (*Matrix[T], float64, error) {

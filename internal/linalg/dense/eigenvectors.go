@@ -15,9 +15,13 @@ func (s Schur[T]) Eigen(ctx context.Context) (Eigen[T], error) {
 	n := t.Rows
 	values, x := make([]complex128, n), New[T](n, n)
 	schurValues(t, values)
-	for k := 0; k < n && ctx.Err() == nil; k += blockSize(t, k) {
-		end := k + blockSize(t, k)
-		substitute(t, values[k], x.Slice(0, end, k, end))
+	share(ctx, n, float64(n*n)*float64(n)/6, func(k int) {
+		if end := k + blockSize(t, k); blockStart(t, k) == k {
+			substitute(t, values[k], x.Slice(0, end, k, end))
+		}
+	})
+	if err := ctx.Err(); err != nil {
+		return Eigen[T]{}, err
 	}
 	vectors := New[T](s.Z.Rows, n)
 	const width = 96 // of the strips in which the product skips the zeros of x

@@ -74,7 +74,7 @@ func tridiagonalize[T Scalar](ctx context.Context, a *Matrix[T]) (d []float64, b
 			kernel.AddMul(a.Col(k)[top:], v[top:], n, []T{-Conjugate(w[k]), -Conjugate(v[k])})
 		}
 	}
-	for j := 0; j < n && !interrupted(ctx, j); j++ {
+	for j := 0; j < n && ctx.Err() == nil; j++ {
 		update(j, j+1)
 		if d[j] = Re(a.At(j, j)); j == n-1 {
 			break
@@ -108,7 +108,7 @@ const patience, maxSteps = 60, 600
 // tridiagonalQR overwrites d with the eigenvalues of the symmetric matrix of norm about 1 that
 // has d on its diagonal and e beside it. It multiplies z, unless that is nil, by the eigenvectors.
 func tridiagonalQR(ctx context.Context, d, e []float64, z *rotations) error {
-	for last, steps, total := len(d)-1, 0, 0; last > 0; total++ {
+	for last, steps := len(d)-1, 0; last > 0; {
 		floor := negligible
 		if steps > patience {
 			floor = Eps / 4
@@ -121,7 +121,7 @@ func tridiagonalQR(ctx context.Context, d, e []float64, z *rotations) error {
 			e[first-1] = 0
 		}
 		switch {
-		case interrupted(ctx, total):
+		case ctx.Err() != nil:
 			return ctx.Err()
 		case first == last:
 			last, steps = last-1, 0

@@ -16,7 +16,7 @@ func Hessenberg[T Scalar](ctx context.Context, a *Matrix[T]) (q *Matrix[T], err 
 func hessenberg[T Scalar](ctx context.Context, a *Matrix[T], wantQ bool) (q *Matrix[T]) {
 	r := reduction[T]{a: a, below: 1}
 	r.run(ctx)
-	if wantQ {
+	if wantQ && ctx.Err() == nil {
 		q = Identity[T](a.Rows)
 		r.reflectors.apply(ctx, Plain, q, true)
 	}
@@ -88,7 +88,7 @@ func (r *reduction[T]) panel(ctx context.Context, j int, b *block[T], y *Matrix[
 	b.reset(n-top, blockWidth)
 	y.Reset(n-top, blockWidth)
 	var dots, work [blockWidth]T
-	for i := 0; i < blockWidth && !interrupted(ctx, i); i++ {
+	for i := 0; i < blockWidth && ctx.Err() == nil; i++ {
 		column := r.a.Col(j + i)[top:]
 		if row := j + i - left; row >= 0 {
 			Column(column).AddProduct(-1, y.ColRange(0, i), Plain, v.Slice(row, row+1, 0, i), Adjoint)

@@ -41,7 +41,7 @@ func orthogonalize[T Scalar](ctx context.Context, u, v *Matrix[T]) (rotated bool
 	const vanished = Eps * Eps * Eps * Eps // squared length of a column that counts as zero
 	tol := Eps * math.Sqrt(float64(u.Rows)+4)
 	for p := range u.Cols {
-		if interrupted(ctx, p) {
+		if ctx.Err() != nil {
 			return false
 		}
 		for q := range p {

@@ -23,7 +23,7 @@ func NewPivotedQR[T Scalar](ctx context.Context, a *Matrix[T]) (*PivotedQR[T], e
 	a = a.Clone()
 	f := &PivotedQR[T]{Order: Indices(a.Cols), rows: a.Rows}
 	diagonal, lengths := make([]T, min(a.Rows, a.Cols)), make([]float64, a.Cols)
-	for j := 0; j < len(diagonal) && !interrupted(ctx, j); j++ {
+	for j := 0; j < len(diagonal) && ctx.Err() == nil; j++ {
 		for k := j; k < a.Cols; k++ {
 			lengths[k] = Norm(a.Col(k)[j:])
 		}

@@ -26,6 +26,9 @@ func (f *QR[T]) FactorContext(ctx context.Context, a *Matrix[T], tiny float64) e
 	n := a.Cols
 	f.rows, f.phases = a.Rows, Zeros(f.phases, n)
 	f.reflectors = triangularize(ctx, a, f.phases, f.reflectors[:0])
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	f.R.Resize(n)
 	for j, image := range f.phases {
 		f.phases[j] = Phase(image)
@@ -35,7 +38,7 @@ func (f *QR[T]) FactorContext(ctx context.Context, a *Matrix[T], tiny float64) e
 			u[i] = Times(inv, v*Conjugate(f.phases[i]))
 		}
 	}
-	return ctx.Err()
+	return nil
 }
 
 // triangularize appends to s the reflectors that make a upper triangular. Their

@@ -77,7 +77,7 @@ func bidiagonalize[T Scalar](ctx context.Context, a *Matrix[T]) (diagonal, above
 	diagonal, above = make([]T, n), make([]T, n)
 	left, right = make(Reflectors[T], 0, n), make(Reflectors[T], 0, n)
 	rows, work := make([]T, n*(n-1)/2), make([]T, m)
-	for j := 0; j < n && !interrupted(ctx, j); j++ {
+	for j := 0; j < n && ctx.Err() == nil; j++ {
 		left = triangularize(ctx, a.Slice(j, m, j, n), diagonal[j:j+1], left)
 		if j == n-1 {
 			break

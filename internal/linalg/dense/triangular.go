@@ -85,7 +85,7 @@ func (t *Triangular[T]) InverseTo(dst *Matrix[T]) { t.invert(context.Background(
 
 func (t *Triangular[T]) invert(ctx context.Context, dst *Matrix[T]) {
 	for j := range dst.Cols {
-		if interrupted(ctx, j) {
+		if ctx.Err() != nil {
 			return
 		}
 		column := dst.Col(j)[:j+1]

@@ -49,6 +49,9 @@ func mulHRealAVX2(y, a, x unsafe.Pointer, stride, rows, cols int)
 func addOuterRealAVX2(a, x, w unsafe.Pointer, stride, rows, cols int)
 
 //go:noescape
+func eliminateRealAVX2(u, a, c, x, w unsafe.Pointer, stride, rows, cols int, lead, gain float64)
+
+//go:noescape
 func transposeAVX2(dst, src unsafe.Pointer, dstStride, srcStride, rows, cols int)
 
 //go:noescape

@@ -89,6 +89,8 @@ func Eliminate[T Scalar](u, a, c []T, stride int, x, w []T, lead, gain float64) 
 		eliminateAVX2(first(u), first(a), first(c), first(x), first(w), stride, len(u), len(x), lead, gain)
 	case set == avx512 && IsComplex[T]():
 		eliminateAVX512(first(u), first(a), first(c), first(x), first(w), stride, len(u), len(x), lead, gain)
+	case set != plain:
+		eliminateRealAVX2(first(u), first(a), first(c), first(x), first(w), stride, len(u), len(x), lead, gain)
 	default:
 		eliminateGo(u, a, c, stride, x, w, lead, gain)
 	}

@@ -21,23 +21,30 @@
 #define MAC(mov, off, sum, s, t) mov off(R10), t; VFMADD231PD s, t, sum
 #define STORE(mov, off, sum, s, t) mov sum, off(DI)
 
+// COLUMNS runs op on the block at SI in each of the R9 columns, with that column's entry of the vector in Y8.
+#define COLUMNS(vector, each, op, loop) \
+	MOVQ         SI, R10;            \
+	XORQ         AX, AX;             \
+loop:                                \
+	VBROADCASTSD (vector)(AX*8), Y8; \
+	each(op);                        \
+	ADDQ         R8, R10;            \
+	INCQ         AX;                 \
+	CMPQ         AX, R9;             \
+	JLT          loop
+
+#define NEXT_ROWS(count) \
+	ADDQ $(8*count), DI; \
+	ADDQ $(8*count), SI; \
+	SUBQ $count, CX
+
 #define ADD_MUL(count, each, loop, next) \
-	CMPQ         CX, $count;     \
-	JLT          next;           \
-	each(LOAD);                  \
-	MOVQ         SI, R10;        \
-	XORQ         AX, AX;         \
-loop:                            \
-	VBROADCASTSD (DX)(AX*8), Y8; \
-	each(MAC);                   \
-	ADDQ         R8, R10;        \
-	INCQ         AX;             \
-	CMPQ         AX, R9;         \
-	JLT          loop;           \
-	each(STORE);                 \
-	ADDQ         $(8*count), DI; \
-	ADDQ         $(8*count), SI; \
-	SUBQ         $count, CX
+	CMPQ CX, $count;              \
+	JLT  next;                    \
+	each(LOAD);                   \
+	COLUMNS(DX, each, MAC, loop); \
+	each(STORE);                  \
+	NEXT_ROWS(count)
 
 // func addMulRealAVX2(y, a, x unsafe.Pointer, stride, rows, cols int)
 TEXT ·addMulRealAVX2(SB), NOSPLIT, $0-48
@@ -67,6 +74,52 @@ rows2:
 
 rows1:
 	ADD_MUL(1, EACH1, cols1, done)
+
+done:
+	VZEROUPPER
+	RET
+
+#define LEAD(mov, off, sum, s, t) mov off(BX), t; VMULPD s, t, sum
+#define GAIN(mov, off, sum, s, t) mov off(BX), t; mov sum, off(DI); VFMADD213PD t, s, sum
+#define SCATTER(mov, off, sum, s, t) mov off(R10), t; VFMADD231PD s, sum, t; mov t, off(R10)
+
+#define ELIMINATE(count, each, gather, scatter, next) \
+	CMPQ    CX, $count;                   \
+	JLT     next;                         \
+	VMOVAPD Y14, Y8;                      \
+	each(LEAD);                           \
+	COLUMNS(DX, each, MAC, gather);       \
+	VMOVAPD Y15, Y8;                      \
+	each(GAIN);                           \
+	COLUMNS(R13, each, SCATTER, scatter); \
+	ADDQ    $(8*count), BX;               \
+	NEXT_ROWS(count)
+
+// func eliminateRealAVX2(u, a, c, x, w unsafe.Pointer, stride, rows, cols int, lead, gain float64)
+TEXT ·eliminateRealAVX2(SB), NOSPLIT, $0-80
+	MOVQ         u+0(FP), DI
+	MOVQ         a+8(FP), BX
+	MOVQ         c+16(FP), SI
+	MOVQ         x+24(FP), DX
+	MOVQ         w+32(FP), R13
+	MOVQ         stride+40(FP), R8
+	MOVQ         rows+48(FP), CX
+	MOVQ         cols+56(FP), R9
+	VBROADCASTSD lead+64(FP), Y14
+	VBROADCASTSD gain+72(FP), Y15
+	SHLQ         $3, R8
+
+rows16:
+	ELIMINATE(16, EACH16, gather16, scatter16, rows4)
+	JMP rows16
+
+rows4:
+	ELIMINATE(4, EACH4, gather4, scatter4, rows1)
+	JMP rows4
+
+rows1:
+	ELIMINATE(1, EACH1, gather1, scatter1, done)
+	JMP rows1
 
 done:
 	VZEROUPPER
