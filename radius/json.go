@@ -45,6 +45,12 @@ func (m Mode) MarshalJSON() ([]byte, error) { return wire.Marshal(m) }
 // UnmarshalJSON implements json.Unmarshaler.
 func (m *Mode) UnmarshalJSON(data []byte) error { return wire.Unmarshal(data, m) }
 
+// MarshalJSON implements json.Marshaler.
+func (r SparseResult) MarshalJSON() ([]byte, error) { return wire.Marshal(r) }
+
+// UnmarshalJSON implements json.Unmarshaler.
+func (r *SparseResult) UnmarshalJSON(data []byte) error { return wire.Unmarshal(data, r) }
+
 // storedGrid is the JSON form of a Grid. Z runs along X first.
 type storedGrid struct{ X, Y, Z []float64 }
 

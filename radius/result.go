@@ -96,12 +96,16 @@ type Result struct {
 // String returns the bracket and the lost mode on one line.
 func (r Result) String() string { return describe(r.Bracket, r.Lambda, r.Left) }
 
-// result ends a call. A method that refuses its own settings counts as bad input.
-func result(call *search.Search, r search.Result) (Result, error) {
+// unlessRefused ends a call. A method that refuses its own settings counts as bad input, which has no result.
+func unlessRefused[R any](call *search.Search, r R) (none R, err error) {
 	if errors.Is(call.Err(), ErrSettings) {
-		return Result{}, call.Err()
+		return none, call.Err()
 	}
-	return Result{Bracket: newBracket(r.Bracket), Lambda: r.Lambda, Left: r.Left, Delta: r.Delta}, call.Err()
+	return r, call.Err()
+}
+
+func result(call *search.Search, r search.Result) (Result, error) {
+	return unlessRefused(call, Result{Bracket: newBracket(r.Bracket), Lambda: r.Lambda, Left: r.Left, Delta: r.Delta})
 }
 
 // A RealResult is a radius under real perturbations. Its fields are as in [Result].
@@ -115,12 +119,8 @@ type RealResult struct {
 // String returns the bracket and the lost mode on one line.
 func (r RealResult) String() string { return describe(r.Bracket, r.Lambda, r.Left) }
 
-// realResult is result for real perturbations.
 func realResult(call *search.Search, r search.RealResult) (RealResult, error) {
-	if errors.Is(call.Err(), ErrSettings) {
-		return RealResult{}, call.Err()
-	}
-	return RealResult{Bracket: newBracket(r.Bracket), Lambda: r.Lambda, Left: r.Left, Delta: r.Delta}, call.Err()
+	return unlessRefused(call, RealResult{Bracket: newBracket(r.Bracket), Lambda: r.Lambda, Left: r.Left, Delta: r.Delta})
 }
 
 func describe(b Bracket, lambda complex128, left []complex128) string {

@@ -64,6 +64,9 @@ type Limits struct {
 // Dense are the limits for matrices that are copied whole.
 var Dense = Limits{States: MaxStates, Entries: MaxEntries}
 
+// Sparse are the limits for matrices that are read by their nonzeros.
+var Sparse = Limits{States: 1_000_000, Entries: MaxEntries, Sparse: true}
+
 // Dims is Dense.Dims.
 func Dims(name string, m Matrix) (rows, cols int, err error) { return Dense.Dims(name, m) }
 

@@ -98,6 +98,13 @@ func (r reference) judge(b radius.Bracket, floor float64) error {
 
 // call builds the system of the case, and returns the call to be timed.
 func (r reference) call(m model, s *radius.Settings) (func(context.Context) (radius.Bracket, error), error) {
+	if r.Function == "Sparse" && m.A != nil {
+		sys, err := m.sparse()
+		return func(ctx context.Context) (radius.Bracket, error) {
+			result, err := radius.Sparse(ctx, sys, s)
+			return result.Bracket, err
+		}, err
+	}
 	if r.Function == "HigherOrder" && (m.A == nil || m.E != nil) {
 		sys := m.higherOrder()
 		return func(ctx context.Context) (radius.Bracket, error) {
@@ -123,6 +130,16 @@ func (r reference) call(m model, s *radius.Settings) (func(context.Context) (rad
 		}
 		return radius.Bracket{}, errors.New("no such function for a state-space plant")
 	}, nil
+}
+
+func (m model) sparse() (sys system.Descriptor, failures error) {
+	for t, field := range map[*triplets]*system.Matrix{m.A: &sys.A, m.B: &sys.B, m.E: &sys.E} {
+		if t != nil {
+			s, err := system.NewSparse(t.Rows, t.Cols, t.I, t.J, t.V)
+			*field, failures = s, errors.Join(failures, err)
+		}
+	}
+	return sys, failures
 }
 
 // higherOrder returns the plant by its coefficients, which for a descriptor plant are −A and E.

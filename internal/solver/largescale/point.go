@@ -1,0 +1,117 @@
+package largescale
+
+import (
+	"math"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/lanczos"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/sparse"
+)
+
+// A workspace holds W at one point, factorised.
+type workspace struct {
+	*plant
+	t       sparse.Matrix // Wᴴ
+	inverse sparse.Inverse
+	lanczos lanczos.Solver
+
+	left, pulled []complex128 // y and Eᴴy
+	right        []complex128 // Wᴴy
+}
+
+func newWorkspace(p *plant) *workspace {
+	return &workspace{plant: p, left: make([]complex128, p.n), pulled: make([]complex128, p.n), right: make([]complex128, p.fixed.Rows)}
+}
+
+func (w *workspace) moveTo(z complex128) error {
+	return w.inverse.Factor(w.ctx, w.at(&w.t, z), MaxFill)
+}
+
+// maxSteps limits a Lanczos run, and with it the memory of its basis. Only a tight cluster of singular values needs more.
+const maxSteps = 100
+
+// An operator is one for Lanczos, which gives up on the NaN that it gets once the context has ended.
+type operator struct {
+	*plant
+	apply func(x []complex128)
+}
+
+func (o operator) Apply(x []complex128) {
+	if o.ctx.Err() != nil {
+		x[0] = complex(math.NaN(), 0)
+		return
+	}
+	o.apply(x)
+}
+
+// solveGram overwrites x with (W·Wᴴ)⁻¹·x.
+func (w *workspace) solveGram(x []complex128) {
+	w.inverse.Apply(w.right, x)
+	w.inverse.ApplyH(x, w.right)
+}
+
+// trust returns the share of a bound that the residuals of the solves leave, one for each of the two in a step.
+func (w *workspace) trust() float64 { return max(1-2*w.inverse.Residual, 0) }
+
+// least returns a lower bound on f, as good as enough asks for, and an estimate from above.
+func (w *workspace) least(enough func(hi float64) float64) (lo, hi float64) {
+	lo, hi = w.lanczos.Until(operator{w.plant, w.solveGram}, w.n, maxSteps, enough)
+	return lo * w.trust(), hi
+}
+
+func exactly(hi float64) float64 { return hi }
+
+// witness follows least. It sets left to a unit y and right to Wᴴy, and returns the norm of that, which needs no trust.
+func (w *workspace) witness(estimate float64) float64 {
+	if estimate > 0 {
+		// One more step damps what rounding left along the large singular values.
+		w.lanczos.Vector(w.left)
+		w.solveGram(w.left)
+		dense.Normalize(w.left)
+		w.t.Mul(w.right, w.left)
+		if value := dense.Norm(w.right); value <= 2*estimate+dense.Eps {
+			return value
+		}
+	}
+	// The solves have overflowed or lost all accuracy, as they do where W has lost rank.
+	copy(w.left, w.lanczos.Start())
+	w.inverse.NearNull(w.left)
+	w.t.Mul(w.right, w.left)
+	return dense.Norm(w.right)
+}
+
+// gradient follows witness, and returns ∂f/∂x + i·∂f/∂y.
+func (w *workspace) gradient(value float64) complex128 {
+	if value == 0 {
+		return 0
+	}
+	w.e.Mul(w.pulled, w.left)
+	return dense.Times(-1/value, dense.Dot(w.right[:w.n], w.pulled))
+}
+
+// reach returns a lower bound on 1/‖W⁺E‖, given one on f. Within that distance W keeps its rank.
+func (w *workspace) reach(lo float64) float64 {
+	const share = 0.8 // of the truth; asking for more takes more steps than it saves cells
+	plain := lo / w.eNorm
+	if w.isIdentity || lo == 0 {
+		return plain
+	}
+	reach, _ := w.lanczos.Until(operator{w.plant, func(x []complex128) {
+		w.e.MulH(w.pulled, x)
+		w.solveGram(w.pulled)
+		w.e.Mul(x, w.pulled)
+	}}, w.n, maxSteps, func(hi float64) float64 { return share * hi })
+	// A residual r in a solve changes W⁺E by at most r·‖E‖/f.
+	return max(1/(1/reach+2*w.inverse.Residual/plain), plain)
+}
+
+// rankOne returns the witness in the user's order, for the last call of witness.
+func (w *workspace) rankOne(value float64) candidate {
+	return candidate{value, w.unordered(w.left), w.unordered(w.right)}
+}
+
+// A candidate is a unit vector y, and the Wᴴy of norm value that it takes to make y a left null vector.
+type candidate struct {
+	value       float64
+	left, right []complex128
+}

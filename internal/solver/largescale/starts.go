@@ -1,0 +1,197 @@
+package largescale
+
+import (
+	"cmp"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/parallel"
+	"github.com/ctrlradius/ctrlradius/internal/region"
+	"github.com/ctrlradius/ctrlradius/internal/search"
+	"github.com/ctrlradius/ctrlradius/optimize"
+)
+
+// f has a narrow dip at each weakly driven mode, which no descent from elsewhere finds. With G = E·W(c)⁺,
+// W(c + δ)·W(c)⁺ = I − δ·G, so a mode that is lost is an eigenvalue 1/δ of G, and one that is nearly lost is near one.
+// Arnoldi's method finds those next to the shift c, and its unconverged values say where to shift next.
+
+// A guess is a point of the region, with an upper bound on f there.
+type guess struct {
+	z     complex128
+	value float64
+}
+
+// A survey is what one shift shows.
+type survey struct {
+	shift   complex128
+	radius  float64 // of the disc in which the modes have converged
+	guesses []guess
+	further []complex128 // modes in the region outside that disc, the nearest first
+}
+
+// explore descends from the most promising modes in the box.
+func (o *objective) explore(s *search.Search, chart *search.Chart) {
+	const (
+		maxShifts = 32
+		batch     = 2 // shifts at a time, whatever the number of workers
+		tried     = 8 // guesses whose true value is computed
+		descents  = 3
+	)
+	allowed := s.RegionOn(chart)
+	var (
+		done    []survey
+		guesses []guess
+	)
+	for waiting := o.firstShifts(allowed, chart.Problem.Region); len(waiting) > 0 && len(done) < maxShifts && !s.Over(); {
+		next := make([]survey, min(batch, len(waiting), s.Remaining()/2))
+		s.Fail(parallel.For(o.ctx, s.Workers(), len(next), func(i int) { next[i] = o.survey(waiting[i], allowed) }))
+		if s.Spend(len(next)); len(next) == 0 {
+			break
+		}
+		for _, seen := range next {
+			done, guesses, waiting = append(done, seen), append(guesses, seen.guesses...), append(waiting, seen.further...)
+		}
+		waiting = slices.DeleteFunc(waiting[len(next):], func(z complex128) bool {
+			return slices.ContainsFunc(done, func(seen survey) bool { return cmplx.Abs(z-seen.shift) <= seen.radius })
+		})
+	}
+	guesses = best(guesses, min(tried, s.Remaining()/2))
+	s.Fail(parallel.For(o.ctx, s.Workers(), len(guesses), func(i int) { guesses[i].value = chart.Problem.Func(guesses[i].z) }))
+	s.Spend(len(guesses))
+	for i, g := range best(guesses, descents) {
+		const promising = 4 // a descent seldom gains more than this factor over a mode
+		if s.Over() || i > 0 && g.value > promising*s.Best() {
+			break
+		}
+		s.Consider(search.Point{Chart: chart, Z: g.z, Value: g.value})
+		s.Scout(o.around(chart, g))
+	}
+}
+
+// around returns a small chart about a guess, which gives the steps of a descent a sensible length.
+func (o *objective) around(chart *search.Chart, g guess) *search.Chart {
+	near := search.Square(max(cmplx.Abs(g.z)/4, 256*g.value/o.eNorm))
+	box := chart.Problem.Region
+	local := *chart
+	local.Problem.Region, local.Problem.Starts = optimize.Rect{Min: box.Clamp(g.z + near.Min), Max: box.Clamp(g.z + near.Max)}, []complex128{g.z}
+	return &local
+}
+
+// best returns some guesses of least value that are not the same point.
+func best(guesses []guess, count int) (chosen []guess) {
+	const same = 1e-4
+	slices.SortStableFunc(guesses, func(g, h guess) int { return cmp.Compare(g.value, h.value) })
+	for _, g := range guesses {
+		if len(chosen) < count && !slices.ContainsFunc(chosen, func(h guess) bool { return cmplx.Abs(g.z-h.z) <= same*cmplx.Abs(g.z) }) {
+			chosen = append(chosen, g)
+		}
+	}
+	return chosen
+}
+
+// firstShifts returns the slowest point of the region, its corners and the far ends of the box.
+func (o *objective) firstShifts(allowed region.Region, box optimize.Rect) (shifts []complex128) {
+	ends := []complex128{box.Center(), complex(real(box.Min), 0), complex(0, imag(box.Max)), complex(0, imag(box.Min))}
+	for _, z := range slices.Concat([]complex128{0}, allowed.Corners(), ends) {
+		if z = allowed.Project(box.Clamp(z)); !slices.Contains(shifts, z) {
+			shifts = append(shifts, z)
+		}
+	}
+	return shifts
+}
+
+func (o *objective) survey(shift complex128, allowed region.Region) survey {
+	const (
+		converged = 1e-3 // the relative residual of a mode that is good enough to rank
+		beside    = 0.05 // the share of its distance from the shift by which a mode may miss the region
+		leads     = 2
+	)
+	seen := survey{shift: shift}
+	o.with(shift, func(w *workspace) {
+		_, hi := w.least(func(float64) float64 { return 0 })
+		seen.guesses = append(seen.guesses, guess{shift, o.offer(w, shift, hi)})
+		front := false
+		for _, mode := range w.arnoldi() {
+			z := shift + mode.offset
+			if front = front || mode.residual > converged; !front {
+				seen.radius = cmplx.Abs(mode.offset)
+			}
+			g := w.rate(mode.left, z, allowed)
+			seen.guesses = append(seen.guesses, g)
+			if front && len(seen.further) < leads && cmplx.Abs(allowed.Project(z)-z) <= beside*cmplx.Abs(mode.offset) {
+				seen.further = append(seen.further, o.upper(allowed.Project(z)))
+			}
+		}
+	})
+	return seen
+}
+
+func (p *plant) upper(z complex128) complex128 {
+	if p.isReal {
+		return complex(real(z), math.Abs(imag(z)))
+	}
+	return z
+}
+
+// rate returns the allowed point at which ‖yᴴW‖ is least for a unit y, or the one next to z if all are alike.
+func (w *workspace) rate(y []complex128, z complex128, allowed region.Region) guess {
+	w.fixed.Mul(w.right, y)
+	w.e.Mul(w.pulled, y)
+	if least := dense.Dot(w.right[:w.n], w.pulled) / dense.Dot(w.pulled, w.pulled); cmplx.Abs(least) < farthest {
+		z = least
+	}
+	z = allowed.Project(z)
+	dense.Axpy(w.right[:w.n], -cmplx.Conj(z), w.pulled)
+	return guess{w.upper(z), dense.Norm(w.right)}
+}
+
+// farthest is a modulus past which a point stands for infinity.
+const farthest = 1e100
+
+// A mode is an approximate eigenvalue at an offset from the shift, with a unit left vector.
+type mode struct {
+	offset   complex128
+	residual float64
+	left     []complex128
+}
+
+// arnoldi returns the Ritz pairs of Gᴴ, the nearest to the shift first.
+func (w *workspace) arnoldi() (modes []mode) {
+	const steps = 30
+	k := min(steps, w.n)
+	basis, h := dense.New[complex128](w.n, k+1), dense.New[complex128](k+1, k)
+	apply := func(y, x []complex128) {
+		w.e.Mul(w.right, x)
+		w.inverse.LeastSquares(y, w.right)
+	}
+	apply(basis.Col(0), w.lanczos.Start()) // this clears the start of the infinite modes
+	dense.Normalize(basis.Col(0))
+	for j := 0; j < k && w.ctx.Err() == nil; j++ {
+		next, so := basis.Col(j+1), basis.ColRange(0, j+1)
+		apply(next, basis.Col(j))
+		before := dense.Norm(next)
+		for range 2 {
+			along := so.MulVecH(next)
+			dense.Axpy(h.Col(j)[:j+1], 1, along)
+			dense.Scale(along, -1)
+			dense.Column(next).AddMul(so, dense.Column(along))
+		}
+		if h.Set(j+1, j, complex(dense.Normalize(next), 0)); !(real(h.At(j+1, j)) > dense.Eps*before) {
+			k = j + 1
+		}
+	}
+	eigen, err := dense.NewEigen(w.ctx, h.Slice(0, k, 0, k).Clone())
+	if err != nil || w.ctx.Err() != nil {
+		return nil
+	}
+	lefts := dense.Mul(basis.ColRange(0, k), eigen.Vectors)
+	for j, theta := range eigen.Values {
+		if offset := 1 / cmplx.Conj(theta); cmplx.Abs(offset) < farthest && dense.Normalize(lefts.Col(j)) > 0 {
+			modes = append(modes, mode{offset, cmplx.Abs(h.At(k, k-1) * eigen.Vectors.At(k-1, j) * offset), lefts.Col(j)})
+		}
+	}
+	slices.SortStableFunc(modes, func(a, b mode) int { return cmp.Compare(cmplx.Abs(a.offset), cmplx.Abs(b.offset)) })
+	return modes
+}
