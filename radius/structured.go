@@ -3,6 +3,8 @@ package radius
 import (
 	"context"
 
+	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/solver/structured"
 	"github.com/ctrlradius/ctrlradius/system"
 )
 
@@ -17,8 +19,20 @@ import (
 // other if D has one column or st.Norm.To is a 1-norm. The rest are NP-hard:
 // they get a verified witness, a wider bracket and the status [Bounded].
 func Structured(ctx context.Context, sys system.StateSpace, st system.Structure, s *Settings) (Result, error) {
-	if _, err := s.begin(ctx, sys); err != nil {
+	call, err := s.begin(ctx, sys)
+	if err != nil {
 		return Result{}, err
 	}
-	return Delay(ctx, system.Delay{A: []system.Matrix{sys.A}, B: sys.B}, st, s)
+	n, m := sys.B.Dims()
+	if err := st.Validate(n, n+m); err != nil {
+		return Result{}, err
+	}
+	perturbed := structured.System{A: input.Copy(sys.A), B: input.Copy(sys.B)}
+	if st.D != nil {
+		perturbed.D = input.Copy(st.D)
+	}
+	if st.E != nil {
+		perturbed.E = input.Copy(st.E)
+	}
+	return result(call, structured.Radius(call, perturbed, st.Norm))
 }

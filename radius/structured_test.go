@@ -119,16 +119,16 @@ func TestStructuredOnBadlyScaledAndDefectivePlants(t *testing.T) {
 		{entryCase(wide, wideB, 0, 1), 1, 1e-6},
 		{entryCase(spring, push, 1, 2), 1e3, 1e-6},
 		{entryCase(spring, push, 1, 0), math.Inf(1), 0},
-		{entryCase(repeated, repeatedB, 0, 6), 1, 0.2},
-		{structuredCase(chain, chainB, nil, eye(11)[10:]), 1, 0.05},
-		{entryCase(matrix{{-1e-6, 0, -0.1}, {0, 0.01, -1e-4}, {1e-4, 0, 0}}, matrix{{0}, {-1e-6}, {2000}}, 2, 2), 2e5, 1},
+		{entryCase(repeated, repeatedB, 0, 6), 1, 1e-6},
+		{structuredCase(chain, chainB, nil, eye(11)[10:]), 1, 1e-6},
+		{entryCase(matrix{{-1e-6, 0, -0.1}, {0, 0.01, -1e-4}, {1e-4, 0, 0}}, matrix{{0}, {-1e-6}, {2000}}, 2, 2), 2e5 + 0.01 + 1e-5/0.010001, 1e-6},
 		{entryCase(matrix{{0, 1, 0}, {-1, 0, 1}, {0, 0, 0}}, matrix{{0}, {1}, {1}}, 0, 3), math.Sqrt2, 1e-6}, // a mode midway between two others
 		{entryCase(matrix{{0, 2, 2, 1}, {0, 0, 2, 0}, {0, 1, 1, 0}, {-1, 0, 0, -1}}, matrix{{0}, {-1}, {0}, {0}}, 2, 3), 0.5, 1e-6},
 		{entryCase(matrix{{0, 0, 0}, {0, -1, 0}, {2, 0, 0}}, matrix{{1}, {1}, {0}}, 1, 0), 1, 1e-6},
-		{structuredCase(matrix{{0, 1}, {-2, -1}}, matrix{{0}, {1}}, matrix{{1e-16, 0}, {0, 1}}, matrix{{0, 1, 0}}), 1e16, 1},
+		{structuredCase(matrix{{0, 1}, {-2, -1}}, matrix{{0}, {1}}, matrix{{1e-16, 0}, {0, 1}}, matrix{{0, 1, 0}}), 1e16, 1e-6},
 	} {
 		r := c.solve(t, nil)
-		if r.Lower > c.radius || r.Value < c.radius*(1-1e-7) || c.gap < 1 && (r.Value > c.radius*(1+1e-7) || r.Lower < c.radius*(1-c.gap)) {
+		if r.Lower > c.radius || r.Value < c.radius*(1-1e-7) || r.Value > c.radius*(1+1e-7) || r.Lower < c.radius*(1-c.gap) {
 			t.Errorf("case %d: got %v, want %g", i, r, c.radius)
 		}
 	}

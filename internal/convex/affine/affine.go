@@ -2,6 +2,7 @@
 package affine
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -9,44 +10,87 @@ import (
 	"github.com/ctrlradius/ctrlradius/norm"
 )
 
-// A Solution is a point X = g + Z·W. However accurate it is, X is on the set and has the norm Norm.
+// A Subspace is the range of Basis, whose columns are orthonormal, or with Normal set all that is orthogonal to it.
+// The work grows with the columns of Basis, and only linearly with its rows.
+type Subspace struct {
+	Basis  *dense.Complex
+	Normal bool
+}
+
+// Reject removes from x its part in the subspace.
+func (z Subspace) Reject(x []complex128) {
+	if part := z.Basis.MulVec(z.Basis.MulVecH(x)); z.Normal {
+		copy(x, part)
+	} else {
+		dense.Axpy(x, -1, part)
+	}
+}
+
+// A Solution is a point of the set. However far it is from the best, X is on the set and has the norm Norm.
 type Solution struct {
-	X, W []complex128
+	X    []complex128
 	Norm float64
-	// Dual is nearly orthogonal to Z, and nearly attains the dual norm at X.
+	// Dual is orthogonal to the subspace, and nearly attains the dual norm at X.
 	Dual []complex128
 }
 
-// Nearest minimises the norm v of g + Z·w, for a z with orthonormal columns.
-// It stops early at a norm that is small enough.
-func Nearest(v norm.Vector, g []complex128, z *dense.Complex, enough float64) Solution {
-	s := set{v: v, dual: v.Dual(), g: slices.Clone(g), z: z}
+// Nearest minimises the norm v on the set g + z. It may stop at a norm that is small enough, and does when ctx ends.
+func Nearest(ctx context.Context, v norm.Vector, g []complex128, z Subspace, enough float64) Solution {
+	s := set{ctx: ctx, v: v, dual: v.Dual(), g: slices.Clone(g), z: z.Basis}
 	length := dense.Normalize(s.g)
 	s.enough = enough / length
-	w := make([]float64, 2*z.Cols)
-	var dual []complex128
+	out := Solution{X: slices.Clone(g)}
 	switch p, _ := v.(norm.P); {
-	case z.Cols == 0 || !(length > 0 && length <= math.MaxFloat64) || v.Norm(g) <= enough:
-	case p == 1 || math.IsInf(float64(p), 1):
-		w, dual = s.barrier(p == 1)
-	default:
-		w = s.bfgs()
+	case !(length > 0 && length <= math.MaxFloat64) || v.Norm(g) <= enough:
+	case p == 2:
+		z.Reject(out.X)
+	case z.Normal:
+		out.X, out.Dual = s.byDuality()
+		dense.Scale(out.X, length)
+	case z.Basis.Cols > 0:
+		var w []complex128
+		w, out.Dual = s.solve()
+		dense.Axpy(out.X, complex(length, 0), z.Basis.MulVec(w))
 	}
-	out := Solution{X: slices.Clone(g), W: pairs(w), Dual: dual}
-	dense.Scale(out.W, min(length, math.MaxFloat64))
-	dense.Column(out.X).AddMul(z, dense.Column(out.W))
-	if out.Norm = v.Norm(out.X); dual == nil {
+	if out.Norm = v.Norm(out.X); out.Dual == nil {
 		out.Dual = s.dual.Attain(out.X)
 	}
+	z.Reject(out.Dual)
 	return out
 }
 
 // A set is the problem with g scaled to unit length.
 type set struct {
+	ctx     context.Context
 	v, dual norm.Vector
 	g       []complex128
 	z       *dense.Complex
 	enough  float64
+}
+
+// solve minimises over g + z·w. The dual solution is nil if the method gives none.
+func (s set) solve() (w, dual []complex128) {
+	switch p, _ := s.v.(norm.P); {
+	case p == 1:
+		return s.barrier(true)
+	case math.IsInf(float64(p), 1):
+		return s.byActiveEntries()
+	}
+	return s.bfgs(), nil
+}
+
+// byDuality minimises over the x with zᴴx = zᴴg. The dual problem is the least dual norm
+// of z·t with gᴴz·t fixed, which has few unknowns, and its own dual solution is x.
+func (s set) byDuality() (x, dual []complex128) {
+	b := s.z.MulVecH(s.g)
+	other := Nearest(s.ctx, s.dual, s.z.MulVec(b), Subspace{Basis: dense.Mul(s.z, dense.Complement(dense.Column(b)))}, 0)
+	x = make([]complex128, len(s.g))
+	if along := dense.Dot(b, s.z.MulVecH(other.Dual)); along != 0 {
+		dense.Axpy(x, dense.Dot(b, b)/along, other.Dual)
+	}
+	dense.Axpy(b, -1, s.z.MulVecH(x))
+	dense.Axpy(x, 1, s.z.MulVec(b))
+	return x, other.X
 }
 
 // pairs reads real and imaginary parts in turn.

@@ -1,12 +1,11 @@
 package affine
 
 import (
+	"context"
 	"math"
 	"math/cmplx"
 
-	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/gonum"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
@@ -22,16 +21,28 @@ type path struct {
 	offset     []complex128
 	directions *dense.Complex
 
-	nu, step, grad, hessian []float64
-	x, move, trial          []complex128
+	nu, step, grad []float64
+	hessian        *dense.Real
+	x, move, trial []complex128
 }
 
+const (
+	firstMu  = 0.1   // times the mean square of the entries of g
+	finalMu  = 1e-13 // a smaller one is lost in the rounding of the objective
+	muRatio  = 20    // a long step along the path, which Newton's method recentres in a few steps
+	maxSteps = 200   // about three times what the whole path takes
+
+	manyUnknowns = 32 // from which one entry's share of the Hessian costs more than a look at the context
+
+	sufficientDecrease = 0.1  // of the gain that Newton's step promises
+	shortestStep       = 1e-9 // below this share of a step, rounding decides
+)
+
 // barrier solves the problem for the 1-norm or the max norm, whose minimum is at a kink.
-func (s set) barrier(sum bool) (w []float64, dual []complex128) {
-	const finalMu, maxSteps = 1e-13, 200
+func (s set) barrier(sum bool) (solution, dual []complex128) {
 	p := newPath(s, sum)
-	w = make([]float64, 2*s.z.Cols)
-	for steps := 0; steps < maxSteps && p.newton(); steps++ {
+	w := make([]float64, 2*s.z.Cols)
+	for steps := 0; steps < maxSteps && p.newton(s.ctx); steps++ {
 		gain := -floats.Dot(p.grad, p.step)
 		centred := gain < p.mu/4
 		if centred {
@@ -47,15 +58,15 @@ func (s set) barrier(sum bool) (w []float64, dual []complex128) {
 			}
 		}
 		if centred {
-			p.mu /= 20
+			p.mu /= muRatio
 		}
 	}
-	return w, dual
+	return pairs(w), dual
 }
 
 func newPath(s set, sum bool) *path {
 	n, dim := len(s.g), 2*s.z.Cols
-	p := &path{sum: sum, mu: 0.1 / float64(n), offset: s.g}
+	p := &path{sum: sum, mu: firstMu / float64(n), offset: s.g}
 	if !sum {
 		p.offset, dim = make([]complex128, n), dim+1
 	}
@@ -67,7 +78,7 @@ func newPath(s set, sum bool) *path {
 			p.directions.Set(i, 2*j+1, 1i*v)
 		}
 	}
-	p.nu, p.step, p.grad, p.hessian = make([]float64, dim), make([]float64, dim), make([]float64, dim), make([]float64, dim*dim)
+	p.nu, p.step, p.grad, p.hessian = make([]float64, dim), make([]float64, dim), make([]float64, dim), dense.New[float64](dim, dim)
 	p.x, p.move, p.trial = append([]complex128(nil), p.offset...), make([]complex128, n), make([]complex128, n)
 	return p
 }
@@ -92,33 +103,36 @@ func (p *path) slopes(x complex128) (a, b float64) {
 }
 
 // newton finds the gradient and the Newton step, and reports whether the Hessian allowed it.
-func (p *path) newton() bool {
+func (p *path) newton(ctx context.Context) bool {
 	dim := len(p.nu)
 	clear(p.grad)
-	clear(p.hessian)
+	clear(p.hessian.Data)
 	if !p.sum {
 		p.grad[dim-1] = -1
 	}
 	for i, x := range p.x {
+		if dim > manyUnknowns && ctx.Err() != nil {
+			return false
+		}
 		a, b := p.slopes(x)
 		for j := range dim {
 			d := p.directions.At(i, j)
 			p.grad[j] += a * inner(x, d)
 			bent := dense.Times(a, d) + dense.Times(b*inner(x, d), x)
-			for k := j; k < dim; k++ {
-				p.hessian[j*dim+k] += inner(bent, p.directions.At(i, k))
+			column := p.hessian.Col(j)
+			for k := range j + 1 {
+				column[k] += inner(bent, p.directions.At(i, k))
 			}
 		}
 	}
 	for j := range dim {
 		p.step[j] = -p.grad[j]
-		p.hessian[j*dim+j] *= 1 + 16*dense.Eps
+		p.hessian.Col(j)[j] *= 1 + 16*dense.Eps // so that rounding leaves it definite
 	}
-	var lapack gonum.Implementation
-	if !lapack.Dpotf2(blas.Upper, dim, p.hessian, dim) {
+	if dense.Cholesky(ctx, p.hessian) != nil {
 		return false
 	}
-	lapack.Dpotrs(blas.Upper, dim, 1, p.hessian, dim, p.step, 1)
+	dense.SolveCholesky(p.hessian, p.step)
 	clear(p.move)
 	for j, t := range p.step {
 		dense.Axpy(p.move, complex(t, 0), p.directions.Col(j))
@@ -129,14 +143,14 @@ func (p *path) newton() bool {
 // advance backtracks along the step until the objective falls, and reports whether it did.
 func (p *path) advance(gain float64) bool {
 	before := p.objective(p.x)
-	for t := 1.0; t*gain > dense.Eps/4 && t > 1e-9; t /= 3 {
+	for t := 1.0; t*gain > dense.Eps/4 && t > shortestStep; t /= 3 {
 		copy(p.trial, p.x)
 		dense.Axpy(p.trial, complex(t, 0), p.move)
 		change := p.objective(p.trial) - before
 		if !p.sum {
 			change -= t * p.step[len(p.step)-1]
 		}
-		if change <= -0.1*t*gain {
+		if change <= -sufficientDecrease*t*gain {
 			p.x, p.trial = p.trial, p.x
 			floats.AddScaled(p.nu, t, p.step)
 			return true

@@ -11,27 +11,32 @@ import (
 
 // bfgs serves any norm. With the weak Wolfe conditions it converges at kinks too,
 // if slowly. gonum's line searches ask for the strong conditions, which a kink cannot meet.
-func (s set) bfgs() []float64 {
+func (s set) bfgs() []complex128 {
+	const stalled = 1e-12 // a smaller relative gain is not worth another start
 	best := s.at(make([]float64, 2*s.z.Cols))
 	// At a kink the inverse Hessian degenerates before the end, so it starts again while that helps.
 	for i, offset := range []float64{1e-3, 1e-5, 1e-6, 1e-7, 1e-8} {
 		last := best.f
-		if best = s.descend(best, offset); best.f <= s.enough || i > 0 && best.f > last*(1-1e-12) {
+		if best = s.descend(best, offset); best.f <= s.enough || i > 0 && best.f > last*(1-stalled) {
 			break
 		}
 	}
-	return best.w
+	return pairs(best.w)
 }
 
 // descend runs BFGS from near best, and returns the best point of all.
 func (s set) descend(best trial, offset float64) trial {
+	const (
+		stepsPerUnknown = 500 // convergence at a kink is only linear
+		firstStep       = 1e3 // times the offset
+	)
 	dim := len(best.w)
 	start, inverse, direction := make([]float64, dim), make([]float64, dim*dim), make([]float64, dim)
 	for i := range start {
-		start[i], inverse[i*dim+i] = best.w[i]+offset*math.Sin(float64(i+1)), 1e3*offset // a start off any kink
+		start[i], inverse[i*dim+i] = best.w[i]+offset*math.Sin(float64(i+1)), firstStep*offset // a start off any kink
 	}
 	here := s.at(start)
-	for range 500 * dim {
+	for range stepsPerUnknown * dim {
 		for i := range direction {
 			direction[i] = -floats.Dot(inverse[i*dim:][:dim], here.grad)
 		}
@@ -39,7 +44,7 @@ func (s set) descend(best trial, offset float64) trial {
 		if next.f < best.f {
 			best = next
 		}
-		if !ok || best.f <= s.enough {
+		if !ok || best.f <= s.enough || s.ctx.Err() != nil {
 			break
 		}
 		updateInverse(inverse, floats.SubTo(direction, next.w, here.w), floats.SubTo(here.grad, next.grad, here.grad))
@@ -65,15 +70,15 @@ func (s set) at(w []float64) trial {
 
 // lineSearch returns a point that meets the weak Wolfe conditions, or else from and false.
 func (s set) lineSearch(from trial, direction []float64) (trial, bool) {
-	const maxTrials = 50
+	const maxTrials, decrease, curvature = 50, 1e-4, 0.1 // the usual constants of the two conditions
 	slope := floats.Dot(from.grad, direction)
 	lo, hi, t := 0.0, math.Inf(1), 1.0
 	for try := 0; try < maxTrials && -slope*t > dense.Eps*from.f; try++ {
 		next := s.at(floats.AddScaledTo(make([]float64, len(direction)), from.w, t, direction))
 		switch {
-		case !(next.f <= from.f+1e-4*t*slope):
+		case !(next.f <= from.f+decrease*t*slope):
 			hi = t
-		case floats.Dot(next.grad, direction) < slope/10:
+		case floats.Dot(next.grad, direction) < curvature*slope:
 			lo = t
 		default:
 			return next, true

@@ -9,6 +9,7 @@
 package echelon
 
 import (
+	"context"
 	"math"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
@@ -61,6 +62,14 @@ func (m Matrix) Cols(cols []int) Matrix {
 // Beside returns a and b side by side.
 func Beside(a, b Matrix) Matrix {
 	return Matrix{dense.Beside(a.Value, b.Value), dense.Beside(a.Size, b.Size)}
+}
+
+// AddProduct computes m += a·b for an a that is given, and returns m. It clears nothing, and
+// sums the sizes, so that they bound its rounding errors. The result is of no use if ctx has ended.
+func (m Matrix) AddProduct(ctx context.Context, a, b Matrix) Matrix {
+	_ = m.Value.AddProductContext(ctx, 1, a.Value, dense.Plain, b.Value, dense.Plain)
+	_ = m.Size.AddProductContext(ctx, 1, a.Size, dense.Plain, b.Size, dense.Plain)
+	return m
 }
 
 // Noise returns the share of its size below which an entry is taken for rounding, after so many steps of elimination.

@@ -4,10 +4,8 @@ import (
 	"context"
 	"math"
 	"math/cmplx"
-	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
@@ -17,84 +15,44 @@ import (
 // from the best right inverse at one point. Its residual is measured, rounding
 // included, so the bound holds whatever ranks were decided on the way.
 func (f *Family) Bound(ctx context.Context, cell optimize.Rect, hull []complex128, level float64) (lower float64, final bool) {
-	p := f.work.Get()
+	p := f.borrow(ctx)
 	defer f.work.Put(p)
-	radius := cell.Radius()
-	// The best right inverse has a pole at an anchor, so no series from elsewhere reaches it.
-	anchor, distance := f.nearestAnchor(cell)
-	if distance <= 2*radius {
-		if lower, final = p.bound(ctx, anchor, hull, level); lower >= level || distance == 0 {
+	// The best right inverse has a pole at an isolated point, so no series from elsewhere reaches that.
+	near := 2 * cell.Radius()
+	isolated, distance := nearest(f.Isolated, cell)
+	if distance <= near {
+		if lower, final = p.bound(isolated, hull, level); lower >= level || distance == 0 {
 			return lower, final
 		}
-	}
-	centred, final := p.bound(ctx, cell.Center(), hull, level)
-	switch lower = max(lower, centred); {
-	case lower >= level:
-	case 2*radius < distance && distance < math.Inf(1) && (final || p.stray()):
-		// Rounding hides the cell from its own centre, and a smaller one would be no nearer the anchor.
-		anchored, _ := p.bound(ctx, anchor, hull, level)
-		return max(lower, anchored), true
-	case f.hunt != nil:
-		if anchor, ok := p.snap(cell.Center(), 3*radius, f.hunt.rank); ok {
-			f.hunt.note(anchor, f.Value(anchor))
-			anchored, settled := p.bound(ctx, anchor, hull, level)
-			return max(lower, anchored), settled
+	} else if pole, distance := nearest(f.Poles, cell); distance <= near {
+		if lower, _ = p.bound(pole, hull, level); lower >= level {
+			return lower, false
 		}
+	}
+	centred, final := p.bound(cell.Center(), hull, level)
+	if lower = max(lower, centred); lower < level && near < distance && finite(distance) && (final || p.stray()) {
+		// Rounding hides the cell from its own centre, and a smaller one would be no nearer the isolated point.
+		distant, _ := p.bound(isolated, hull, level)
+		return max(lower, distant), true
 	}
 	return lower, final
 }
 
-func (f *Family) nearestAnchor(cell optimize.Rect) (anchor complex128, distance float64) {
-	distance = math.Inf(1)
-	for _, z := range f.Anchors {
-		if d := dense.Abs(cell.Clamp(z) - z); d < distance {
-			anchor, distance = z, d
-		}
+// bound expands about center, and raises the order until the hull closes or clearly will not.
+func (p *point) bound(center complex128, hull []complex128, level float64) (lower float64, final bool) {
+	const (
+		slight = 0.1 // a share of the right inverse by which it may change on a cell that needs no splitting
+		spent  = 8   // a higher order is of no use once truncation is this many times less than rounding
+		narrow = 3   // nor is a smaller cell, once all that it could remove is
+	)
+	radius, corners := onUnitDisc(center, hull)
+	if !p.moveTo(center, radius, maxOrder) {
+		return 0, false
 	}
-	return anchor, distance
-}
-
-// An estimate bounds the norm of the polynomial Σ g[k]·tᵏ·D on a cell.
-type estimate struct {
-	linear float64 // the first two orders, which are convex in t and so largest at a corner
-	spread float64 // how much that differs among the corners
-	higher float64 // the other orders
-
-	// An error in E·X counts gain times over, and one in W·X a further ‖E·X‖ times.
-	gain float64
-	// exact says that the norm bounded is that of E·X itself.
-	exact bool
-	plain float64 // bounds ‖E·X‖₂
-}
-
-// cost returns what the errors add to the estimate. With ‖W·X − I‖ ≤ r < 1,
-// X·(W·X)⁻¹ is a true right inverse that differs from X by X times at most r/(1 − r).
-func (s *estimate) cost(errors excess) float64 {
-	if !(errors.w < 1) {
-		return math.Inf(1)
-	}
-	size := s.plain
-	if s.exact {
-		size = s.linear + s.higher
-	}
-	return s.gain * (errors.e + (size+errors.e)*errors.w/(1-errors.w))
-}
-
-// bound expands about center, and raises the order until the cell closes or clearly will not.
-func (p *point) bound(ctx context.Context, center complex128, hull []complex128, level float64) (lower float64, final bool) {
-	var radius float64
-	for _, z := range hull {
-		radius = max(radius, cmplx.Abs(z-center))
-	}
-	corners := make([]complex128, len(hull))
-	for i, z := range hull {
-		corners[i] = dense.Times(1/max(radius, math.SmallestNonzeroFloat64/dense.Eps), z-center)
-	}
-	p.moveTo(center, radius, maxOrder)
-	p.beginInverse()
-	s := estimate{gain: p.dNorm, exact: p.d == nil && p.gauge == nil, plain: p.g[0].Norm()}
+	p.beginInverse(corners, level)
+	s := estimate{gain: p.dNorm, whole: p.d.Value == nil, plain: p.g[0].Norm(), entrywise: -1}
 	var cuts [maxOrder + 1]float64
-	for k := 1; k <= maxOrder && ctx.Err() == nil; k++ {
+	for k := 1; k <= maxOrder; k++ {
 		p.raise()
 		p.ledger.enter(p)
 		cut := p.ledger.truncation(p)
@@ -105,90 +63,56 @@ func (p *point) bound(ctx context.Context, center complex128, hull []complex128,
 		if !p.measure(&s, corners, level) {
 			break
 		}
-		errors := p.ledger.fixed
-		errors.add(1, cut)
-		fixed, all := s.cost(p.ledger.fixed), s.cost(errors)
+		rounding, all, residual := p.costs(&s, cut, level)
+		if p.ctx.Err() != nil {
+			return lower, false
+		}
 		if bound := 1 / (s.linear + s.higher + all); bound > lower {
 			lower = bound
 		}
-		if fixed > math.MaxFloat64 { // nothing can be proved here
-			return 0, cut.w < 0.1 && p.x[1].Norm() < 0.1*p.x[0].Norm()
+		if !finite(rounding) { // nothing can be proved here
+			return lower, cut.w < slight && p.x[1].Norm() < slight*p.x[0].Norm()
 		}
-		room := fixed/3 - s.higher - (all - fixed)
+		room := rounding/narrow - s.higher - (all - rounding)
 		final = s.spread <= room && (p.gauge != nil || s.linear-p.normAt(0, 0) <= room)
-		hopeless := (s.linear+s.higher)*level >= 1 || all-fixed <= fixed/8
-		// At the present rate, would the residual be small by the last order?
-		diverges := k >= 4 && !(cut.w*math.Pow(cut.w/cuts[k-2], float64(maxOrder-k)/2) < 0.5) && cut.w > 0
-		if lower >= level || hopeless || diverges {
+		hopeless := (s.linear+s.higher)*level >= 1 || all-rounding <= rounding/spent
+		if lower >= level || hopeless || diverges(cuts[:k+1], residual) {
 			break
 		}
 	}
 	return lower, final
 }
 
+// onUnitDisc returns the radius of the disc about center that holds the hull, and the hull in multiples of it.
+func onUnitDisc(center complex128, hull []complex128) (radius float64, corners []complex128) {
+	for _, z := range hull {
+		radius = max(radius, cmplx.Abs(z-center))
+	}
+	for _, z := range hull {
+		corners = append(corners, dense.Times(1/max(radius, math.SmallestNonzeroFloat64/dense.Eps), z-center))
+	}
+	return radius, corners
+}
+
+// diverges reports whether the residual would still be large by the last order, at the rate of the last two truncation errors.
+func diverges(cuts []float64, residual float64) bool {
+	const settled, large = 4, 0.5 // the first orders say little of the rate
+	k := len(cuts) - 1
+	return k >= settled && cuts[k] > 0 && !(residual*math.Pow(cuts[k]/cuts[k-2], float64(maxOrder-k)/2) < large)
+}
+
 // beginInverse starts the series from the best right inverse. Under another
-// norm than the spectral one, the homogeneous solutions ride along in further columns.
-func (p *point) beginInverse() {
-	p.solve(&p.x[0], p.sum.Reset(p.rows, p.rows).AddDiagonal(1))
+// norm than the spectral one, solutions of W·x = 0 ride along in further columns.
+func (p *point) beginInverse(corners []complex128, level float64) {
+	var homogeneous *dense.Complex
 	if p.gauge != nil {
-		p.x[0] = *dense.Beside(&p.x[0], p.homogeneous())
+		homogeneous = p.homogeneous(corners, 1/level)
+	}
+	p.solve(&p.x[0], p.sum.Reset(p.rows, p.rows).AddDiagonal(1))
+	if homogeneous != nil {
+		p.x[0] = *dense.Beside(&p.x[0], homogeneous)
 		p.sum.Reset(p.rows, p.x[0].Cols).AddDiagonal(1)
 	}
 	p.begin()
 	p.ledger.enter(p)
-}
-
-// measure brings the current order, which is at least 2, into the estimate. It
-// gives up if the higher orders alone rule out the level.
-func (p *point) measure(s *estimate, corners []complex128, level float64) bool {
-	if p.gauge != nil {
-		return p.measureColumns(s, corners, level)
-	}
-	s.higher += p.timesD(&p.g[p.order]).Norm()
-	if !(s.higher*level < 1 && s.plain <= math.MaxFloat64) {
-		return false
-	}
-	if p.order == 2 {
-		norms := make([]float64, len(corners))
-		for i, t := range corners {
-			norms[i] = p.normAt(t, 1/level-s.higher)
-		}
-		s.linear = slices.Max(norms)
-		s.spread = s.linear - slices.Min(norms)
-	}
-	return true
-}
-
-func (p *point) timesD(g *dense.Complex) *dense.Complex {
-	if p.d == nil {
-		return g
-	}
-	return dense.Mul(g, p.d)
-}
-
-// normAt returns an upper bound on the spectral norm of (g[0] + t·g[1])·D, which is coarse if it is well below limit.
-func (p *point) normAt(t complex128, limit float64) float64 {
-	c := &p.corner
-	c.g = *p.timesD(c.g.Reset(p.outputs, p.rows).Copy(&p.g[0]).AddScaled(t, &p.g[1]))
-	frobenius := c.g.Norm()
-	if frobenius <= limit/2 || frobenius == 0 || c.g.Cols == 1 {
-		return frobenius
-	}
-	c.scale = 1 / (frobenius * frobenius)
-	lo, _ := p.lanczos.Enclose(c, c.g.Cols, frobenius/limit)
-	return frobenius / max(lo, 1)
-}
-
-// gram is the operator scale·GᴴG.
-type gram struct {
-	g     dense.Complex
-	scale float64
-	image []complex128
-}
-
-func (c *gram) Apply(x []complex128) {
-	c.image = dense.Zeros(c.image, c.g.Rows)
-	dense.Scale(x, c.scale)
-	dense.Column(c.image).AddMul(&c.g, dense.Column(x))
-	kernel.MulH(x, c.g.Data, c.g.Stride, c.image)
 }

@@ -7,23 +7,24 @@ import (
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
-// Chart returns the minimisation of f over the box, where λ = scale·z. The anchors in the box join the starts.
+// Chart returns the minimisation of f over the box, where λ = scale·z. The isolated points in the box join the starts.
 func (f *Family) Chart(ctx context.Context, box optimize.Rect, scale float64, isReal bool, starts ...complex128) *search.Chart {
 	c := &search.Chart{Scale: scale, Real: isReal, Objective: f}
 	c.BoundHull = func(cell optimize.Rect, hull []complex128, level float64) (float64, bool) {
 		return f.Bound(ctx, cell, hull, level)
 	}
 	c.Problem = optimize.Problem{
-		Region: box, Func: f.Value, Nonnegative: true, Starts: append(f.anchorsIn(box), starts...),
+		Region: box, Nonnegative: true, Starts: append(f.isolatedIn(box), starts...),
+		Func: func(z complex128) float64 { return f.Value(ctx, z) },
 		Bound: func(cell optimize.Cell, level float64) (float64, bool) {
 			corners := cell.Corners()
 			return f.Bound(ctx, cell.Rect, corners[:], level)
 		},
 	}
 	if f.gauge == nil {
-		c.Problem.Grad = f.gradient
-	} else if f.gauge.extremes != nil {
-		c.Problem.Enclose = f.enclose
+		c.Problem.Grad = func(z complex128) (float64, complex128) { return f.gradient(ctx, z) }
+	} else if f.gauge.ByColumns() {
+		c.Problem.Enclose = func(z complex128, level float64) (lo, hi float64) { return f.enclose(ctx, z, level) }
 	}
 	return c
 }
@@ -33,7 +34,7 @@ func (f *Family) Chart(ctx context.Context, box optimize.Rect, scale float64, is
 func Sphere(ctx context.Context, near, far *Family, scale float64, isReal bool, starts []complex128) []*search.Chart {
 	charts := search.Sphere(near.Chart(ctx, optimize.Rect{}, scale, isReal), far.Chart(ctx, optimize.Rect{}, scale, isReal), starts)
 	for _, c := range charts {
-		c.Problem.Starts = append(Of(c).anchorsIn(c.Problem.Region), c.Problem.Starts...)
+		c.Problem.Starts = append(Of(c).isolatedIn(c.Problem.Region), c.Problem.Starts...)
 	}
 	return charts
 }
@@ -41,8 +42,8 @@ func Sphere(ctx context.Context, near, far *Family, scale float64, isReal bool, 
 // Of returns the family that made a chart.
 func Of(c *search.Chart) *Family { return c.Objective.(*Family) }
 
-func (f *Family) anchorsIn(box optimize.Rect) (inside []complex128) {
-	for _, z := range f.Anchors {
+func (f *Family) isolatedIn(box optimize.Rect) (inside []complex128) {
+	for _, z := range f.Isolated {
 		if box.Clamp(z) == z {
 			inside = append(inside, z)
 		}

@@ -1,152 +1,109 @@
-// Package analytic is the one mechanism behind the complex radii. Each of them is
+// Package analytic is the mechanism behind the structured and the polynomial radii. Each of them is
 //
 //	inf over z of f(z),   1/f(z) = sup over ‖u‖ = 1 of min{ ‖E(z)·x‖ : W(z)·x = D·u },
 //
-// for matrices W and E that are analytic in z. f(z) is the norm of the least Δ
-// for which W(z) + D·Δ·E(z) loses rank. A formula supplies W, E and D, and gets
+// for a matrix polynomial W, and an E that weighs the columns of its coefficients. f(z) is the norm
+// of the least Δ for which W(z) + D·Δ·E(z) loses rank. A formula supplies W, the weights and D, and gets
 // the value of f, its gradient, a lower bound on a cell and the witness Δ.
+//
+// A column of weight zero is fixed: no perturbation reaches it. The rank of the fixed columns is
+// a guess, and nothing rests on it. A witness is checked against each of them, and a bound measures its residual.
 package analytic
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
+	"github.com/ctrlradius/ctrlradius/internal/convex/induced"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
 )
 
-// A Block is one term φ(z)·W of W(z), with its part in E(z). It covers W.Cols
-// columns from Col on. Two blocks cover the same columns or none in common.
+// A Block is one term z^Power·W of W(z). It covers W.Cols columns from Col on.
+// Two blocks cover the same columns or none in common.
 type Block struct {
-	Factor
-	Col int
-	W   *dense.Complex
+	Power, Col int
+	W          *dense.Complex
 
-	// The block adds φ(z)·E to the same columns of E(z). Where no block has an
-	// E, each adds rows φ(z)·Weight·I of its own instead, which is much cheaper.
-	// A block with neither is not perturbed.
-	E      *dense.Complex
+	// Weight, if not zero, gives E(z) further rows z^Power·Weight·I on the same columns.
 	Weight float64
-
-	// Gain, if not zero, multiplies φ. It comes from a change in the scale of z, and is no part of the data.
+	// Gain, if not zero, multiplies z^Power. It comes from a change in the scale of z, and is no part of the data.
 	Gain float64
+
+	// Size and Leak are for a block that was computed and not given. The entries of W are off by a few roundings
+	// of those of Size, and column j of E(z) is off by at most Leak[j] in norm.
+	Size *dense.Real
+	Leak []float64
 
 	shift bool
 }
 
-// Shift returns the block −λ·basis of a state-space system, for λ = gain·z, from the given column on.
-func Shift(col int, basis *dense.Complex, gain float64) Block {
-	return Block{Factor: Factor{Power: 1}, Col: col, W: basis.Clone().Scale(-1), Gain: gain, shift: true}
+// Entries returns Gain·W, with the sizes of its entries.
+func (b Block) Entries() echelon.Matrix {
+	m := echelon.From(b.W)
+	if b.Size != nil {
+		m.Size.Copy(b.Size)
+	}
+	m.Value.Scale(cmp.Or(b.Gain, 1))
+	m.Size.Scale(cmp.Or(b.Gain, 1))
+	return m
 }
 
-// A Family is W(z), E(z) and D. Its methods may be called concurrently.
+// Shift returns the block −λ·basis of a state-space system, for λ = gain·z, from the given column on.
+func Shift(col int, basis *dense.Complex, gain float64) Block {
+	return Block{Power: 1, Col: col, W: basis.Clone().Scale(-1), Gain: gain, shift: true}
+}
+
+// A Family is W(z), E(z) and D. Once its fields are set, its methods may be called concurrently.
 //
 // The data are scaled to a norm of about 1, and every value and bound of f is in multiples of Unit.
 type Family struct {
-	shape
-
-	// Anchors are the points where f may drop below its values nearby, because
-	// E(z) loses rank or the unperturbed columns of W(z) do.
-	Anchors []complex128
-
-	terms      []term
-	fixedFrame *frame // set if E does not depend on z
-	// usualRank is the rank of the free columns away from the anchors, if all of those are listed, and otherwise 0.
-	usualRank int
-	hunt      *hunt // set if there are more anchors than can be listed
-	work      parallel.Pool[point]
-}
-
-// A shape is what a family keeps when its factors change.
-type shape struct {
 	Unit float64 // a power of two
 	Size float64 // the norm of the data as f sees it, in multiples of Unit
 
+	// Isolated holds the points where f may drop below its values nearby,
+	// because E(z) loses rank or the fixed columns of W(z) do.
+	Isolated []complex128
+	// NormalRank, if not zero, is the rank of the fixed columns at all other points.
+	NormalRank int
+	// Poles holds points next to which the best right inverse changes fast, such as the modes of a lightly damped plant.
+	Poles []complex128
+
+	// Span, if not nil, has orthonormal columns and multiplies E(z) from the left.
+	Span *dense.Complex
+
 	rows, cols int
-	outputs    int            // the rows of E(z)
-	dense      bool           // the blocks have an E
-	d          *dense.Complex // nil for the identity
+	outputs    int // the rows of E(z), before Span
+	terms      []term
+	d          echelon.Matrix // without a Value for the identity
 	dNorm      float64
 	gauge      *gauge // nil for the spectral norm
-}
 
-// A term is a scaled block.
-type term struct {
-	Block
-	row                int       // its first row in E(z), where it has rows of its own
-	wColumns, eColumns []float64 // the norm of each column of W and of its part in E(z)
-	wNorm, eNorm       float64
+	work parallel.Pool[point]
+	best record
 }
-
-func (t *term) end() int { return t.Col + t.W.Cols }
 
 // New returns the family of the blocks, which it does not change. A nil d is the identity.
 func New(blocks []Block, d *dense.Complex) *Family {
-	f := &Family{shape: shape{rows: blocks[0].W.Rows, dNorm: 1}}
-	var eNorm float64
-	for _, b := range blocks {
-		f.cols = max(f.cols, b.Col+b.W.Cols)
-		if b.E != nil {
-			f.dense, f.outputs, eNorm = true, b.E.Rows, math.Hypot(eNorm, b.E.Norm())
-		}
-	}
-	dScale, eScale := 1.0, dense.UnitScale(eNorm)
+	f := &Family{rows: blocks[0].W.Rows, dNorm: 1}
+	f.work.New = f.newPoint
+	dScale, size := 1.0, weightedNorm(blocks)
 	if d != nil {
 		dScale = dense.UnitScale(d.Norm())
-		f.d = d.Clone().Scale(dScale)
-		f.dNorm = f.d.NormBound()
+		f.d = echelon.From(d.Clone().Scale(dScale))
+		f.dNorm = f.d.Value.NormBound()
 	}
-	size := weightedNorm(blocks)
 	wScale := dense.UnitScale(size)
-	f.Unit, f.Size = dScale*eScale/wScale, size*wScale
+	f.Unit, f.Size = dScale/wScale, size*wScale
 	for _, b := range blocks {
-		f.add(b, wScale, eScale)
+		t := newTerm(b, wScale, f.outputs)
+		if f.terms, f.cols = append(f.terms, t), max(f.cols, t.end()); b.Weight > 0 {
+			f.outputs += b.W.Cols
+		}
 	}
-	return f.ready()
-}
-
-// Refactor returns a family with the same matrices and units, no anchors, and the factor that the function gives each block.
-func (f *Family) Refactor(factor func(Block) Factor) *Family {
-	g := &Family{shape: f.shape, terms: slices.Clone(f.terms)}
-	for i := range g.terms {
-		g.terms[i].Factor = factor(g.terms[i].Block)
-	}
-	return g.ready()
-}
-
-// Like returns f with the factors and anchors of g, which has the same blocks.
-func (f *Family) Like(g *Family) *Family {
-	return (&Family{shape: f.shape, terms: g.terms, Anchors: g.Anchors, usualRank: g.usualRank}).ready()
-}
-
-// Budget returns a number of evaluations that is ample unless f is flat, and takes seconds for a small family.
-func (f *Family) Budget() int {
-	size := float64(f.rows + 10)
-	cost := size * size * size
-	if f.dense && f.fixedFrame == nil {
-		cost *= 8
-	}
-	if f.gauge != nil {
-		cost *= 4
-	}
-	return int(max(20_000, 1e9/cost))
-}
-
-// Spectral reports whether Δ is measured in the spectral norm.
-func (f *Family) Spectral() bool { return f.gauge == nil }
-
-// Continuous reports whether E has full column rank at z = 1. If its terms vanish only at z = 0, f is then continuous elsewhere.
-func (f *Family) Continuous() bool {
-	p := f.work.Get()
-	defer f.work.Put(p)
-	p.moveTo(1, 0, 0)
-	return len(p.free) == 0
-}
-
-func (f *Family) ready() *Family {
-	f.work.New = f.newPoint
-	f.fixFrame()
 	return f
 }
 
@@ -163,23 +120,65 @@ func weightedNorm(blocks []Block) float64 {
 	return min(weighted, 2*plain)
 }
 
-func (f *Family) add(b Block, wScale, eScale float64) {
-	if b.Gain != 0 {
-		wScale, eScale, b.Weight = wScale*b.Gain, eScale*b.Gain, b.Weight*b.Gain
+// Reversed returns the family in 1/z, with each group of columns multiplied through to be a polynomial.
+// It has the same units, and no Isolated or Poles.
+func (f *Family) Reversed() *Family {
+	degrees := make(map[int]int) // by first column
+	for _, t := range f.terms {
+		degrees[t.Col] = max(degrees[t.Col], t.Power)
 	}
-	t := term{Block: b, row: f.outputs, wColumns: make([]float64, b.W.Cols), eColumns: make([]float64, b.W.Cols)}
-	t.W = b.W.Clone().Scale(wScale)
-	if b.E != nil {
-		t.E = b.E.Clone().Scale(eScale)
-	} else if b.Weight > 0 {
-		f.outputs += b.W.Cols
+	g := f.clone()
+	g.Isolated, g.Poles, g.terms = nil, nil, slices.Clone(f.terms)
+	for i, t := range f.terms {
+		g.terms[i].Power = degrees[t.Col] - t.Power
 	}
-	for j := range b.W.Cols {
-		t.wColumns[j], t.eColumns[j] = dense.Norm(t.W.Col(j)), b.Weight
-		if b.E != nil {
-			t.eColumns[j] = dense.Norm(t.E.Col(j))
-		}
-		t.wNorm, t.eNorm = math.Hypot(t.wNorm, t.wColumns[j]), max(t.eNorm, t.eColumns[j])
+	return g
+}
+
+// In returns the family with Δ measured in the given norm, whose weights are ignored. Only one
+// block may be perturbed, which is constant and has the weight 1. Unless the norm
+// is spectral or goes by columns, a value is only an upper bound, and Bound must not be called.
+func (f *Family) In(norm induced.Norm) *Family {
+	if norm.Spectral() {
+		return f
 	}
-	f.terms = append(f.terms, t)
+	g := f.clone()
+	if g.gauge = newGauge(norm); f.d.Value == nil {
+		g.d = echelon.From(dense.Identity[complex128](f.rows))
+	}
+	return g
+}
+
+func (f *Family) clone() *Family {
+	g := &Family{
+		Unit: f.Unit, Size: f.Size, Isolated: f.Isolated, NormalRank: f.NormalRank, Poles: f.Poles, Span: f.Span,
+		rows: f.rows, cols: f.cols, outputs: f.outputs, terms: f.terms, d: f.d, dNorm: f.dNorm, gauge: f.gauge,
+	}
+	g.work.New = g.newPoint
+	return g
+}
+
+// Budget returns a number of evaluations that is ample unless f is flat, and takes seconds for a small family.
+func (f *Family) Budget() int {
+	const (
+		least, work = 20_000, 1e9
+		overhead    = 10 // what a cell costs besides its products, as further rows
+		gaugeCost   = 4
+	)
+	size := float64(f.rows + overhead)
+	cost := size * size * size
+	if f.gauge != nil {
+		cost *= gaugeCost
+	}
+	return int(max(least, work/cost))
+}
+
+// valueContext returns the context for values and witnesses. Those of a small
+// family take no time, and so a call whose context has ended still gets a witness.
+func (f *Family) valueContext(ctx context.Context) context.Context {
+	const brief = 1e7 // multiplications: some hundredths of a second
+	if rows := float64(f.rows); rows*rows*float64(f.cols) < brief && (f.gauge == nil || rows*rows*rows*float64(f.cols) < brief) {
+		return context.WithoutCancel(ctx)
+	}
+	return ctx
 }

@@ -1,20 +1,25 @@
 package analytic
 
 import (
+	"context"
 	"math"
-	"math/cmplx"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/lanczos"
 )
 
 // A point is a workspace that holds the family at one z, factorised.
 type point struct {
 	*Family
+	ctx     context.Context
 	center  complex128
 	factors []taylor // one for each term
 	w       dense.Complex
-	frame   *frame
+
+	weights         []float64 // the norm of each column of E
+	weighted, fixed []int     // the columns whose weight is positive, and the others
+
 	solver
 	series
 	ledger  ledger
@@ -23,55 +28,31 @@ type point struct {
 	lanczos lanczos.Solver
 }
 
-func (f *Family) newPoint() *point {
-	return &point{Family: f, factors: make([]taylor, len(f.terms)), frame: f.fixedFrame}
+func (f *Family) newPoint() *point { return &point{Family: f, factors: make([]taylor, len(f.terms))} }
+
+// borrow returns a workspace, which must go back to f.work.
+func (f *Family) borrow(ctx context.Context) *point {
+	p := f.work.Get()
+	p.ctx = ctx
+	return p
 }
 
-// moveTo expands the factors on a disc, and factorises the family at its centre.
-func (p *point) moveTo(center complex128, radius float64, order int) {
-	p.expand(center, radius, order)
-	p.assemble(&p.w, 0)
-	if p.fixedFrame == nil {
-		p.frame = p.newFrame()
+// moveTo expands the family on a disc, and factorises it at the centre. It reports false if the context ended first.
+func (p *point) moveTo(center complex128, radius float64, order int) bool {
+	if p.ctx.Err() == nil {
+		p.expand(center, radius, order)
+		p.factorize()
 	}
-	p.factorize()
+	return p.ctx.Err() == nil
 }
 
 func (p *point) expand(center complex128, radius float64, order int) {
 	p.center = center
 	for j := range p.terms {
-		t := &p.terms[j]
-		factor := t.Factor
-		if factor.Delay -= p.leadingDelay(t.Col, center); t.wNorm+t.eNorm == 0 {
-			factor = Factor{} // it could only overflow
-		}
-		p.factors[j].expand(factor, center, radius, order)
+		p.factors[j].expand(p.terms[j].Power, center, radius, order)
 	}
-}
-
-// leadingDelay returns the delay of the largest term in a group of columns.
-// Dividing those columns of W and E by its exponential leaves f as it is,
-// prevents overflow, and lets one series span many periods.
-func (f *Family) leadingDelay(col int, z complex128) (delay float64) {
-	delayed := false
-	for j := range f.terms {
-		delayed = delayed || f.terms[j].Col == col && f.terms[j].Delay != 0
-	}
-	largest := math.Inf(-1)
-	for j := 0; delayed && j < len(f.terms); j++ {
-		if t := &f.terms[j]; t.Col == col {
-			if size := t.logModulus(z) + math.Log(t.wNorm+t.eNorm); size > largest {
-				largest, delay = size, t.Delay
-			}
-		}
-	}
-	return delay
-}
-
-// Swamped reports whether the exponentials at z outweigh the other terms by
-// half the digits or more. Ranks found there say little about the true system.
-func (f *Family) Swamped(z complex128) bool {
-	return math.Exp(f.leadingDelay(0, z)*real(z))*(1+cmplx.Abs(z)) < 1e-8
+	p.assemble(&p.w, 0)
+	p.weigh()
 }
 
 // assemble stores in dst the coefficient of the given order in the series of W.
@@ -84,13 +65,42 @@ func (p *point) assemble(dst *dense.Complex, order int) *dense.Complex {
 	return dst
 }
 
-// assembleE is like assemble, for a dense E.
-func (p *point) assembleE(order int) *dense.Complex {
-	e := dense.New[complex128](p.outputs, p.cols)
+// weigh sorts the columns into weighted and fixed ones.
+func (p *point) weigh() {
+	const negligible = 1e-30 // a weight below this share of its column is as good as none, and dividing by it could overflow
+	p.weights = dense.Zeros(p.weights, 2*p.cols)
+	weights, sizes := p.weights[:p.cols], p.weights[p.cols:]
 	for j := range p.terms {
-		if t := &p.terms[j]; t.E != nil {
-			e.ColRange(t.Col, t.end()).AddScaled(p.factors[j].coef[order], t.E)
+		t, modulus := &p.terms[j], dense.Abs(p.factors[j].coef[0])
+		if len(t.columns) == 0 {
+			continue
+		}
+		dense.Axpy(sizes[t.Col:t.end()], modulus, t.columns)
+		weight := math.Hypot(weights[t.Col], modulus*t.Weight)
+		for i := range t.columns {
+			weights[t.Col+i] = weight
 		}
 	}
-	return e
+	p.weighted, p.fixed = p.weighted[:0], p.fixed[:0]
+	for j, weight := range weights {
+		if weight > negligible*sizes[j] {
+			p.weighted = append(p.weighted, j)
+		} else {
+			p.fixed = append(p.fixed, j)
+		}
+	}
+}
+
+// fixedColumns returns the fixed columns of W, with the size of each entry before its terms cancel.
+func (p *point) fixedColumns() echelon.Matrix {
+	m := echelon.Matrix{Value: p.w.PickCols(p.fixed), Size: dense.New[float64](p.rows, len(p.fixed))}
+	for j := range p.terms {
+		t, modulus := &p.terms[j], dense.Abs(p.factors[j].coef[0])
+		for k, col := range p.fixed {
+			if t.Col <= col && col < t.end() {
+				dense.Axpy(m.Size.Col(k), modulus, t.Size.Col(col-t.Col))
+			}
+		}
+	}
+	return m
 }

@@ -1,111 +1,98 @@
 package analytic
 
 import (
+	"context"
 	"math"
-	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/search"
 )
 
-// Value returns f(z), which is +Inf where no perturbation makes W(z) lose rank.
-func (f *Family) Value(z complex128) float64 {
-	p := f.work.Get()
-	defer f.work.Put(p)
-	p.moveTo(z, 0, 0)
-	if f.gauge != nil {
-		return p.gaugedValue(math.Inf(1))
-	}
-	value, _ := p.least()
+// Value returns f(z). That is +Inf where no perturbation is found that makes W(z) lose rank.
+func (f *Family) Value(ctx context.Context, z complex128) float64 {
+	value, _ := f.enclose(ctx, z, math.Inf(1))
 	return value
 }
 
 // enclose spares the inner minimisations of a gauge where f is clearly above level.
-func (f *Family) enclose(z complex128, level float64) (lo, hi float64) {
-	p := f.work.Get()
+func (f *Family) enclose(ctx context.Context, z complex128, level float64) (lo, hi float64) {
+	const clearly = 1 + 1e-5 // far above the error of those minimisations
+	p := f.borrow(f.valueContext(ctx))
 	defer f.work.Put(p)
-	p.moveTo(z, 0, 0)
-	high := (1 + 1e-5) * level
-	if lo = p.gaugedValue(high); lo >= high {
+	l := p.leastAt(z, 0)
+	if f.gauge == nil || l.y == nil {
+		return l.value, l.value
+	}
+	if lo = p.gaugedValue(l, clearly*level); lo >= clearly*level {
 		return lo, math.Inf(1)
 	}
 	return lo, lo
 }
 
-func (f *Family) gradient(z complex128) (value float64, grad complex128) {
-	p := f.work.Get()
+func (f *Family) gradient(ctx context.Context, z complex128) (value float64, grad complex128) {
+	p := f.borrow(f.valueContext(ctx))
 	defer f.work.Put(p)
-	p.moveTo(z, 1, 1)
-	value, y := p.least()
-	if y == nil || value == 0 {
-		return value, 0
+	l := p.leastAt(z, 1)
+	if l.y == nil || l.value == 0 || p.dropped() {
+		return l.value, 0
 	}
 	// With u at its optimum, 1/f changes to first order as ‖g[0] + dz·g[1]‖ does.
-	if p.d != nil {
-		y = p.d.MulVec(p.d.MulVecH(y))
+	u := l.input
+	if p.d.Value != nil {
+		u = p.d.Value.MulVec(u)
 	}
-	p.solve(&p.x[0], dense.Column(y))
+	p.solve(&p.x[0], dense.Column(u))
 	p.begin()
 	p.raise()
 	size := dense.Normalize(p.g[0].Data)
-	return value, dense.Times(-value/size, dense.Dot(p.g[1].Data, p.g[0].Data))
+	return l.value, dense.Times(-l.value/size, dense.Dot(p.g[1].Data, p.g[0].Data))
 }
 
-// least returns f in the spectral norm with its unit left vector y, or +Inf and
-// nil. The value is that of y itself, so rounding cannot make it too small.
-func (p *point) least() (value float64, y []complex128) {
-	if !p.reachable() {
-		return math.Inf(1), nil
+// leastAt moves to z and returns the best left vector in the spectral norm.
+func (p *point) leastAt(z complex128, order int) left {
+	if !p.moveTo(z, 1, order) || p.stray() {
+		return none
 	}
 	// With Zᴴ = Q·R, 1/f is the norm of Dᴴ·Y·R⁻¹.
-	op := reduced{r: &p.qr.R, d: p.d}
-	if p.d != nil && p.y != nil {
-		op.d = dense.Mul(p.y.H(), p.d)
+	op := reduced{ctx: p.ctx, r: &p.qr.R, d: p.reach()}
+	if op.d != nil && op.d.Norm() == 0 {
+		return none
 	}
-	y = make([]complex128, op.size())
-	if p.lanczos.Converge(op, len(y)) > 0 {
-		p.lanczos.Vector(y)
+	t := make([]complex128, op.size())
+	if p.lanczos.Converge(op, len(t)) > 0 {
+		p.lanczos.Vector(t)
 	} else {
-		copy(y, p.lanczos.Start())
+		copy(t, p.lanczos.Start())
 	}
 	if op.d != nil {
-		y = op.d.MulVec(y)
+		t = op.d.MulVec(t)
 	}
-	p.qr.R.Direction(y, true)
-	p.qr.R.Direction(y, false)
-	if p.y != nil {
-		y = p.y.MulVec(y)
-	}
-	value = dense.Norm(p.v.MulVecH(y)) / dense.Norm(p.inputOf(y))
-	if !(value <= math.MaxFloat64) {
-		return math.Inf(1), nil
-	}
-	return value, y
+	p.qr.R.Direction(t, true)
+	p.qr.R.Direction(t, false)
+	l := p.leftVector(t, op.d)
+	p.best.offer(z, l, func() Witness { return p.witnessOf(l) })
+	return l
 }
 
-// reachable reports whether D reaches beyond the range of the free columns, by more than rounding.
-func (p *point) reachable() bool {
-	if p.y != nil && (p.Swamped(p.center) || p.stray()) {
-		return false
+// reach returns Yᴴ·D, or nil for the identity. An entry that is only rounding is zero: it is no way in for a perturbation.
+func (p *point) reach() *dense.Complex {
+	switch {
+	case p.form == nil:
+		return p.d.Value
+	case p.d.Value == nil:
+		return p.yH
 	}
-	if p.y == nil || p.d == nil {
-		return p.z.Cols > 0
+	d := p.form.Reduce(p.ctx, p.d).Value
+	for i, scale := range p.scales {
+		d.RowRange(i, i+1).Scale(scale)
 	}
-	return dense.Mul(p.y.H(), p.d).Norm() > min(max(p.m.Uncertainty, 4*dense.Eps), 1e-6)*p.dNorm
-}
-
-// inputOf returns Dᴴy.
-func (p *point) inputOf(y []complex128) []complex128 {
-	if p.d == nil {
-		return slices.Clone(y)
-	}
-	return p.d.MulVecH(y)
+	return d
 }
 
 // reduced is the operator Dᴴ·(RᴴR)⁻¹·D.
 type reduced struct {
-	r *dense.Triangular[complex128]
-	d *dense.Complex // nil for the identity
+	ctx context.Context
+	r   *dense.Triangular[complex128]
+	d   *dense.Complex // nil for the identity
 }
 
 func (op reduced) size() int {
@@ -116,6 +103,10 @@ func (op reduced) size() int {
 }
 
 func (op reduced) Apply(x []complex128) {
+	if op.ctx.Err() != nil { // an invariant subspace ends the iteration
+		clear(x)
+		return
+	}
 	t := x
 	if op.d != nil {
 		t = op.d.MulVec(x)
@@ -125,45 +116,4 @@ func (op reduced) Apply(x []complex128) {
 	if op.d != nil {
 		copy(x, op.d.MulVecH(t))
 	}
-}
-
-// A Witness is the perturbation Δ = −U·Zᴴ, with Leftᴴ·(W + D·Δ·E) = 0.
-// Where blocks have weights, Z has entries for the perturbed blocks only, in order.
-type Witness = search.RankOne
-
-// Witness returns the least perturbation at z. It has no vectors if its value is +Inf.
-func (f *Family) Witness(z complex128) Witness {
-	p := f.work.Get()
-	defer f.work.Put(p)
-	p.moveTo(z, 0, 0)
-	if f.gauge != nil {
-		return p.gaugedWitness(true)
-	}
-	value, y := p.least()
-	if y == nil {
-		return Witness{Value: value}
-	}
-	w := Witness{Value: value, Left: y, U: p.inputOf(y), Z: p.output(p.v.MulVecH(y))}
-	dense.Scale(w.Z, 1/dense.Normalize(w.U))
-	return w
-}
-
-// output returns E·x for the x whose weighted part is a.
-func (p *point) output(a []complex128) []complex128 {
-	out := make([]complex128, p.outputs)
-	if p.dense {
-		for i, j := range p.weighted {
-			dense.Axpy(out, a[i], p.frame.span.Col(j))
-		}
-		return out
-	}
-	for k := range p.terms {
-		t := &p.terms[k]
-		for i, j := range p.weighted {
-			if t.Weight > 0 && t.Col <= j && j < t.end() {
-				out[t.row+j-t.Col] = dense.Times(t.Weight/p.frame.weights[j], p.factors[k].coef[0]) * a[i]
-			}
-		}
-	}
-	return out
 }

@@ -45,37 +45,34 @@ func Radius(s *search.Search, groups ...Group) search.Result {
 	s.Scout(charts...)
 	s.Cover(search.Everything, charts...)
 
-	at := s.PreferReal(s.FoundOr(charts[0]))
-	w := at.Chart.Objective.Witness(at.Z)
+	w, lambda := analytic.Finish(s, s.FoundOr(charts[0]))
 	w.Z = analytic.Spread(w.Z, widths, weights)
-	return s.Result(w, s.Mode(at))
+	return s.Result(w, lambda)
 }
 
 // families returns the family in z = λ/scale, and the one in z = scale/λ with the coefficients reversed.
 func families(groups []Group, scale float64) (near, far *analytic.Family) {
 	var (
-		blocks                  []analytic.Block
-		nearAnchors, farAnchors []complex128
-		col                     int
+		blocks                    []analytic.Block
+		nearIsolated, farIsolated []complex128
+		col                       int
 	)
-	degrees := make(map[int]int) // by first column
 	for _, g := range groups {
 		for i, c := range g.Coefs {
-			blocks = append(blocks, analytic.Block{Factor: analytic.Factor{Power: i}, Col: col, W: c, Weight: g.Weights[i], Gain: math.Pow(scale, float64(i))})
+			blocks = append(blocks, analytic.Block{Power: i, Col: col, W: c, Weight: g.Weights[i], Gain: math.Pow(scale, float64(i))})
 		}
-		degrees[col] = len(g.Coefs) - 1
 		// At z = 0 only one coefficient is left, and its weight may be zero.
 		if g.Weights[0] == 0 {
-			nearAnchors = []complex128{0}
+			nearIsolated = []complex128{0}
 		}
-		if g.Weights[degrees[col]] == 0 {
-			farAnchors = []complex128{0}
+		if g.Weights[len(g.Coefs)-1] == 0 {
+			farIsolated = []complex128{0}
 		}
 		col += g.Coefs[0].Cols
 	}
 	near = analytic.New(blocks, nil)
-	far = near.Refactor(func(b analytic.Block) analytic.Factor { return analytic.Factor{Power: degrees[b.Col] - b.Power} })
-	near.Anchors, far.Anchors = nearAnchors, farAnchors
+	far = near.Reversed()
+	near.Isolated, far.Isolated = nearIsolated, farIsolated
 	return near, far
 }
 

@@ -1,4 +1,4 @@
-package structured
+package chains
 
 import (
 	"cmp"
@@ -8,7 +8,7 @@ import (
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/search"
-	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
+	"github.com/ctrlradius/ctrlradius/internal/solver/chains/analytic"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 

@@ -1,5 +1,5 @@
-// Package structured searches for the least Δ for which a system, with or without delays, is uncontrollable under D·Δ·E.
-package structured
+// Package chains searches for the least Δ for which a system, with or without delays, is uncontrollable under D·Δ·E.
+package chains
 
 import (
 	"math"
@@ -8,7 +8,7 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
 	"github.com/ctrlradius/ctrlradius/internal/search"
-	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
+	"github.com/ctrlradius/ctrlradius/internal/solver/chains/analytic"
 	"github.com/ctrlradius/ctrlradius/internal/solver/statespace"
 	"github.com/ctrlradius/ctrlradius/norm"
 	"github.com/ctrlradius/ctrlradius/optimize"

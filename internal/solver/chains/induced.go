@@ -1,10 +1,10 @@
-package structured
+package chains
 
 import (
 	"math"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
+	"github.com/ctrlradius/ctrlradius/internal/solver/chains/analytic"
 	"github.com/ctrlradius/ctrlradius/norm"
 )
 

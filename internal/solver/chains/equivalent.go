@@ -1,4 +1,4 @@
-package structured
+package chains
 
 import (
 	"math"

@@ -1,10 +1,10 @@
-package structured
+package chains
 
 import (
 	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
+	"github.com/ctrlradius/ctrlradius/internal/solver/chains/analytic"
 )
 
 // perturbed is a system with any number of delays, none included, under the perturbation D·Δ·E.

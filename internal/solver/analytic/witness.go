@@ -1,0 +1,139 @@
+package analytic
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
+	"github.com/ctrlradius/ctrlradius/internal/search"
+)
+
+// A Witness is the perturbation Δ = −U·Zᴴ, with Leftᴴ·(W + D·Δ·E) = 0.
+// Without a Span, Z has entries for the perturbed blocks only, in order.
+type Witness = search.RankOne
+
+// A left is a checked unit vector y, which some perturbation makes a left null vector of W.
+type left struct {
+	y        []complex128
+	input, a []complex128 // Dᴴy and Vᴴy
+	value    float64      // the spectral norm of the least such perturbation
+}
+
+var none = left{value: math.Inf(1)}
+
+// leftVector returns Y·t if it passes the check. reach is Yᴴ·D, or nil for the identity.
+// The value is that of y itself, so the way in which t was found cannot make it too small.
+func (p *point) leftVector(t []complex128, reach *dense.Complex) left {
+	l := left{y: slices.Clone(t), input: t}
+	if reach != nil {
+		l.input = reach.MulVecH(t)
+	}
+	if p.form != nil {
+		for i, scale := range p.scales {
+			l.y[i] = dense.Times(scale, t[i])
+		}
+		l.y = p.form.Left(l.y)
+	}
+	dense.Scale(l.input, 1/dense.Normalize(l.y))
+	l.a = p.v.MulVecH(l.y)
+	if l.value = dense.Norm(l.a) / dense.Norm(l.input); !finite(l.value) || !p.annuls(l.y) || p.ctx.Err() != nil {
+		return none
+	}
+	return l
+}
+
+// annuls reports whether yᴴw vanishes for each fixed column w because its terms cancel, and not merely because
+// they are small. Then rounding each entry of w by a little more makes it exact, and no zero becomes a coupling.
+func (p *point) annuls(y []complex128) bool {
+	const growth = 16 // of the entries during elimination, over what it takes for rounding
+	if p.form == nil {
+		return true
+	}
+	terms := p.m.Size.MulVecH(echelon.Moduli(dense.Column(y)).Data)
+	for j, sum := range p.m.Value.MulVecH(y) {
+		if !(dense.Abs(sum) <= growth*echelon.Noise(p.rows)*terms[j]) {
+			return false
+		}
+	}
+	return true
+}
+
+// Witness returns the least perturbation at z. It has no vectors if its value is +Inf.
+func (f *Family) Witness(z complex128) Witness { return f.WitnessContext(context.Background(), z) }
+
+// WitnessContext is Witness, but gives up when ctx ends.
+func (f *Family) WitnessContext(ctx context.Context, z complex128) Witness {
+	p := f.borrow(ctx)
+	defer f.work.Put(p)
+	l := p.leastAt(z, 0)
+	if f.gauge != nil && l.y != nil {
+		return p.gaugedWitness(l, true)
+	}
+	return p.witnessOf(l)
+}
+
+// witnessOf returns the perturbation for l whose Z is shortest.
+func (p *point) witnessOf(l left) Witness {
+	if l.y == nil {
+		return Witness{Value: l.value}
+	}
+	w := Witness{Value: l.value, Left: l.y, U: slices.Clone(l.input), Z: p.output(l.a)}
+	if p.gauge != nil {
+		w.U, w.Z, w.Value = p.gauge.RankOne(l.input, w.Z)
+	} else {
+		dense.Scale(w.Z, 1/dense.Normalize(w.U))
+	}
+	return w
+}
+
+// output returns E·x for the x whose weighted part is a.
+func (p *point) output(a []complex128) []complex128 {
+	out := make([]complex128, p.outputs)
+	for k := range p.terms {
+		t := &p.terms[k]
+		for i, j := range p.weighted {
+			if t.Weight > 0 && t.Col <= j && j < t.end() {
+				out[t.row+j-t.Col] = dense.Times(t.Weight/p.weights[j], p.factors[k].coef[0]) * a[i]
+			}
+		}
+	}
+	if p.Span != nil {
+		return p.Span.MulVec(out)
+	}
+	return out
+}
+
+// A record keeps a good witness, for a call that has no time left to compute one.
+type record struct {
+	mu      sync.Mutex
+	z       complex128
+	value   float64
+	witness Witness
+}
+
+func (r *record) offer(z complex128, l left, witness func() Witness) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if l.y != nil && (r.witness.Left == nil || l.value < r.value) {
+		r.z, r.value, r.witness = z, l.value, witness()
+	}
+}
+
+// Finish returns the witness at a point of a chart that a family made, and the mode that it loses.
+// If the context ends first, they are the best that the family has met.
+func Finish(s *search.Search, at search.Point) (Witness, complex128) {
+	f := Of(at.Chart)
+	ctx := f.valueContext(s.Context())
+	at = s.PreferReal(at)
+	w := f.WitnessContext(ctx, at.Z)
+	if ctx.Err() != nil {
+		s.Fail(ctx.Err())
+		if w = (Witness{Value: math.Inf(1)}); f.best.witness.Left != nil {
+			w, at.Z = f.best.witness, f.best.z
+		}
+	}
+	return w, s.Mode(at)
+}

@@ -1,0 +1,115 @@
+package structured
+
+import (
+	"context"
+	"slices"
+
+	"github.com/ctrlradius/ctrlradius/internal/convex/induced"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/spectrum"
+	"github.com/ctrlradius/ctrlradius/internal/region"
+	"github.com/ctrlradius/ctrlradius/internal/search"
+	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
+)
+
+// A problem is a system made ready for the search. Its points are z = λ/gain.
+type problem struct {
+	given  System // exact arithmetic sees only this
+	scaled System // balanced, and with the weights of the norm
+	units  scaling
+	norm   induced.Norm
+	gain   float64
+	real   bool          // f is the same at z and at its conjugate
+	region region.Region // of points
+	size   float64       // the norm of the data, in the units of the family
+
+	modes []spectrum.Disc // of A
+	// lost is a mode in the region that is lost as the system stands, and controllable says that there is proved to be none.
+	lost         *lostMode
+	controllable bool
+
+	family *analytic.Family // in the spectral norm
+	reach  reach
+	zeros  zeros
+}
+
+// newProblem sets the scale of s. If a mode is lost already, it does no more than find that.
+func newProblem(s *search.Search, sys System, in induced.Norm) (p *problem, err error) {
+	ctx := s.Context()
+	p = &problem{given: sys, scaled: sys.weighted(in), norm: in, real: sys.isReal() && in.Phaseless()}
+	size := p.scaled.size()
+	balanced, err := balance(ctx, p.scaled)
+	if err != nil {
+		return nil, err
+	}
+	pair := balanced.apply(p.scaled)
+	if sys.E != nil { // without fixed columns the units matter little
+		p.units, p.scaled, size = balanced, pair, min(size, pair.size())
+	}
+	p.gain = pair.gain()
+	p.region = s.Region().Scaled(p.gain)
+	if p.modes, err = spectrum.Discs(ctx, echelon.From(pair.A.Clone().Scale(1/p.gain))); err != nil {
+		return nil, err
+	}
+	if err = p.findLost(ctx, pair); p.lost != nil {
+		balanced.restore(p.lost.left)
+		p.lost.mode = s.Region().Project(p.lost.mode)
+	}
+	if err != nil || p.lost != nil {
+		return p, err
+	}
+	unit, err := p.build(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if sys.E == nil && in.FromWeights != nil {
+		size /= slices.Max(in.FromWeights)
+	}
+	p.size = min(size/unit, p.family.Size)
+	s.SetScale(unit, p.size, sys.A.Rows)
+	return p, nil
+}
+
+// build makes the family, with its isolated points, and returns what a value of 1 is worth.
+func (p *problem) build(ctx context.Context) (unit float64, err error) {
+	if p.reach, err = findReach(ctx, p.given); err != nil {
+		return 0, err
+	}
+	w0 := dense.Beside(p.scaled.A, p.scaled.B)
+	w1 := dense.New[complex128](w0.Rows, w0.Cols).AddDiagonal(1)
+	wScale := dense.UnitScale(w0.Norm())
+	w0.Scale(wScale)
+	if p.scaled.E == nil {
+		p.family = analytic.New(diagonalBlocks(w0, w1, p.norm.FromWeights, p.gain*wScale), p.scaled.D)
+		p.family.Poles = p.points(p.modes)
+		return p.family.Unit / wScale, nil
+	}
+	eScale := dense.UnitScale(p.scaled.E.Norm())
+	e := p.scaled.E.Clone().Scale(eScale)
+	f, err := newFrame(ctx, e, w0, p.reach.outputs)
+	if err != nil {
+		return 0, err
+	}
+	weighted, fixed := f.blocks(ctx, w0, w1, e, p.gain*wScale)
+	if ctx.Err() != nil {
+		return 0, ctx.Err()
+	}
+	blocks := slices.DeleteFunc(slices.Concat(weighted[:], fixed[:]), func(b analytic.Block) bool { return b.W.Cols == 0 })
+	p.family = analytic.New(blocks, p.scaled.D)
+	p.family.Span, p.family.Poles = f.span, p.points(p.modes)
+	return p.family.Unit * eScale / wScale, p.findZeros(ctx, f, fixed)
+}
+
+// points returns the centres of the discs, less those that symmetry repeats.
+func (p *problem) points(discs []spectrum.Disc) (centers []complex128) {
+	for _, d := range discs {
+		if !p.mirrored(d) {
+			centers = append(centers, d.Center)
+		}
+	}
+	return centers
+}
+
+// mirrored reports whether a disc is the image of another in the upper half-plane.
+func (p *problem) mirrored(d spectrum.Disc) bool { return p.real && imag(d.Center) < -d.Error }

@@ -1,0 +1,51 @@
+package structured
+
+import (
+	"context"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/exact"
+)
+
+// A reach is what exact arithmetic says of the fixed columns M(λ), and of the y with yᴴM(λ) = 0.
+type reach struct {
+	outputs int // the rank of E
+	rank    int // the normal rank of M
+	// everywhere says that D reaches such a y at all λ but finitely many. If
+	// not, isolated is the dimension of those that it reaches, summed over all λ.
+	everywhere bool
+	isolated   int
+}
+
+// nowhere reports whether no Δ makes the system lose a mode that it has not lost already.
+func (r reach) nowhere() bool { return !r.everywhere && r.isolated == 0 }
+
+// findReach compares the ranks of M and [M D]. They are those of [W; E] and [W D; E 0], less the rank of E.
+func findReach(ctx context.Context, sys System) (r reach, err error) {
+	if r.outputs = sys.A.Cols + sys.B.Cols; sys.E != nil {
+		r.outputs, err = exact.Rank(ctx, sys.E)
+	}
+	if r.outputs == sys.A.Cols+sys.B.Cols || err != nil {
+		r.everywhere = sys.D == nil || sys.D.Norm() > 0
+		return r, err
+	}
+	constant, slope := sys.pencil(dense.New[complex128](sys.A.Rows, 0))
+	alone, err := exact.FindZeros(ctx, constant, slope)
+	driven := exact.Zeros{Rank: r.outputs + sys.A.Rows}
+	if sys.D != nil && err == nil {
+		constant, slope = sys.pencil(sys.D)
+		driven, err = exact.FindZeros(ctx, constant, slope)
+	}
+	r.rank, r.everywhere, r.isolated = alone.Rank-r.outputs, driven.Rank > alone.Rank, alone.Drops-driven.Drops
+	return r, err
+}
+
+// pencil returns the coefficients of [A + z·I, B, d; E, 0], whose zeros are −λ.
+func (sys System) pencil(d *dense.Complex) (constant, slope *dense.Complex) {
+	n, top := sys.A.Rows, dense.Beside(sys.A, sys.B, d)
+	constant, slope = dense.New[complex128](n+sys.E.Rows, top.Cols), dense.New[complex128](n+sys.E.Rows, top.Cols)
+	constant.RowRange(0, n).Copy(top)
+	constant.Slice(n, constant.Rows, 0, sys.E.Cols).Copy(sys.E)
+	slope.RowRange(0, n).AddDiagonal(1)
+	return constant, slope
+}

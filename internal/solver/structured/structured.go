@@ -1,0 +1,64 @@
+// Package structured finds the least Δ for which [A B] + D·Δ·E is uncontrollable.
+//
+// The combinations of columns that E leaves alone are fixed, and the left vector of a lost mode must be orthogonal
+// to them. Exact arithmetic says where D reaches such a vector: everywhere, at isolated points only, or
+// nowhere. Only that may skip a part of the plane. Every other rank is a guess that package analytic checks.
+package structured
+
+import (
+	"math"
+
+	"github.com/ctrlradius/ctrlradius/internal/convex/induced"
+	"github.com/ctrlradius/ctrlradius/internal/search"
+	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
+	"github.com/ctrlradius/ctrlradius/internal/solver/statespace"
+	"github.com/ctrlradius/ctrlradius/norm"
+)
+
+// Radius returns the radius of sys over the region of s, in a valid norm. It does not change sys.
+func Radius(s *search.Search, sys System, o norm.Operator) search.Result {
+	rows, cols := sys.shape()
+	in := induced.Split(o, rows, cols)
+	if sys.D == nil && sys.E == nil && in.Spectral() && in.FromWeights == nil && in.ToWeights == nil {
+		return statespace.Radius(s, sys.A.Clone(), sys.B.Clone())
+	}
+	p, err := newProblem(s, sys, in)
+	if s.Fail(err); err != nil {
+		return s.Result(search.RankOne{Value: math.Inf(1)}, 0)
+	}
+	if p.lost != nil {
+		return s.Result(search.RankOne{Left: p.lost.left, U: make([]complex128, rows), Z: make([]complex128, cols)}, p.lost.mode)
+	}
+	if in.Spectral() || in.ByColumns() {
+		p.locate(s, p.family.In(in), in.Distortion())
+	} else {
+		p.approximate(s)
+	}
+	if s.Found().Chart == nil {
+		return s.Result(search.RankOne{Value: math.Inf(1)}, 0)
+	}
+	w, lambda := analytic.Finish(s, s.Found())
+	in.Restore(w.U, w.Z)
+	p.units.restore(w.Left)
+	return s.Result(w, lambda)
+}
+
+// approximate handles a norm in which f cannot be computed. The spectral radius gives
+// the bound, and the isolated points and a descent from its minimiser give the value.
+func (p *problem) approximate(s *search.Search) {
+	var start search.Point
+	s.Aside(search.Side{}, func(side *search.Search) {
+		p.locate(side, p.family, 1)
+		start = side.Found()
+		s.Prove(side.Proved() / p.norm.Distortion())
+	})
+	if start.Chart == nil || math.IsInf(start.Value, 1) {
+		return
+	}
+	f := p.family.In(p.norm)
+	chart := p.chart(s, f, p.nearby(start.Z), start.Z)
+	s.Consider(search.Point{Chart: chart, Z: start.Z, Value: math.Inf(1)})
+	if p.tryIsolated(s, f); p.reach.everywhere || len(f.Isolated) == 0 {
+		s.Scout(chart)
+	}
+}

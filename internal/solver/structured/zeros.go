@@ -1,0 +1,137 @@
+package structured
+
+import (
+	"context"
+	"slices"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/exact"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/spectrum"
+	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
+	"github.com/ctrlradius/ctrlradius/optimize"
+)
+
+// The isolated points are the zeros of the fixed columns M(z), where they have less than their normal rank. A minor of
+// that order vanishes at each. So its eigenvalues hold them all, and no rank need be decided to find those.
+
+// zeros holds the eigenvalues of such a minor.
+type zeros struct {
+	enclosure
+	// complete says that exact arithmetic confirms the order of the minor and the number of its eigenvalues.
+	complete bool
+}
+
+// An enclosure is the discs of a spectrum.
+type enclosure struct {
+	discs []spectrum.Disc
+	// resolved says that they are as many as the distinct eigenvalues.
+	resolved bool
+}
+
+func (e enclosure) radius(d spectrum.Disc) float64 {
+	if e.resolved {
+		return d.Error
+	}
+	return d.Spread
+}
+
+// ordinary holds points at which no system should do anything special, at the rates that matter most.
+var ordinary = []complex128{0.318 + 0.577i, -0.0071 + 0.0173i, 3.1e-5 + 2.7e-4i, -4.67 + 2.51i}
+
+// findZeros sets zeros, and the isolated points of the family. fixed is the blocks of M.
+func (p *problem) findZeros(ctx context.Context, f frame, fixed [2]analytic.Block) error {
+	constant, slope := fixed[0].Entries(), fixed[1].Entries()
+	most := p.reach.rank + p.reach.outputs - len(f.pivots) // each rank of E that rounding hides is one more fixed column
+	rows, cols := largestMinor(ctx, constant, slope, most)
+	if p.family.NormalRank = len(rows); len(rows) == 0 {
+		p.zeros.complete = most == 0 && p.reach.outputs == len(f.pivots)
+		return ctx.Err()
+	}
+	counts, err := p.countZeros(ctx, f, rows, cols)
+	if err != nil {
+		return err
+	}
+	a, agreed := spectrum.Deflate(ctx, constant.Cols(cols).Rows(rows), slope.Cols(cols).Rows(rows), counts.Count)
+	discs, err := spectrum.Discs(ctx, a)
+	if err != nil { // without isolated points the bracket is still true
+		return ctx.Err()
+	}
+	p.zeros.complete = agreed && len(f.pivots) == p.reach.outputs && len(rows) == p.reach.rank && counts.Rank == len(rows)+len(f.pivots)
+	p.zeros.enclosure = enclosure{discs, p.zeros.complete && len(discs) == counts.Distinct}
+	for _, d := range discs {
+		if p.zeros.resolved {
+			d.Members = nil
+		}
+		if !p.mirrored(d) {
+			p.family.Isolated = append(p.family.Isolated, p.refine(ctx, p.family, d, p.zeros.radius(d))...)
+		}
+	}
+	return ctx.Err()
+}
+
+// largestMinor returns the rows and columns of a minor of constant + z·slope of the normal rank, which is at most the given one.
+// It is less for data that hold a structure up to rounding, which is then a source of witnesses.
+func largestMinor(ctx context.Context, constant, slope echelon.Matrix, most int) (rows, cols []int) {
+	for _, z := range ordinary {
+		m := constant.Clone()
+		m.Value.AddScaled(z, slope.Value)
+		m.Size.AddScaled(dense.Abs(z), slope.Size)
+		if form := echelon.Factor(ctx, m, nil, most); form.Rank > len(rows) {
+			rows, cols = form.Rows[:form.Rank], form.Cols[:form.Rank]
+		}
+		if len(rows) == most {
+			break
+		}
+	}
+	return rows, cols
+}
+
+// countZeros counts the eigenvalues of a minor of M exactly. It is the Schur complement of the pivots of E in a minor of [W; E].
+func (p *problem) countZeros(ctx context.Context, f frame, rows, cols []int) (exact.Zeros, error) {
+	n := p.given.A.Rows
+	rows = slices.Concat(rows, dense.Indices(n + p.given.E.Rows)[n:])
+	picked := slices.Clone(f.pivots)
+	for _, j := range cols {
+		picked = append(picked, f.others[j])
+	}
+	constant, slope := p.given.pencil(dense.New[complex128](n, 0))
+	return exact.FindZeros(ctx, constant.PickCols(picked).PickRows(rows), slope.PickCols(picked).PickRows(rows))
+}
+
+// refine returns the isolated point of f at the centre of a disc, or failing that those at its members.
+// One that only rounding keeps out of the region moves into it.
+func (p *problem) refine(ctx context.Context, f *analytic.Family, d spectrum.Disc, radius float64) (points []complex128) {
+	for k, start := range slices.Concat([]complex128{d.Center}, d.Members) {
+		z, ok := f.Refine(ctx, start, radius)
+		if !ok {
+			continue
+		}
+		if inside := p.region.Project(z); inside != z && dense.Abs(inside-z) <= d.Error {
+			if _, ok := f.Refine(ctx, inside, 0); ok {
+				z = inside
+			}
+		}
+		if points = append(points, z); k == 0 {
+			break
+		}
+	}
+	return points
+}
+
+// A cell is a rectangle, with a hull that holds its points in the region.
+type cell struct {
+	optimize.Rect
+	hull []complex128
+}
+
+// cells returns a square about each disc that meets the region, less those that symmetry repeats.
+func (p *problem) cells(e enclosure) (cells []cell) {
+	for _, d := range e.discs {
+		r := complex(e.radius(d), e.radius(d))
+		if hull := p.region.Clip(d.Center-r, d.Center+r); len(hull) > 0 && !(p.real && imag(d.Center+r) < 0) {
+			cells = append(cells, cell{optimize.Rect{Min: d.Center - r, Max: d.Center + r}, hull})
+		}
+	}
+	return cells
+}
