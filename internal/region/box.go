@@ -44,13 +44,13 @@ func (r Region) Clamp(z complex128) complex128 {
 func (r Region) Clip(lo, hi complex128) []complex128 {
 	hull := []complex128{lo, complex(real(hi), imag(lo)), hi, complex(real(lo), imag(hi))}
 	for _, e := range r.edges {
-		hull = cut(hull, e.above(lo, hi))
+		hull = Cut(hull, e.above(lo, hi))
 	}
 	return hull
 }
 
-// cut returns the part of a convex polygon on which an affine function is not negative.
-func cut(polygon []complex128, affine func(complex128) float64) (kept []complex128) {
+// Cut returns the part of a convex polygon on which an affine function is not negative.
+func Cut(polygon []complex128, affine func(complex128) float64) (kept []complex128) {
 	for i, from := range polygon {
 		to := polygon[(i+1)%len(polygon)]
 		f, g := affine(from), affine(to)

@@ -38,6 +38,17 @@ func (b *budget) LimitDefault(further int) {
 	}
 }
 
+// Within gives work only so many further evaluations, if the user has not set the budget, and reports
+// whether they were enough. Running out of them stops nothing else.
+func (b *budget) Within(further int, work func()) (enough bool) {
+	limit := b.limit
+	b.LimitDefault(further)
+	work()
+	ranOut := b.halted && b.err == nil && b.limit < limit
+	b.limit, b.halted = limit, b.halted && !ranOut
+	return !ranOut
+}
+
 // CutShort notes that a part of the work used up its share, so that an open bracket is Stopped and not Bounded.
 func (b *budget) CutShort() { b.cutShort = true }
 

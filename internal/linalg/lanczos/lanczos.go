@@ -28,6 +28,9 @@ type Operator interface{ Apply(x []complex128) }
 
 // Solver is a workspace. The zero value is ready for use, and it allocates only when it grows.
 type Solver struct {
+	// Done, once closed, ends a run as if the operator were out of range.
+	Done <-chan struct{}
+
 	n      int
 	start  []complex128
 	basis  []complex128 // the Lanczos vectors, one after another
@@ -53,7 +56,7 @@ func (s *Solver) Enclose(op Operator, n int, level float64) (lo, hi float64) {
 	limit := float64(n) / Risk
 	for k := 1; ; k++ {
 		alpha, beta := s.step(op, k)
-		if !(alpha+beta < 1e70 && s.ritz+alpha > 1e-100) {
+		if s.interrupted() || !(alpha+beta < 1e70 && s.ritz+alpha > 1e-100) {
 			return 0, 0
 		}
 		s.ritz = s.t.extend(alpha, beta, s.ritz)
@@ -69,6 +72,15 @@ func (s *Solver) Enclose(op Operator, n int, level float64) (lo, hi float64) {
 			return hi / math.Sqrt(1+w), hi
 		}
 		dense.Scale(s.basis[k*n:], 1/beta)
+	}
+}
+
+func (s *Solver) interrupted() bool {
+	select {
+	case <-s.Done:
+		return true
+	default:
+		return false
 	}
 }
 

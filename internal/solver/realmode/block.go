@@ -3,7 +3,7 @@ package realmode
 import (
 	"math"
 
-	"gonum.org/v1/gonum/mat"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // A block is the matrix Λ = [alpha −s; t alpha].
@@ -38,18 +38,24 @@ func (l block) norm() float64 {
 	return math.Hypot(l.alpha, (l.t+l.s)/2) + math.Abs(l.t-l.s)/2
 }
 
-// fill sets dst to w ⊗ I less I ⊗ Λ in its last columns: to P(Λ) if w is [B A].
-func fill(dst, w *mat.Dense, l block) {
-	n, cols := w.Dims()
-	dst.Reset()
-	dst.ReuseAs(2*n, 2*cols)
-	for i := range n {
-		upper, lower := dst.RawRowView(2*i), dst.RawRowView(2*i+1)
-		for j, v := range w.RawRowView(i) {
-			upper[2*j], lower[2*j+1] = v, v
-		}
-		j := 2 * (cols - n + i)
-		upper[j], upper[j+1] = upper[j]-l.alpha, l.s
-		lower[j], lower[j+1] = -l.t, lower[j+1]-l.alpha
+// subtractFrom takes I ⊗ Λ off the last columns of p.
+func (l block) subtractFrom(p *dense.Real) {
+	for i := 0; i < p.Rows; i += 2 {
+		j := p.Cols - p.Rows + i
+		left, right := p.Col(j)[i:], p.Col(j + 1)[i:]
+		left[0], right[0] = left[0]-l.alpha, right[0]+l.s
+		left[1], right[1] = left[1]-l.t, right[1]-l.alpha
 	}
+}
+
+// A derivative holds those of a singular value by the entries of Λ.
+type derivative [2][2]float64
+
+// along returns the derivative as Λ moves in the direction l.
+func (d derivative) along(l block) float64 {
+	return l.alpha*(d[0][0]+d[1][1]) - l.s*d[0][1] + l.t*d[1][0]
+}
+
+func (d derivative) minus(e derivative) derivative {
+	return derivative{{d[0][0] - e[0][0], d[0][1] - e[0][1]}, {d[1][0] - e[1][0], d[1][1] - e[1][1]}}
 }

@@ -1,6 +1,5 @@
-// Package realmode computes f(λ), the least spectral norm of a real [ΔA ΔB]
-// that makes λ an uncontrollable mode of (A, B), with lower bounds on f over
-// rectangles and the perturbation itself.
+// Package realmode searches for the least f(λ), the spectral norm of the least
+// real [ΔA ΔB] that makes λ an uncontrollable mode of (A, B).
 //
 // On the real axis f is σmin[A − λI, B], as for complex perturbations. Off it,
 // the pair α ± iβ is lost together. That leaves a left null space of dimension
@@ -11,5 +10,7 @@
 // whenever s·t = β². So σ₂ₙ₋₁, the second smallest singular value of each such
 // P(Λ), is at most f(α + iβ). Its supremum over t is f (Hu and Davison, whose γ is β/t).
 //
-// Bounds allow for the rounding that Λ brings. That of the data is left to the caller.
+// One more column raises σmin to at most σ₂ₙ₋₁, by interlacing, and to just that
+// if it is a long multiple of the left vector of σ₂ₙ. So values and bounds are
+// both least singular values of P(Λ) with a border, and no rank is ever decided.
 package realmode

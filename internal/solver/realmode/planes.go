@@ -1,99 +1,93 @@
 package realmode
 
 import (
+	"context"
 	"math"
 	"math/cmplx"
 
-	"gonum.org/v1/gonum/cmplxs"
-	"gonum.org/v1/gonum/mat"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
-// rowsOf returns the two vectors of states that a left vector of P(Λ)
-// interleaves, as rows in the caller's basis.
-func (p *Plant) rowsOf(x []float64) *mat.Dense {
-	var rows mat.Dense
-	rows.Mul(mat.NewDense(p.n, 2, x).T(), p.basis)
-	return &rows
+// neighbours is how many singular vectors are combined: σ₂ₙ₋₁ is fourfold where two modes tie, and one more lies on each side.
+const neighbours = 6
+
+// offerPairs offers witnesses, the best of which has a norm of at most f(λ), to rounding, for imag(λ) > 0.
+func (p *plant) offerPairs(ctx context.Context, w *witnesses, lambda complex128) {
+	f := p.factor(ctx)
+	defer p.factors.Put(f)
+
+	if p.floorVector != nil { // the limit of the left vector as t grows
+		u := dense.Convert[complex128](dense.Column(p.floorVector)).Data
+		limit := dense.Convert[complex128](dense.Column(w.a.MulVecH(p.floorVector))).Scale(-1).Data
+		dense.Axpy(limit, lambda, u)
+		w.offerPlane(limit, lambda)
+	}
+	top := f.maximize(lambda, math.Inf(1), func(sigma float64) float64 { return eps * fully(sigma) })
+	try := func(skew float64) {
+		l := newBlock(lambda, skew)
+		if lowest := f.lowestVectors(l, neighbours); ctx.Err() == nil {
+			for _, v := range p.candidates(w, l, top.sigma, lowest) {
+				w.offerPlane(v, lambda)
+			}
+		}
+	}
+	// Where the skew far exceeds the data, f hardly depends on it, and the plane
+	// loses as many digits. A smaller skew may then do better.
+	try(top.skew)
+	for skew := top.skew; skew > 1; skew /= 8 {
+		try(skew / 8)
+	}
+	// For a fast mode σ can be level over decades of the skew, and only some of them give the plane.
+	attained := max(top.sigma, p.pairFloor) + p.noise()
+	for skew := max(imag(lambda), eps); skew < p.size && w.best.norm > attained; skew *= 4 {
+		try(skew)
+	}
 }
 
-// planes returns 2×n matrices whose rows span candidates for the best plane,
-// given σ₂ₙ₋₁P(Λ) and the left vectors of the lowest singular values.
+// candidates returns left vectors for the lost mode, given σ₂ₙ₋₁P(Λ) and the left vectors of the lowest singular values.
 //
 // The vector of σ₂ₙ₋₁ is best if that is simple and Λ is exactly optimal. Its
 // balanced combinations with its neighbours serve where σ₂ₙ₋₁ is multiple, and
 // otherwise remove the first-order effect of an error in Λ.
-func (p *Plant) planes(l block, sigma float64, lowest [][]float64) []*mat.Dense {
-	z := p.rowsOf(lowest[1])
-	planes := []*mat.Dense{z}
+func (p *plant) candidates(w *witnesses, l block, sigma float64, lowest [][]float64) [][]complex128 {
+	own := p.newTrial(w, l, lowest[1])
+	vectors := [][]complex128{own.y}
 	for j, x := range lowest {
 		if j != 1 {
-			planes = append(planes, p.balanced(l, sigma, z, p.rowsOf(x))...)
+			vectors = append(vectors, balanced(sigma, own, p.newTrial(w, l, x))...)
 		}
 	}
-	if p.floorVector != nil {
-		// The limit of the plane as t grows.
-		limit := mat.NewDense(2, p.n, nil)
-		limit.SetRow(0, p.floorVector)
-		mat.NewVecDense(p.n, limit.RawRowView(1)).MulVec(p.a.T(), limit.RowView(0))
-		planes = append(planes, limit)
-	}
-	return planes
+	return vectors
 }
 
-// balanced returns the planes of the complex combinations y of z and other
-// with rᵀr = σ²·yᵀy, where r = [A − λI, B]ᴴy. That is the condition for a real
-// perturbation with both singular values equal to σ to take y to r.
-func (p *Plant) balanced(l block, sigma float64, z, other *mat.Dense) []*mat.Dense {
-	gamma := math.Sqrt(l.s / l.t)
-	y1, r1 := p.modeVectors(l, gamma, z)
-	y2, r2 := p.modeVectors(l, gamma, other)
-	square := complex(sigma*sigma, 0)
-	a := bilinear(r2, r2) - square*bilinear(y2, y2)
-	b := bilinear(r1, r2) - square*bilinear(y1, y2)
-	c := bilinear(r1, r1) - square*bilinear(y1, y1)
+// A trial is a left vector y with its residual r = [A − λI, B]ᴴy.
+type trial struct{ y, r []complex128 }
+
+// newTrial returns y = γ·z₀ + i·z₁ for the halves of x. The weights make y
+// a left eigenvector for λ whenever x is a left null vector of P(Λ).
+func (p *plant) newTrial(w *witnesses, l block, x []float64) trial {
+	gamma, z := math.Sqrt(l.s/l.t), halves(x)
+	_ = p.basis.Apply(context.Background(), dense.Plain, z)
+	y, r := join(z, gamma), join(dense.MulH(w.a, z), gamma)
+	dense.Axpy(r, complex(-l.alpha, gamma*l.t), y)
+	return trial{y, append(r, join(dense.MulH(w.b, z), gamma)...)}
+}
+
+// balanced returns the complex combinations y of two trials with rᵀr = σ²·yᵀy. That is
+// the condition for a real perturbation with both singular values equal to σ to take y to r.
+func balanced(sigma float64, own, other trial) (vectors [][]complex128) {
+	form := func(u, v trial) complex128 { return bilinear(u.r, v.r) - dense.Times(sigma*sigma, bilinear(u.y, v.y)) }
+	a, b, c := form(other, other), form(own, other), form(own, own)
 	root := cmplx.Sqrt(b*b - a*c)
 	if real(cmplx.Conj(b)*root) < 0 {
 		root = -root
 	}
-	var planes []*mat.Dense
 	for _, weight := range []complex128{-c / (b + root), -(b + root) / a} {
-		if !(cmplx.Abs(weight) < 1/eps) {
-			continue
+		if cmplx.Abs(weight) < 1/eps {
+			y := append([]complex128(nil), own.y...)
+			dense.Axpy(y, weight, other.y)
+			vectors = append(vectors, y)
 		}
-		plane := mat.NewDense(2, p.n, nil)
-		for i := range y1 {
-			y := y1[i] + weight*y2[i]
-			plane.Set(0, i, real(y))
-			plane.Set(1, i, imag(y))
-		}
-		planes = append(planes, plane)
 	}
-	return planes
-}
-
-// modeVectors returns y = γ·z₀ + i·z₁ for the rows of z, and [A − λI, B]ᴴy. The
-// weights make y a left eigenvector for λ whenever zA = Λᵀz.
-func (p *Plant) modeVectors(l block, gamma float64, z *mat.Dense) (y, r []complex128) {
-	var za, zb, image mat.Dense
-	za.Mul(z, p.a)
-	zb.Mul(z, p.b)
-	image.Augment(&za, &zb)
-	combine := func(rows *mat.Dense) []complex128 {
-		v := make([]complex128, rows.RawMatrix().Cols)
-		for i := range v {
-			v[i] = complex(gamma*rows.At(0, i), rows.At(1, i))
-		}
-		return v
-	}
-	y, r = combine(z), combine(&image)
-	cmplxs.AddScaled(r[:p.n], complex(-l.alpha, gamma*l.t), y)
-	return y, r
-}
-
-// bilinear returns xᵀy, without conjugation.
-func bilinear(x, y []complex128) (sum complex128) {
-	for i := range x {
-		sum += x[i] * y[i]
-	}
-	return sum
+	return vectors
 }

@@ -2,52 +2,107 @@ package realmode
 
 import (
 	"cmp"
+	"context"
+	"math/cmplx"
 	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/internal/solver/statespace"
+	"github.com/ctrlradius/ctrlradius/optimize"
 )
+
+// quickWitness is the m·n² up to which a witness takes so little time that it is built even after the context has ended.
+const quickWitness = 100_000
 
 // Radius returns the radius of the real system (a, b) under real perturbations. It overwrites a and b.
 func Radius(s *search.Search, a, b *dense.Complex) search.RealResult {
-	w := cheapest(s, statespace.New(s, a, b, 0))
-	w.Delta.Apply(func(_, _ int, v float64) float64 { return s.Unit()*v + 0 }, w.Delta) // adding 0 turns −0 into 0
-	return search.RealResult{Bracket: s.Bracket(w.Norm), Lambda: dense.Times(s.Unit(), w.Lambda), Left: search.LargestPositive(w.Left), Delta: w.Delta}
+	relaxed := statespace.New(s, a, b, 0)
+	w := &witnesses{a: dense.Convert[float64](a), b: dense.Convert[float64](b), allowed: s.Region().Scaled(s.Unit())}
+	// Every region holds the real mode whose modulus is least in it, and any vector gives a witness.
+	nearest := cmplx.Abs(w.allowed.Project(0))
+	first := make([]float64, a.Rows)
+	first[0] = 1
+	w.offerLine(first, real(w.allowed.Project(complex(nearest, 0))))
+	if !s.Over() {
+		p, err := newPlant(s.Context(), w.a, w.b)
+		if s.Fail(err); err == nil {
+			p.search(s, relaxed, w)
+		}
+	}
+	return w.best.result(s)
 }
 
-// cheapest searches for the cheapest real mode or complex pair to lose.
-func cheapest(s *search.Search, p *statespace.Plant) Witness {
-	a, b := p.A.Real(), p.B.Real()
-	pairs, err := New(s.Context(), a, b)
-	if s.Fail(err); s.Err() != nil { // any vector gives a witness
-		y := make([]complex128, p.A.Rows)
-		y[0] = 1
-		return Line(a, b, y)
+// search finds the cheapest real mode or complex pair to lose, and offers its witnesses.
+func (p *plant) search(s *search.Search, relaxed *statespace.Plant, w *witnesses) {
+	chart := p.chart(s.Context(), relaxed.Chart())
+	chart.Problem.Starts = starts(s, relaxed)
+	// If the complex radius has a minimiser on the real axis, so has this one.
+	if len(w.allowed.Edges()) > 0 && imag(chart.Problem.Region.Max) > 0 {
+		// The lost mode is an eigenvalue of A + ΔA, and so within ‖ΔA‖ of the numerical range.
+		lo, hi := pencil.Range(relaxed.A)
+		margin := complex(w.best.norm, w.best.norm)
+		chart.Problem.Region = search.UpperHalf(optimize.Rect{Min: lo - margin, Max: hi + margin}, true)
 	}
-	chart := &search.Chart{Scale: s.Unit(), Real: true, Problem: pairs.Problem(s.Context(), p.Chart().Problem, !s.DefaultBudget())}
-	chart.Problem.Starts = starts(s, p)
-	var z complex128
-	s.Part(search.Everything, func(part *search.Search) {
-		part.Cover(search.Everything, chart)
-		z = part.FoundOr(chart).Z
-	})
 
-	onAxis := complex(real(z), 0)
-	if z != onAxis {
-		chart.Problem.Starts = []complex128{onAxis}
-		if found := s.Scout(chart); found.Value < search.Everything {
-			onAxis = found.Z
+	ctx, witnessed := s.Context(), cmplx.NaN()
+	if p.m*p.n*p.n <= quickWitness {
+		ctx = context.WithoutCancel(ctx)
+	}
+	witness := func() {
+		if z := upper(s.FoundOr(chart).Z); z != witnessed && ctx.Err() == nil {
+			p.offerAt(ctx, w, relaxed.Pencil, z)
+			witnessed = z
 		}
 	}
-	_, y := p.Pencil.Left(onAxis)
-	best := Line(a, b, y)
-	if imag(z) > 0 {
-		if pair := pairs.Pair(z); pair.Norm < best.Norm*(1-64*dense.Eps) {
-			best = pair
+	s.Scout(chart)
+	if ctx.Done() != nil { // there may be no time later
+		witness()
+	}
+	p.cover(s, chart)
+	witness()
+}
+
+// cover proves what it can. Where f is almost level over a wide area, the full proof
+// outlasts the default budget and has little to show for it, and wider brackets are tried instead.
+func (p *plant) cover(s *search.Search, chart *search.Chart) {
+	budget := 4000 + 2000*p.n // most plants need a fifth of it
+	pass := func() {
+		chart.Problem.Starts = []complex128{s.FoundOr(chart).Z}
+		s.Cover(search.Everything, chart)
+	}
+	if s.Within(budget, func() { s.Cover(search.Everything, chart) }) {
+		return
+	}
+	for _, relTol := range []float64{0.5, 0.1, 0.01} {
+		if !s.Within(budget/5, func() { s.Roughly(relTol, pass) }) {
+			return
 		}
 	}
-	return best
+}
+
+// offerAt offers the witnesses for the mode z, and before them the one for its real part.
+func (p *plant) offerAt(ctx context.Context, w *witnesses, complexForm *pencil.Pencil, z complex128) {
+	_, y := complexForm.Left(complex(real(z), 0))
+	w.offerLine(axes(y).Col(0), real(z))
+	if imag(z) > 0 && p.n > 1 {
+		p.offerPairs(ctx, w, z)
+	}
+}
+
+// result ends the search with w.
+func (w witness) result(s *search.Search) search.RealResult {
+	left := dense.Convert[complex128](w.y).MulVec(w.left)
+	dense.Normalize(left)
+	delta := dense.New[float64](w.g.Rows, w.y.Rows).AddProduct(-1, w.g, dense.Plain, w.y, dense.Adjoint)
+	for i, v := range delta.Data {
+		delta.Data[i] = s.Unit()*v + 0 // adding 0 turns −0 into 0
+	}
+	return search.RealResult{
+		Bracket: s.Bracket(w.norm), Lambda: s.Region().Project(dense.Times(s.Unit(), w.lambda)),
+		Left: search.LargestPositive(left), Delta: dense.GonumTranspose(delta),
+	}
 }
 
 // starts returns the modes of A that are cheapest to lose, and their real
@@ -56,7 +111,7 @@ func starts(s *search.Search, p *statespace.Plant) []complex128 {
 	const enough = 4 // for branch and bound, which needs only a good first value
 	margin := make(map[complex128]float64)
 	var modes, starts []complex128
-	values, _ := statespace.Eigenvalues(s.Context(), p.A)
+	values, _ := dense.EigenvaluesContext(s.Context(), p.A)
 	for _, lambda := range values {
 		if imag(lambda) >= 0 && s.Context().Err() == nil {
 			_, margin[lambda] = p.Pencil.Enclose(lambda, 0)

@@ -1,19 +1,48 @@
 package realmode
 
 import (
+	"context"
+	"fmt"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"os"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/region"
+	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
-func (p *Plant) value(lambda complex128) float64 {
-	f, _ := p.gradient(lambda)
+func TestMain(m *testing.M) {
+	search.Refuted = func(bound, value float64) { panic(fmt.Sprintf("the bound %v exceeds the witness %v", bound, value)) }
+	os.Exit(m.Run())
+}
+
+// A subject is a plant with its data.
+type subject struct {
+	*plant
+	a, b *mat.Dense
+}
+
+func newSubject(t testing.TB, a, b *mat.Dense) subject {
+	p, err := newPlant(t.Context(), dense.FromGonum(a), dense.FromGonum(b))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return subject{p, a, b}
+}
+
+func (p subject) value(lambda complex128) float64 {
+	f, _ := p.gradient(context.Background(), lambda)
 	return f
+}
+
+func (p subject) lower(r optimize.Rect, level float64) float64 {
+	return p.bound(context.Background(), cell{Rect: r}, level, true).lower
 }
 
 func random(rng *rand.Rand, r, c int) *mat.Dense {
@@ -47,7 +76,7 @@ var families = []struct {
 }
 
 // forPlants calls check on seeded plants of every family, scaled to norm 1.
-func forPlants(t *testing.T, count int, check func(t *testing.T, p *Plant, rng *rand.Rand)) {
+func forPlants(t *testing.T, count int, check func(t *testing.T, p subject, rng *rand.Rand)) {
 	for k, family := range families {
 		t.Run(family.name, func(t *testing.T) {
 			rng := rand.New(rand.NewPCG(1, uint64(k)))
@@ -58,10 +87,7 @@ func forPlants(t *testing.T, count int, check func(t *testing.T, p *Plant, rng *
 				scale := 1 / math.Hypot(mat.Norm(a, 2), mat.Norm(b, 2))
 				a.Scale(scale, a)
 				b.Scale(scale, b)
-				p, err := New(t.Context(), a, b)
-				if err != nil {
-					t.Fatal(err)
-				}
+				p := newSubject(t, a, b)
 				check(t, p, rng)
 			}
 		})
@@ -69,7 +95,7 @@ func forPlants(t *testing.T, count int, check func(t *testing.T, p *Plant, rng *
 }
 
 // nearMode returns a point of the upper half plane near an eigenvalue of A.
-func nearMode(p *Plant, rng *rand.Rand) complex128 {
+func nearMode(p subject, rng *rand.Rand) complex128 {
 	var eigen mat.Eigen
 	eigen.Factorize(p.a, mat.EigenNone)
 	z := eigen.Values(nil)[rng.IntN(p.n)] + cmplx.Rect(math.Pow(10, -4*rng.Float64()), 7*rng.Float64())
@@ -78,7 +104,7 @@ func nearMode(p *Plant, rng *rand.Rand) complex128 {
 
 // denseValue evaluates Hu and Davison's formula as they state it, by dense SVDs
 // and a golden-section search over γ ≥ Im λ/maxT. Its rounding error is about ε·maxT.
-func denseValue(p *Plant, lambda complex128, maxT float64) float64 {
+func denseValue(p subject, lambda complex128, maxT float64) float64 {
 	n, m := p.b.Dims()
 	var re, all mat.Dense
 	re.Augment(p.a, p.b)
@@ -117,7 +143,7 @@ func denseValue(p *Plant, lambda complex128, maxT float64) float64 {
 }
 
 func TestValueMatchesDenseFormula(t *testing.T) {
-	forPlants(t, 25, func(t *testing.T, p *Plant, rng *rand.Rand) {
+	forPlants(t, 25, func(t *testing.T, p subject, rng *rand.Rand) {
 		lambda := nearMode(p, rng)
 		if got, want := p.value(lambda), denseValue(p, lambda, 1e5); math.Abs(got-want) > 1e-6*want+1e-14 {
 			t.Errorf("n = %d: f(%v) = %v, want %v", p.n, lambda, got, want)
@@ -128,18 +154,18 @@ func TestValueMatchesDenseFormula(t *testing.T) {
 func TestGradientMatchesDifferences(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 0))
 	for range 40 {
-		p, _ := New(t.Context(), random(rng, 5, 5), random(rng, 5, 2))
+		p := newSubject(t, random(rng, 5, 5), random(rng, 5, 2))
 		z := complex(rng.NormFloat64(), 0.1+rng.Float64())
 		const h = 1e-6
 		want := complex((p.value(z+h)-p.value(z-h))/(2*h), (p.value(z+h*1i)-p.value(z-h*1i))/(2*h))
-		if _, got := p.gradient(z); cmplx.Abs(got-want) > 1e-6 {
+		if _, got := p.gradient(t.Context(), z); cmplx.Abs(got-want) > 1e-6 {
 			t.Errorf("gradient at %v = %v, want %v", z, got, want)
 		}
 	}
 }
 
 func TestBoundIsBelowValue(t *testing.T) {
-	forPlants(t, 100, func(t *testing.T, p *Plant, rng *rand.Rand) {
+	forPlants(t, 100, func(t *testing.T, p subject, rng *rand.Rand) {
 		centre, width := nearMode(p, rng), math.Pow(10, -5*rng.Float64())
 		half := complex(width*rng.Float64(), width*rng.Float64())
 		lo, hi := centre-half, centre+half
@@ -150,7 +176,7 @@ func TestBoundIsBelowValue(t *testing.T) {
 			least = min(least, p.value(lo+complex(x*real(hi-lo), y*imag(hi-lo))))
 		}
 		for _, level := range []float64{least / 2, least * 0.999, least * 1.01} {
-			if bound := p.bound(t.Context(), optimize.Rect{Min: lo, Max: hi}, level, true).lower; !(bound <= least+1e-14) {
+			if bound := p.lower(optimize.Rect{Min: lo, Max: hi}, level); !(bound <= least+1e-14) {
 				t.Errorf("n = %d: bound %v on [%v, %v] exceeds f = %v", p.n, bound, lo, hi, least)
 			}
 		}
@@ -159,7 +185,7 @@ func TestBoundIsBelowValue(t *testing.T) {
 
 // fastModes returns a plant of norm near 1 with modes [0 1; −ω² −2ζω], and the
 // eigenvalue of the fastest, whose ω is given. A 1 in the data has become 1/ω².
-func fastModes(t *testing.T, rng *rand.Rand, omega float64) (*Plant, complex128) {
+func fastModes(t *testing.T, rng *rand.Rand, omega float64) (subject, complex128) {
 	n, m, zeta := 4+2*rng.IntN(2), 1+rng.IntN(2), 0.05*float64(rng.IntN(3))
 	a, b := mat.NewDense(n, n, nil), mat.NewDense(n, m, nil)
 	for i, w := 0, omega; i < n; i, w = i+2, w*rng.Float64() {
@@ -170,10 +196,7 @@ func fastModes(t *testing.T, rng *rand.Rand, omega float64) (*Plant, complex128)
 	}
 	a.Scale(1/(omega*omega), a)
 	b.Scale(1/(omega*omega), b)
-	p, err := New(t.Context(), a, b)
-	if err != nil {
-		t.Fatal(err)
-	}
+	p := newSubject(t, a, b)
 	return p, complex(-zeta/omega, math.Sqrt(1-zeta*zeta)/omega)
 }
 
@@ -194,7 +217,7 @@ func TestBoundOnThinCellsIsBelowDenseFormula(t *testing.T) {
 		}
 		best := 0.0
 		for _, level := range []float64{least / 2, least * 0.9, least * 0.999, least * 1.01, least * 2} {
-			best = max(best, p.bound(t.Context(), r, level, true).lower)
+			best = max(best, p.lower(r, level))
 		}
 		if !(best <= least+4*float64(p.n)*eps) {
 			t.Errorf("ω = %g, n = %d: bound %v on %v exceeds f = %v", omega, p.n, best, r, least)
@@ -219,21 +242,33 @@ func TestValueOfFastModeMatchesDenseFormula(t *testing.T) {
 	}
 }
 
-func TestEffortAsksLessUntilNothingIsLeft(t *testing.T) {
-	limited, unlimited := effort{patience: 80}, effort{}
-	for failures, previous := 0, 1.0; failures <= 180; failures++ {
-		for _, e := range []*effort{&limited, &unlimited} {
-			e.failures.Store(int64(failures))
-			e.review()
+func TestBoundOnAHullIsBelowValue(t *testing.T) {
+	sharper := 0
+	forPlants(t, 40, func(t *testing.T, p subject, rng *rand.Rand) {
+		centre := nearMode(p, rng)
+		half := complex(imag(centre)*math.Pow(10, -3*rng.Float64()), 0) * (1 + 1i)
+		r := optimize.Rect{Min: centre - half, Max: centre + half}
+		corners, normal := r.Corners(), cmplx.Rect(1, 7*rng.Float64())
+		hull := region.Cut(corners[:], func(z complex128) float64 { return real((z - centre) * normal) })
+		least := math.Inf(1)
+		for i, from := range hull {
+			for _, share := range []float64{0, 0.25, 0.5, 0.75} {
+				z := from + complex(share, 0)*(hull[(i+1)%len(hull)]-from)
+				least = min(least, p.value(complex(real(z), max(imag(z), 1e-6*imag(centre)))))
+			}
 		}
-		share := limited.share()
-		if share > previous || (share == 1) != (failures < 80) {
-			t.Fatalf("after %d failures the share goes from %v to %v", failures, previous, share)
+		for _, level := range []float64{least * 0.999, least * 1.01} {
+			bound := p.bound(t.Context(), cell{r, hull}, level, false).lower
+			if !(bound <= least+1e-14) {
+				t.Errorf("n = %d: bound %v on %v exceeds f = %v", p.n, bound, hull, least)
+			}
+			if bound > p.lower(r, level) {
+				sharper++
+			}
 		}
-		previous = share
-	}
-	if limited.share() != 0 || unlimited.share() != 1 {
-		t.Errorf("the shares end at %v and %v, want 0 and 1", limited.share(), unlimited.share())
+	})
+	if sharper < 50 {
+		t.Errorf("the hull raised only %d bounds", sharper)
 	}
 }
 
@@ -245,37 +280,45 @@ func TestTaylorBoundClosesWideCells(t *testing.T) {
 		a.Set(i, i-1, coupling)
 		a.Set(i-1, i, -1)
 	}
-	p, _ := New(t.Context(), a, b)
+	p := newSubject(t, a, b)
 	const centre, half = 0.1 + 0.1i, 1e-3 + 1e-3i
 	level := 0.8 * p.value(centre)
 	if real(half) < 100*level {
 		t.Fatalf("the cell is not much wider than f = %v", level)
 	}
-	if bound := p.bound(t.Context(), optimize.Rect{Min: centre - half, Max: centre + half}, level, true).lower; bound < level {
+	if bound := p.lower(optimize.Rect{Min: centre - half, Max: centre + half}, level); bound < level {
 		t.Errorf("bound = %v, want at least %v", bound, level)
 	}
 }
 
+// A region that is all but a point leaves the witness no choice of mode.
 func TestWitnessAttainsValue(t *testing.T) {
-	forPlants(t, 60, func(t *testing.T, p *Plant, rng *rand.Rand) {
+	forPlants(t, 40, func(t *testing.T, p subject, rng *rand.Rand) {
 		lambda := nearMode(p, rng)
-		w := p.Pair(lambda)
-		if value := p.value(lambda); w.Norm > value*(1+1e-9)+1e-14 {
-			t.Errorf("n = %d, m = %d: witness has norm %v, f(%v) = %v", p.n, p.m, w.Norm, lambda, value)
-		}
-		var perturbed mat.Dense
-		perturbed.Augment(p.a, p.b)
-		perturbed.Add(&perturbed, w.Delta)
-		for j := range perturbed.RawMatrix().Cols {
-			var sum complex128
-			for i, y := range w.Left {
-				sum += cmplx.Conj(y) * complex(perturbed.At(i, j), 0)
+		modulus := cmplx.Abs(lambda)
+		arc, _ := region.Inside(modulus).And(region.Outside(modulus)).Resolve()
+		for tol, allowed := range map[float64]region.Region{1e-9: {}, 1e-7: arc} {
+			w := witnesses{a: dense.FromGonum(p.a), b: dense.FromGonum(p.b), allowed: allowed}
+			p.offerPairs(t.Context(), &w, lambda)
+			s, _ := search.New(t.Context(), search.Options{})
+			r := w.best.result(s)
+			if value := p.value(lambda); r.Value > value*(1+tol)+1e-14 || !allowed.Touches(r.Lambda) {
+				t.Errorf("n = %d, m = %d: witness has norm %v at %v, f(%v) = %v", p.n, p.m, r.Value, r.Lambda, lambda, value)
 			}
-			if j < p.n {
-				sum -= w.Lambda * cmplx.Conj(w.Left[j])
-			}
-			if !(cmplx.Abs(sum) < 1e-14) {
-				t.Fatalf("column %d of yᴴW(λ) = %v", j, sum)
+			var perturbed mat.Dense
+			perturbed.Augment(p.a, p.b)
+			perturbed.Add(&perturbed, r.Delta)
+			for j := range perturbed.RawMatrix().Cols {
+				var sum complex128
+				for i, y := range r.Left {
+					sum += cmplx.Conj(y) * complex(perturbed.At(i, j), 0)
+				}
+				if j < p.n {
+					sum -= r.Lambda * cmplx.Conj(r.Left[j])
+				}
+				if !(cmplx.Abs(sum) < 1e-14) {
+					t.Fatalf("column %d of yᴴW(λ) = %v", j, sum)
+				}
 			}
 		}
 	})
@@ -283,7 +326,7 @@ func TestWitnessAttainsValue(t *testing.T) {
 
 func TestValueSurvivesOverflowInSolves(t *testing.T) {
 	a := mat.NewDense(3, 3, []float64{0, 0, 0, 1e-200, 0, -1, 0, 1, 0})
-	p, _ := New(t.Context(), a, mat.NewDense(3, 1, []float64{1, 0, 0}))
+	p := newSubject(t, a, mat.NewDense(3, 1, []float64{1, 0, 0}))
 	if got := p.value(1i); !(got < 1e-15) {
 		t.Errorf("f(i) = %v, want 0", got)
 	}
@@ -291,7 +334,7 @@ func TestValueSurvivesOverflowInSolves(t *testing.T) {
 
 func BenchmarkValue(b *testing.B) {
 	rng := rand.New(rand.NewPCG(3, 0))
-	p, _ := New(b.Context(), random(rng, 20, 20), random(rng, 20, 5))
+	p := newSubject(b, random(rng, 20, 20), random(rng, 20, 5))
 	for b.Loop() {
 		p.value(complex(4*rng.Float64(), 4*rng.Float64()))
 	}
@@ -303,7 +346,7 @@ func TestPatchCoversItsRectangle(t *testing.T) {
 	for trial := range 2000 {
 		corner := complex(rng.NormFloat64(), float64(trial%3)*rng.Float64())
 		r := optimize.Rect{Min: corner, Max: corner + complex(rng.Float64(), rng.Float64())}
-		q, ok := cover(r, newBlock(r.Center(), rng.ExpFloat64()), 2*rng.NormFloat64(), rng.NormFloat64()/4)
+		q, ok := spanning(r, newBlock(r.Center(), rng.ExpFloat64()), 2*rng.NormFloat64(), rng.NormFloat64()/4)
 		if !ok {
 			continue
 		}

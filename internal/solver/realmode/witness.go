@@ -1,110 +1,91 @@
 package realmode
 
 import (
-	"math"
+	"context"
+	"math/cmplx"
 
-	"gonum.org/v1/gonum/lapack/gonum"
-	"gonum.org/v1/gonum/mat"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/region"
 )
 
-// A Witness is a real perturbation that makes a mode uncontrollable.
-type Witness struct {
-	Norm   float64      // the spectral norm of Delta
-	Lambda complex128   // the mode, with imag(Lambda) ≥ 0
-	Left   []complex128 // unit y with yᴴ[A + ΔA − λI, B + ΔB] = 0
-	Delta  *mat.Dense   // [ΔA ΔB], of rank at most two
-}
-
-// Line returns the least perturbation of (a, b) that loses a real mode along y,
-// a complex combination of real singular vectors of one singular value.
-func Line(a, b *mat.Dense, y []complex128) Witness {
-	x := make([]float64, len(y))
-	realDirection(x, y)
-	return isolate(a, b, mat.NewDense(1, len(x), x))
-}
-
-// Pair returns a perturbation of norm at most f(λ), to rounding, for
-// imag(λ) > 0. Its mode is λ if λ minimises f.
+// A witness cuts the span of the one or two orthonormal columns of Y off from the inputs
+// and the other states, and makes (A + ΔA)ᵀY = Y·M. That is so for any Y and any M if
 //
-// Every plane of left vectors gives an exact witness, whose norm is then
-// measured, so a poor choice of plane could cost accuracy but not truth.
-func (p *Plant) Pair(lambda complex128) Witness {
-	f := p.factors.Get()
-	defer p.factors.Put(f)
-
-	peak := f.maximize(lambda, aim{enough: math.Inf(1), negligible: func(sigma float64) float64 { return eps * fully(sigma) }})
-	best := Witness{Norm: math.Inf(1)}
-	try := func(skew float64) {
-		l := newBlock(lambda, skew)
-		for _, plane := range p.planes(l, peak.sigma, lowestVectors(f.factorize(l), 6)) {
-			if w := p.isolatePlane(plane); w.Norm < best.Norm {
-				best = w
-			}
-		}
-	}
-	// Where the skew far exceeds the data, f hardly depends on it, and the plane
-	// loses as many digits. A smaller skew may then do better.
-	try(peak.skew)
-	for skew := peak.skew; skew > 1; skew /= 8 {
-		try(skew / 8)
-	}
-	// For a fast mode σ can be level over decades of the skew, and only some of them give the plane.
-	attained := peak.sigma + float64(p.n)*eps
-	for skew := max(imag(lambda), eps); skew < p.normA && best.Norm > attained; skew *= 4 {
-		try(skew)
-	}
-	return best
+//	[ΔA ΔB] = −Y·Gᵀ,   G = [AᵀY − Y·M; BᵀY].
+//
+// Its norm is then measured, so a poor choice of Y could cost accuracy but not truth.
+type witness struct {
+	norm   float64
+	y, g   *dense.Real
+	lambda complex128   // an eigenvalue of M, with imag(lambda) ≥ 0
+	left   []complex128 // the left eigenvector of A + ΔA for it, as a combination of the columns of Y
 }
 
-// isolatePlane returns the least witness whose lost left vectors lie in the
-// span of the two rows of plane.
-func (p *Plant) isolatePlane(plane *mat.Dense) Witness {
-	var qr mat.QR
-	qr.Factorize(plane.T())
-	var q, restricted mat.Dense
-	qr.QTo(&q)
-	y := q.Slice(0, p.n, 0, 2).T()
-	restricted.Product(y, p.a, y.T())
-	_, b, c, _, _, _, _, _, cos, sin := gonum.Implementation{}.Dlanv2(
-		restricted.At(0, 0), restricted.At(0, 1), restricted.At(1, 0), restricted.At(1, 1))
-
-	// In this basis the restriction of A is [a b; c d] in real Schur form.
-	var basis mat.Dense
-	basis.Mul(mat.NewDense(2, 2, []float64{cos, sin, -sin, cos}), y)
-	if c == 0 {
-		// The modes are real, and one of them costs no more than both.
-		return isolate(p.a, p.b, mat.NewDense(1, p.n, basis.RawRowView(1)))
-	}
-	w := isolate(p.a, p.b, &basis)
-	rootB, rootC := math.Sqrt(math.Abs(b)), math.Sqrt(math.Abs(c))
-	w.Lambda += complex(0, rootB*rootC)
-	norm := math.Hypot(rootB, rootC)
-	for i := range w.Left {
-		w.Left[i] = complex(rootC/norm*basis.At(0, i), math.Copysign(rootB/norm, b)*basis.At(1, i))
-	}
-	return w
+// A witnesses keeps the least of the witnesses for (a, b) whose mode is in a region.
+type witnesses struct {
+	a, b    *dense.Real
+	allowed region.Region
+	best    witness
 }
 
-// isolate returns the least perturbation that cuts the span of the orthonormal
-// rows of y off from the inputs and the other states,
-//
-//	Δ = −yᵀy·[A(I − yᵀy), B].
-//
-// Lambda and Left are those of the first row, and final if it is the only one.
-func isolate(a, b, y *mat.Dense) Witness {
-	var ya, yb, inside, kept, coupling, delta mat.Dense
-	ya.Mul(y, a)
-	yb.Mul(y, b)
-	inside.Mul(&ya, y.T())
-	kept.Mul(&inside, y)
-	ya.Sub(&ya, &kept)
-	coupling.Augment(&ya, &yb)
-	coupling.Scale(-1, &coupling)
-	delta.Mul(y.T(), &coupling)
-
-	left := make([]complex128, a.RawMatrix().Rows)
-	for i := range left {
-		left[i] = complex(y.At(0, i), 0)
+// offer measures a witness, and reports whether its mode counts. Of two that differ only by rounding, the first stays.
+func (w *witnesses) offer(y, m *dense.Real, lambda complex128, left ...complex128) bool {
+	if !w.allowed.Touches(lambda) {
+		return false
 	}
-	return Witness{Norm: spectralNorm(&coupling), Lambda: complex(inside.At(0, 0), 0), Left: left, Delta: &delta}
+	states := dense.MulH(w.a, y).AddProduct(-1, y, dense.Plain, m, dense.Plain)
+	g := dense.Beside(states.H(), dense.MulH(y, w.b)).H()
+	sigma, err := dense.SingularValues(context.Background(), g)
+	if err == nil && (w.best.y == nil || sigma[0] < w.best.norm*(1-64*eps)) {
+		w.best = witness{sigma[0], y, g, lambda, left}
+	}
+	return true
+}
+
+// offerLine offers the real mode that is cheapest to lose along x, which it normalises, or else the mode alpha.
+func (w *witnesses) offerLine(x []float64, alpha float64) bool {
+	dense.Normalize(x)
+	at := func(mode float64) bool {
+		return w.offer(dense.Column(x), dense.Column([]float64{mode}), complex(mode, 0), 1)
+	}
+	return at(dense.Dot(x, w.a.MulVec(x))) || at(alpha)
+}
+
+// offerPlane offers the mode that is cheapest to lose in the plane of the real and imaginary
+// parts of v, or else the mode lambda with v as its left eigenvector.
+func (w *witnesses) offerPlane(v []complex128, lambda complex128) {
+	var qr dense.QR[float64]
+	qr.Factor(axes(v), tiny)
+	y := qr.Q(new(dense.Real), 2)
+
+	m := dense.MulH(y, dense.MulH(w.a, y))
+	mode, left := eigenpair(m)
+	if imag(mode) > 0 && w.offer(y, m, mode, left...) {
+		return
+	}
+	// One real mode costs no more than both.
+	if imag(mode) == 0 && w.offerLine(y.MulVec([]float64{real(left[0]), real(left[1])}), real(mode)) {
+		return
+	}
+	alpha, beta, gamma := real(lambda), imag(lambda), qr.R.InvDiag[0]/qr.R.InvDiag[1]
+	m = &dense.Real{Rows: 2, Cols: 2, Stride: 2, Data: []float64{alpha, beta * gamma, -beta / gamma, alpha}}
+	w.offer(y, m, lambda, 1, complex(0, gamma))
+}
+
+// eigenpair returns an eigenvalue λ of the 2×2 matrix m, with imag(λ) ≥ 0, and an eigenvector for its conjugate.
+func eigenpair(m *dense.Real) (lambda complex128, vector []complex128) {
+	a, b, c, d := m.At(0, 0), m.At(0, 1), m.At(1, 0), m.At(1, 1)
+	half := (a - d) / 2
+	root := cmplx.Conj(cmplx.Sqrt(complex(half*half+b*c, 0)))
+	// Each row of m − λ̄ gives the vector. The longer one is accurate.
+	first, second := []complex128{complex(b, 0), root - complex(half, 0)}, []complex128{root + complex(half, 0), complex(c, 0)}
+	switch {
+	case dense.Norm(first) > dense.Norm(second):
+		vector = first
+	case dense.Norm(second) > 0:
+		vector = second
+	default:
+		vector = []complex128{1, 0}
+	}
+	return complex((a+d)/2, 0) + cmplx.Conj(root), vector
 }
