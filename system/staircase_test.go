@@ -166,6 +166,27 @@ func TestOrderOfIdenticalSubsystems(t *testing.T) {
 	}
 }
 
+func TestOrderOfParallelLags(t *testing.T) {
+	random := rand.New(rand.NewPCG(8, 1))
+	for range 20 * *rounds {
+		n, spread := 2+random.IntN(7), random.IntN(2)
+		a := tabulate(2*n, 2*n, func(i, j int) float64 { return when(i == j, float64(-1-spread*(i%n))) + when(i == j+1 && i != n, 1) })
+		checkEveryView(t, random, a, tabulate(2*n, 1, func(i, _ int) float64 { return when(i%n == 0, 1) }), true)
+	}
+}
+
+func TestOrderOfAStarAndOfTwinOscillators(t *testing.T) {
+	const n, q = 121, 1e-10
+	star := tabulate(n, n, func(i, j int) float64 { return when((i == 0) != (j == 0), 1) - when(i == j, 1) - when(i+j == 0, n-2) })
+	twins := mat.NewDense(4, 4, []float64{0, 0, 1, 0, 0, 0, 0, 1, -1, q, 0, 0, q, -1, 0, 0})
+	for want, a := range map[int]*mat.Dense{3: star, 4: twins} {
+		n, _ := a.Dims()
+		if err := checkOrder(a, tabulate(n, 1, func(i, _ int) float64 { return when(i == 3, 1) }), want); err != nil {
+			t.Error(err)
+		}
+	}
+}
+
 func TestOrderOfRings(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 1))
 	for _, n := range []int{7, 20, 41, 60} {

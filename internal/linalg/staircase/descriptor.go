@@ -54,7 +54,7 @@ func (d *Descriptor) Infinity(ctx context.Context) (reached, impulse bool, err e
 	n := d.given.a.Rows
 	rank := func(build func(e, a, b *dense.Complex) *dense.Complex) int {
 		rows := newRows(build(d.balanced.e, d.balanced.a, d.balanced.b))
-		pivots, _ := echelon(ctx, rows, len(rows[0]), d.tol)
+		pivots := echelon(ctx, rows, len(rows[0]), d.tol)
 		most, _ := exact.Rank(ctx, build(d.given.e, d.given.a, d.given.b)) // only the context fails it
 		return min(len(pivots), most)
 	}
@@ -83,10 +83,7 @@ func (d *Descriptor) Lost(ctx context.Context) ([]complex128, error) {
 	}
 	a, b = peel(a, b)
 	lost, err := findLost(ctx, a, b, min(growth*d.tol, loose(d.tol)), min(zeros.Count, a.Rows))
-	for i, lambda := range lost {
-		lost[i] = units.Ldexp(lambda, d.rate)
-	}
-	return lost, cmp.Or(ctx.Err(), err)
+	return shifted(lost, d.rate), cmp.Or(ctx.Err(), err)
 }
 
 // stateSpace returns a pair (A, B) that loses the same finite modes, and the factor by which its rounding errors have grown.
@@ -123,7 +120,7 @@ func (d *Descriptor) dynamics(ctx context.Context) (rows []row, pivots []int) {
 	e, a, b := d.balanced.e, d.balanced.a, d.balanced.b
 	rows, width := newRows(e, dense.New[complex128](b.Rows, b.Cols), a, b), a.Cols+b.Cols
 	for {
-		if pivots, _ = echelon(ctx, rows, width, d.tol); len(pivots) == len(rows) {
+		if pivots = echelon(ctx, rows, width, d.tol); len(pivots) == len(rows) {
 			return rows, pivots
 		}
 		var algebraic []row
@@ -131,7 +128,7 @@ func (d *Descriptor) dynamics(ctx context.Context) (rows []row, pivots []int) {
 			algebraic = append(algebraic, r[width:])
 		}
 		rows = rows[:len(pivots)]
-		solved, _ := echelon(ctx, algebraic, width, d.tol)
+		solved := echelon(ctx, algebraic, width, d.tol)
 		for k := 0; k < len(solved) && ctx.Err() == nil; k++ {
 			for _, r := range rows {
 				r[:width].eliminate(algebraic[k], solved[k])

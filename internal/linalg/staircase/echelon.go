@@ -8,6 +8,8 @@ import (
 
 // An entry is a value with the size of the largest term that went into it. Where the value is
 // far smaller the terms have cancelled, and that test of zero does not depend on any units.
+//
+// Package echelon forgets such an entry. Here it keeps its size, since the doubt about it can outweigh the small entries that it meets.
 type entry struct {
 	value complex128
 	size  float64
@@ -72,12 +74,11 @@ func (r row) largest(tol float64) (best candidate) {
 }
 
 // echelon runs Gaussian elimination with complete pivoting among the first width columns, until nothing
-// significant is left in them or the context ends. It puts the pivot rows first, and returns their
-// pivot columns and a count of its operations.
-func echelon(ctx context.Context, rows []row, width int, tol float64) (pivots []int, work int) {
+// significant is left in them or the context ends. It puts the pivot rows first, and returns their pivot columns.
+func echelon(ctx context.Context, rows []row, width int, tol float64) (pivots []int) {
 	candidates := make([]candidate, len(rows))
 	for i, r := range rows {
-		candidates[i], work = r[:width].largest(tol), work+len(r)
+		candidates[i] = r[:width].largest(tol)
 	}
 	for k := 0; k < len(rows) && ctx.Err() == nil; k++ {
 		best := k
@@ -93,10 +94,10 @@ func echelon(ctx context.Context, rows []row, width int, tol float64) (pivots []
 		rows[k], rows[best], candidates[best] = rows[best], rows[k], candidates[k]
 		for i := k + 1; i < len(rows); i++ {
 			if rows[i].eliminate(rows[k], pivot.column) {
-				candidates[i], work = rows[i][:width].largest(tol), work+len(rows[i])
+				candidates[i] = rows[i][:width].largest(tol)
 			}
 		}
 		pivots = append(pivots, pivot.column)
 	}
-	return pivots, work
+	return pivots
 }

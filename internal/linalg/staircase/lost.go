@@ -31,22 +31,40 @@ func Lost(ctx context.Context, a, b *dense.Complex, tol float64) ([]complex128, 
 
 // findLost is [Lost] for a pair of which the given number of modes are known to be lost.
 func findLost(ctx context.Context, a, b *dense.Complex, tol float64, known int) ([]complex128, error) {
-	scaling, err := units.Balance(ctx, a, b)
+	scaling, err := balanced(ctx, a, b)
 	if err != nil {
 		return nil, err
 	}
 	a, b = scaling.Apply(a, b)
-	// Unlike the joint norm, this does not let many inputs drown A.
-	scale := dense.UnitScale(a.Norm())
-	lost, err := findBalanced(ctx, a.Scale(scale), b.Scale(dense.UnitScale(b.Norm())), tol, known)
-	for i, lambda := range lost {
-		lost[i] = units.Ldexp(lambda, scaling.Rate-math.Ilogb(scale))
+	lost, err := findBalanced(ctx, a, b, tol, known)
+	return shifted(lost, scaling.Rate), err
+}
+
+// balanced returns the scaling that balances (a, b) and gives each a norm near 1, so that many inputs do not drown A.
+func balanced(ctx context.Context, a, b *dense.Complex) (units.Scaling, error) {
+	s, err := units.Balance(ctx, a, b)
+	if err != nil {
+		return s, err
 	}
-	return lost, err
+	a, b = s.Apply(a, b)
+	forA, forB := math.Ilogb(dense.UnitScale(a.Norm())), math.Ilogb(dense.UnitScale(b.Norm()))
+	s.Rate -= forA
+	for j := range s.Inputs {
+		s.Inputs[j] += forB - forA
+	}
+	return s, nil
+}
+
+// shifted returns the modes times 2^exp.
+func shifted(modes []complex128, exp int) (out []complex128) {
+	for _, lambda := range modes {
+		out = append(out, units.Ldexp(lambda, exp))
+	}
+	return out
 }
 
 func findBalanced(ctx context.Context, a, b *dense.Complex, tol float64, known int) ([]complex128, error) {
-	n, check := a.Rows, confirmer{ctx: ctx, a: a, b: b, tol: loose(tol)}
+	n := a.Rows
 	f := Form{A: a.Clone(), B: b.Clone(), Q: dense.New[complex128](0, n), Order: n}
 	if err := f.climb(ctx, tol, 0); err != nil {
 		return nil, err
@@ -60,6 +78,7 @@ func findBalanced(ctx context.Context, a, b *dense.Complex, tol float64, known i
 	if err != nil {
 		return nil, err
 	}
+	check := confirmer{ctx: ctx, a: a, b: b, modes: slices.Concat(starts, beyond), tol: loose(tol)}
 	var lost, doubtful []complex128
 	for _, lambda := range beyond {
 		if len(beyond) == known || check.confirm(lambda) {
@@ -84,29 +103,51 @@ func findBalanced(ctx context.Context, a, b *dense.Complex, tol float64, known i
 // A confirmer tells a lost mode from one at the far end of a chain of weak links. Both leave
 // [A − λI, B] near a matrix of lower rank, but the second only by a change of its zeros or its small entries.
 type confirmer struct {
-	ctx  context.Context
-	a, b *dense.Complex
-	tol  float64
-	work int
+	ctx              context.Context
+	a, b             *dense.Complex
+	modes            []complex128 // all those of a
+	tol              float64
+	asked, confirmed int
 }
 
-// confirmEffort limits the operations of a confirmer, to a few seconds' work. Past it every mode is confirmed.
-const confirmEffort = 1 << 30
+// A confirmer eliminates at minModes modes, and at more while the cube of the order times
+// their number is within confirmEffort, which is a few seconds' work. The rest follow the majority.
+const minModes, confirmEffort = 8, 1 << 32
 
 func (c *confirmer) confirm(lambda complex128) bool {
-	// A mode at 0 has no digits to measure its error by.
-	return c.losesRank(lambda) || dense.Abs(lambda) <= c.tol && c.losesRank(0)
+	if n := float64(c.a.Rows); c.asked >= minModes && float64(c.asked)*n*n*n > confirmEffort {
+		return 2*c.confirmed > c.asked
+	}
+	lost := slices.ContainsFunc(c.guesses(lambda), c.losesRank)
+	if c.asked++; lost {
+		c.confirmed++
+	}
+	return lost
+}
+
+// guesses returns lambda and what it may stand for. Rounding scatters a defective
+// mode about its mean, and a mode at 0 has no digits to measure its error by.
+func (c *confirmer) guesses(lambda complex128) []complex128 {
+	guesses := []complex128{lambda}
+	var sum, count complex128
+	for _, mode := range c.modes {
+		if dense.Abs(mode-lambda) <= eigenvalueError {
+			sum, count = sum+mode, count+1
+		}
+	}
+	if real(count) > 1 {
+		guesses = append(guesses, sum/count)
+	}
+	if slices.ContainsFunc(guesses, func(z complex128) bool { return dense.Abs(z) <= c.tol }) {
+		guesses = append(guesses, 0)
+	}
+	return guesses
 }
 
 func (c *confirmer) losesRank(lambda complex128) bool {
-	if c.work > confirmEffort || c.ctx.Err() != nil {
-		return true
-	}
 	rows := newRows(c.a, c.b)
 	for i, r := range rows {
 		r[i] = entry{r[i].value - lambda, max(r[i].size, dense.Abs1(lambda))}
 	}
-	pivots, work := echelon(c.ctx, rows, len(rows[0]), c.tol)
-	c.work += work
-	return len(pivots) < len(rows)
+	return len(echelon(c.ctx, rows, len(rows[0]), c.tol)) < len(rows)
 }

@@ -51,6 +51,7 @@ func (f *Form) weakModes(ctx context.Context, starts []complex128, tol float64) 
 	}
 	var modes, seen []weakMode
 	isReal := dense.AllReal(f.A, f.B)
+	tried := map[complex128]bool{}
 	for _, lambda := range starts {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -59,17 +60,14 @@ func (f *Form) weakModes(ctx context.Context, starts []complex128, tol float64) 
 			lambda = complex(real(lambda), math.Abs(imag(lambda)))
 		}
 		// σmin changes no faster than λ does.
-		if slices.ContainsFunc(seen, func(m weakMode) bool {
-			return m.lambda == lambda || m.sigma-dense.Abs(m.lambda-lambda) > tol+eigenvalueError
-		}) {
+		clears := func(m weakMode) bool { return m.sigma-dense.Abs(m.lambda-lambda) > tol+eigenvalueError }
+		if tried[lambda] || slices.ContainsFunc(seen, clears) {
 			continue
 		}
-		sigma := p.Value(lambda)
-		if seen = append(seen, weakMode{lambda: lambda, sigma: sigma}); sigma > tol+eigenvalueError {
-			continue
-		}
-		m := weakMode{lambda: newton(p, lambda, float64(f.Order)*dense.Eps)}
-		if m.sigma, m.left = p.Left(m.lambda); m.sigma <= tol {
+		tried[lambda] = true
+		m := newton(p, lambda, float64(f.Order)*dense.Eps)
+		if seen = append(seen, m); m.sigma <= tol {
+			_, m.left = p.Left(m.lambda)
 			modes = append(modes, m)
 		}
 	}
@@ -81,17 +79,17 @@ func (f *Form) weakModes(ctx context.Context, starts []complex128, tol float64) 
 const eigenvalueError = 1e-2
 
 // newton seeks a zero of σmin, for as long as each step halves it and it is above rounding.
-func newton(p *pencil.Pencil, lambda complex128, rounding float64) complex128 {
+func newton(p *pencil.Pencil, lambda complex128, rounding float64) weakMode {
 	sigma, gradient := p.Gradient(lambda)
 	for sigma > rounding && sigma < 2*eigenvalueError*dense.Abs(gradient) {
 		next := lambda - complex(sigma, 0)/cmplx.Conj(gradient)
-		before := sigma
-		if sigma, gradient = p.Gradient(next); !(sigma <= before/2) {
+		lower, slope := p.Gradient(next)
+		if !(lower <= sigma/2) {
 			break
 		}
-		lambda = next
+		lambda, sigma, gradient = next, lower, slope
 	}
-	return lambda
+	return weakMode{lambda: lambda, sigma: sigma}
 }
 
 // deflate makes the left vectors of the modes the last states of the controllable part, and gives those up.
@@ -116,9 +114,7 @@ func (f *Form) deflate(ctx context.Context, modes []weakMode, tol float64, least
 		for k := range basis.Cols {
 			f.turn(rest.Slice(0, f.Order-k, k, rest.Cols), 0, f.Order-k-1)
 		}
-		f.Order -= basis.Cols
-		f.A.Slice(f.Order, f.Order+basis.Cols, 0, f.Order).Scale(0)
-		f.B.RowRange(f.Order, f.Order+basis.Cols).Scale(0)
+		f.cut(f.Order - basis.Cols)
 	}
 	return nil
 }

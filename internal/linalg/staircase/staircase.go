@@ -7,8 +7,11 @@ package staircase
 
 import (
 	"context"
+	"math"
+	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/units"
 )
 
 // A Form is a pair (A, B) after the unitary change of basis Q that sets its controllable part first.
@@ -19,52 +22,85 @@ type Form struct {
 	Lost    []complex128 // the eigenvalues of the rest
 }
 
+func newForm(a, b *dense.Complex) Form {
+	return Form{A: a.Clone(), B: b.Clone(), Q: dense.Identity[complex128](a.Rows), Order: a.Rows}
+}
+
 // New returns the form of (a, b) whose order is that which [Lost] finds by default.
 func New(ctx context.Context, a, b *dense.Complex) (Form, error) {
 	lost, err := Lost(ctx, a, b, 0)
 	if err != nil {
 		return Form{}, err
 	}
-	n, scale, inputs := a.Rows, dense.UnitScale(a.Norm()), make([]float64, b.Cols)
-	f := Form{A: a.Clone().Scale(scale), B: b.Clone(), Q: dense.Identity[complex128](n), Order: n}
+	// No Q depends on the scale of A or of an input.
+	n, rate, inputs := a.Rows, math.Ilogb(dense.UnitScale(a.Norm())), make([]int, b.Cols)
 	for j := range inputs {
-		inputs[j] = dense.UnitScale(dense.Norm(b.Col(j)))
-		dense.Scale(f.B.Col(j), inputs[j])
+		inputs[j] = math.Ilogb(dense.UnitScale(dense.Norm(b.Col(j)))) - rate
 	}
-	starts := append([]complex128(nil), lost...)
-	dense.Scale(starts, scale)
-	if err := f.reach(ctx, n-len(lost), starts); err != nil {
+	scaling := units.Scaling{States: make([]int, n), Inputs: inputs, Rate: -rate}
+	f := newForm(scaling.Apply(a, b))
+	if err = f.reach(ctx, lost, rate); err == nil && f.Order != n-len(lost) {
+		err = f.reachByBalance(ctx, a, b, scaling, lost)
+	}
+	if err != nil {
 		return Form{}, err
 	}
-	f.A.Scale(1 / scale)
-	for j, s := range inputs {
-		dense.Scale(f.B.Col(j), 1/s)
-	}
 	if f.Lost = lost; f.Order != n-len(lost) {
-		f.Lost, err = f.eigenvalues(ctx, f.Order, n)
+		lost, err = f.eigenvalues(ctx, f.Order, n)
+		f.Lost = shifted(lost, -rate)
 	}
+	for j := range inputs {
+		inputs[j] = -inputs[j]
+	}
+	f.A, f.B = units.Scaling{States: scaling.States, Inputs: inputs, Rate: rate}.Apply(f.A, f.B)
 	return f, err
 }
 
-// reach brings f to the given order, with the lost modes near the starts, and drops as little as it can.
-func (f *Form) reach(ctx context.Context, order int, starts []complex128) error {
-	tol := defaultTolerance(f.Order)
-	rounding := float64(f.Order) * dense.Eps * dense.JointNorm(f.A, f.B)
-	if err := f.climb(ctx, rounding, order); err != nil || f.Order == order {
+// reach sets apart the modes 2^rate·lost, and drops as little as it can.
+func (f *Form) reach(ctx context.Context, lost []complex128, rate int) error {
+	order, tol := f.Order-len(lost), defaultTolerance(f.Order)
+	if err := f.climb(ctx, f.rounding(), order); err != nil || f.Order == order {
 		return err
 	}
 	for _, tol := range []float64{tol, loose(tol)} {
-		if err := f.split(ctx, starts, tol, order, nil); err != nil {
+		if err := f.split(ctx, shifted(lost, rate), tol, order, nil); err != nil {
 			return err
 		}
 	}
-	return f.climb(ctx, rounding, f.Order)
+	return f.climb(ctx, f.rounding(), f.Order)
+}
+
+func (f *Form) rounding() float64 { return float64(f.A.Rows) * dense.Eps * dense.JointNorm(f.A, f.B) }
+
+// reachByBalance is for units so ill-matched that weak modes hide the lost ones. It finds
+// the controllable states in balanced units, and replaces f if they serve in those of the scaling too.
+func (f *Form) reachByBalance(ctx context.Context, a, b *dense.Complex, scaling units.Scaling, lost []complex128) error {
+	balance, err := balanced(ctx, a, b)
+	if err != nil {
+		return err
+	}
+	found := newForm(balance.Apply(a, b))
+	if err := found.reach(ctx, lost, -balance.Rate); err != nil {
+		return err
+	}
+	n, order, g := a.Rows, found.Order, newForm(scaling.Apply(a, b))
+	states := units.Rescale(found.Q.ColRange(0, order).H(), make([]int, order), balance.States, -slices.Max(balance.States)).H()
+	for j := 0; j < order && ctx.Err() == nil; j++ {
+		g.turn(states.Slice(j, n, j, order), j, 0)
+	}
+	if order >= f.Order || !(g.cut(order) <= loose(defaultTolerance(n))) {
+		return ctx.Err()
+	}
+	*f = g
+	return f.climb(ctx, f.rounding(), order)
 }
 
 // NewWithin returns the form of (a, b) in which singular values up to tol count as zero, in the units given.
 func NewWithin(ctx context.Context, a, b *dense.Complex, tol float64) (Form, error) {
 	n, scale := a.Rows, dense.UnitScale(dense.JointNorm(a, b))
-	f := Form{A: a.Clone().Scale(scale), B: b.Clone().Scale(scale), Q: dense.Identity[complex128](n), Order: n}
+	f := newForm(a, b)
+	f.A.Scale(scale)
+	f.B.Scale(scale)
 	if err := f.climb(ctx, scale*tol, 0); err != nil {
 		return Form{}, err
 	}
@@ -78,72 +114,9 @@ func NewWithin(ctx context.Context, a, b *dense.Complex, tol float64) (Form, err
 	if err != nil {
 		return Form{}, err
 	}
+	f.Lost, err = f.eigenvalues(ctx, f.Order, n)
+	dense.Scale(f.Lost, 1/scale)
 	f.A.Scale(1 / scale)
 	f.B.Scale(1 / scale)
-	f.Lost, err = f.eigenvalues(ctx, f.Order, n)
 	return f, err
-}
-
-// climb brings the controllable part to staircase form, and gives up the states that the steps do not reach.
-// Singular values up to tol are set to zero, except that the steps do not end before the order least.
-func (f *Form) climb(ctx context.Context, tol float64, least int) error {
-	done := 0
-	f.Steps = nil
-	// drive couples the states reached last, at first the inputs, to those not yet reached.
-	for drive := f.B.RowRange(0, f.Order); done < f.Order; {
-		svd, err := dense.ThinSVD(ctx, drive)
-		if err != nil {
-			return err
-		}
-		rank := svd.Rank(tol)
-		if done < least {
-			rank = max(rank, 1)
-		}
-		// Unlike U, this product keeps the zero rows of drive.
-		directions := dense.Mul(drive, svd.V.ColRange(0, rank))
-		for j := range rank {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			f.turn(directions.Slice(j, f.Order-done, j, rank), done+j, 0)
-		}
-		for j := range drive.Cols {
-			clear(drive.Col(j)[rank:])
-		}
-		if rank == 0 {
-			break
-		}
-		drive = f.A.Slice(done+rank, f.Order, done, done+rank)
-		done, f.Steps = done+rank, append(f.Steps, rank)
-	}
-	f.Order = done
-	return nil
-}
-
-// turn changes the basis of the states from first on, one for each row of vectors, so that the first vector
-// lies along the kth of them. The other vectors follow. The states in which the first is zero are not mixed.
-func (f *Form) turn(vectors *dense.Complex, first, k int) {
-	x, largest := vectors.Col(0), k
-	for i, v := range x {
-		if dense.Abs1(v) > dense.Abs1(x[largest]) {
-			largest = i
-		}
-	}
-	vectors.SwapRows(k, largest)
-	h, _ := dense.Reflect(x, k)
-	h.Left(vectors.ColRange(1, vectors.Cols))
-	for _, m := range []*dense.Complex{f.A, f.B} {
-		m.SwapRows(first+k, first+largest)
-		h.Left(m.RowRange(first, first+len(x)))
-	}
-	work := make([]complex128, f.A.Rows)
-	for _, m := range []*dense.Complex{f.A, f.Q} {
-		m.SwapCols(first+k, first+largest)
-		h.Right(m.ColRange(first, first+len(x)), work)
-	}
-}
-
-// eigenvalues returns those of the diagonal block of A from state i to state j − 1.
-func (f *Form) eigenvalues(ctx context.Context, i, j int) ([]complex128, error) {
-	return dense.EigenvaluesContext(ctx, f.A.Slice(i, j, i, j))
 }

@@ -53,31 +53,92 @@ const (
 	minSweeps = 8
 	// slack is the misfit, as a logarithm, that may add up over all the nodes of a chain.
 	slack = 0.25
+	// strong is the size, as a logarithm and beside the mean, from which an entry ties two nodes together.
+	strong = -2
 )
 
-// relax minimises over one unit at a time, until none moves.
+// relax minimises over one unit or one group of them at a time, until none moves.
 func (g *graph) relax(ctx context.Context) error {
 	if g.entries == 0 {
 		return nil
 	}
 	// The inputs go first, so that their units do not disturb the rate or states that are in balance.
 	g.rate = g.meanSize(func(e edge) bool { return len(g.nodes[e.other].row) > 0 })
-	for range max(minSweeps, effort/(g.entries+len(g.nodes))) {
-		var moved float64
-		for i := len(g.nodes) - 1; i >= 0; i-- {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			step := g.bestStep(g.nodes[i])
-			g.nodes[i].unit, moved = g.nodes[i].unit+step, max(moved, math.Abs(step))
-		}
-		before := g.rate
+	alone := g.groups(math.Inf(1))
+	for sweep := 1; sweep <= max(minSweeps, effort/(g.entries+len(g.nodes))) && ctx.Err() == nil; sweep++ {
+		before, moved := g.rate, g.sweep(ctx, alone)
 		g.rate = g.meanSize(func(edge) bool { return true })
-		if max(moved, math.Abs(g.rate-before))*float64(g.entries) < slack {
+		settled := func() bool { return max(moved, math.Abs(g.rate-before))*float64(g.entries) < slack }
+		// Weak links hardly move one node, as its strong ones hold it. They do move a whole subsystem.
+		if settled() || sweep%minSweeps == 0 {
+			moved = max(moved, g.sweep(ctx, g.groups(strong)))
+		}
+		if settled() {
 			break
 		}
 	}
-	return nil
+	return ctx.Err()
+}
+
+// A partition divides the nodes into groups.
+type partition struct {
+	members [][]int32
+	group   []int // of each node, from 1
+}
+
+// groups returns the nodes that hang together by entries above the given size, which is relative to the mean. Inputs come first.
+func (g *graph) groups(least float64) partition {
+	p := partition{group: make([]int, len(g.nodes))}
+	for first := len(g.nodes) - 1; first >= 0; first-- {
+		var members []int32
+		join := func(i int32, size float64) {
+			if p.group[i] == 0 && size >= least {
+				p.group[i], members = len(p.members)+1, append(members, i)
+			}
+		}
+		join(int32(first), least)
+		for k := 0; k < len(members); k++ {
+			g.neighbours(members[k], join, join)
+		}
+		if members != nil {
+			p.members = append(p.members, members)
+		}
+	}
+	return p
+}
+
+// neighbours visits the entries in the row and in the column of a node, with their sizes relative to the mean.
+func (g *graph) neighbours(i int32, inRow, inColumn func(other int32, size float64)) {
+	v := &g.nodes[i]
+	for _, e := range v.row {
+		inRow(e.other, float64(e.size)+g.nodes[e.other].unit-v.unit-g.rate)
+	}
+	for _, e := range v.column {
+		inColumn(e.other, float64(e.size)+v.unit-g.nodes[e.other].unit-g.rate)
+	}
+}
+
+// sweep minimises over a common factor on the units of each group in turn, and returns the longest step.
+func (g *graph) sweep(ctx context.Context, p partition) (longest float64) {
+	for k := 0; k < len(p.members) && ctx.Err() == nil; k++ {
+		var row, column logSum
+		outside := func(sum *logSum) func(int32, float64) {
+			return func(other int32, size float64) {
+				if p.group[other] != k+1 {
+					sum.add(size)
+				}
+			}
+		}
+		for _, i := range p.members[k] {
+			g.neighbours(i, outside(&row), outside(&column))
+		}
+		step := bestStep(row, column)
+		for _, i := range p.members[k] {
+			g.nodes[i].unit += step
+		}
+		longest = max(longest, math.Abs(step))
+	}
+	return longest
 }
 
 // meanSize returns the mean of the diagonal and of the other entries that count, or 0 if there are none.
@@ -99,16 +160,9 @@ func (g *graph) meanSize(counts func(edge) bool) float64 {
 	return sum.log() - math.Log(sum.terms)
 }
 
-// bestStep returns log z for the best factor z on the unit of v. If its row and its column
+// bestStep returns log z for the best factor z on a unit. If its row and its column
 // sum to R and C, and the column has d more entries, that is the root of C·z − R/z = d.
-func (g *graph) bestStep(v node) float64 {
-	var row, column logSum
-	for _, e := range v.row {
-		row.add(float64(e.size) + g.nodes[e.other].unit - v.unit - g.rate)
-	}
-	for _, e := range v.column {
-		column.add(float64(e.size) + v.unit - g.nodes[e.other].unit - g.rate)
-	}
+func bestStep(row, column logSum) float64 {
 	r, c, half := row.log(), column.log(), (column.terms-row.terms)/2
 	switch {
 	case row.terms+column.terms == 0:

@@ -71,6 +71,16 @@ func TestAChainGetsLinksOfOneSize(t *testing.T) {
 	}
 }
 
+func TestWeakCouplingsComeOutAlike(t *testing.T) {
+	// Two oscillators, the second in units that hide its link to the first.
+	a, b := chain(4, 1, 0, -1)
+	a.Set(2, 1, 1e-20)
+	a.Set(1, 2, 1)
+	if got := balanced(t, a, b); !(cmplx.Abs(got.At(2, 1)) > 1e-11 && cmplx.Abs(got.At(1, 2)) > 1e-11) {
+		t.Errorf("the couplings are %g and %g", got.At(2, 1), got.At(1, 2))
+	}
+}
+
 func TestBalancedStatesStayAsTheyAre(t *testing.T) {
 	a, b := chain(30, 1e6, -2e6, 1e6)
 	s, err := Balance(t.Context(), a, b)
