@@ -25,11 +25,13 @@ func WithWorkers(ctx context.Context, workers int) context.Context {
 	return context.WithValue(ctx, workersKey{}, workers)
 }
 
+// worthSharing is the number of multiplications that take as long as a sleeping core needs to wake and be of use.
+const worthSharing = 2e6
+
 // share runs tasks that write to separate places, and that together take about that many multiplications.
 func share(ctx context.Context, tasks int, multiplications float64, task func(i int)) {
-	const worthWaking = 1e6 // a sleeping core needs tens of microseconds
 	workers, ok := ctx.Value(workersKey{}).(int)
-	if !ok || multiplications < worthWaking {
+	if !ok || multiplications < worthSharing {
 		workers = 1
 	}
 	_ = parallel.For(ctx, workers, tasks, task) // the error stays in ctx

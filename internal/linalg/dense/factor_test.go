@@ -185,7 +185,8 @@ func testSVD[T Scalar](t *testing.T, rng *rand.Rand) {
 func TestFailuresAreNamed(t *testing.T) {
 	for _, bad := range []float64{math.NaN(), math.Inf(1)} {
 		a := fromRows([]float64{1, bad, 0}, []float64{1, 2, 3}, []float64{4, 0, 1})
-		var errs [7]error
+		var errs [8]error
+		_, errs[7] = NewSVDContext(background, a)
 		_, errs[0] = EigenvaluesContext(background, a)
 		_, errs[1] = NewEigen(background, a)
 		_, errs[2] = NewSchur(background, a)

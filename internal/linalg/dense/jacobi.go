@@ -3,6 +3,7 @@ package dense
 import (
 	"context"
 	"math"
+	"slices"
 )
 
 // SVD is the decomposition A·V = U·diag(S) of a matrix of any shape, with S descending.
@@ -13,8 +14,10 @@ type SVD[T Scalar] struct {
 	S    []float64
 }
 
-// NewSVD decomposes a by one-sided Jacobi rotations, which give a square V and
-// keep the small singular values of a matrix with columns of unlike size.
+// NewSVD decomposes a by one-sided Jacobi rotations, which give a square V, never mix columns that are
+// orthogonal already, and keep the small singular values of a matrix with columns of unlike size.
+// If a is not finite, they are all NaN.
+//
 // [ThinSVD] is several times faster, and is the one for a wide matrix.
 func NewSVD[T Scalar](a *Matrix[T]) SVD[T] {
 	svd, _ := NewSVDContext(context.Background(), a)
@@ -25,6 +28,9 @@ func NewSVD[T Scalar](a *Matrix[T]) SVD[T] {
 func NewSVDContext[T Scalar](ctx context.Context, a *Matrix[T]) (SVD[T], error) {
 	scale := UnitScale(a.Norm())
 	u, v := a.Clone().Scale(scale), Identity[T](a.Cols)
+	if !u.IsFinite() {
+		return SVD[T]{U: u, V: v, S: slices.Repeat([]float64{math.NaN()}, a.Cols)}, ErrNotFinite
+	}
 	const maxSweeps = 60 // convergence is quadratic, and takes about ten
 	for sweep := 0; sweep < maxSweeps && orthogonalize(ctx, u, v); sweep++ {
 	}

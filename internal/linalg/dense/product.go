@@ -31,18 +31,69 @@ func (a *Matrix[T]) AddProductContext(ctx context.Context, s T, b *Matrix[T], bF
 func (a *Matrix[T]) AddMul(b, c *Matrix[T]) *Matrix[T] { return a.AddProduct(1, b, Plain, c, Plain) }
 
 func (a *Matrix[T]) addProduct(ctx context.Context, s T, b *Matrix[T], bForm Form, c *Matrix[T], cForm Form) {
-	p := product[T]{a: *a, b: *b, c: *c, s: s, bForm: bForm, cForm: cForm, depth: b.Cols}
+	depth := b.Cols
 	if bForm == Adjoint {
-		p.depth = b.Rows
+		depth = b.Rows
 	}
 	switch {
-	case a.Rows == 0 || a.Cols == 0 || p.depth == 0:
-	case p.worthPacking():
-		p.byBlocks(ctx)
-	case bForm == Plain:
-		p.byColumns()
+	case a.Rows == 0 || a.Cols == 0 || depth == 0:
+	case worthPacking[T](a.Rows, a.Cols, depth) || bForm == Adjoint && cForm == Adjoint: // no vector kernel reads both by rows
+		(&product[T]{a: *a, b: *b, c: *c, s: s, bForm: bForm, cForm: cForm, depth: depth}).byBlocks(ctx)
+	case bForm == Adjoint:
+		a.addDots(s, b, c)
+	case cForm == Plain && s == 1 && depth <= panel:
+		for j := range a.Cols {
+			kernel.AddMul(a.Col(j), b.Data, b.Stride, c.Col(j)[:depth])
+		}
 	default:
-		p.byDots()
+		a.addColumns(s, b, c, cForm)
+	}
+}
+
+// worthPacking reports whether a packed copy of the left factor is used often enough to pay for itself.
+func worthPacking[T Scalar](rows, cols, depth int) bool {
+	if kernel.IsComplex[T]() { // its vector kernels do twice the work for each byte they load
+		return rows >= 24 && cols >= 32 && depth >= 16
+	}
+	return rows >= 8 && cols >= 12 && depth >= 6
+}
+
+// addColumns computes a += s·b·c, with c in the given form, by adding multiples of the columns of b.
+func (a *Matrix[T]) addColumns(s T, b, c *Matrix[T], form Form) {
+	var scaled [panel]T
+	for k := 0; k < b.Cols; k += panel {
+		count := min(panel, b.Cols-k)
+		for j := range a.Cols {
+			x := scaled[:count]
+			switch {
+			case form == Adjoint:
+				for i := range x {
+					x[i] = s * Conjugate(c.At(j, k+i))
+				}
+			case s == 1:
+				x = c.Col(j)[k : k+count]
+			default:
+				for i, v := range c.Col(j)[k : k+count] {
+					x[i] = s * v
+				}
+			}
+			kernel.AddMul(a.Col(j), b.Data[k*b.Stride:], b.Stride, x)
+		}
+	}
+}
+
+// addDots computes a += s·bᴴ·c by dot products of columns.
+func (a *Matrix[T]) addDots(s T, b, c *Matrix[T]) {
+	var work [panel]T
+	for i := 0; i < a.Rows; i += panel {
+		dots := work[:min(panel, a.Rows-i)]
+		for j := range a.Cols {
+			kernel.MulH(dots, b.Data[i*b.Stride:], b.Stride, c.Col(j))
+			y := a.Col(j)[i:][:len(dots)]
+			for k, v := range dots {
+				y[k] += s * v
+			}
+		}
 	}
 }
 
@@ -52,56 +103,6 @@ type product[T Scalar] struct {
 	s            T
 	bForm, cForm Form
 	depth        int
-}
-
-// worthPacking reports whether a packed copy of b is used often enough to pay for itself.
-func (p *product[T]) worthPacking() bool {
-	if p.bForm == Adjoint && p.cForm == Adjoint {
-		return true // no vector kernel reads both by rows
-	}
-	if kernel.IsComplex[T]() { // its vector kernels do four times the work for each load
-		return p.a.Rows >= 12 && p.a.Cols >= 24 && p.depth >= 8
-	}
-	return p.a.Rows >= 8 && p.a.Cols >= 12 && p.depth >= 6
-}
-
-// byColumns adds multiples of the columns of b.
-func (p *product[T]) byColumns() {
-	var scaled [panel]T
-	for k := 0; k < p.depth; k += panel {
-		count := min(panel, p.depth-k)
-		for j := range p.a.Cols {
-			x := scaled[:count]
-			switch {
-			case p.cForm == Adjoint:
-				for i := range x {
-					x[i] = p.s * Conjugate(p.c.At(j, k+i))
-				}
-			case p.s == 1:
-				x = p.c.Col(j)[k : k+count]
-			default:
-				for i, v := range p.c.Col(j)[k : k+count] {
-					x[i] = p.s * v
-				}
-			}
-			kernel.AddMul(p.a.Col(j), p.b.Data[k*p.b.Stride:], p.b.Stride, x)
-		}
-	}
-}
-
-// byDots adds the dot products of the columns of b and c.
-func (p *product[T]) byDots() {
-	var work [panel]T
-	for i := 0; i < p.a.Rows; i += panel {
-		dots := work[:min(panel, p.a.Rows-i)]
-		for j := range p.a.Cols {
-			kernel.MulH(dots, p.b.Data[i*p.b.Stride:], p.b.Stride, p.c.Col(j))
-			y := p.a.Col(j)[i:][:len(dots)]
-			for k, v := range dots {
-				y[k] += p.s * v
-			}
-		}
-	}
 }
 
 // byBlocks cuts the product into the blocks that the kernel takes. The cuts do not depend on the workers.
@@ -122,10 +123,12 @@ func (p *product[T]) byBlocks(ctx context.Context) {
 			part.c = *adjoint.SetH(p.c.ColRange(k, k+part.depth))
 		}
 		_, down, across := p.grid()
-		if down*across == 1 {
-			part.block(0) // the usual case, which allocates nothing
-		} else {
-			share(ctx, down*across, float64(p.a.Rows*p.a.Cols)*float64(part.depth), part.block)
+		if work := float64(p.a.Rows*p.a.Cols) * float64(part.depth); work >= worthSharing {
+			share(ctx, down*across, work, part.block)
+			continue
+		}
+		for i := range down * across { // without the allocation of a task
+			part.block(i)
 		}
 	}
 }

@@ -116,10 +116,20 @@ func (f *QR[T]) Apply(ctx context.Context, form Form, b *Matrix[T]) error {
 }
 
 // ApplyQ overwrites x, which has as many entries as A has rows, with Q·x.
-func (f *QR[T]) ApplyQ(x []T) { _ = f.Apply(context.Background(), Plain, Column(x)) }
+func (f *QR[T]) ApplyQ(x []T) {
+	for j, h := range slices.Backward(f.reflectors) {
+		x[j] *= f.phases[j]
+		h.Apply(x[j:])
+	}
+}
 
 // ApplyQH overwrites x with Qᴴ·x.
-func (f *QR[T]) ApplyQH(x []T) { _ = f.Apply(context.Background(), Adjoint, Column(x)) }
+func (f *QR[T]) ApplyQH(x []T) {
+	for j, h := range f.reflectors {
+		h.Apply(x[j:])
+		x[j] *= Conjugate(f.phases[j])
+	}
+}
 
 // LeastSquares returns the x that minimises ‖A·x − b‖, in the leading entries of b.
 func (f *QR[T]) LeastSquares(b []T) []T {

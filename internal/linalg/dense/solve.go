@@ -64,7 +64,7 @@ func SolveTriangular[T Scalar](ctx context.Context, t *Matrix[T], part Triangle,
 func solveTriangular[T Scalar](ctx context.Context, t *Matrix[T], part Triangle, form Form, b *Matrix[T]) {
 	n := b.Rows
 	leaf := panel
-	if part == UnitUpper && kernel.IsComplex[T]() {
+	if part == UnitUpper {
 		leaf = 3 * panel // it has a kernel of its own, and that much stays in the first cache
 	} else if n <= panel && b.Cols >= 4 {
 		solveByRows(t, part, form, b)

@@ -52,6 +52,12 @@ func addOuterRealAVX2(a, x, w unsafe.Pointer, stride, rows, cols int)
 func eliminateRealAVX2(u, a, c, x, w unsafe.Pointer, stride, rows, cols int, lead, gain float64)
 
 //go:noescape
+func solveUnitRealAVX2(u, x unsafe.Pointer, stride, n int)
+
+//go:noescape
+func solveUnitHRealAVX2(u, x unsafe.Pointer, stride, n int)
+
+//go:noescape
 func transposeAVX2(dst, src unsafe.Pointer, dstStride, srcStride, rows, cols int)
 
 //go:noescape

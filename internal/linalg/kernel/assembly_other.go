@@ -18,6 +18,8 @@ func addMulRealAVX2(y, a, x unsafe.Pointer, stride, rows, cols int)             
 func mulHRealAVX2(y, a, x unsafe.Pointer, stride, rows, cols int)                                {}
 func addOuterRealAVX2(a, x, w unsafe.Pointer, stride, rows, cols int)                            {}
 func eliminateRealAVX2(u, a, c, x, w unsafe.Pointer, stride, rows, cols int, lead, gain float64) {}
+func solveUnitRealAVX2(u, x unsafe.Pointer, stride, n int)                                       {}
+func solveUnitHRealAVX2(u, x unsafe.Pointer, stride, n int)                                      {}
 func transposeAVX2(dst, src unsafe.Pointer, dstStride, srcStride, rows, cols int)                {}
 func rotateAVX2(x, y unsafe.Pointer, n int, c, s float64)                                        {}
 func rotateColumnsAVX2(a, r unsafe.Pointer, stride, rows, count int)                             {}

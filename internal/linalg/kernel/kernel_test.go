@@ -99,7 +99,7 @@ func testVectors[T Scalar](t *testing.T, rng *rand.Rand) {
 func TestSolves(t *testing.T) { onEverySet(t, testSolves[float64], testSolves[complex128]) }
 
 func testSolves[T Scalar](t *testing.T, rng *rand.Rand) {
-	for n := range 84 {
+	for n := range 100 {
 		stride := n + 3
 		u := guarded[T](rng, n, n, stride, func(i, j int) bool { return i < j })
 		agree(t, fmt.Sprint("SolveUnit ", n), vector[T](rng, n),

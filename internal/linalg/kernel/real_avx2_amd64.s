@@ -324,6 +324,114 @@ next:
 	VZEROUPPER
 	RET
 
+// func solveUnitRealAVX2(u, x unsafe.Pointer, stride, n int)
+// Columns j to j+3 (at SI; BX is 8j) are taken together, last four first. R10 walks up their rows.
+TEXT ·solveUnitRealAVX2(SB), NOSPLIT, $0-32
+	MOVQ  u+0(FP), SI
+	MOVQ  x+8(FP), DI
+	MOVQ  stride+16(FP), R8
+	MOVQ  n+24(FP), BX
+	SHLQ  $3, R8
+	LEAQ  (R8)(R8*2), R13
+	MOVQ  BX, AX
+	IMULQ R8, AX
+	ADDQ  AX, SI
+	SHLQ  $3, BX
+
+four:
+	SUBQ         $32, BX
+	SUBQ         R13, SI
+	SUBQ         R8, SI
+	LEAQ         (SI)(BX*1), R10
+	LEAQ         (DI)(BX*1), R11
+	VMOVSD       (R11), X0
+	VMOVSD       8(R11), X1
+	VMOVSD       16(R11), X2
+	VMOVSD       24(R11), X3
+	VFNMADD231SD 16(R10)(R13*1), X3, X2
+	VFNMADD231SD 8(R10)(R13*1), X3, X1
+	VFNMADD231SD (R10)(R13*1), X3, X0
+	VFNMADD231SD 8(R10)(R8*2), X2, X1
+	VFNMADD231SD (R10)(R8*2), X2, X0
+	VFNMADD231SD (R10)(R8*1), X1, X0
+	VMOVSD       X0, (R11)
+	VMOVSD       X1, 8(R11)
+	VMOVSD       X2, 16(R11)
+	TESTQ        BX, BX
+	JZ           done
+	VBROADCASTSD X0, Y0
+	VBROADCASTSD X1, Y1
+	VBROADCASTSD X2, Y2
+	VBROADCASTSD X3, Y3
+
+rows:
+	SUBQ         $32, R10
+	SUBQ         $32, R11
+	VMOVUPD      (R11), Y4
+	VFNMADD231PD (R10)(R13*1), Y3, Y4
+	VFNMADD231PD (R10)(R8*2), Y2, Y4
+	VFNMADD231PD (R10)(R8*1), Y1, Y4
+	VFNMADD231PD (R10), Y0, Y4
+	VMOVUPD      Y4, (R11)
+	CMPQ         R11, DI
+	JNE          rows
+	JMP          four
+
+done:
+	VZEROUPPER
+	RET
+
+// SUBTRACT sets sum to the entry of x at off, less the sum of the lanes of the register that holds sum.
+#define SUBTRACT(off, whole, sum) \
+	VEXTRACTF128 $1, whole, X8; \
+	VADDPD       X8, sum, sum;  \
+	VPERMILPD    $1, sum, X8;   \
+	VMOVSD       off(R11), X9;  \
+	VSUBSD       sum, X9, X9;   \
+	VSUBSD       X8, X9, sum
+
+// func solveUnitHRealAVX2(u, x unsafe.Pointer, stride, n int)
+// Columns j to j+3 (at SI; CX is j) are taken together, first four first.
+TEXT ·solveUnitHRealAVX2(SB), NOSPLIT, $0-32
+	MOVQ u+0(FP), SI
+	MOVQ x+8(FP), DX
+	MOVQ stride+16(FP), R8
+	SHLQ $3, R8
+	LEAQ (R8)(R8*2), R13
+	XORQ CX, CX
+
+four:
+	START_SUMS
+	TESTQ AX, AX
+	JZ    diagonal
+
+rows:
+	DOT4(0, Y0, Y1, Y2, Y3)
+	DOWN(4)
+	JNZ rows
+
+diagonal:
+	SUBTRACT(0, Y0, X0)
+	SUBTRACT(8, Y1, X1)
+	SUBTRACT(16, Y2, X2)
+	SUBTRACT(24, Y3, X3)
+	VFNMADD231SD (R10)(R8*1), X0, X1
+	VFNMADD231SD (R10)(R8*2), X0, X2
+	VFNMADD231SD (R10)(R13*1), X0, X3
+	VFNMADD231SD 8(R10)(R8*2), X1, X2
+	VFNMADD231SD 8(R10)(R13*1), X1, X3
+	VFNMADD231SD 16(R10)(R13*1), X2, X3
+	VUNPCKLPD    X1, X0, X0
+	VUNPCKLPD    X3, X2, X2
+	VINSERTF128  $1, X2, Y0, Y0
+	VMOVUPD      Y0, (R11)
+	LEAQ         (SI)(R8*4), SI
+	ADDQ         $4, CX
+	CMPQ         CX, n+24(FP)
+	JLT          four
+	VZEROUPPER
+	RET
+
 // HALVES loads two rows of the first and third columns at R10 into p, and of the second and fourth into q.
 #define HALVES(off, xp, p, xq, q) \
 	VMOVUPD     off(R10), xp;             \
