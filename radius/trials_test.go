@@ -9,6 +9,8 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/ctrlradius/ctrlradius/cone"
 	"github.com/ctrlradius/ctrlradius/radius"
 	"github.com/ctrlradius/ctrlradius/system"
@@ -23,7 +25,8 @@ type trial struct {
 
 // trials has an entry for every radius, and one for the yes/no tests.
 var trials = map[string]trial{
-	"Eising":          {20, 12, radiusTrial{solveComplex, refuteComplex}.check},
+	"Eising":          {16, 12, radiusTrial{solveComplex, refuteComplex}.check},
+	"Sparse":          {4, 8, radiusTrial{solveSparse, refuteComplex}.check},
 	"Stabilizability": {10, 12, radiusTrial{solveComplex, refuteComplex}.check},
 	"HigherOrder":     {6, 6, radiusTrial{solveComplex, refuteComplex}.check},
 	"Behavioral":      {4, 5, radiusTrial{solveComplex, refuteComplex}.check},
@@ -126,6 +129,17 @@ func solveComplex(ctx context.Context, c stressCase) (radius.Result, error) {
 		return r, err
 	}
 	return witnessed(r, cmp.Or(c.verify(r), c.verifyColumns(r)))
+}
+
+// solveSparse takes E as the identity, and checks the result as one of Eising.
+func solveSparse(ctx context.Context, c stressCase) (radius.Result, error) {
+	factored, err := radius.Sparse(ctx, system.Descriptor{A: c.A[0].gonum(), B: c.B.gonum()}, c.settings())
+	r := radius.Result{Bracket: factored.Bracket, Lambda: factored.Lambda, Left: factored.Left}
+	if err != nil {
+		return r, err
+	}
+	r.Delta = mat.NewCDense(len(r.Left), len(factored.Right), slices.Concat(matrix{r.Left}.conjugate().adjoint().times(matrix{factored.Right}.conjugate())...))
+	return witnessed(r, c.verify(r))
 }
 
 func refuteComplex(g generator, c stressCase, r radius.Result) error {

@@ -15,7 +15,8 @@ import (
 // It is false if the data as given are uncontrollable, which exact arithmetic decides. It is also false if
 // they are within tol of that: in balanced units, σmin[A − λI, B] is at most tol times the norm of the data,
 // and the loss is by cancellation. A link that is merely weak counts as a link, since in other
-// units it is strong. A tol of 0 means 16·n²·ε.
+// units it is strong. A tol of 0 means 16·n²·ε, or no tolerance at all if no
+// entry has more than 41 significant bits, as with whole numbers.
 //
 // Like every rank test, it can call a system controllable that lies within
 // rounding of one that is not. A radius cannot be misled in that way.

@@ -19,6 +19,7 @@ type Descriptor struct {
 	given, balanced struct{ e, a, b *dense.Complex }
 	rate            int // the modes given are 2^rate times the balanced ones
 	tol             float64
+	isExact         bool // the data leave the tolerance nothing to do
 }
 
 // NewDescriptor balances the equations, the states, the inputs and time. tol is as for [Lost].
@@ -29,7 +30,7 @@ func NewDescriptor(ctx context.Context, e, a, b *dense.Complex, tol float64) (*D
 	if err != nil {
 		return nil, err
 	}
-	d := &Descriptor{tol: cmp.Or(tol, defaultTolerance(n))}
+	d := &Descriptor{tol: cmp.Or(tol, defaultTolerance(n)), isExact: tol == 0 && unrounded(e, a, b)}
 	forE, forA, shared := s.Inputs[:n], s.Inputs[n:2*n], 0
 	for j := range n {
 		if dense.Norm(e.Col(j)) > 0 && dense.Norm(a.Col(j)) > 0 {
@@ -53,10 +54,12 @@ func NewDescriptor(ctx context.Context, e, a, b *dense.Complex, tol float64) (*D
 func (d *Descriptor) Infinity(ctx context.Context) (reached, impulse bool, err error) {
 	n := d.given.a.Rows
 	rank := func(build func(e, a, b *dense.Complex) *dense.Complex) int {
-		rows := newRows(build(d.balanced.e, d.balanced.a, d.balanced.b))
-		pivots := echelon(ctx, rows, len(rows[0]), d.tol)
 		most, _ := exact.Rank(ctx, build(d.given.e, d.given.a, d.given.b)) // only the context fails it
-		return min(len(pivots), most)
+		if d.isExact {
+			return most
+		}
+		rows := newRows(build(d.balanced.e, d.balanced.a, d.balanced.b))
+		return min(most, len(echelon(ctx, rows, len(rows[0]), d.tol)))
 	}
 	if rank(func(e, _, b *dense.Complex) *dense.Complex { return dense.Beside(e, b) }) == n {
 		return true, true, ctx.Err()
@@ -77,12 +80,15 @@ func (d *Descriptor) Lost(ctx context.Context) ([]complex128, error) {
 	if err != nil {
 		return nil, err
 	}
+	if d.isExact && zeros.Count == 0 {
+		return nil, nil
+	}
 	a, b, growth := d.stateSpace(ctx)
 	if !a.IsFinite() || !b.IsFinite() {
 		return nil, ErrOverflow
 	}
 	a, b = peel(a, b)
-	lost, err := findLost(ctx, a, b, min(growth*d.tol, loose(d.tol)), min(zeros.Count, a.Rows))
+	lost, err := findLost(ctx, a, b, min(growth*d.tol, loose(d.tol)), min(zeros.Count, a.Rows), d.isExact)
 	return shifted(lost, d.rate), cmp.Or(ctx.Err(), err)
 }
 

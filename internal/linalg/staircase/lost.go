@@ -20,23 +20,49 @@ func loose(tol float64) float64 { return math.Sqrt(tol) }
 // Lost returns the modes of (a, b) that no input reaches, with multiplicity, whatever the units of
 // its states and inputs. tol is relative to the norm of the balanced pair, and 0 means 16·n²·ε.
 func Lost(ctx context.Context, a, b *dense.Complex, tol float64) ([]complex128, error) {
+	isExact := tol == 0 && unrounded(a, b)
 	tol = cmp.Or(tol, defaultTolerance(a.Rows))
 	a, b = peel(a, b)
 	order, err := exact.Controllable(ctx, a, b)
 	if err != nil {
 		return nil, err
 	}
-	return findLost(ctx, a, b, tol, a.Rows-order)
+	return findLost(ctx, a, b, tol, a.Rows-order, isExact)
 }
 
-// findLost is [Lost] for a pair of which the given number of modes are known to be lost.
-func findLost(ctx context.Context, a, b *dense.Complex, tol float64, known int) ([]complex128, error) {
+// spareBits is how many of its last bits a number must have zero to pass for exact. One rounded number in 4,096 does.
+const spareBits = 12
+
+// unrounded reports whether the data are like whole numbers, which need no allowance for rounding.
+func unrounded(matrices ...*dense.Complex) bool {
+	rounded := func(z complex128) bool {
+		return (math.Float64bits(real(z))|math.Float64bits(imag(z)))%(1<<spareBits) != 0
+	}
+	for _, a := range matrices {
+		for j := range a.Cols {
+			if slices.ContainsFunc(a.Col(j), rounded) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// findLost is [Lost] for a pair of which the given number of modes are known to be lost, and no more if it is exact.
+func findLost(ctx context.Context, a, b *dense.Complex, tol float64, known int, isExact bool) ([]complex128, error) {
+	least := 0
+	if isExact {
+		least = a.Rows - known
+	}
+	if least == a.Rows {
+		return nil, nil
+	}
 	scaling, err := balanced(ctx, a, b)
 	if err != nil {
 		return nil, err
 	}
 	a, b = scaling.Apply(a, b)
-	lost, err := findBalanced(ctx, a, b, tol, known)
+	lost, err := findBalanced(ctx, a, b, tol, known, least)
 	return shifted(lost, scaling.Rate), err
 }
 
@@ -63,10 +89,11 @@ func shifted(modes []complex128, exp int) (out []complex128) {
 	return out
 }
 
-func findBalanced(ctx context.Context, a, b *dense.Complex, tol float64, known int) ([]complex128, error) {
+// findBalanced finds the known number of lost modes, and more while the given order is left.
+func findBalanced(ctx context.Context, a, b *dense.Complex, tol float64, known, least int) ([]complex128, error) {
 	n := a.Rows
 	f := Form{A: a.Clone(), B: b.Clone(), Q: dense.New[complex128](0, n), Order: n}
-	if err := f.climb(ctx, tol, 0); err != nil {
+	if err := f.climb(ctx, tol, least); err != nil {
 		return nil, err
 	}
 	reached := f.Order
@@ -87,7 +114,7 @@ func findBalanced(ctx context.Context, a, b *dense.Complex, tol float64, known i
 			doubtful = append(doubtful, lambda)
 		}
 	}
-	if err := f.split(ctx, starts, tol, 0, check.confirm); err != nil {
+	if err := f.split(ctx, starts, tol, least, check.confirm); err != nil {
 		return nil, err
 	}
 	// What is still missing of the known number is the weakest of the rest.
