@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/ctrlradius/ctrlradius/internal/input"
-	"github.com/ctrlradius/ctrlradius/internal/solver/chains"
+	"github.com/ctrlradius/ctrlradius/internal/solver/delay"
 	"github.com/ctrlradius/ctrlradius/norm"
 	"github.com/ctrlradius/ctrlradius/system"
 )
@@ -39,7 +39,7 @@ func Delay(ctx context.Context, sys system.Delay, st system.Structure, s *Settin
 	if st.E != nil {
 		p.E = input.Copy(st.E)
 	}
-	return result(call, chains.Radius(call, p, st.Norm))
+	return result(call, delay.Radius(call, p, st.Norm))
 }
 
 // DelayWeighted is [Delay] for the perturbations A[i] + alpha[i]·Δᵢ and B + ΔB.
@@ -58,9 +58,9 @@ func DelayWeighted(ctx context.Context, sys system.Delay, alpha []float64, p nor
 	if !(p >= 1) {
 		return Result{}, input.Errorf(system.ErrValue, "radius: p is %v, want 1 ≤ p ≤ +Inf", float64(p))
 	}
-	return result(call, chains.Radius(call, weightedDelay(sys, alpha), norm.Operator{From: p, To: p}))
+	return result(call, delay.Radius(call, weightedDelay(sys, alpha), norm.Operator{From: p, To: p}))
 }
 
-func weightedDelay(sys system.Delay, alpha []float64) chains.System {
-	return chains.System{A: input.CopyAll(sys.A), H: sys.H, B: input.Copy(sys.B), Alpha: alpha}
+func weightedDelay(sys system.Delay, alpha []float64) delay.System {
+	return delay.System{A: input.CopyAll(sys.A), H: sys.H, B: input.Copy(sys.B), Alpha: alpha}
 }

@@ -10,7 +10,8 @@ import (
 //
 //	x′(t) = A[0]·x(t) + A[1]·x(t − H[0]) + … + A[k]·x(t − H[k−1]) + B·u(t)
 //
-// where each A[i] is n×n, B is n×m, and the delays are positive and increasing.
+// where each A[i] is n×n, B is n×m, and the delays are positive and in
+// ascending order. Equal delays may have a matrix each, to be perturbed separately.
 type Delay struct {
 	A []Matrix
 	H []float64
@@ -26,7 +27,7 @@ func (s Delay) Validate() error {
 		c.require(!math.IsNaN(h) && !math.IsInf(h, 0), ErrNotFinite, "H[%d] is %v, want a finite delay", i, h)
 		c.require(h > 0, ErrValue, "H[%d] is %v, want a positive delay", i, h)
 		if i > 0 {
-			c.require(h > s.H[i-1], ErrValue, "H[%d] is %v after %v, want increasing delays", i, h, s.H[i-1])
+			c.require(h >= s.H[i-1], ErrValue, "H[%d] is %v after %v, want the delays in increasing order", i, h, s.H[i-1])
 		}
 	}
 	return c.result()

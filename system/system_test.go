@@ -78,7 +78,7 @@ func TestValidateNamesTheFieldAndTheCause(t *testing.T) {
 		{system.Delay{A: two, B: b}, system.ErrShape, "H has 0 delays, want 1"},
 		{system.Delay{A: two, H: []float64{0}, B: b}, system.ErrValue, "positive"},
 		{system.Delay{A: two, H: []float64{math.NaN()}, B: b}, system.ErrNotFinite, "H[0]"},
-		{system.Delay{A: []system.Matrix{a, a, a}, H: []float64{2, 2}, B: b}, system.ErrValue, "increasing"},
+		{system.Delay{A: []system.Matrix{a, a, a}, H: []float64{2, 1}, B: b}, system.ErrValue, "increasing"},
 	} {
 		if err := c.sys.Validate(); !errors.Is(err, c.cause) || !strings.Contains(err.Error(), c.text) {
 			t.Errorf("got %v, want %q wrapping %v", err, c.text, c.cause)
