@@ -3,19 +3,13 @@ package system
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"math"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ctrlradius/ctrlradius/cone"
 	"github.com/ctrlradius/ctrlradius/internal/convex"
 	"github.com/ctrlradius/ctrlradius/internal/input"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/eigenspace"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/staircase"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/units"
 )
 
 // Constrained is the continuous-time system
@@ -79,59 +73,4 @@ func (s Constrained) Controllable() (bool, error) {
 		return false, fmt.Errorf("system: %w", err)
 	}
 	return controllable, nil
-}
-
-var errUndecided = errors.New("controllability is undecided: an eigenspace of high dimension passes very near the dual cone")
-
-// brammerTest checks both of Brammer's conditions, in balanced units.
-func brammerTest(ctx context.Context, a, b *dense.Complex, dual convex.Cone) (bool, error) {
-	lost, err := staircase.Lost(ctx, a, b, 0)
-	if err != nil || len(lost) > 0 {
-		return false, err
-	}
-	scaling, err := units.Balance(ctx, a, b)
-	if err != nil || convex.NewNeighborhood(dual, 0).Empty() {
-		return err == nil, err
-	}
-	a, b = scaling.Apply(a, b)
-	spaces, err := eigenspace.Real(ctx, dense.Convert[float64](a), eigenspace.Rounding(a.Rows))
-	if err != nil {
-		return false, err
-	}
-	// Balanced inputs suit B, but they can flatten the cone. A proof in either units will do.
-	if balanced, ok := convex.Rescaled(dual, scaling.Inputs); ok {
-		if ok, _ := drivesAvoid(ctx, spaces, dense.Convert[float64](b), balanced); ok {
-			return true, nil
-		}
-	}
-	return drivesAvoid(ctx, spaces, dense.Convert[float64](scaling.RestoreInputs(b)), dual)
-}
-
-// drivesAvoid reports whether Bᵀf is outside the dual cone for every f in the spaces, given that it is never zero.
-func drivesAvoid(ctx context.Context, spaces []eigenspace.Space, b *dense.Real, dual convex.Cone) (bool, error) {
-	slack := eigenspace.Rounding(b.Rows)
-	for _, space := range spaces {
-		if ok, err := avoids(dual, func() (eigenspace.Image, error) { return space.Image(ctx, b, slack) }); !ok {
-			// Inputs that can give any force need no eigenvector to be known.
-			if ok, _ := avoids(dual, func() (eigenspace.Image, error) { return eigenspace.Range(ctx, b, slack) }); ok {
-				return true, nil
-			}
-			return false, err
-		}
-	}
-	return true, nil
-}
-
-// avoids reports whether an image is farther from the cone than its own error.
-func avoids(dual convex.Cone, find func() (eigenspace.Image, error)) (bool, error) {
-	image, err := find()
-	if err != nil || !(image.Blur < 1) {
-		return false, err
-	}
-	decided := func(a convex.Angle) bool { return math.Sin(a.Lower) > image.Blur || math.Sin(a.Upper) <= 2*image.Blur }
-	angle := convex.SubspaceAngle(image.Basis, dual, decided)
-	if !decided(angle) {
-		return false, errUndecided
-	}
-	return math.Sin(angle.Lower) > image.Blur, nil
 }

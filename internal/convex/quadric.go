@@ -31,14 +31,17 @@ func NewQuadric(ctx context.Context, axes *dense.Real, scales []float64, core *d
 	if err != nil {
 		return Quadric{}, err
 	}
-	q := Quadric{Columns(dense.Mul(axes, turn)), make([]float64, dim)}
 	// The eigenvectors are only a proposal. What they leave off the diagonal, each in its own scale, is taken off it.
-	sizes := make([]float64, dim)
-	for j, column := range Columns(turn) {
+	noise := 2 * float64(dim) * eps * core.Norm()
+	axes = dense.Mul(axes, turn)
+	for _, column := range Columns(turn) {
 		floats.Div(column, scales)
+	}
+	diagonalize(core, turn, axes, noise)
+	q, sizes := Quadric{Columns(axes), make([]float64, dim)}, make([]float64, dim)
+	for j, column := range Columns(turn) {
 		sizes[j] = dense.Normalize(column)
 	}
-	noise := 2 * float64(dim) * eps * core.Norm()
 	for j, column := range Columns(dense.MulH(turn, dense.Mul(core, turn))) {
 		q.Weights[j] = sizes[j] * sizes[j] * (column[j] + math.Abs(column[j]) - floats.Norm(column, 1) - noise)
 	}
@@ -46,6 +49,30 @@ func NewQuadric(ctx context.Context, axes *dense.Real, scales []float64, core *d
 		return Quadric{}, dense.ErrNotFinite
 	}
 	return q, nil
+}
+
+// diagonalize rotates the columns of y, and those of axes with them, until yᵀ·core·y is diagonal to within noise
+// times their lengths. Unlike the QR iteration, Jacobi's tells small eigenvalues apart beside large ones.
+func diagonalize(core, y, axes *dense.Real, noise float64) {
+	const maxSweeps = 8
+	images := dense.Mul(core, y)
+	for sweep, turned := 0, true; turned && sweep < maxSweeps; sweep++ {
+		turned = false
+		for j := range y.Cols {
+			for i := range j {
+				off := floats.Dot(y.Col(i), images.Col(j))
+				if !(math.Abs(off) > noise*dense.Norm(y.Col(i))*dense.Norm(y.Col(j))) {
+					continue
+				}
+				gap := floats.Dot(y.Col(i), images.Col(i)) - floats.Dot(y.Col(j), images.Col(j))
+				sin, cos := math.Sincos(math.Atan(2*off/gap) / 2)
+				for _, a := range []*dense.Real{y, images, axes} {
+					dense.Rotation[float64]{C: cos, S: sin}.Rotate(a.Col(i), a.Col(j))
+				}
+				turned = true
+			}
+		}
+	}
 }
 
 // index returns the number of negative weights.

@@ -13,7 +13,6 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/region"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/internal/solver/statespace"
-	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
 const eps = dense.Eps
@@ -31,10 +30,11 @@ type objective struct {
 	polished float64 // the best value after the last descent in λ
 }
 
-// A point is a value of F with its arguments. w is nil for a value of the floor.
+// A point is a value of F with its arguments, its left singular vector and its derivative in λ.
+// A value of the floor has no vectors.
 type point struct {
-	value, lambda float64
-	w             []float64
+	value, lambda, slope float64
+	w, f                 []float64
 }
 
 // An interval is a part of the real axis.
@@ -118,63 +118,6 @@ func (o *objective) aim(drive []float64) (w []float64, miss float64) {
 	w, rest := o.allowed.NearestLine(drive), slices.Clone(drive)
 	dense.Axpy(rest, -dense.Dot(w, drive), w)
 	return w, dense.Norm(rest)
-}
-
-// problem returns the minimisation over λ of local minima in w. Their descents start from w, or from several points if that is nil.
-func (o *objective) problem(w []float64, starts []complex128) optimize.Problem {
-	grad := func(z complex128) (float64, complex128) {
-		o.mu.Lock()
-		defer o.mu.Unlock()
-		value, slope := o.gradient(real(z), w)
-		return value, complex(slope, 0)
-	}
-	return optimize.Problem{Grad: grad, Func: func(z complex128) float64 { value, _ := grad(z); return value }, Starts: starts}
-}
-
-// gradient returns a local minimum of F(λ, ·) and its derivative in λ.
-func (o *objective) gradient(lambda float64, w []float64) (value, slope float64) {
-	p := o.descend(lambda, w)
-	if p.w == nil {
-		return math.Inf(1), 0
-	}
-	// The secular equation gives the value, but only an SVD keeps the digits of a small slope.
-	value, left, right, err := dense.LeastSingular(o.s.Context(), o.matrix(lambda, p.w))
-	if err != nil {
-		return p.value, 0
-	}
-	return value, -dense.Dot(left, right[:len(left)])
-}
-
-// descend returns a local minimum of F(λ, ·), and keeps it if it is the best point. It starts from w if that is not nil,
-// and otherwise from both sides of the drives of the singular values of A − λI that leave room for a lower point.
-func (o *objective) descend(lambda float64, w []float64) point {
-	const maxDrives = 4
-	p := point{value: math.Inf(1), lambda: lambda}
-	secular, err := newSecular(o.s.Context(), o.matrix(lambda, nil))
-	if err != nil {
-		return p
-	}
-	from := func(w []float64) {
-		if w, square, _ := o.allowed.Descend(secular.square, w, 4*eps); math.Sqrt(square) < p.value {
-			p.value, p.w = math.Sqrt(square), w
-		}
-	}
-	if w != nil {
-		from(w)
-	}
-	if svd, err := dense.ThinSVD(o.s.Context(), o.a.Clone().AddDiagonal(-lambda)); err == nil {
-		for k, i := 0, o.a.Rows-1; i >= 0 && svd.S[i] < p.value && (k == 0 || w == nil && k < maxDrives); k, i = k+1, i-1 {
-			drive := o.b.MulVecH(svd.U.Col(i))
-			for range 2 {
-				from(o.allowed.Nearest(drive))
-				dense.Scale(drive, -1)
-			}
-		}
-	}
-	if p.value < o.best.value && lambda == nearest(o.intervals, lambda) {
-		o.best = p
-	}
-	return p
 }
 
 // matrix returns [A − λI, B·(I − wwᵀ)], or [A − λI, B] if w is nil.

@@ -20,7 +20,7 @@ type pass struct {
 
 // charts returns the problems whose bounds reach the target.
 func (p *pass) charts() []*search.Chart {
-	problem := p.problem(nil, []complex128{complex(p.best.lambda, 0)})
+	problem := p.problem(p.explore, complex(p.best.lambda, 0))
 	exact := problem.Func
 	problem.Enclose = func(z complex128, level float64) (lo, hi float64) {
 		// The proofs find better points by themselves, but a user's method needs values.
@@ -65,28 +65,38 @@ func (p *pass) holds(lo, hi float64) bool {
 	return false
 }
 
-// proves checks each control form of the interval. A direction at which one fails starts a descent.
+// proves is [objective.claim] for the target. A promising point at which that fails starts a descent.
 func (p *pass) proves(lo, hi float64) bool {
-	ctx := p.s.Context()
-	curve, err := newCurve(ctx, p.matrix(lo/2+hi/2, nil), halfWidth(lo, hi), p.target)
-	if err != nil {
-		return false
-	}
-	for _, k := range curve.order() {
-		q, err := curve.form(ctx, k)
-		if err != nil { // most often [A − λI, B] itself comes near the target, and then any w will do
-			p.suspect(lo+(hi-lo)*float64(k)/formDegree, p.best.w)
-			return false
-		}
-		if proved, w := p.allowed.Nonnegative(q, p.effort); !proved {
-			p.suspect(lo+(hi-lo)*float64(k)/formDegree, w)
-			return false
+	const promising = 1.5
+	// A claim counts its own rounding errors, so the allowance that the search takes off a bound is to spare.
+	proved, lambda, w := p.claim(lo, hi, max(p.target-p.s.Allowance()*0.75, p.target/2), p.effort)
+	if !proved && w != nil {
+		if suspect := p.at(lambda, w); suspect.value < promising*p.target {
+			p.descend(suspect)
 		}
 	}
-	return true
+	return proved
 }
 
-func (p *pass) suspect(lambda float64, w []float64) { p.descend(nearest(p.intervals, lambda), w) }
+// claim tries to prove that φ reaches sigma from lo to hi. If it cannot, it may return a point that is likely to be lower.
+func (o *objective) claim(lo, hi, sigma float64, effort *convex.Effort) (proved bool, lambda float64, w []float64) {
+	ctx := o.s.Context()
+	curve, err := newCurve(ctx, o.matrix(lo/2+hi/2, nil), halfWidth(lo, hi), sigma)
+	if err != nil {
+		return false, 0, nil
+	}
+	for _, k := range curve.order() {
+		lambda = min(lo+(hi-lo)*float64(k)/formDegree, hi)
+		q, err := curve.form(ctx, k)
+		if err != nil { // most often [A − λI, B] itself comes near sigma, and then any w will do
+			return false, lambda, o.best.w
+		}
+		if proved, w = o.allowed.Nonnegative(q, effort); !proved {
+			return false, lambda, w
+		}
+	}
+	return true, 0, nil
+}
 
 // halfWidth returns a radius about the rounded middle that reaches both ends.
 func halfWidth(lo, hi float64) float64 {

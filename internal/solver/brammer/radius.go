@@ -95,7 +95,7 @@ var (
 func (o *objective) search() {
 	o.limitBudget(3)
 	o.s.UseOneWorker() // the evaluations learn from one another
-	o.s.Scout(o.charts(o.problem(nil, o.starts()))...)
+	o.s.Scout(o.charts(o.problem(o.explore, o.starts()...))...)
 	wanted, _ := o.s.Tolerances()
 	fallbacks := coarseWidths
 	if o.prove(max(firstWidth, wanted), fullEffort) {
@@ -122,9 +122,13 @@ func (o *objective) fineEffort() int {
 	return fullEffort
 }
 
+func (o *objective) effort(work int) *convex.Effort {
+	return &convex.Effort{Left: work, Stopped: func() bool { return o.s.Context().Err() != nil }}
+}
+
 // prove tries to bound φ within the given relative width of the best point, and starts anew from any better one that it meets.
 func (o *objective) prove(width float64, effort int) bool {
-	limit := &convex.Effort{Left: effort, Stopped: func() bool { return o.s.Context().Err() != nil }}
+	limit := o.effort(effort)
 	for o.polish(); !o.s.Over() && o.s.Continue(); {
 		p := &pass{objective: o, effort: limit, target: min(o.s.Level(), o.s.Best()*(1-width))}
 		if p.target <= o.s.Proved() {
@@ -141,8 +145,11 @@ func (o *objective) prove(width float64, effort int) bool {
 // polish follows the valley of the best point, unless the search has seen that point.
 func (o *objective) polish() {
 	if start := o.best; start.value < o.polished {
-		o.s.Offer(start.value)
-		o.s.Scout(o.charts(o.problem(start.w, []complex128{complex(start.lambda, 0)}))...)
+		effort := o.effort(spareEffort)
+		o.s.Scout(o.charts(o.problem(func(lambda float64) point {
+			return o.refine(o.descend(o.at(lambda, o.best.w)), effort)
+		}, complex(start.lambda, 0)))...)
+		o.s.Offer(o.best.value)
 		o.polished = o.best.value
 	}
 }

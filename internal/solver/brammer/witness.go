@@ -1,24 +1,15 @@
 package brammer
 
 import (
-	"context"
 	"math"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
-// left returns the left singular vector of the best point. Any unit vector
-// gives a witness, so it makes do with a cheaper one if it must.
+// left returns the left singular vector of the best point. Any unit vector gives a witness, if there is no point yet.
 func (o *objective) left() []float64 {
-	const quick = 100 // states for which an SVD is worth its time even after the context has ended
-	ctx := o.s.Context()
-	if o.a.Rows <= quick {
-		ctx = context.WithoutCancel(ctx)
-	}
-	if o.best.w != nil {
-		if _, f, _, err := dense.LeastSingular(ctx, o.matrix(o.best.lambda, o.best.w)); err == nil {
-			return f
-		}
+	if o.best.f != nil {
+		return o.best.f
 	}
 	if o.floor.Pencil == nil {
 		return append(make([]float64, o.a.Rows-1), 1)
