@@ -270,7 +270,15 @@ func sumOfSquaresTrial(ctx context.Context, g generator, c stressCase) (radius.S
 // yesNoTrial puts a pair to every yes/no test, in random units and in a random order of its states.
 func yesNoTrial(_ context.Context, g generator, c stressCase) (radius.Status, error) {
 	n, order := c.states(), exactOrder(c.A[0], c.B)
-	twin := c.transformed(g.relabelling(c, 30, 30))
+	units := g.relabelling(c, 30, 30)
+	// Other units round the data. Weakly coupled copies can be within rounding of a lower order, and are spared.
+	if g.kind != "copies" && g.IntN(2) == 0 {
+		for i := range n {
+			units.rowUnits[i] *= 1 + g.Float64()
+			units.colUnits[i] = units.rowUnits[i]
+		}
+	}
+	twin := c.transformed(units)
 	a, b := twin.A[0], twin.B
 	sys := system.StateSpace{A: a.gonum(), B: b.gonum()}
 	equations := g.powersOfTwo(n, 30)
