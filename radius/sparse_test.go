@@ -238,7 +238,7 @@ func TestSparseErrors(t *testing.T) {
 		{system.Descriptor{A: matrix{{1, 2}, {2, 4}}.sparse(), E: matrix{{1, 3}, {2, 6}}.sparse(), B: one}, system.ErrValue, "singular"},
 		{system.Descriptor{A: matrix{{1, 0}, {0, 0}}.sparse(), E: matrix{{1, 0}, {0, 0}}.sparse(), B: one}, system.ErrValue, "singular"},
 		{system.Descriptor{A: huge, B: huge}, system.ErrTooLarge, "B is 100000×100000"},
-		{randomGraph(60_000), system.ErrTooLarge, "fill"},
+		{randomGraph(40_000), system.ErrTooLarge, "fill"},
 	} {
 		if _, err := radius.Sparse(context.Background(), c.sys, nil); !errors.Is(err, c.cause) || !strings.Contains(err.Error(), c.text) {
 			t.Errorf("got %v, want %q", err, c.text)

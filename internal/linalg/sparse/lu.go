@@ -48,11 +48,8 @@ type Pivoting struct {
 	Scaled bool
 }
 
-// Thrifty nearly always keeps to the order, and Strict is plain partial pivoting.
-var (
-	Thrifty = Pivoting{Diagonal: 0.01, Extra: 1e-4, Scaled: true}
-	Strict  = Pivoting{Diagonal: 1, Extra: 1}
-)
+// Thrifty nearly always keeps to the order, whatever the units of the rows.
+var Thrifty = Pivoting{Diagonal: 0.01, Extra: 1e-4, Scaled: true}
 
 // tiny replaces a smaller pivot. It is far below rounding for data of norm 1, and its inverse square is in the range of Lanczos.
 const tiny = 1e-34

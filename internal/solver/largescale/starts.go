@@ -106,7 +106,6 @@ func (o *objective) survey(shift complex128, allowed region.Region) survey {
 	const (
 		converged = 1e-3 // the relative residual of a mode that is good enough to rank
 		beside    = 0.05 // the share of its distance from the shift by which a mode may miss the region
-		leads     = 2
 	)
 	seen := survey{shift: shift}
 	o.with(shift, func(w *workspace) {
@@ -120,7 +119,7 @@ func (o *objective) survey(shift complex128, allowed region.Region) survey {
 			}
 			g := w.rate(mode.left, z, allowed)
 			seen.guesses = append(seen.guesses, g)
-			if front && len(seen.further) < leads && cmplx.Abs(allowed.Project(z)-z) <= beside*cmplx.Abs(mode.offset) {
+			if front && cmplx.Abs(allowed.Project(z)-z) <= beside*cmplx.Abs(mode.offset) {
 				seen.further = append(seen.further, o.upper(allowed.Project(z)))
 			}
 		}
