@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/mat"
+	gonum "gonum.org/v1/gonum/optimize"
 
 	"github.com/ctrlradius/ctrlradius/optimize"
 	"github.com/ctrlradius/ctrlradius/radius"
@@ -26,6 +27,122 @@ func Example() {
 	fmt.Printf("%.5f, %v, losing the mode %.3f\n", r.Value, r.Status, real(r.Lambda))
 	// Output:
 	// 0.37320, Certified, losing the mode -0.632
+}
+
+// Which two of a beam's nine candidate points should get an actuator, and which of three can it not spare?
+// The fourth mode has nodes at 0.25 and 0.5.
+func Example_chooseActuators() {
+	ctx := context.Background()
+	best, err := radius.BestInputs(ctx, beam(0.1, 0.2, 0.3, 0.4, 0.5, 0.55, 0.65, 0.75, 0.85), 2, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("fit %v for a radius of %.4f, optimal: %v\n", best.Columns, best.Radius.Value, best.Optimal)
+
+	worst, err := radius.WorstLoss(ctx, beam(0.25, 0.4, 0.5), 1, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("losing %v leaves %.4f\n", worst.Columns, worst.Radius.Value)
+	// Output:
+	// fit [1 3] for a radius of 0.7896, optimal: true
+	// losing [1] leaves 0.0000
+}
+
+// beam is the first four modes of a lightly damped, pinned beam, with a force at each position.
+// Mode k has the frequency (kπ)² and the shape sin(kπx), and its states are scaled to carry its energy.
+func beam(positions ...float64) system.StateSpace {
+	const modes, damping = 4, 0.005
+	a, b := mat.NewDense(2*modes, 2*modes, nil), mat.NewDense(2*modes, len(positions), nil)
+	for i := range modes {
+		wave := float64(i+1) * math.Pi
+		a.Set(2*i, 2*i+1, wave*wave)
+		a.Set(2*i+1, 2*i, -wave*wave)
+		a.Set(2*i+1, 2*i+1, -2*damping*wave*wave)
+		for j, x := range positions {
+			b.Set(2*i+1, j, math.Sin(wave*x))
+		}
+	}
+	return system.StateSpace{A: a, B: b}
+}
+
+// The witness gives the gradient of the radius for nothing. With y = Left, a small change [dA dB] moves the radius by
+//
+//	−Re( yᴴ·[dA dB]·Deltaᴴ·y ) / Value,
+//
+// so the gradient with respect to the real entries of [A B] is −Re(Delta)/Value. Here it moves an actuator along a beam.
+// The radius has a kink where two modes are equally weak, and that is where the best place is.
+func Example_gradient() {
+	const step = 1e-6 // for the derivative of B alone
+	solve := func(x float64) radius.Result {
+		r, err := radius.Eising(context.Background(), beam(x), nil)
+		if err != nil {
+			log.Fatal(err)
+		}
+		return r
+	}
+	problem := gonum.Problem{
+		Func: func(x []float64) float64 { return -solve(x[0]).Value },
+		Grad: func(grad, x []float64) {
+			r, ahead, behind := solve(x[0]), beam(x[0]+step).B.(*mat.Dense), beam(x[0]-step).B.(*mat.Dense)
+			n, _ := r.Delta.Dims()
+			grad[0] = 0
+			for i := range n {
+				grad[0] += real(r.Delta.At(i, n)) / r.Value * (ahead.At(i, 0) - behind.At(i, 0)) / (2 * step)
+			}
+		},
+	}
+	method := &gonum.GradientDescent{Linesearcher: &gonum.Backtracking{}, StepSizer: gonum.ConstantStepSize{Size: 0.01}}
+	found, _ := gonum.Minimize(problem, []float64{0.05}, &gonum.Settings{MajorIterations: 20}, method) // the kink may end it with an error
+	fmt.Printf("the radius grows from %.1f at 0.05 to %.1f at %.2f\n", solve(0.05).Value, -found.F, found.X[0])
+	// Output:
+	// the radius grows from 0.1 at 0.05 to 0.4 at 0.20
+}
+
+// Where should two thermometers go in a building of six rooms? Sensors are the inputs of the dual system.
+func Example_sensorsForANetwork() {
+	const rooms = 6
+	a, c := mat.NewDense(rooms, rooms, nil), mat.NewDense(rooms, rooms, nil)
+	for _, wall := range []struct {
+		i, j int
+		flow float64
+	}{{0, 1, 1}, {1, 2, 2}, {1, 3, 1}, {3, 4, 0.5}, {3, 5, 1.5}, {2, 4, 1}} {
+		for _, end := range [][2]int{{wall.i, wall.j}, {wall.j, wall.i}} {
+			a.Set(end[0], end[1], wall.flow)
+			a.Set(end[0], end[0], a.At(end[0], end[0])-wall.flow)
+		}
+	}
+	for i := range rooms {
+		c.Set(i, i, 1) // a candidate sensor in each room
+	}
+	best, err := radius.BestInputs(context.Background(), system.Dual(a, c), 2, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("rooms %v, %.4f from unobservable, optimal: %v\n", best.Columns, best.Radius.Value, best.Optimal)
+	// Output:
+	// rooms [0 2], 0.3196 from unobservable, optimal: true
+}
+
+// A micromirror in SI units reads as lost. In the sizes that its angle, its rate and its torque really have, it is far from that.
+func Example_units() {
+	const inertia, frequency = 1e-15, 2e5
+	mirror := system.StateSpace{
+		A: mat.NewDense(2, 2, []float64{0, 1, -frequency * frequency, -0.01 * frequency}),
+		B: mat.NewVecDense(2, []float64{0, 1 / inertia}),
+	}
+	r, err := radius.Eising(context.Background(), mirror, nil)
+	fmt.Println(r.BelowFloor, err)
+
+	mirror, err = mirror.Rescale([]float64{0.1, 0.1 * frequency}, []float64{1e-6})
+	if err != nil {
+		log.Fatal(err)
+	}
+	r, err = radius.Eising(context.Background(), mirror, nil)
+	fmt.Printf("%.3f of its frequency, %v %v\n", r.Value/frequency, r.Status, err)
+	// Output:
+	// true <nil>
+	// 0.176 of its frequency, Certified <nil>
 }
 
 // tanks is two tanks that drain at nearly the same rate from one pump, and a sensor behind the first.

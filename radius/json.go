@@ -51,6 +51,12 @@ func (r SparseResult) MarshalJSON() ([]byte, error) { return wire.Marshal(r) }
 // UnmarshalJSON implements json.Unmarshaler.
 func (r *SparseResult) UnmarshalJSON(data []byte) error { return wire.Unmarshal(data, r) }
 
+// MarshalJSON implements json.Marshaler.
+func (c Choice) MarshalJSON() ([]byte, error) { return wire.Marshal(c) }
+
+// UnmarshalJSON implements json.Unmarshaler.
+func (c *Choice) UnmarshalJSON(data []byte) error { return wire.Unmarshal(data, c) }
+
 // storedGrid is the JSON form of a Grid. Z runs along X first.
 type storedGrid struct{ X, Y, Z []float64 }
 

@@ -94,6 +94,7 @@ func (s *Search) Aside(how Side, work func(side *Search)) {
 		side.relTol, side.absTol = min(s.relTol, defaultRelTol), min(s.absTol, s.floor()*s.unit)
 	}
 	side.relTol, side.absTol, side.threshold = cmp.Or(how.RelTol, side.relTol), cmp.Or(how.AbsTol, side.absTol), how.Threshold
+	side.absTolGiven = s.absTolGiven || how.AbsTol > 0
 	side.best, side.found, side.proved, side.progress, side.cutShort = math.Inf(1), Point{}, 0, nil, false
 	if how.Limit > 0 {
 		side.limit = s.spent + min(how.Limit, s.Remaining())

@@ -30,6 +30,7 @@ const eps = 0x1p-52
 type Search struct {
 	ctx                       context.Context
 	relTol, absTol, threshold float64 // the last two in the user's units
+	absTolGiven               bool
 	workers                   int
 	method                    optimize.Method
 	progress                  func(optimize.Progress)
@@ -47,7 +48,7 @@ type Search struct {
 // SetScale says what a scaled 1 is worth, and the scaled norm of the data of a system with n states.
 func (s *Search) SetScale(unit, size float64, n int) {
 	s.unit, s.allowance = unit, 4*float64(n)*eps*size
-	if s.absTol == 0 {
+	if !s.absTolGiven {
 		s.absTol = s.floor() * unit
 	}
 }

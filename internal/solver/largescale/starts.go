@@ -57,9 +57,9 @@ func (o *objective) explore(s *search.Search, chart *search.Chart) {
 			return slices.ContainsFunc(done, func(seen survey) bool { return cmplx.Abs(z-seen.shift) <= seen.radius })
 		})
 	}
-	guesses = best(guesses, min(tried, s.Remaining()/2))
-	s.Fail(parallel.For(o.ctx, s.Workers(), len(guesses), func(i int) { guesses[i].value = chart.Problem.Func(guesses[i].z) }))
-	s.Spend(len(guesses))
+	guesses = best(guesses, min(tried, s.Remaining()/4))
+	s.Fail(parallel.For(o.ctx, s.Workers(), len(guesses), func(i int) { guesses[i] = o.sharpen(guesses[i], allowed) }))
+	s.Spend(2 * len(guesses))
 	for i, g := range best(guesses, descents) {
 		const promising = 4 // a descent seldom gains more than this factor over a mode
 		if s.Over() || i > 0 && g.value > promising*s.Best() {
@@ -68,6 +68,17 @@ func (o *objective) explore(s *search.Search, chart *search.Chart) {
 		s.Consider(search.Point{Chart: chart, Z: g.z, Value: g.value})
 		s.Scout(o.around(chart, g))
 	}
+}
+
+// sharpen returns f itself, at the best point for the singular vector at the guess. On the flank of a dip that is its bottom.
+func (o *objective) sharpen(g guess, allowed region.Region) guess {
+	o.with(g.z, func(w *workspace) {
+		_, hi := w.least(exactly)
+		o.offer(w, g.z, hi)
+		g = w.rate(w.left, g.z, allowed)
+	})
+	g.value, _ = o.gradient(g.z)
+	return g
 }
 
 // around returns a small chart about a guess, which gives the steps of a descent a sensible length.
@@ -104,7 +115,7 @@ func (o *objective) firstShifts(allowed region.Region, box optimize.Rect) (shift
 
 func (o *objective) survey(shift complex128, allowed region.Region) survey {
 	const (
-		converged = 1e-3 // the relative residual of a mode that is good enough to rank
+		converged = 1e-5 // the relative residual of a mode that is good enough to rank
 		beside    = 0.05 // the share of its distance from the shift by which a mode may miss the region
 	)
 	seen := survey{shift: shift}
