@@ -2,6 +2,7 @@ package dense
 
 import (
 	"context"
+	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
 )
@@ -36,7 +37,7 @@ func (s Reflectors[T]) apply(ctx context.Context, form Form, a *Matrix[T], diago
 			start = (groups-1)*blockWidth - start
 		}
 		group := s[start:min(start+blockWidth, len(s))]
-		if part := group[0].reach(a, diagonal); worthBlocking[T](part.Rows, part.Cols) {
+		if part := group[0].reach(a, diagonal); worthBlocking[T](part.Rows, part.Cols) && !group.identity() {
 			b.gather(group)
 			b.left(ctx, form, part)
 			continue
@@ -48,6 +49,11 @@ func (s Reflectors[T]) apply(ctx context.Context, form Form, a *Matrix[T], diago
 			group[k].Left(group[k].reach(a, diagonal))
 		}
 	}
+}
+
+// identity reports whether every reflector is the identity, as they are for a plant in modal form.
+func (s Reflectors[T]) identity() bool {
+	return !slices.ContainsFunc(s, func(h Reflector[T]) bool { return h.Tau != 0 })
 }
 
 // reach returns the part of a that h changes.

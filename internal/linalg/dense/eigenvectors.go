@@ -76,14 +76,16 @@ func substitute[T Scalar](t *Matrix[T], lambda complex128, vector *Matrix[T]) {
 			for i, v := range vector.Col(j)[k:end] {
 				solved[i] = -v
 			}
-			kernel.AddMul(vector.Col(j)[:k], t.Data[k*t.Stride:], t.Stride, solved[:end-k])
+			if solved != [2]T{} { // most are zero if the matrix falls into parts
+				kernel.AddMul(vector.Col(j)[:k], t.Data[k*t.Stride:], t.Stride, solved[:end-k])
+			}
 		}
 		if end, k = k, k-1; k > 0 && t.At(k, k-1) != 0 {
 			k--
 			p, q := solveBlock(t, k, lambda, x.at(k), x.at(k+1), floor)
 			x.set(k, p)
 			x.set(k+1, q)
-		} else {
+		} else if x.at(k) != 0 {
 			x.set(k, x.at(k)/atLeast(kernel.Widen(t.At(k, k))-lambda, floor))
 		}
 	}

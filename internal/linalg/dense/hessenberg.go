@@ -56,6 +56,9 @@ func (r *reduction[T]) run(ctx context.Context) {
 		y Matrix[T]
 	)
 	j := 0
+	for ; j < count && Norm(a.Col(j)[j+r.below+1:]) == 0; j++ {
+		r.reflect(j) // the identity
+	}
 	for ; worthBlocking[T](n-j, n-j-blockWidth); j += blockWidth {
 		if r.panel(ctx, j, &b, &y); ctx.Err() != nil {
 			return
