@@ -30,6 +30,31 @@ func benchmarkEising(b *testing.B, cases []plants.Plant) {
 
 func BenchmarkEising(b *testing.B) { benchmarkEising(b, plants.Speed(1)) }
 
+// physical returns lightly damped structures, heat models with and without a wind, and a network.
+func physical() []plants.Plant {
+	return []plants.Plant{plants.Beam(20, 0.005, 0.31), plants.Tower(24), plants.Plate(16, 15, 0), plants.Plate(12, 11, 0.3), plants.Network(300, 30, 1)}
+}
+
+func BenchmarkEisingPhysical(b *testing.B) { benchmarkEising(b, physical()) }
+
+func BenchmarkStabilizabilityPhysical(b *testing.B) {
+	for _, p := range physical() {
+		benchmarkCertified(b, p.Name, func() (radius.Result, error) { return radius.Stabilizability(context.Background(), p.System(), nil) })
+	}
+}
+
+func BenchmarkModesPhysical(b *testing.B) {
+	for _, p := range physical() {
+		b.Run(p.Name, func(b *testing.B) {
+			for b.Loop() {
+				if _, err := radius.Modes(context.Background(), p.System(), nil); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}
+
 func BenchmarkEisingLarge(b *testing.B) {
 	var cases []plants.Plant
 	for _, n := range []int{50, 100, 200, 500, 1000} {

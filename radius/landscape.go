@@ -34,9 +34,10 @@ func (g Grid) Z(c, r int) float64 { return g.values[r*len(g.xs):][:len(g.xs)][c]
 // spans the region, edges included. A single column or row lies in the middle.
 //
 // A grid shows where a system is weak but proves nothing, for it can miss a
-// narrow dip. Of the settings only Concurrent plays a part. The limit is 50 million points.
+// narrow dip. Of the settings only Concurrent plays a part, and a [Settings.Region]
+// is refused with [ErrSettings]. The limit is 50 million points.
 func Landscape(ctx context.Context, sys system.StateSpace, region optimize.Rect, cols, rows int, s *Settings) (Grid, error) {
-	call, err := s.begin(ctx, sys)
+	call, err := s.beginWithoutRegion(ctx, sys, "Landscape")
 	if err != nil {
 		return Grid{}, err
 	}

@@ -1,14 +1,11 @@
 package radius
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/input"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/parallel"
 	"github.com/ctrlradius/ctrlradius/internal/solver/statespace"
 	"github.com/ctrlradius/ctrlradius/system"
 )
@@ -21,13 +18,25 @@ type Mode struct {
 	Margin float64
 
 	// Participation is |yᵢ|² for each state, where y is the left singular vector
-	// for Margin. It sums to 1, and is large for the states at fault.
+	// for CopyMargin. It sums to 1, and is large for the states at fault.
 	Participation []float64
+
+	// Multiplicity is the number of eigenvalues that equal this one but for rounding, and Copy
+	// numbers them from 0. Keep the modes whose Copy is 0 to list each once.
+	Multiplicity, Copy int
+
+	// CopyMargin is the norm of the least change that leaves Copy + 1 directions of the mode
+	// uncontrollable: that many singular values up from the least. For Copy 0 it is Margin.
+	CopyMargin float64
 }
 
 // String returns the mode, its margin and the state that takes most part in it, counted from 0.
+// A repeated mode shows which copy it is, counted from 1, and that copy's own margin.
 func (m Mode) String() string {
 	text := fmt.Sprintf("mode %s, margin %.4g", formatMode(m.Lambda), m.Margin)
+	if m.Multiplicity > 1 {
+		text = fmt.Sprintf("mode %s (copy %d of %d), margin %.4g", formatMode(m.Lambda), m.Copy+1, m.Multiplicity, m.CopyMargin)
+	}
 	if len(m.Participation) == 0 {
 		return text
 	}
@@ -35,35 +44,19 @@ func (m Mode) String() string {
 	return fmt.Sprintf("%s, %.0f%% in state %d", text, 100*most, slices.Index(m.Participation, most))
 }
 
-// Modes returns the n eigenvalues of A with their margins, the weakest first.
+// Modes returns the n eigenvalues of A with their margins, the weakest first. With a
+// [Settings.Region] it returns those that lie in it, or outside it only by rounding.
 //
-// Every margin is an upper bound on the [Eising] radius, which can be far
-// smaller, since a perturbation also moves the modes. Of the settings only Concurrent plays a part.
+// Every margin is an upper bound on the [Eising] radius, which can be far smaller, since a
+// perturbation also moves the modes. Of the other settings only Concurrent plays a part.
 func Modes(ctx context.Context, sys system.StateSpace, s *Settings) ([]Mode, error) {
 	call, err := s.begin(ctx, sys)
 	if err != nil {
 		return nil, err
 	}
-	p := statespace.New(call, input.Copy(sys.A), input.Copy(sys.B), 0)
-	values, err := statespace.Eigenvalues(ctx, p.A)
-	if call.Fail(err); call.Err() != nil {
-		return nil, call.Err()
+	var modes []Mode
+	for _, m := range statespace.Modes(call, input.Copy(sys.A), input.Copy(sys.B)) {
+		modes = append(modes, Mode(m))
 	}
-	modes := make([]Mode, len(values))
-	call.Fail(parallel.For(ctx, call.Workers(), len(values), func(i int) {
-		lambda := values[i]
-		if p.Real && imag(lambda) < 0 { // a conjugate pair gets the same bits
-			lambda = complex(real(lambda), -imag(lambda))
-		}
-		margin, y := p.Pencil.Left(lambda)
-		modes[i] = Mode{Lambda: dense.Times(call.Unit(), values[i]), Margin: margin * call.Unit(), Participation: make([]float64, len(y))}
-		for k, v := range y {
-			modes[i].Participation[k] = dense.Abs2(v)
-		}
-	}))
-	if call.Err() != nil {
-		return nil, call.Err()
-	}
-	slices.SortStableFunc(modes, func(a, b Mode) int { return cmp.Compare(a.Margin, b.Margin) })
-	return modes, nil
+	return modes, call.Err()
 }

@@ -154,3 +154,15 @@ func tridiagonalStep(d, e []float64, first, last int, z *rotations) {
 		z.add(g)
 	}
 }
+
+// IsHermitian reports whether the square matrix a equals its conjugate transpose exactly.
+func IsHermitian[T Scalar](a *Matrix[T]) bool {
+	for j := range a.Cols {
+		for i, v := range a.Col(j)[:j+1] {
+			if v != Conjugate(a.At(j, i)) {
+				return false
+			}
+		}
+	}
+	return true
+}

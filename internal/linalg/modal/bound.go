@@ -38,7 +38,7 @@ func (d *Driven) Bound(lo, hi complex128, weight, level float64) float64 {
 	}
 	scratch := d.scratch.Get()
 	defer d.scratch.Put(scratch)
-	t := trial{Driven: d, box: box{lo, hi}, g: weight, level: level, x: (*scratch)[:len(d.poles)], spare: (*scratch)[len(d.poles):], growth: 1}
+	t := trial{Driven: d, vectors: scratch, box: box{lo, hi}, g: weight, level: level, growth: 1, controlled: -1}
 	modulus := t.reach(0)
 	for k := len(d.defect) - 1; k >= 0; k-- {
 		if t.defect = t.defect*modulus + d.defect[k]; k > 0 {
@@ -53,31 +53,46 @@ func (d *Driven) Bound(lo, hi complex128, weight, level float64) float64 {
 			return bound
 		}
 	}
-	if bound := t.sum(); bound >= level {
-		return bound
+	// The length is concave in the level and not negative, so it grows no faster.
+	if length := t.length(); length < 1-t.defect {
+		return level * (1 - t.defect) / length
 	}
 	return 0
 }
 
-// A trial supposes that some λ in the box and unit y have ‖rᴴ/g, yᴴB‖ ≤ level.
+// A trial supposes that some λ in the box and unit y have ‖z‖ ≤ level, for zᴴ = [rᴴ/g, yᴴB].
 type trial struct {
 	*Driven
+	*vectors
 	box
 	g, level float64
-	defect   float64   // bounds ‖E‖
-	growth   float64   // |xⱼ| ≤ growth·size[j]
-	x, spare []float64 // x bounds the modal coordinates
+	defect   float64 // bounds ‖E‖
+	growth   float64 // |xⱼ| ≤ growth·size[j]
+
+	controlled int       // the mode whose main part comes from its control, or −1
+	leaning    []float64 // of that control
+	turn       float64   // bounds the share of that part which is not along its own vector, over the control's cost
+}
+
+// vectors is the workspace of a trial.
+type vectors struct {
+	x []float64 // bounds the modal coordinates
+	// Each xⱼ is also zᴴmⱼ + an error, where ‖mⱼ‖·level ≤ main[j], the error is at most rest[j], and mⱼ is along vⱼ unless j is controlled.
+	main, rest []float64
+	work       [3][]float64
+}
+
+func newVectors(n int) *vectors {
+	next := func() []float64 { return make([]float64, n) }
+	return &vectors{next(), next(), next(), [3][]float64{next(), next(), next()}}
 }
 
 // inputError bounds |yᴴE·B·k| for a unit k, and as much again the rounding of x·W·B·k.
 func (t *trial) inputError() float64 { return 2 * t.defect * t.inputNorm }
 
-// sum bounds ‖x·W‖ by Σ |xⱼ|·‖wⱼ‖, and lowers the largest term by its control for as long as that helps.
-func (t *trial) sum() float64 {
-	const (
-		maxControls = 8   // more than the modes that share a point in a symmetric plant
-		leastGain   = 0.9 // a control that leaves more of its term has no more to give
-	)
+// length bounds ‖x·W‖: by Σ |xⱼ|·‖wⱼ‖, whose largest term it lowers by its control for as long as that helps, and then by the angles.
+func (t *trial) length() float64 {
+	const maxControls = 8 // more than the modes that share a point in a symmetric plant
 	t.boundByDistance()
 	for range maxControls {
 		var total, largest float64
@@ -89,41 +104,75 @@ func (t *trial) sum() float64 {
 			}
 		}
 		if total < 1-t.defect {
-			// The total is concave in the level and not negative, so it grows no faster.
-			return t.level * (1 - t.defect) / total
+			return total
 		}
-		lower := t.boundByControl(worst)
-		if !(lower < t.x[worst]) || lower > leastGain*t.x[worst] && total-largest+lower*t.condition[worst] >= 1 {
+		if !t.boundByControl(worst) {
 			break
 		}
-		t.x[worst] = lower
 	}
-	return 0
+	return t.lengthByAngles()
 }
 
 // boundByDistance solves x·(D − λ) = yᴴR − rᴴV in absolute values.
 func (t *trial) boundByDistance() {
 	links, push := t.links, t.g*t.level
 	for j, pole := range t.poles {
-		sum := push + t.residual[j]
+		other, inverse := t.residual[j], 1/math.Sqrt(t.gap2(pole))
 		for ; len(links) > 0 && links[0].col == j; links = links[1:] {
-			sum += t.x[links[0].row] * dense.Abs1(links[0].value)
+			other += t.x[links[0].row] * dense.Abs1(links[0].value)
 		}
-		t.x[j] = sum / math.Sqrt(t.gap2(pole))
-		if most := t.growth * t.size[j]; t.x[j] > most {
-			t.x[j] = most
+		main, rest := push*inverse, other*inverse
+		if most := t.growth * t.size[j]; !(main+rest <= most) {
+			main, rest = 0, most
 		}
+		t.x[j], t.main[j], t.rest[j] = main+rest, main, rest
 	}
 }
 
-// boundByControl bounds |xᵢ| by the identity at [control], in which Cauchy's inequality and the best β leave a bowl.
-func (t *trial) boundByControl(i int) float64 {
-	k, pole := &t.controls[i], t.poles[i]
-	if k.response == nil {
-		return math.Inf(1)
+// boundByControl bounds |xᵢ| by its control. It reports whether that lowered it by enough to matter.
+func (t *trial) boundByControl(i int) bool {
+	const (
+		leastGain  = 1e-9 // a smaller one is rounding
+		negligible = 0.4  // a term this small is not worth the best control
+		// A further mode gives up its angles only for so large a gain.
+		worthAngles = 0.25
+	)
+	if t.plain[i] == nil {
+		return false
 	}
-	b := k.bowl(pole, t.g)
-	errors := (t.reach(pole)+2*twin(pole))*dense.Dot(t.x, k.response) + k.leak + t.inputError()
+	k := t.plain[i]
+	main, rest, turn := t.bowlBound(i, k)
+	if main*t.condition[i] > negligible && rest < main {
+		k = t.best[i]()
+		main, rest, turn = t.bowlBound(i, k)
+	}
+	switch {
+	case !(main+rest < (1-leastGain)*t.x[i]):
+		return false
+	case t.controlled < 0 || t.controlled == i:
+		t.controlled, t.leaning, t.turn, t.main[i], t.rest[i] = i, k.leaning, turn, main, rest
+	case main+rest < worthAngles*(t.main[i]+t.rest[i]):
+		t.main[i], t.rest[i] = 0, main+rest
+	}
+	t.x[i] = main + rest
+	return true
+}
+
+// bowlBound applies Cauchy's inequality with the best β to the identity at [control].
+func (t *trial) bowlBound(i int, k *control) (main, rest, turn float64) {
+	pole := t.poles[i]
+	b, reach := k.bowl(pole, t.g), t.reach(pole)
 	gap := max(math.Sqrt(t.gap2(b.center))-productError*dense.Abs(b.center), 0)
-	return (t.level + errors/b.cost + t.residual[i]/t.g) / math.Sqrt(b.floor+b.steepness*gap*gap)
+	depth := math.Sqrt(b.floor + b.steepness*gap*gap)
+	errors := (reach+2*twin(pole))*dense.Dot(t.x, k.response) + k.leak + t.inputError()
+	turn = min((dense.Abs(k.gain)+dense.Abs(k.along)*reach)/(b.cost*depth), 1) * t.g / b.cost
+	return t.level * t.stretch() / depth, (errors/b.cost + t.residual[i]/t.g) / depth, turn
+}
+
+// stretch bounds by how much V lengthens a vector where a control takes it to keep lengths, and ‖V‖ and ‖W‖ for a normal matrix.
+func (t *trial) stretch() float64 {
+	if t.normal() {
+		return 1 + t.skew + t.defect
+	}
+	return 1
 }

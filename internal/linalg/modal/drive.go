@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
@@ -16,32 +17,24 @@ type Driven struct {
 	inputs    *dense.Complex // W·B
 	inputNorm float64
 	weight    func(lambda complex128) float64
-	mirrored  bool      // the data are real, so the upper half-plane stands for both
-	controls  []control // for each pole
-	scratch   parallel.Pool[[]float64]
-}
-
-// A control is an input direction k of unit length that drives mode i, with what it does to the others:
-// the response c = (D − λᵢ)⁻¹·W·B·k without row i, and V·c = along·vᵢ + a part orthogonal to vᵢ. For δ = λ − λᵢ and any β,
-//
-//	xᵢ·(gain + βδ) = yᴴ(I + E)·B·k − (yᴴR − rᴴV)·(c + β·eᵢ) − δ·x·c.
-//
-// That holds for any k, so the choice of k proves nothing. A linked pole has no control, and a nil response.
-type control struct {
-	gain, along complex128
-	across      float64   // the length of the orthogonal part
-	response    []float64 // |c|
-	leak        float64   // bounds |yᴴR·c| + |yᴴR·eᵢ·along|
+	mirrored  bool // the data are real, so the upper half-plane stands for both
+	// A pole's plain control is along its row of W·B. Its best one costs as much as an evaluation of σmin, and is found when needed.
+	// Both are nil for a linked pole, and for one below the axis if that is mirrored.
+	plain   []*control
+	best    []func() *control
+	scratch parallel.Pool[vectors]
 }
 
 const (
 	// Up to this skew a matrix is treated as normal, which costs that share of the bound twice.
 	maxSkew = 1e-3
-	// The responses of so many inputs and modes share one product.
-	batchColumns = 32
+	// Up to this one that share is below any tolerance in common use.
+	sharpSkew = 1e-9
+	// The responses of so many modes share one product.
+	batchModes = 32
 )
 
-// Drive joins b to the expansion, in O(m·n³) for m inputs. The bounds are on σmin[P(λ)/g, B]
+// Drive joins b to the expansion, in O(n³). The bounds are on σmin[P(λ)/g, B]
 // for any g, and are sharpest where g = weight(λ). A nil weight means 1.
 func (e *Expansion) Drive(ctx context.Context, workers int, b *dense.Complex, weight func(lambda complex128) float64) (*Driven, error) {
 	if weight == nil {
@@ -50,15 +43,34 @@ func (e *Expansion) Drive(ctx context.Context, workers int, b *dense.Complex, we
 	count := len(e.poles)
 	d := &Driven{
 		Expansion: e, inputs: dense.New[complex128](count, b.Cols), inputNorm: b.NormBound(), weight: weight,
-		mirrored: e.isReal && dense.AllReal(b), controls: make([]control, count),
+		mirrored: e.isReal && dense.AllReal(b), plain: make([]*control, count), best: make([]func() *control, count),
 	}
-	d.scratch.New = func() *[]float64 { s := make([]float64, 2*count); return &s }
+	d.scratch.New = func() *vectors { return newVectors(count) }
 	if err := d.inputs.AddProductContext(ctx, 1, e.left, dense.Adjoint, b, dense.Plain); err != nil {
 		return nil, err
 	}
-	batches := slices.Collect(slices.Chunk(d.separate(), max(batchColumns/b.Cols, 1)))
+	batches := slices.Collect(slices.Chunk(d.separate(), batchModes))
 	alone := dense.WithWorkers(ctx, 1)
-	return d, parallel.For(ctx, workers, len(batches), func(i int) { d.findControls(alone, batches[i]) })
+	return d, parallel.For(ctx, workers, len(batches), func(i int) { d.addControls(alone, batches[i]) })
+}
+
+// addControls gives the modes their controls. It gives up when ctx ends.
+func (d *Driven) addControls(ctx context.Context, modes []int) {
+	directions := dense.New[complex128](d.inputs.Cols, len(modes))
+	for k, i := range modes {
+		copy(directions.Col(k), d.inputs.RowRange(i, i+1).H().Data)
+	}
+	for k, plain := range d.newControls(ctx, modes, directions) {
+		i := modes[k]
+		d.plain[i], d.best[i] = plain, sync.OnceValue(func() *control {
+			if d.inputs.Cols > 1 {
+				for _, best := range d.newControls(ctx, []int{i}, d.bestDirection(ctx, i)) {
+					return best
+				}
+			}
+			return plain
+		})
+	}
 }
 
 // separate returns the poles that need a control and can have one.
@@ -75,86 +87,8 @@ func (d *Driven) separate() (modes []int) {
 	return modes
 }
 
-// findControls gives each mode its control. It gives up when ctx ends.
-func (d *Driven) findControls(ctx context.Context, modes []int) {
-	m := d.inputs.Cols
-	responses := dense.New[complex128](len(d.poles), m*len(modes))
-	for k := range responses.Cols {
-		copy(responses.Col(k), d.inputs.Col(k%m))
-		d.solve(modes[k/m], responses.Col(k))
-	}
-	states, err := responses, error(nil)
-	if !d.normal() { // else V changes no length enough to matter to the choice
-		states, err = dense.MulContext(ctx, d.right, responses)
-	}
-	chosen := dense.New[complex128](len(d.poles), len(modes))
-	for k, i := range modes {
-		if err != nil {
-			return
-		}
-		var direction []complex128
-		direction, err = d.bestDirection(ctx, i, states.ColRange(k*m, (k+1)*m))
-		c := dense.Column(chosen.Col(k)).AddMul(d.inputs, dense.Column(direction)).Data
-		d.controls[i].gain = c[i]
-		d.solve(i, c)
-	}
-	if m > 1 || d.normal() { // with many inputs the chosen response is what is left of a cancellation
-		states, err = dense.MulContext(ctx, d.right, chosen)
-	}
-	for k, i := range modes {
-		if err == nil {
-			d.controls[i].measure(d.Expansion, i, chosen.Col(k), states.Col(k))
-		}
-	}
-}
-
-func (d *Driven) normal() bool { return d.skew <= maxSkew }
-
-// bestDirection returns the unit k that drives mode i most for its cost ‖k‖² + g²·‖Z·k‖², where Z holds the states' responses to each input.
-func (d *Driven) bestDirection(ctx context.Context, i int, z *dense.Complex) ([]complex128, error) {
-	m := z.Cols
-	if m == 1 {
-		return []complex128{1}, nil
-	}
-	cost := dense.New[complex128](z.Rows+m, m)
-	cost.RowRange(0, z.Rows).Copy(z).Scale(d.weight(d.poles[i]))
-	cost.RowRange(z.Rows, z.Rows+m).AddDiagonal(1)
-	var qr dense.QR[complex128] // twins make Z too large to square
-	err := qr.FactorContext(ctx, cost, 1)
-	k := d.inputs.RowRange(i, i+1).H().Data
-	qr.R.SolveH(k)
-	qr.R.Solve(k)
-	dense.Normalize(k)
-	return k, err
-}
-
-// measure completes the control of mode i from its response c and the state V·c, which it overwrites.
-func (k *control) measure(e *Expansion, i int, c, state []complex128) {
-	k.along = dense.Dot(e.right.Col(i), state)
-	dense.Axpy(state, -k.along, e.right.Col(i))
-	k.across, k.response = dense.Norm(state), make([]float64, len(c))
-	k.leak = e.residual[i] * dense.Abs(k.along)
-	for j, v := range c {
-		k.response[j] = dense.Abs(v)
-		k.leak += e.residual[j] * k.response[j]
-	}
-}
-
-// A bowl is √(floor + steepness·|λ − center|²). With the best β, |xᵢ| times it is about σmin at most.
-type bowl struct {
-	center           complex128
-	floor, steepness float64
-	cost             float64 // √(1 + g²·across²), by which errors are divided
-}
-
-func (k *control) bowl(pole complex128, g float64) bowl {
-	cost2, along2 := 1+g*g*k.across*k.across, dense.Abs2(k.along)
-	whole := cost2 + g*g*along2
-	return bowl{
-		center: pole + dense.Times(g*g/whole, dense.Conjugate(k.along)*k.gain),
-		floor:  dense.Abs2(k.gain) / whole, steepness: whole / (cost2 * g * g), cost: math.Sqrt(cost2),
-	}
-}
+// Sharp reports whether the bound at a point is as good as an evaluation, as for a normal matrix with one input.
+func (d *Driven) Sharp() bool { return d.skew <= sharpSkew && d.inputs.Cols == 1 }
 
 // A Start is a likely place for a local minimum of σmin.
 type Start struct {
@@ -163,27 +97,45 @@ type Start struct {
 	Estimate float64
 }
 
-// Starts returns a start for each mode, the weakest first. For real data it leaves out the
-// lower half-plane. project returns the allowed point nearest to a λ; nil allows all.
+// Starts returns a start for each mode, the weakest first. For real data it leaves out the lower half-plane.
+// project returns the allowed point nearest to a λ; nil allows all. With several inputs, all estimates but the weakest may be too low.
 func (d *Driven) Starts(project func(lambda complex128) complex128) (starts []Start) {
+	const contender = 2 // a mode whose plain control puts it within this factor of the weakest gets its best one
 	if project == nil {
 		project = func(lambda complex128) complex128 { return lambda }
 	}
+	var modes []int
+	plain := make([]Start, len(d.poles))
 	for i, pole := range d.poles {
-		switch k := &d.controls[i]; {
-		case k.response != nil:
-			b := k.bowl(pole, d.weight(pole))
-			if d.mirrored && imag(pole) == 0 {
-				b.center = complex(real(b.center), 0)
-			}
-			lambda := project(b.center)
-			if estimate := math.Sqrt(b.floor+b.steepness*dense.Abs2(lambda-b.center)) / d.condition[i]; estimate >= 0 {
-				starts = append(starts, Start{lambda, estimate})
-			}
-		case imag(pole) >= 0 || !d.mirrored:
+		if d.plain[i] != nil {
+			modes, plain[i] = append(modes, i), d.start(i, d.plain[i], project)
+		} else if imag(pole) >= 0 || !d.mirrored {
 			starts = append(starts, Start{Lambda: project(pole)})
 		}
 	}
+	slices.SortStableFunc(modes, func(i, j int) int { return cmp.Compare(plain[i].Estimate, plain[j].Estimate) })
+	weakest := math.Inf(1)
+	for _, i := range modes {
+		start := plain[i]
+		if start.Estimate <= contender*weakest {
+			start = d.start(i, d.best[i](), project)
+		}
+		starts, weakest = append(starts, start), min(weakest, start.Estimate)
+	}
 	slices.SortStableFunc(starts, func(a, b Start) int { return cmp.Compare(a.Estimate, b.Estimate) })
 	return slices.Compact(starts)
+}
+
+// start returns the allowed point nearest to the bottom of a control's bowl.
+func (d *Driven) start(i int, k *control, project func(lambda complex128) complex128) Start {
+	pole := d.poles[i]
+	b := k.bowl(pole, d.weight(pole))
+	if d.mirrored && imag(pole) == 0 {
+		b.center = complex(real(b.center), 0)
+	}
+	lambda := project(b.center)
+	if estimate := math.Sqrt(b.floor+b.steepness*dense.Abs2(lambda-b.center)) / d.condition[i]; estimate >= 0 {
+		return Start{lambda, estimate}
+	}
+	return Start{Lambda: project(pole)} // the vectors have overflowed
 }

@@ -15,6 +15,7 @@ package modal
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
@@ -30,6 +31,8 @@ type Expansion struct {
 	size      []float64 // bounds |xⱼ| for |λ| ≤ 1
 	defect    []float64 // ‖E‖ ≤ Σ defect[k]·|λ|ᵏ
 	skew      float64   // ‖V − Wᴴ‖, which is 0 for a normal matrix, or +Inf if it does not apply
+
+	rightCosines, leftCosines *dense.Real // among the columns of V and the rows of W; nil for a normal matrix
 }
 
 // productError is the relative error that is allowed for in a product, beside the sizes of its factors.
@@ -53,11 +56,32 @@ func Decompose(ctx context.Context, k ...*dense.Complex) (*Expansion, error) {
 		return nil, err
 	}
 	e.normalize()
-	return e, e.measure(ctx, k)
+	if err = e.measure(ctx, k); err != nil || e.normal() {
+		return e, err
+	}
+	if e.rightCosines, err = cosines(ctx, e.right, e.right, nil); err != nil {
+		return nil, err
+	}
+	e.leftCosines, err = cosines(ctx, e.left, e.left, e.condition)
+	return e, err
 }
+
+func (e *Expansion) normal() bool { return e.skew <= maxSkew }
 
 // Poles returns the eigenvalues. The caller must not change them.
 func (e *Expansion) Poles() []complex128 { return e.poles }
+
+// Scaled returns the expansion of s·K₀ + λ·K₁, given that of K₀ + λ·K₁. s is a power of two.
+func (e *Expansion) Scaled(s float64) *Expansion {
+	scaled := *e
+	scaled.poles, scaled.links, scaled.residual = slices.Clone(e.poles), slices.Clone(e.links), slices.Clone(e.residual)
+	dense.Scale(scaled.poles, s)
+	dense.Scale(scaled.residual, s)
+	for i, l := range e.links {
+		scaled.links[i].value = dense.Times(s, l.value)
+	}
+	return &scaled
+}
 
 // linearize returns the companion matrix of the polynomial, and the inverse of its leading coefficient.
 func linearize(ctx context.Context, k []*dense.Complex) (companion, leadInverse *dense.Complex, err error) {

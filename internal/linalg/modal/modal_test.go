@@ -1,4 +1,4 @@
-package modal
+package modal_test
 
 import (
 	"context"
@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/modal"
 	"github.com/ctrlradius/ctrlradius/internal/plants"
 )
 
@@ -28,9 +29,9 @@ func fromPlant(p plants.Plant) model {
 	return stateSpace(dense.Convert[complex128](dense.FromGonum(p.A)), dense.Convert[complex128](dense.FromGonum(p.B)))
 }
 
-func (m model) drive(t *testing.T) *Driven {
+func (m model) drive(t *testing.T) *modal.Driven {
 	t.Helper()
-	e, err := Decompose(t.Context(), m.k...)
+	e, err := modal.Decompose(t.Context(), m.k...)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -189,12 +190,12 @@ func TestARigidBodyModeSpoilsNoOther(t *testing.T) {
 
 func TestFailures(t *testing.T) {
 	m := fromPlant(plants.Tower(10))
-	if _, err := Decompose(t.Context(), m.k[0], dense.New[complex128](20, 20)); !errors.Is(err, dense.ErrSingular) {
+	if _, err := modal.Decompose(t.Context(), m.k[0], dense.New[complex128](20, 20)); !errors.Is(err, dense.ErrSingular) {
 		t.Errorf("a singular leading coefficient gave %v", err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := Decompose(ctx, m.k...); !errors.Is(err, context.Canceled) {
+	if _, err := modal.Decompose(ctx, m.k...); !errors.Is(err, context.Canceled) {
 		t.Errorf("Decompose gave %v", err)
 	}
 	if _, err := m.drive(t).Drive(ctx, 1, m.b, nil); !errors.Is(err, context.Canceled) {

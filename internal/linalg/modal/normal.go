@@ -6,21 +6,63 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
-// secular is the bound for a nearly normal matrix. There V and W keep lengths to within a factor of
-// 1 + skew, so σmin² is about the least eigenvalue of |D − λ|² + (W·B)·(W·B)ᴴ. That only falls if each
-// |λⱼ − λ| becomes the distance to the box, and B becomes the control of the nearest pole. With one input and at a point it is exact.
+// secular is the bound for a nearly normal matrix. There V and W nearly keep lengths, so σmin² is about the least
+// eigenvalue of |D − λ|² + (W·B)·(W·B)ᴴ. That only falls if each |λⱼ − λ| becomes the distance to the box,
+// and B becomes a control of the nearest pole. With one input and at a point it is exact.
 func (t *trial) secular() float64 {
-	const (
-		maxSteps = 8    // Newton's method takes two or three
-		enough   = 0.9  // of the way from the level to the root
-		shy      = 1e-9 // keeps an iterate off the second pole
-	)
-	stretch, slack := 1+t.skew+t.defect, dense.Norm(t.residual)/t.g+t.inputError()
+	stretch, slack := t.stretch(), dense.Norm(t.residual)/t.g+t.inputError()
 	shrink := (1 - t.defect) / stretch * min(1/t.g, 1)
 	needed := (t.level*stretch + slack) / shrink
-	s := t.newSecular()
-	floor, limit := needed*needed, s.second*(1-shy)
-	least := s.first
+	s, nearest := t.newSecular()
+	floor, least := needed*needed, s.first
+	if s.second > floor && t.plain[nearest] != nil {
+		s.drive(t.poles, nearest, t.plain[nearest])
+		if least = s.solve(floor); least < floor && t.inputs.Cols > 1 {
+			s.drive(t.poles, nearest, t.best[nearest]())
+			least = s.solve(floor)
+		}
+	}
+	return (math.Sqrt(least)*shrink - slack) / stretch
+}
+
+// A secular is the matrix diag(first, gaps) + z·zᴴ with |z|² = (gain, drives). first and second are the least of its diagonal.
+type secular struct {
+	first, second, gain float64
+	gaps, drives        []float64
+}
+
+// newSecular returns the diagonal, and the pole that is nearest to the box.
+func (t *trial) newSecular() (s secular, nearest int) {
+	s = secular{first: math.Inf(1), second: math.Inf(1), gaps: t.work[0], drives: t.work[1]}
+	for j, pole := range t.poles {
+		gap := t.gap2(pole)
+		if s.gaps[j] = gap; gap < s.first {
+			s.first, s.second, nearest = gap, s.first, j
+		} else if gap < s.second {
+			s.second = gap
+		}
+	}
+	s.gaps[nearest] = math.Inf(1)
+	return s, nearest
+}
+
+// drive sets z to W·B·k for the control of pole i.
+func (s *secular) drive(poles []complex128, i int, k *control) {
+	least := twin(poles[i]) * twin(poles[i])
+	s.gain = dense.Abs2(k.gain)
+	for j, c := range k.response {
+		s.drives[j] = c * c * (dense.Abs2(poles[j]-poles[i]) + least)
+	}
+}
+
+// solve returns a lower bound of the least eigenvalue, which is a poor one if that is below floor.
+func (s *secular) solve(floor float64) float64 {
+	const (
+		maxSteps = 8    // Newton's method takes two or three
+		enough   = 0.9  // of the way from the floor to the root
+		shy      = 1e-9 // keeps an iterate off the second pole
+	)
+	least, limit := s.first, s.second*(1-shy)
 	for step, mu := 0, floor; step < maxSteps && mu <= limit; step++ {
 		phi, slope := s.at(mu)
 		least = max(least, min(mu, phi))
@@ -29,42 +71,17 @@ func (t *trial) secular() float64 {
 			break
 		}
 	}
-	return (math.Sqrt(least)*shrink - slack) / stretch
+	return least
 }
 
-// A secular is the matrix diag(first, gaps) + z·zᴴ with |z|² = (drive, drives), where first is the least of its diagonal.
-type secular struct {
-	first, second, drive float64
-	gaps, drives         []float64
-}
-
-func (t *trial) newSecular() secular {
-	s := secular{first: math.Inf(1), second: math.Inf(1), gaps: t.x, drives: t.spare}
-	nearest := 0
-	for j, pole := range t.poles {
-		if s.gaps[j] = t.gap2(pole); s.gaps[j] < s.first {
-			s.first, s.second, nearest = s.gaps[j], s.first, j
-		} else if s.gaps[j] < s.second {
-			s.second = s.gaps[j]
-		}
-	}
-	k, pole := &t.controls[nearest], t.poles[nearest]
-	least := twin(pole) * twin(pole)
-	s.drive, s.drives, s.gaps[nearest] = dense.Abs2(k.gain), s.drives[:len(k.response)], math.Inf(1)
-	for j, c := range k.response {
-		s.drives[j] = c * c * (dense.Abs2(t.poles[j]-pole) + least)
-	}
-	return s
-}
-
-// at returns φ(μ) = first + drive/(1 + Σ drives/(gaps − μ)) and its slope, for μ < second.
+// at returns φ(μ) = first + gain/(1 + Σ drives/(gaps − μ)) and its slope, for μ < second.
 // φ falls, and the least eigenvalue is its fixed point or second, so it is at least min(μ, φ(μ)).
-func (s secular) at(mu float64) (phi, slope float64) {
+func (s *secular) at(mu float64) (phi, slope float64) {
 	sum, rate := 1.0, 0.0
 	for j, drive := range s.drives {
 		inverse := 1 / (s.gaps[j] - mu)
 		sum += drive * inverse
 		rate += drive * inverse * inverse
 	}
-	return s.first + s.drive/sum, -s.drive * rate / (sum * sum)
+	return s.first + s.gain/sum, -s.gain * rate / (sum * sum)
 }

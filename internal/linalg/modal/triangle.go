@@ -37,7 +37,7 @@ func (d *triangle) diagonalize(ctx context.Context, a *dense.Complex) (right, le
 }
 
 func diagonalize[T dense.Scalar](ctx context.Context, d *triangle, a *dense.Matrix[T]) (right, left *dense.Complex, err error) {
-	if isHermitian(a) {
+	if dense.IsHermitian(a) {
 		values, vectors, err := dense.HermitianEigen(ctx, a)
 		if err != nil {
 			return nil, nil, err
@@ -63,17 +63,6 @@ func diagonalize[T dense.Scalar](ctx context.Context, d *triangle, a *dense.Matr
 		return nil, nil, err
 	}
 	return right, schur.Z.SetH(inverse), nil
-}
-
-func isHermitian[T dense.Scalar](a *dense.Matrix[T]) bool {
-	for j := range a.Cols {
-		for i, v := range a.Col(j)[:j+1] {
-			if v != dense.Conjugate(a.At(j, i)) {
-				return false
-			}
-		}
-	}
-	return true
 }
 
 // eliminate returns the unit upper triangular U with t·U = U·D. Back substitution

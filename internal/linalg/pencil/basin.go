@@ -35,7 +35,7 @@ func (p *Pencil) Basin(center complex128) Basin {
 		return Basin{}
 	}
 	rest := deflated{w}
-	b.sigma2, _ = w.lanczos.Enclose(rest, p.n, b.sigma1)
+	b.sigma2, _ = w.triangle.Enclose(rest, p.n, b.sigma1)
 	ratio := b.sigma1 * b.sigma1 / (b.sigma2 * b.sigma2)
 	if !(ratio < 0.95) {
 		return Basin{}
@@ -86,7 +86,7 @@ func (d deflated) project(x []complex128) { dense.Axpy(x, -dense.Dot(d.w.left, x
 
 func (d deflated) Apply(x []complex128) {
 	d.project(x)
-	d.w.Apply(x)
+	d.w.triangle.Apply(x)
 	d.project(x)
 }
 

@@ -12,11 +12,10 @@ import (
 // A workspace holds the factorisation [B, A − λI] = [R, 0]·Qᴴ at one λ.
 type workspace struct {
 	*Pencil
-	r       dense.Triangular[complex128]
-	panel   *dense.Complex // the m columns not yet eliminated
-	q       *dense.Complex // column i is the unit vector along what is left of row i, conjugated
-	lanczos lanczos.Solver
-	moments moments
+	triangle lanczos.Triangle[complex128]
+	panel    *dense.Complex // the m columns not yet eliminated
+	q        *dense.Complex // column i is the unit vector along what is left of row i, conjugated
+	moments  moments
 
 	gather, scatter       []complex128
 	left, image, preimage []complex128
@@ -30,7 +29,7 @@ func (p *Pencil) newWorkspace() *workspace {
 		gather: make([]complex128, p.m), scatter: make([]complex128, p.m), carried: make([]complex128, probes*p.m),
 		left: make([]complex128, p.n), image: make([]complex128, p.n), preimage: make([]complex128, p.n+p.m),
 	}
-	w.r.Resize(p.n)
+	w.triangle.R.Resize(p.n)
 	return w
 }
 
@@ -54,7 +53,7 @@ func (w *workspace) factor(lambda complex128) {
 		}
 		norm := math.Sqrt(sum)
 		inv := 1 / norm
-		w.r.InvDiag[i], lead = inv, lead*inv
+		w.triangle.R.InvDiag[i], lead = inv, lead*inv
 		// The reflector is I − v·vᴴ/(1 + q₀) for v = q + e₀.
 		q[0] = complex(lead, 0)
 		weight := -1 / (1 + lead)
@@ -62,7 +61,7 @@ func (w *workspace) factor(lambda complex128) {
 			v := dense.Times(inv, panel[i+j*stride])
 			q[j+1], w.gather[j], w.scatter[j] = cmplx.Conj(v), dense.Times(inv, cmplx.Conj(v)), dense.Times(weight, v)
 		}
-		u := w.r.U.Col(i)[:i]
+		u := w.triangle.R.U.Col(i)[:i]
 		kernel.Eliminate(u, next, panel, stride, w.gather, w.scatter, lead*inv, norm)
 		if i >= m { // the data are shared, so λ comes in as a correction to its row
 			shift := -lambda * w.phases[i]
@@ -75,40 +74,25 @@ func (w *workspace) factor(lambda complex128) {
 	}
 }
 
-// Apply multiplies x by the inverse of W·Wᴴ, which is never formed.
-func (w *workspace) Apply(x []complex128) { w.r.SolveGram(x) }
-
 // solve returns f(λ) and leaves its left singular vector in w.left.
 func (w *workspace) solve(lambda complex128) float64 {
 	w.factor(lambda)
-	f := w.lanczos.Converge(w, w.n)
-	if f > 0 {
-		// With several singular values at rounding level no two solves agree, and
-		// the Ritz vector keeps a part of the start. One more solve removes it.
-		w.lanczos.Vector(w.left)
-		w.Apply(w.left)
-		dense.Normalize(w.left)
-		return f
-	}
-	copy(w.left, w.lanczos.Start())
-	w.r.Direction(w.left, false)
-	w.r.Direction(w.left, true)
-	return 0
+	return w.triangle.Least(w.left)
 }
 
 // enclose returns lo ≤ f ≤ hi, coarsely if f is above level.
 func (w *workspace) enclose(level float64) (lo, hi float64) {
-	if lo, hi, enough := w.moments.enclose(&w.r, level); enough {
+	if lo, hi, enough := w.moments.enclose(&w.triangle.R, level); enough {
 		return lo, hi
 	}
-	return w.lanczos.Enclose(w, w.n, level)
+	return w.triangle.Bounds(level)
 }
 
 // right returns the part that multiplies A of the right singular vector
 // f·Q·R⁻¹·y. The shorter Wᴴy/f would lose as many digits as f is small.
 func (w *workspace) right(f float64) []complex128 {
 	copy(w.image, w.left)
-	w.r.Solve(w.image)
+	w.triangle.R.Solve(w.image)
 	dense.Scale(w.image, f)
 	return w.timesQ(w.image)
 }

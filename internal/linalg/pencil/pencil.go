@@ -6,10 +6,10 @@ import (
 	"context"
 	"math"
 	"math/cmplx"
-	"slices"
 	"sync"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
 )
 
@@ -39,28 +39,29 @@ func reduce[T dense.Scalar](ctx context.Context, a, b *dense.Matrix[T]) (*Pencil
 		return nil, err
 	}
 	n, m, data := a.Rows, b.Cols, dense.Beside(b, a)
-	basis, work := make([]dense.Reflector[T], n), make([]T, n)
-	for j := range n {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		below := data.Col(j)[j:]
-		h, image := dense.Reflect(slices.Clone(below), 0)
-		clear(below)
-		below[0], basis[j] = image, h
-		h.Left(data.Slice(j, n, j+1, n+m))
-		h.Right(data.ColRange(m+j, n+m), work)
+	basis, err := dense.ControllerForm(ctx, data)
+	if err != nil {
+		return nil, err
 	}
 	p := &Pencil{n: n, m: m, data: dense.Convert[complex128](data), phases: make([]complex128, n+m)}
 	p.turnDiagonal()
-	p.restore = func(y []complex128) {
-		for j, h := range slices.Backward(basis) {
-			dense.Reflector[complex128]{V: dense.Convert[complex128](dense.Column(h.V)).Data, Tau: h.Tau}.Left(dense.Column(y[j:]))
-		}
-	}
+	p.restore = func(y []complex128) { restore(basis, y) }
 	p.gaussian = sync.OnceValue(func() *dense.Complex { return gaussianRows(n) })
 	p.work.New = p.newWorkspace
 	return p, nil
+}
+
+// restore multiplies y by the basis: its real and imaginary parts apart, if that is real.
+func restore[T dense.Scalar](basis dense.Reflectors[T], y []complex128) {
+	parts := dense.New[T](len(y), 2)
+	for i, v := range y {
+		parts.Set(i, 0, dense.FromReal[T](real(v)))
+		parts.Set(i, 1, dense.FromReal[T](imag(v)))
+	}
+	_ = basis.Apply(context.Background(), dense.Plain, parts) // it costs O(n²), and fails only with its context
+	for i := range y {
+		y[i] = kernel.Widen(parts.At(i, 0)) + 1i*kernel.Widen(parts.At(i, 1))
+	}
 }
 
 // turnDiagonal finds the phases and applies them.
@@ -115,7 +116,7 @@ func (p *Pencil) Value(lambda complex128) float64 {
 	w := p.work.Get()
 	defer p.work.Put(w)
 	w.factor(lambda)
-	return w.lanczos.Converge(w, p.n)
+	return w.triangle.Converge(&w.triangle, p.n)
 }
 
 // Gradient returns f(λ) and its gradient.
@@ -127,15 +128,4 @@ func (p *Pencil) Gradient(lambda complex128) (f float64, grad complex128) {
 	}
 	// With singular vectors y and v, df = −Re(dλ·yᴴv) over the part of v that multiplies A.
 	return f, -cmplx.Conj(dense.Dot(w.left, w.right(f)))
-}
-
-// Left returns f(λ) and its unit left singular vector, in the original basis.
-func (p *Pencil) Left(lambda complex128) (f float64, y []complex128) {
-	w := p.work.Get()
-	defer p.work.Put(w)
-	f = w.solve(lambda)
-	y = slices.Clone(w.left)
-	p.restore(y)
-	dense.Normalize(y)
-	return f, y
 }

@@ -171,3 +171,37 @@ func TestRowsTimesQIsTheAdjointOfTimesQ(t *testing.T) {
 		}
 	}
 }
+
+func TestLeastYieldsRepeatedSingularValues(t *testing.T) {
+	rng := rand.New(rand.NewPCG(12, 7))
+	for range 30 {
+		k, m := 1+rng.IntN(3), 1+rng.IntN(2)
+		part := randomData(rng, k, 0)
+		data := dense.Beside(dense.BlockDiagonal(part, part, part, dense.New[complex128](2, 2)), randomData(rng, 3*k+2, m).ColRange(0, m))
+		n := data.Scale(1 / data.Norm()).Rows
+		p, err := Reduce(t.Context(), data.ColRange(0, n), data.ColRange(n, n+m))
+		if err != nil {
+			t.Fatal(err)
+		}
+		want, i := dense.NewSVD(data.H()).S, n
+		for f, y := range p.Least(0) {
+			if i--; math.Abs(f-want[i])+math.Abs(dense.Norm(data.MulVecH(y))-f) > 1e-12 {
+				t.Errorf("singular value %d of %d is %v, and %v by its vector; want %v", i, n, f, dense.Norm(data.MulVecH(y)), want[i])
+			}
+		}
+	}
+}
+
+func TestCircular(t *testing.T) {
+	a, b := dense.New[complex128](3, 3).AddDiagonal(2), dense.New[complex128](3, 2)
+	a.Slice(0, 2, 1, 3).AddDiagonal(1i)
+	b.Set(2, 0, 1)
+	b.Set(1, 1, 3)
+	if center, ok := Circular(a, b); !ok || center != 2 {
+		t.Errorf("a chain with an input at each of two states gave %v, %v", center, ok)
+	}
+	b.Set(0, 1, 1)
+	if _, ok := Circular(a, b); ok {
+		t.Error("one input at two states of a chain is not circular")
+	}
+}

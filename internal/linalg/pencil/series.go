@@ -101,12 +101,12 @@ func (w *workspace) freshProbes() *dense.Complex {
 
 // solveRows overwrites x, which has [probes] rows, with x·R⁻¹.
 func (w *workspace) solveRows(x *dense.Complex) {
-	for j, inverse := range w.r.InvDiag {
+	for j, inverse := range w.triangle.R.InvDiag {
 		column := (*[probes]complex128)(x.Data[j*probes:])
 		for i, v := range column {
 			column[i] = dense.Times(-inverse, v)
 		}
-		kernel.AddMul(column[:], x.Data, probes, w.r.U.Col(j)[:j])
+		kernel.AddMul(column[:], x.Data, probes, w.triangle.R.U.Col(j)[:j])
 		for i, v := range column {
 			column[i] = -v
 		}
@@ -119,7 +119,7 @@ func (w *workspace) linearNorm(hull []complex128, center complex128, limit float
 		if i > 0 && z == hull[i-1] || i > 0 && z == hull[0] { // a cell may be a segment
 			continue
 		}
-		lo, _ := w.lanczos.Enclose(linear{w, z - center}, w.n, 1/limit)
+		lo, _ := w.triangle.Enclose(linear{w, z - center}, w.n, 1/limit)
 		if norm = max(norm, 1/lo); norm > limit {
 			return math.Inf(1)
 		}
@@ -136,15 +136,15 @@ type linear struct {
 func (l linear) Apply(x []complex128) {
 	w := l.w
 	copy(w.image, x)
-	w.r.Solve(w.image)
+	w.triangle.R.Solve(w.image)
 	dense.Axpy(x, l.delta, w.timesQ(w.image))
-	w.r.Solve(x)
+	w.triangle.R.Solve(x)
 
 	copy(w.image, x)
-	w.r.SolveH(w.image)
+	w.triangle.R.SolveH(w.image)
 	dense.Conj(w.image)
 	w.rowsTimesQ(&dense.Complex{Rows: 1, Cols: w.n, Stride: 1, Data: w.image}, 1)
 	dense.Conj(w.image)
 	dense.Axpy(x, cmplx.Conj(l.delta), w.image)
-	w.r.SolveH(x)
+	w.triangle.R.SolveH(x)
 }

@@ -17,33 +17,36 @@ func Circular(a, b *dense.Complex) (center complex128, ok bool) {
 // is undone by diagonal unitary matrices. That is so when rows and columns can be graded
 // such that each entry of a coefficient k joins a row to a column k grades higher.
 func Graded(groups ...[]*dense.Complex) bool {
-	rows := groups[0][0].Rows
-	g, first := grading{}, rows
-	g.grow(rows)
+	g := newGrading(groups[0][0].Rows)
 	for _, coefs := range groups {
-		g.grow(coefs[0].Cols)
-		for k, c := range coefs {
-			for j := range c.Cols {
+		for j := range coefs[0].Cols {
+			firstRow, firstPower := -1, 0 // they fix the grade of the column
+			for k, c := range coefs {
 				for i, v := range c.Col(j) {
-					if v != 0 && !g.link(i, first+j, k) {
+					switch {
+					case v == 0:
+					case firstRow < 0:
+						firstRow, firstPower = i, k
+					case !g.link(firstRow, i, firstPower-k):
 						return false
 					}
 				}
 			}
 		}
-		first += coefs[0].Cols
 	}
 	return true
 }
 
-// A grading gives each node a grade relative to the others of its group.
+// A grading gives each row a grade relative to the others of its group.
 type grading struct{ group, grade []int }
 
-// grow adds nodes that are each a group of their own.
-func (g *grading) grow(nodes int) {
-	for range nodes {
-		g.group, g.grade = append(g.group, len(g.group)), append(g.grade, 0)
+// newGrading makes each row a group of its own.
+func newGrading(rows int) *grading {
+	g := &grading{make([]int, rows), make([]int, rows)}
+	for i := range g.group {
+		g.group[i] = i
 	}
+	return g
 }
 
 // link demands grade[j] − grade[i] = step, and reports whether that can hold.

@@ -9,7 +9,6 @@ import (
 
 	"github.com/ctrlradius/ctrlradius/internal/convex"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
 	"github.com/ctrlradius/ctrlradius/internal/region"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/internal/solver/statespace"
@@ -69,9 +68,6 @@ func newObjective(s *search.Search, a, b *dense.Real, allowed convex.Neighborhoo
 		inputs = dense.Convert[complex128](b)
 	}
 	o.floor = statespace.Scaled(s, dense.Convert[complex128](a), inputs)
-	var err error
-	o.floor.Pencil, err = pencil.Reduce(s.Context(), o.floor.A, o.floor.B)
-	s.Fail(err)
 	return o
 }
 

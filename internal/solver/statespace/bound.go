@@ -5,68 +5,103 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
-	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
-// Bounds bounds σmin[A − λI, B] on cells, by the cheapest of three proofs that serves.
+// Bounds bounds σmin[A − λI, B] on cells, by the cheapest of four proofs that serves: concavity from the corners,
+// the modal bound, the basin of the best point, and the series.
 // It never calls a cell final, since concavity goes on improving down to rounding size.
 type Bounds struct {
 	plant  *Plant
 	box    optimize.Rect
-	series func() *analytic.Family
+	splits int
 
 	mu    sync.Mutex
 	least float64             // the lowest value that a descent has met
-	basin func() pencil.Basin // around it
+	basin func() pencil.Basin // around it, or nil before the first descent
 }
 
 // Bounds returns the bounds for cells of the box.
 func (p *Plant) Bounds(box optimize.Rect) *Bounds {
-	n := p.A.Rows
-	return &Bounds{
-		plant: p, box: box, least: math.Inf(1), basin: func() pencil.Basin { return pencil.Basin{} },
-		series: sync.OnceValue(func() *analytic.Family {
-			return analytic.New([]analytic.Block{{W: p.A, Weight: 1}, analytic.Shift(0, dense.Identity[complex128](n), 1), {Col: n, W: p.B, Weight: 1}}, nil)
-		}),
-	}
+	return &Bounds{plant: p, box: box, least: math.Inf(1)}
 }
 
-// note hears of each point of a descent. Branch and bound never descends while it bounds, so the bits stay fixed.
-func (b *Bounds) note(lambda complex128, f float64) {
+// gradient hears of each point of a descent. Branch and bound never descends while it bounds, so the bits stay fixed.
+func (b *Bounds) gradient(z complex128) (float64, complex128) {
+	f, gradient := b.plant.Pencil.Gradient(z)
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if f < b.least {
-		b.least, b.basin = f, sync.OnceValue(func() pencil.Basin { return b.plant.Pencil.Basin(lambda) })
+		b.least, b.basin = f, sync.OnceValue(func() pencil.Basin { return b.plant.Pencil.Basin(z) })
 	}
+	return f, gradient
 }
 
-func (b *Bounds) bestBasin() pencil.Basin {
+func (b *Bounds) bestBasin() func() pencil.Basin {
 	b.mu.Lock()
-	basin := b.basin
-	b.mu.Unlock()
-	return basin()
+	defer b.mu.Unlock()
+	return b.basin
+}
+
+// cutWidth cuts the longer side. It runs alone, so this is also where a search that drags on turns to the modes after all.
+func (b *Bounds) cutWidth(c optimize.Cell) bool {
+	// By then the cells have cost about ten times what the expansion does.
+	const splitsPerState, leastSplits = 30, 200
+	if b.splits++; b.splits == splitsPerState*b.plant.A.Rows+leastSplits {
+		b.plant.Expand()
+	}
+	return real(c.Max-c.Min) >= imag(c.Max-c.Min)
+}
+
+// enclose spares the evaluation where the modal bound is enough, except at the starts, which must give a first value.
+func (b *Bounds) enclose(z complex128, level float64) (lo, hi float64) {
+	// A corner whose bound barely reaches the level would keep concavity from closing the cells around it.
+	const headroom = 1.1
+	if modes := b.plant.modes; modes != nil && b.bestBasin() != nil {
+		enough := level + b.plant.s.Allowance()
+		if !modes.Sharp() {
+			enough *= headroom
+		}
+		if lo := modes.Bound(z, z, 1, enough); lo > 0 {
+			return lo, math.Inf(1)
+		}
+	}
+	return b.plant.Pencil.Enclose(z, level)
 }
 
 // Cell is the Bound of an optimize.Problem.
 func (b *Bounds) Cell(c optimize.Cell, level float64) (lower float64, final bool) {
 	corners := c.Corners()
 	b.discount(c.Values[:])
-	return b.beyondConcavity(c, corners[:], pencil.RectangleBound(c.Values, real(c.Max-c.Min), imag(c.Max-c.Min)), level), false
+	if lower = pencil.RectangleBound(c.Values, real(c.Max-c.Min), imag(c.Max-c.Min)); lower < level {
+		lower = max(lower, b.modal(c.Rect, level))
+	}
+	return b.raise(c, corners[:], lower, level), false
 }
 
 // Hull is the BoundHull of a search.Chart.
-func (b *Bounds) Hull(cell optimize.Rect, hull []complex128, level float64) (lower float64, final bool) {
+func (b *Bounds) Hull(_ optimize.Rect, hull []complex128, level float64) (lower float64, final bool) {
+	box := boxAround(hull)
+	if lower = b.modal(box, level); lower >= level {
+		return lower, false
+	}
 	values := make([]float64, len(hull))
 	for i, z := range hull {
-		values[i], _ = b.plant.Pencil.Enclose(z, level)
+		values[i], _ = b.enclose(z, level)
 	}
 	b.discount(values)
 	least, most := slices.Min(values), slices.Max(values)
-	typical := optimize.Cell{Rect: cell, Values: [4]float64{least, least, most, most}}
-	return b.beyondConcavity(typical, hull, pencil.PolygonBound(hull, values), level), false
+	typical := optimize.Cell{Rect: box, Values: [4]float64{least, least, most, most}}
+	return b.raise(typical, hull, pencil.PolygonBound(hull, values), level), false
+}
+
+func boxAround(points []complex128) optimize.Rect {
+	lo, hi := points[0], points[0]
+	for _, z := range points {
+		lo, hi = complex(min(real(lo), real(z)), min(imag(lo), imag(z))), complex(max(real(hi), real(z)), max(imag(hi), imag(z)))
+	}
+	return optimize.Rect{Min: lo, Max: hi}
 }
 
 // discount takes the error of an evaluation off the values at the corners. The allowance on the final
@@ -77,20 +112,31 @@ func (b *Bounds) discount(values []float64) {
 	}
 }
 
-// beyondConcavity raises a bound on a hull within the cell, where that is worth its cost.
-func (b *Bounds) beyondConcavity(c optimize.Cell, hull []complex128, lower, level float64) float64 {
-	// Wide cells are few enough to split, and their corners say little about the inside.
-	if lower >= level || c.Radius() > b.box.Radius()/32 {
+func (b *Bounds) modal(r optimize.Rect, level float64) float64 {
+	if b.plant.modes == nil {
+		return 0
+	}
+	return b.plant.modes.Bound(r.Min, r.Max, 1, level)
+}
+
+// raise improves a bound on a hull within the cell by the proofs that cost evaluations, where that is worth it.
+func (b *Bounds) raise(c optimize.Cell, hull []complex128, lower, level float64) float64 {
+	const (
+		wide       = 1.0 / 32 // of the box: larger cells are few enough to split
+		seriesCost = 8        // in evaluations
+	)
+	// Where the modal bound holds at the centre, smaller cells cost next to nothing.
+	if center := c.Center(); lower >= level || c.Radius() > wide*b.box.Radius() || b.modal(optimize.Rect{Min: center, Max: center}, level) > 0 {
 		return lower
 	}
-	if lower = max(lower, b.bestBasin().Bound(c.Corners())); lower >= level {
-		return lower
+	if basin := b.bestBasin(); basin != nil {
+		if lower = max(lower, basin().Bound(c.Corners())); lower >= level {
+			return lower
+		}
 	}
-	// Concavity needs cells no wider than f. Where that would take more evaluations than an O(n³) series costs, try the series.
-	if pencil.CornersNeeded(c.Values, real(c.Max-c.Min), imag(c.Max-c.Min), level) > 3*float64(b.plant.A.Rows+4) {
-		f := b.series()
-		series, _ := f.Bound(b.plant.s.Context(), c.Rect, hull, level/f.Unit)
-		lower = max(lower, series*f.Unit)
+	// Concavity needs cells no wider than f.
+	if pencil.CornersNeeded(c.Values, real(c.Max-c.Min), imag(c.Max-c.Min), level) > seriesCost {
+		lower = max(lower, b.plant.Pencil.Series(b.plant.s.Context(), hull, level))
 	}
 	return lower
 }

@@ -5,7 +5,9 @@ import (
 	"math/cmplx"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/modal"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
+	"github.com/ctrlradius/ctrlradius/internal/region"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
@@ -16,7 +18,10 @@ type Plant struct {
 	Real   bool
 	Pencil *pencil.Pencil // nil if the context ended first
 
-	s *search.Search
+	s        *search.Search
+	inputs   *dense.Complex // B, or fewer columns with the same effect
+	modes    *modal.Driven
+	expanded bool // modes is set, or cannot be had
 }
 
 // Radius returns the radius of (a, b) over the region of s. It overwrites a and b.
@@ -30,21 +35,26 @@ func New(s *search.Search, a, b *dense.Complex, modulus float64) *Plant {
 	size := max(dense.JointNorm(a, b), modulus, cmplx.Abs(s.Region().Project(0)))
 	scale := dense.UnitScale(size)
 	s.SetScale(1/scale, size*scale, a.Rows)
-	p := Scaled(s, a.Scale(scale), b.Scale(scale))
+	return Scaled(s, a.Scale(scale), b.Scale(scale))
+}
+
+// Scaled is New for data that have the scale of s already.
+func Scaled(s *search.Search, a, b *dense.Complex) *Plant {
+	p := &Plant{s: s, A: a, B: b, Real: dense.AllReal(a, b)}
 	var err error
-	p.Pencil, err = pencil.Reduce(s.Context(), a, b)
+	if p.inputs, err = pencil.Compress(withWorkers(s), b); err == nil {
+		p.Pencil, err = pencil.Reduce(withWorkers(s), a, p.inputs)
+	}
 	s.Fail(err)
 	return p
 }
 
-// Scaled returns a plant that has the scale of s already, and no Pencil. It serves only for its Bounds.
-func Scaled(s *search.Search, a, b *dense.Complex) *Plant {
-	return &Plant{s: s, A: a, B: b, Real: dense.AllReal(a, b)}
-}
+// allowed returns the region in the points of the plant.
+func (p *Plant) allowed() region.Region { return p.s.Region().Scaled(p.s.Unit()) }
 
 // minimizers returns a rectangle that holds a minimiser: for each y the best λ is the allowed point nearest to yᴴAy.
 func (p *Plant) minimizers() optimize.Rect {
-	allowed := p.s.Region().Scaled(p.s.Unit())
+	allowed := p.allowed()
 	if center, ok := pencil.Circular(p.A, p.B); ok {
 		if from, direction, ok := allowed.Ray(center); ok {
 			reach := p.A.Clone().AddDiagonal(-center).Norm()
@@ -63,12 +73,8 @@ func (p *Plant) Chart() *search.Chart {
 	return &search.Chart{
 		Scale: p.s.Unit(), Real: p.Real, BoundHull: bounds.Hull,
 		Problem: optimize.Problem{
-			Region: box, Nonnegative: true, Func: p.Pencil.Value, Enclose: p.Pencil.Enclose, Bound: bounds.Cell,
-			Grad: func(z complex128) (float64, complex128) {
-				f, grad := p.Pencil.Gradient(z)
-				bounds.note(z, f)
-				return f, grad
-			},
+			Region: box, Nonnegative: true, Func: p.Pencil.Value, Enclose: bounds.enclose,
+			Grad: bounds.gradient, Bound: bounds.Cell, CutWidth: bounds.cutWidth,
 		},
 	}
 }
@@ -78,22 +84,22 @@ func (p *Plant) radius() search.Result {
 	if p.Pencil == nil { // any unit vector gives a witness
 		y := make([]complex128, p.A.Rows)
 		y[0] = 1
-		return p.result(search.Point{Chart: &search.Chart{Scale: s.Unit()}, Z: s.Region().Scaled(s.Unit()).Project(p.A.At(0, 0))}, y)
+		return p.result(search.Point{Chart: &search.Chart{Scale: s.Unit()}, Z: p.allowed().Project(p.A.At(0, 0))}, y)
 	}
 	if p.A.Rows < 20 && !s.ForeignMethod() && p.Pencil.WeakestLink() > 1e-3 {
 		s.UseOneWorker()
 	}
 	chart := p.Chart()
-	// Branch and bound finds the basins for less than the eigenvalues cost, unless a weak link makes them narrow.
-	if s.ForeignMethod() || p.A.Rows <= 300 && p.Pencil.WeakestLink() < 1e-7 {
-		values, _ := Eigenvalues(s.Context(), p.A)
-		for _, lambda := range values {
-			if imag(lambda) >= 0 || !p.Real {
-				chart.Problem.Starts = append(chart.Problem.Starts, lambda)
-			}
-		}
+	if p.expanded || s.ForeignMethod() || p.worthExpanding() {
+		chart.Problem.Starts = p.starts()
 	}
 	s.Cover(search.Everything, chart)
+	// Near the rounding floor the proof is complete long before the best basin is found.
+	const nearFloor = 1e6 // allowances
+	if chart.Problem.Starts == nil && s.Best() < nearFloor*s.Allowance() && !s.Over() {
+		chart.Problem.Starts = p.starts()
+		s.Scout(chart)
+	}
 	at := s.PreferReal(s.FoundOr(chart))
 	_, y := p.Pencil.Left(at.Z)
 	return p.result(at, y)

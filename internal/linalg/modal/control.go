@@ -1,0 +1,111 @@
+package modal
+
+import (
+	"context"
+	"math"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+)
+
+// A control is an input direction k of unit length that drives mode i, with what it does to the others:
+// the response c = (D − λᵢ)⁻¹·W·B·k without row i, and V·c = along·vᵢ + a part orthogonal to vᵢ. For δ = λ − λᵢ and any β,
+//
+//	xᵢ·(gain + βδ) = yᴴ(I + E)·B·k − (yᴴR − rᴴV)·(c + β·eᵢ) − δ·x·c.
+//
+// That holds for any k, so the choice of k proves nothing.
+type control struct {
+	gain, along complex128
+	across      float64   // the length of the orthogonal part
+	response    []float64 // |c|
+	leaning     []float64 // bounds |vⱼᴴ·(the orthogonal part)|
+	leak        float64   // bounds |yᴴR·c| + |yᴴR·eᵢ·along|
+}
+
+// newControls returns the controls of the modes along the given directions, or none once ctx has ended.
+func (d *Driven) newControls(ctx context.Context, modes []int, directions *dense.Complex) []*control {
+	controls := make([]*control, len(modes))
+	for k := range modes {
+		dense.Normalize(directions.Col(k))
+	}
+	responses := dense.Mul(d.inputs, directions)
+	for k, i := range modes {
+		controls[k] = &control{gain: responses.At(i, k)}
+		d.solve(i, responses.Col(k))
+	}
+	states, err := d.states(ctx, responses)
+	if err != nil {
+		return nil
+	}
+	for k, i := range modes {
+		controls[k].measure(d.Expansion, i, responses.Col(k), states.Col(k))
+	}
+	if d.normal() {
+		return controls
+	}
+	leanings, err := cosines(ctx, d.right, states, nil)
+	if err != nil {
+		return nil
+	}
+	for k := range controls {
+		controls[k].leaning = leanings.Col(k)
+	}
+	return controls
+}
+
+// states returns V·c. A normal matrix has no need of it, as V nearly keeps lengths.
+func (e *Expansion) states(ctx context.Context, c *dense.Complex) (*dense.Complex, error) {
+	if e.normal() {
+		return c, nil
+	}
+	return dense.MulContext(ctx, e.right, c)
+}
+
+// bestDirection returns the k that drives mode i most for its cost ‖k‖² + g²·‖Z·k‖², where Z holds the states' responses to each input.
+func (d *Driven) bestDirection(ctx context.Context, i int) *dense.Complex {
+	m, k, z := d.inputs.Cols, d.inputs.RowRange(i, i+1).H(), d.inputs.Clone()
+	for j := range m {
+		d.solve(i, z.Col(j))
+	}
+	z, err := d.states(ctx, z)
+	cost := dense.New[complex128](z.Rows+m, m)
+	cost.RowRange(0, z.Rows).Copy(z).Scale(d.weight(d.poles[i]))
+	cost.RowRange(z.Rows, z.Rows+m).AddDiagonal(1)
+	var qr dense.QR[complex128] // twins make Z too large to square
+	if err == nil && qr.FactorContext(ctx, cost, 1) == nil {
+		qr.R.SolveH(k.Data)
+		qr.R.Solve(k.Data)
+	}
+	return k
+}
+
+// measure completes the control of mode i from its response c and the state V·c, which it overwrites.
+func (k *control) measure(e *Expansion, i int, c, state []complex128) {
+	if e.normal() { // c is orthogonal to eᵢ, and the bounds allow for what V makes of that
+		k.across = dense.Norm(c)
+	} else {
+		k.along = dense.Dot(e.right.Col(i), state)
+		dense.Axpy(state, -k.along, e.right.Col(i))
+		k.across = dense.Norm(state)
+	}
+	k.response, k.leak = make([]float64, len(c)), e.residual[i]*dense.Abs(k.along)
+	for j, v := range c {
+		k.response[j] = dense.Abs(v)
+		k.leak += e.residual[j] * k.response[j]
+	}
+}
+
+// A bowl is √(floor + steepness·|λ − center|²). With the best β, |xᵢ| times it is about σmin at most.
+type bowl struct {
+	center           complex128
+	floor, steepness float64
+	cost             float64 // √(1 + g²·across²), by which errors are divided
+}
+
+func (k *control) bowl(pole complex128, g float64) bowl {
+	cost2, along2 := 1+g*g*k.across*k.across, dense.Abs2(k.along)
+	whole := cost2 + g*g*along2
+	return bowl{
+		center: pole + dense.Times(g*g/whole, dense.Conjugate(k.along)*k.gain),
+		floor:  dense.Abs2(k.gain) / whole, steepness: whole / (cost2 * g * g), cost: math.Sqrt(cost2),
+	}
+}
