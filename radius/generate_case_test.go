@@ -17,6 +17,10 @@ type stressCase struct {
 	offset          matrix    // of a pattern
 	cone            cone.Cone // which reference.Cone describes
 	atLeast, atMost float64
+	stop            struct { // the settings that end a search early
+		MaxEvaluations    int
+		RelTol, Threshold float64
+	}
 }
 
 // drawStressCase returns the system for a seed, and the generator that drew it.
@@ -26,6 +30,9 @@ func drawStressCase(function, family string, seed uint64) (stressCase, generator
 		g = newExactGenerator(seed)
 	}
 	c, states := stressCase{atMost: math.Inf(1)}, trials[function].states
+	if g.isExact && seed%8 == 7 {
+		states *= 2
+	}
 	switch function {
 	case "Real":
 		g.isComplex = false

@@ -29,13 +29,14 @@ var (
 var (
 	errFalseBound  = errors.New("false lower bound")
 	errFalseValue  = errors.New("value below the radius")
+	errFalseStatus = errors.New("unearned status")
 	errBadWitness  = errors.New("bad witness")
 	errDisagree    = errors.New("disagreement with an equivalent system")
 	errWrongAnswer = errors.New("wrong yes or no")
 	errPanic       = errors.New("panic")
 	errHang        = errors.New("hang")
 
-	stressFaults = []error{errFalseBound, errFalseValue, errBadWitness, errDisagree, errWrongAnswer, errPanic, errHang}
+	stressFaults = []error{errFalseBound, errFalseValue, errFalseStatus, errBadWitness, errDisagree, errWrongAnswer, errPanic, errHang}
 )
 
 // The families of systems.

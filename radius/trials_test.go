@@ -19,7 +19,7 @@ import (
 // A trial checks one function on a generated system, by means that share no code with it.
 type trial struct {
 	share  int // of the seeds; it is small where a call is costly
-	states int // at most
+	states int // at most, or twice that in one exact system of eight
 	check  func(context.Context, generator, stressCase) (radius.Status, error)
 }
 
@@ -62,12 +62,22 @@ func (t radiusTrial) check(ctx context.Context, g generator, c stressCase) (radi
 		return r.Status, err
 	}
 	twin, factor, wider := g.twin(c)
+	// A bracket is true however early the search ends.
+	switch g.IntN(6) {
+	case 0:
+		twin.stop.MaxEvaluations = 1 << g.IntN(9)
+	case 1:
+		twin.stop.RelTol = 0.2
+		if 0 < r.Value && r.Value < math.Inf(1) {
+			twin.stop.Threshold = factor * r.Value * real(g.decades(-0.2, 0.2))
+		}
+	}
 	other, err := t.solveAndCompare(ctx, twin)
 	if err == nil && (c.exceeds(other.Lower/factor, r.Value) || !wider && c.exceeds(r.Lower, other.Value/factor)) {
 		err = fmt.Errorf("%w: %v, but %v at the scale %g", errDisagree, r, other, factor)
 	}
 	if err != nil {
-		err = fmt.Errorf("%w\nin the twin %v\nof", err, twin)
+		err = fmt.Errorf("%w\nin the twin, with %+v, %v\nof", err, twin.stop, twin)
 	}
 	return r.Status, err
 }
@@ -79,6 +89,8 @@ func (t radiusTrial) solveAndCompare(ctx context.Context, c stressCase) (radius.
 	case err != nil:
 	case !(0 <= r.Lower && r.Lower <= r.Value):
 		err = fmt.Errorf("%w: %v is no bracket", errFalseBound, r)
+	case !c.earns(r.Bracket):
+		err = fmt.Errorf("%w: %v", errFalseStatus, r)
 	case r.Left != nil && !c.Region.holds(r.Lambda):
 		err = fmt.Errorf("%w: %v: the mode %v is outside the region", errBadWitness, r, r.Lambda)
 	case c.exceeds(r.Lower, c.atMost) || c.atMost == 0 && r.Lower > 0:
@@ -87,6 +99,17 @@ func (t radiusTrial) solveAndCompare(ctx context.Context, c stressCase) (radius.
 		err = fmt.Errorf("%w: %v, but the radius is at least %.12g by construction", errFalseValue, r, c.atLeast)
 	}
 	return r, err
+}
+
+// earns reports whether a bracket is as narrow, or as decisive, as its status says.
+func (c stressCase) earns(b radius.Bracket) bool {
+	switch b.Status {
+	case radius.Decided:
+		return b.Lower >= c.stop.Threshold || b.Value < c.stop.Threshold
+	case radius.Certified: // a structure or weights change the units of the floor
+		return b.Lower == b.Value || c.hasStructure() || c.Alpha != nil || c.offset != nil || !c.exceeds(b.Value*(1-cmp.Or(c.stop.RelTol, 1e-6)), b.Lower)
+	}
+	return b.Status == radius.Stopped || b.Status == radius.Bounded
 }
 
 // exceeds reports whether x is above y by more than rounding.
@@ -99,7 +122,7 @@ func (c stressCase) exceeds(x, y float64) bool {
 
 func (c stressCase) settings() *radius.Settings {
 	s := c.reference.settings()
-	s.MaxEvaluations, s.Concurrent = *stressBudget, 1
+	s.MaxEvaluations, s.RelTol, s.Threshold, s.Concurrent = cmp.Or(c.stop.MaxEvaluations, *stressBudget), c.stop.RelTol, c.stop.Threshold, 1
 	return s
 }
 
