@@ -3,6 +3,8 @@ package dense
 import (
 	"context"
 	"math"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
 )
 
 // Cholesky overwrites the Hermitian matrix a, of which it reads the upper
@@ -34,14 +36,20 @@ func cholesky[T Scalar](ctx context.Context, a *Matrix[T]) bool {
 		rest.addProduct(ctx, -1, coupling, Adjoint, coupling, Plain)
 		return cholesky(ctx, rest)
 	}
+	var work [2 * panel]T
 	for j := range n {
-		above := a.Col(j)[:j]
-		SolveVec(a, Upper, Adjoint, above)
-		pivot := Re(a.At(j, j)) - Re(Dot(above, above))
+		dots := work[:n-j]
+		kernel.MulH(dots, a.Data[j*a.Stride:], a.Stride, a.Col(j)[:j])
+		pivot := Re(a.At(j, j)) - Re(dots[0])
 		if !(0 < pivot && pivot <= math.MaxFloat64) {
 			return false
 		}
-		a.Set(j, j, FromReal[T](math.Sqrt(pivot)))
+		pivot = math.Sqrt(pivot)
+		a.Set(j, j, FromReal[T](pivot))
+		for k, dot := range dots[1:] {
+			entry := &a.Data[j+(j+1+k)*a.Stride]
+			*entry = over(*entry-dot, pivot)
+		}
 	}
 	return true
 }

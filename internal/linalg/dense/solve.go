@@ -45,8 +45,12 @@ func SolveVec[T Scalar](t *Matrix[T], part Triangle, form Form, x []T) {
 			x[j] -= Dot(column[lo:hi], x[lo:hi])
 			pivot = Conjugate(pivot)
 		}
-		if !part.unit() {
-			divide(x[j:j+1], pivot)
+		switch {
+		case part.unit():
+		case Im(pivot) == 0:
+			x[j] = over(x[j], Re(pivot))
+		default:
+			x[j] /= pivot
 		}
 		if form == Plain {
 			Axpy(x[lo:hi], -x[j], column[lo:hi])
