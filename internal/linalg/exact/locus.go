@@ -1,0 +1,89 @@
+package exact
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math/big"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/ctrlradius/ctrlradius/internal/parallel"
+)
+
+// A Polynomial in several variables has integer coefficients. They are listed
+// with the power of the first variable changing fastest, from the constant up.
+type Polynomial struct {
+	Degrees      []int // in each variable
+	Coefficients []*big.Int
+}
+
+// A Locus holds every θ at which a [Family] loses a mode that counts. Each such
+// θ is a zero of Surface, or a common zero of Rest. No polynomial has a repeated factor.
+type Locus struct {
+	Surface Polynomial
+	Rest    []Polynomial // none for a single input
+}
+
+// ErrNoLocus reports that a family loses a mode at every θ, or that its locus costs too much.
+var ErrNoLocus = errors.New("exact: the locus is out of reach")
+
+// FindLocus returns the locus of s, within about the given number of modular multiplications.
+//
+// It interpolates Kalman's determinant modulo one random prime after another, until the coefficients
+// can be told as fractions. The result holds unless a random residue is the root of a polynomial,
+// or a wrong fraction passes for the right one. The chance of either is below 2⁻³⁰.
+func FindLocus(ctx context.Context, s Family, work float64, workers int) (Locus, error) {
+	const (
+		leastPrimes = 8 // what the smallest coefficients take, so that a hopeless case ends early
+		liftCost    = 8 // in multiplications, for one word of one coefficient
+	)
+	var (
+		loops = s.loops()
+		lifts []*lift
+		found []Polynomial
+	)
+	for primes, each := 0, work/leastPrimes; primes == 0 || !recoverAll(found, lifts); {
+		batch := make([]sampler, primes/4+1)
+		if each*float64(len(batch)) > work {
+			return Locus{}, ErrNoLocus
+		}
+		err := parallel.For(ctx, workers, len(batch), func(i int) {
+			batch[i] = sampler{ctx: ctx, random: rand.New(rand.NewPCG(2, uint64(primes+i))), allowed: each, cost: s.determinantCost()}
+			batch[i].sample(s, loops)
+		})
+		for _, sampler := range batch {
+			if err = cmp.Or(err, sampler.err); err != nil {
+				return Locus{}, err
+			}
+			primes, each, work = primes+1, 2*sampler.spent, work-sampler.spent
+			for k, image := range sampler.images {
+				if primes == 1 {
+					lifts, found = append(lifts, newLift(len(image.coefficients))), append(found, Polynomial{Degrees: image.degrees})
+				}
+				if !slices.Equal(image.degrees, found[k].Degrees) || len(image.coefficients) > maxCoefficients {
+					return Locus{}, ErrNoLocus // the first is bad luck
+				}
+				lifts[k].add(sampler.field, image.coefficients)
+				work -= float64(liftCost * primes * len(image.coefficients))
+			}
+		}
+	}
+	return Locus{Surface: found[0], Rest: found[1:]}, nil
+}
+
+// maxCoefficients limits the size of a polynomial.
+const maxCoefficients = 1 << 14
+
+// recoverAll fills in the coefficients that the lifts can tell, and reports whether none is missing.
+func recoverAll(found []Polynomial, lifts []*lift) bool {
+	for k := range found {
+		if found[k].Coefficients == nil {
+			found[k].Coefficients = lifts[k].integers()
+		}
+		if found[k].Coefficients == nil {
+			return false
+		}
+	}
+	return true
+}

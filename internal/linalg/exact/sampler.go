@@ -1,0 +1,175 @@
+package exact
+
+import (
+	"cmp"
+	"context"
+	"math/rand/v2"
+	"slices"
+)
+
+// An image is a [Polynomial] modulo a prime.
+type image struct {
+	degrees      []int
+	coefficients []uint64
+}
+
+// A sampler finds the polynomials of a locus modulo one random prime.
+type sampler struct {
+	ctx    context.Context
+	random *rand.Rand
+	// These count multiplications. The cost is that of one determinant.
+	allowed, spent, cost float64
+
+	*field
+	systems []*singleInput
+	// tests is how many determinants must vanish together. They are Kalman's, unless
+	// algebraic says that the mode at infinity is lost at every θ, and does not count.
+	tests     int
+	algebraic bool
+
+	images []image // each with 1 for its first nonzero coefficient
+	err    error
+}
+
+func (s *sampler) sample(family Family, loops []*loop) {
+	s.field = randomField(s.random)
+	terms := s.residues(family)
+	for _, l := range loops {
+		var columns [][]uint64
+		for j := range l.Cols {
+			columns = append(columns, s.column(l, j))
+		}
+		s.systems = append(s.systems, s.close(terms, columns, s.random))
+	}
+	theta := s.draw(s.random, len(family.Moving))
+	s.tests, s.algebraic = len(loops)-1, family.FiniteOnly && s.systems[0].kalman(theta) == 0
+	if loops[0].Rows == 1 && !s.algebraic {
+		s.tests = 1 // with one input, Kalman's determinant is the same under every loop
+	}
+	s.images, s.err = s.restriction(len(theta)-1, theta)
+	if s.err == nil && family.FiniteOnly && len(family.Moving) == 1 {
+		surface := s.withoutInfinity(s.images[0].coefficients)
+		s.images[0] = image{[]int{len(surface) - 1}, surface}
+	}
+	if s.spent > s.allowed {
+		s.err = ErrNoLocus
+	}
+	for _, image := range s.images {
+		s.normalize(image.coefficients, slices.IndexFunc(image.coefficients, func(c uint64) bool { return c != 0 }))
+	}
+}
+
+// restriction returns the polynomials in the variables up to axis, with the later ones as in
+// the random theta. Each is 1 at theta.
+//
+// Greatest common divisors on a line come with an unknown factor. The line
+// along axis through theta meets all the restrictions below, and so ties their factors together.
+func (s *sampler) restriction(axis int, theta []uint64) ([]image, error) {
+	lines, err := s.onLine(axis, theta)
+	if err != nil {
+		return nil, err
+	}
+	images, nodes := make([]image, len(lines)), 0
+	for k, line := range lines {
+		images[k], nodes = image{[]int{len(line) - 1}, line}, max(nodes, len(line))
+	}
+	if axis == 0 {
+		return images, nil
+	}
+	interpolants, theta := make([]interpolant, len(lines)), slices.Clone(theta)
+	for node, x := range s.draw(s.random, nodes) {
+		theta[axis] = x
+		below, err := s.restriction(axis-1, theta)
+		if err != nil {
+			return nil, err
+		}
+		for k, line := range lines {
+			degrees := append(below[k].degrees, len(line)-1)
+			if node > 0 && !slices.Equal(degrees, images[k].degrees) {
+				return nil, ErrNoLocus // an unlucky node
+			}
+			if node < len(line) {
+				s.scale(below[k].coefficients, s.evaluate(line, x))
+				interpolants[k].add(s.field, x, below[k].coefficients)
+			}
+			images[k] = image{degrees, interpolants[k].coefficients}
+		}
+	}
+	return images, nil
+}
+
+// onLine returns the polynomials on the line along axis through theta, each 1 at theta: what the
+// determinants of all loops have in common, and if there are several, what is left of each.
+func (s *sampler) onLine(axis int, theta []uint64) ([]univariate, error) {
+	lines := make([]univariate, 1+s.tests)
+	for k := range s.tests {
+		point := slices.Clone(theta)
+		determinant := s.interpolate(func(x uint64) uint64 {
+			point[axis] = x
+			return s.determinant(k, point)
+		})
+		if len(determinant) == 0 {
+			return nil, cmp.Or(s.ctx.Err(), ErrNoLocus)
+		}
+		lines[0], lines[k+1] = s.gcd(determinant, lines[0]), determinant
+	}
+	if s.tests == 1 {
+		lines = lines[:1]
+	}
+	for k := len(lines) - 1; k >= 0; k-- {
+		if k > 0 {
+			lines[k], _ = s.divide(lines[k], lines[0])
+		}
+		lines[k] = s.squareFree(lines[k])
+		s.scale(lines[k], s.inv(s.evaluate(lines[k], theta[axis])))
+	}
+	return lines, nil
+}
+
+// withoutInfinity returns the surface of a family with one parameter, less its root at which only the mode at
+// infinity is lost, as when a mass vanishes. Several such roots may be irrational, and then all stay.
+func (s *sampler) withoutInfinity(surface univariate) univariate {
+	factor := surface
+	for _, system := range s.systems {
+		factor = s.gcd(factor, s.interpolate(func(t uint64) uint64 {
+			if s.algebraic {
+				u := append(univariate{0}, s.modes(system, []uint64{t})...)
+				return u[len(u)-1]
+			}
+			system.moveTo([]uint64{t})
+			return s.reduce(system.rows)
+		}))
+	}
+	if len(factor) == 2 {
+		root := []uint64{s.mul(s.neg(factor[0]), s.inv(factor[1]))}
+		if s.resultant(s.modes(s.systems[0], root), s.modes(s.systems[1], root)) != 0 {
+			surface, _ = s.divide(surface, factor)
+		}
+	}
+	return surface
+}
+
+// determinant returns test k, a polynomial in θ that vanishes wherever a mode that counts is lost.
+func (s *sampler) determinant(k int, theta []uint64) uint64 {
+	if s.algebraic {
+		return s.resultant(s.modes(s.systems[k], theta), s.modes(s.systems[k+1], theta))
+	}
+	return s.systems[k].kalman(theta)
+}
+
+// modes returns the characteristic polynomial of a system at θ.
+func (s *sampler) modes(system *singleInput, theta []uint64) univariate {
+	return s.interpolate(func(lambda uint64) uint64 { return system.characteristic(theta, lambda) })
+}
+
+// interpolate returns a determinant as a polynomial, from its values at random nodes
+// until one more changes nothing. It returns 0 if the work or the context runs out.
+func (s *sampler) interpolate(determinant func(x uint64) uint64) univariate {
+	var p interpolant
+	for s.spent += s.cost; s.spent <= s.allowed && s.ctx.Err() == nil; s.spent += s.cost {
+		if x := s.random.Uint64N(s.p); !p.add(s.field, x, []uint64{determinant(x)}) {
+			return trimmed(p.coefficients)
+		}
+	}
+	return nil
+}
