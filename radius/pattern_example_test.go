@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"math"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -40,9 +41,9 @@ func ExampleRealStructured() {
 		log.Fatal(err)
 	}
 	fmt.Printf("%.4g, %v\n", result.Value, result.Status)
-	fmt.Printf("controllability is lost at L = %.4f\n", l-result.Delta.At(2, 6))
+	fmt.Printf("controllability is lost at L = %.4f\n", math.Abs(-l+result.Parameters[2])) // row by row
 	// Output:
-	// 1.2, Bounded
+	// 1.2, Certified
 	// controllability is lost at L = 0.0000
 }
 
@@ -58,4 +59,38 @@ func ExampleRealStructured_blocks() {
 	}
 	fmt.Printf("%.4f, %v\n", result.Value, result.Status)
 	// Output: 0.1390, Certified
+}
+
+// At which speed can steering no longer control a bicycle? Its lean and steer angles q obey
+//
+//	M·q″ + v·C·q′ + (g·K₀ + v²·K₂)·q = (0, torque).
+//
+// The speed v is no linear parameter of that. But with the distance travelled in place
+// of time the stiffness is K₂ + w·K₀, for w = g/v², and nothing else depends on v.
+// The matrices are those of Meijaard, Papadopoulos, Ruina and Schwab's benchmark bicycle.
+func ExampleRealStructured_bicycle() {
+	const g, speed = 9.81, 5.0
+	m := mat.NewDense(2, 2, []float64{80.81722, 2.31941332208709, 2.31941332208709, 0.29784188199686})
+	c := mat.NewDense(2, 2, []float64{0, 33.86641391492494, -0.85035641456978, 1.68540397397560})
+	k0 := mat.NewDense(2, 2, []float64{-80.95, -2.59951685249872, -2.59951685249872, -0.80329488458618})
+	k2 := mat.NewDense(2, 2, []float64{0, 76.59734589573222, 0, 2.65431523794604})
+
+	w := g / (speed * speed)
+	var stiffness mat.Dense
+	stiffness.Scale(w, k0)
+	stiffness.Add(&stiffness, k2)
+	bicycle := system.HigherOrder{K: []system.Matrix{&stiffness, c, m}, B: mat.NewVecDense(2, []float64{0, 1})}
+
+	perUnitOfW := mat.NewDense(2, 7, nil) // laid out as [stiffness damping mass B]
+	perUnitOfW.Copy(k0)
+	result, err := radius.RealStructured(context.Background(), bicycle, system.Span(perUnitOfW), nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	critical := math.Sqrt(g / (w + result.Parameters[0]))
+	fmt.Printf("%v: control is lost at %.3f m/s, and at no higher speed\n", result.Status, critical)
+	fmt.Printf("the lost mode is %.2f per second\n", real(result.Lambda)*critical)
+	// Output:
+	// Certified: control is lost at 1.411 m/s, and at no higher speed
+	// the lost mode is -3.13 per second
 }

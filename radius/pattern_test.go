@@ -142,24 +142,23 @@ func TestPatternClosedForms(t *testing.T) {
 	masses.Basis = matrices{beside(matrix{{1, 0}, {0, 0}}, zeros(2, 5)), beside(matrix{{0, 0}, {0, 1}}, zeros(2, 5)), beside(matrix{{0, 1}, {1, 0}}, zeros(2, 5))}
 	for name, test := range map[string]struct {
 		patternCase
-		want      float64
-		certified bool
+		want float64
 	}{
-		"only B":               {diagonal(onlyB, nil), 0.5, true},
-		"only A":               {diagonal(matrix{{1, 1, 0, 0, 0}, {1, 1, 0, 0, 0}}, nil), 8.0 / 17, true},
-		"one entry of A":       {diagonal(matrix{{1, 0, 0, 0, 0}, {0, 0, 0, 0, 0}}, nil), 2, false},
-		"offset in the span":   {diagonal(onlyB, onlyB.scaled(7)), 0.5, true},
-		"offset outside it":    {diagonal(matrix{{0, 0, 0, 0, 1}, {0, 0, 0, 0, 0}}, onlyB), math.Hypot(1, 0.5), true},
-		"offset that suffices": {diagonal(onlyB, matrix{{-2, 0, 0, 0, 0}, {0, 0, 0, 0, 0}}), 2, true},
-		"symmetric stiffness":  {patternCase{reference: masses}, math.Sqrt(0.5), false},
-		"one state":            {descriptorCase(eye(1), matrix{{2}}, matrix{{3, 0, 4}}), 5, true},
-		"zero A":               {descriptorCase(eye(2), zeros(2, 2), matrix{{3, 0, 0}, {0, 2, 0}}), 2, true},
-		"zero B":               {descriptorCase(eye(2), matrix{{0, 1}, {-1, 0}}, zeros(2, 1)), 0, true},
-		"all zero":             {descriptorCase(zeros(2, 2), zeros(2, 2), zeros(2, 1)), 0, true},
+		"only B":               {diagonal(onlyB, nil), 0.5},
+		"only A":               {diagonal(matrix{{1, 1, 0, 0, 0}, {1, 1, 0, 0, 0}}, nil), 8.0 / 17},
+		"one entry of A":       {diagonal(matrix{{1, 0, 0, 0, 0}, {0, 0, 0, 0, 0}}, nil), 2},
+		"offset in the span":   {diagonal(onlyB, onlyB.scaled(7)), 0.5},
+		"offset outside it":    {diagonal(matrix{{0, 0, 0, 0, 1}, {0, 0, 0, 0, 0}}, onlyB), math.Hypot(1, 0.5)},
+		"offset that suffices": {diagonal(onlyB, matrix{{-2, 0, 0, 0, 0}, {0, 0, 0, 0, 0}}), 2},
+		"symmetric stiffness":  {patternCase{reference: masses}, math.Sqrt(0.5)},
+		"one state":            {descriptorCase(eye(1), matrix{{2}}, matrix{{3, 0, 4}}), 5},
+		"zero A":               {descriptorCase(eye(2), zeros(2, 2), matrix{{3, 0, 0}, {0, 2, 0}}), 2},
+		"zero B":               {descriptorCase(eye(2), matrix{{0, 1}, {-1, 0}}, zeros(2, 1)), 0},
+		"all zero":             {descriptorCase(zeros(2, 2), zeros(2, 2), zeros(2, 1)), 0},
 	} {
 		for function := range patternFunctions {
 			r := test.run(t, function, nil)
-			if math.Abs(r.Value-test.want) > 1e-12 || function == "RealStructured" && test.certified && r.Status != radius.Certified {
+			if math.Abs(r.Value-test.want) > 1e-12 || function == "RealStructured" && r.Status != radius.Certified {
 				t.Errorf("%s, %s: %v, want %v", name, function, r, test.want)
 			}
 		}
@@ -171,7 +170,7 @@ func TestPatternThatCannotDestroyControllability(t *testing.T) {
 	c := descriptorCase(eye(3), matrix{{0, 1, 0}, {0, 0, 1}, {-1, -2, -3}}, matrix{{0}, {0}, {1}})
 	c.Mask = append(zeros(2, 7), []complex128{1, 1, 1, 0, 0, 0, 0})
 	for function := range patternFunctions {
-		if r := c.run(t, function, nil); r.Delta != nil || r.Left != nil || r.Status != radius.Bounded {
+		if r := c.run(t, function, nil); r.Delta != nil || r.Left != nil || r.Parameters != nil || (r.Status == radius.Certified) != (function == "RealStructured") {
 			t.Errorf("%s: %v, want no witness", function, r)
 		}
 	}

@@ -19,14 +19,18 @@ import (
 //
 // for which the system with coefficients K[i] + ΔKᵢ and B + ΔB is not
 // C-controllable: it loses a real mode, a complex pair, or the mode at infinity.
-// Delta is that Δ. A descriptor system needs only [system.Descriptor.HigherOrder].
+// Delta is that Δ, and Parameters is the same in the terms of p. A descriptor
+// system needs only [system.Descriptor.HigherOrder].
 //
-// Value is the best of many local searches. Lower is the [HigherOrder] radius
-// in which every block that p touches is free, and [Settings.Method] serves that
-// search. The two meet, and the status is [Certified], when the best complex
-// perturbation of those blocks is real and lies in p. Otherwise the status is
-// [Bounded]. If no witness is found, Delta is nil and Value is +Inf, while Lower
-// stays finite: that none exists is not proved.
+// With up to four parameters (matrices of a [system.Span], or free entries) and
+// up to about ten states, or some tens for one parameter, the status is as a rule
+// [Certified]. That includes +Inf, where no value of the parameters loses control.
+//
+// For larger patterns, Value is the best of many local searches. Lower is the
+// [HigherOrder] radius in which every block that p touches is free, and
+// [Settings.Method] serves that search. The two meet when the best complex perturbation
+// of those blocks is real and lies in p. Otherwise the status is [Bounded]. If no witness
+// is found, Delta is nil and Value is +Inf. Lower stays finite unless none can exist.
 //
 // The data must be real. A step of a local search costs O((n+m)³) for a pattern
 // of entries. Past n·k = 400 or n + m = 1000 the error is [system.ErrTooLarge].

@@ -114,13 +114,18 @@ type RealResult struct {
 	Lambda complex128
 	Left   []complex128
 	Delta  *mat.Dense
+
+	// Parameters is Delta in the terms of the pattern, from [RealStructured] and [STLN] alone.
+	// For a [system.Span], Delta is Σ Parameters[j]·basis[j], plus any offset. For
+	// other patterns it lists the change of each free entry, row by row, less any offset.
+	Parameters []float64 `json:",omitempty"`
 }
 
 // String returns the bracket and the lost mode on one line.
 func (r RealResult) String() string { return describe(r.Bracket, r.Lambda, r.Left) }
 
 func realResult(call *search.Search, r search.RealResult) (RealResult, error) {
-	return unlessRefused(call, RealResult{Bracket: newBracket(r.Bracket), Lambda: r.Lambda, Left: r.Left, Delta: r.Delta})
+	return unlessRefused(call, RealResult{Bracket: newBracket(r.Bracket), Lambda: r.Lambda, Left: r.Left, Delta: r.Delta, Parameters: r.Parameters})
 }
 
 func describe(b Bracket, lambda complex128, left []complex128) string {

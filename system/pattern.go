@@ -27,8 +27,9 @@ func Entries(mask mat.Matrix) Pattern { return Pattern(pattern.Entries(mask)) }
 // stay symmetric.
 //
 // The matrices need not be orthogonal, normalised or independent, since a radius
-// measures the perturbation and not its coordinates. One that lies within a
-// relative 1e-12 of the span of those before it adds nothing.
+// measures the perturbation and not its coordinates. So their scale does not weight
+// them: it only sets the units in which a result gives its Parameters. One that lies
+// within a relative 1e-12 of the span of those before it adds nothing, and its parameter is 0.
 func Span(basis ...mat.Matrix) Pattern { return Pattern(pattern.Span(basis)) }
 
 // InputBlock names B in [Blocks].

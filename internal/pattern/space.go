@@ -4,10 +4,12 @@
 package pattern
 
 import (
-	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // Shape is the layout of [K[0] … K[k] B].
@@ -58,6 +60,8 @@ type Space struct {
 	Shape
 	Basis  []Direction // orthonormal
 	Offset *mat.Dense  // orthogonal to Basis, so it is the least member of the set
+
+	given Parameters // without Matrices and Coordinates for single entries, which are their own basis
 }
 
 // Combine returns Σ θ[j]·Basis[j].
@@ -108,42 +112,43 @@ func (s *Space) allow(free func(row, col int) bool) {
 // free a direction that the user never named.
 const dependent = 1e-12
 
-// extend adds to the basis the part of v that lies outside its span.
-// It overwrites v, a matrix stored row by row.
-func (s *Space) extend(v []float64) {
-	largest := floats.Norm(v, math.Inf(1))
-	if largest == 0 {
-		return
-	}
-	for i := range v {
-		v[i] /= largest
-	}
-	s.orthogonalize(v)
-	length := floats.Norm(v, 2)
+// extend adds to the basis the part of m that lies outside its span, and reports whether there is one.
+func (s *Space) extend(m *mat.Dense) bool {
+	v := slices.Clone(m.RawMatrix().Data)
+	size := dense.Normalize(v)
+	coordinates := s.orthogonalize(v)
+	length := dense.Normalize(v)
 	if length <= dependent {
-		return
+		return false
 	}
+	coordinates = append(coordinates, length)
+	floats.Scale(size, coordinates)
+	s.given.Matrices, s.given.Coordinates = append(s.given.Matrices, m), append(s.given.Coordinates, coordinates)
 	var d Direction
 	for i, x := range v {
 		if x != 0 {
-			d = append(d, s.entry(i/s.Width(), i%s.Width(), x/length))
+			d = append(d, s.entry(i/s.Width(), i%s.Width(), x))
 		}
 	}
 	s.Basis = append(s.Basis, d)
+	return true
 }
 
 // orthogonalize removes the span of the basis from v by Gram–Schmidt, which
-// keeps directions with disjoint supports as sparse as they came.
-func (s *Space) orthogonalize(v []float64) {
+// keeps directions with disjoint supports as sparse as they came. It returns the coordinates of what it removed.
+func (s *Space) orthogonalize(v []float64) []float64 {
+	coordinates := make([]float64, len(s.Basis))
 	for range 2 { // the second pass removes the rounding error of the first
-		for _, d := range s.Basis {
+		for j, d := range s.Basis {
 			var dot float64
 			for _, e := range d {
 				dot += e.Value * v[s.Index(e)]
 			}
 			if dot != 0 {
 				s.addScaled(v, -dot, d)
+				coordinates[j] += dot
 			}
 		}
 	}
+	return coordinates
 }

@@ -106,7 +106,7 @@ func Resolve(ctx context.Context, s Spec, shape Shape) (*Space, error) {
 			if err := ctx.Err(); err != nil {
 				return nil, err
 			}
-			space.extend(slices.Clone(m.RawMatrix().Data))
+			space.given.used = append(space.given.used, space.extend(m))
 		}
 	}
 	if len(space.Basis) == 0 {
@@ -114,8 +114,9 @@ func Resolve(ctx context.Context, s Spec, shape Shape) (*Space, error) {
 	}
 	if s.offset != nil {
 		space.Offset.Copy(s.offset)
-		space.orthogonalize(space.Offset.RawMatrix().Data)
 	}
+	space.given.Offset = mat.DenseCopyOf(space.Offset)
+	space.given.Origin = space.orthogonalize(space.Offset.RawMatrix().Data)
 	return space, nil
 }
 

@@ -46,6 +46,14 @@ func (e Edge) normal(z complex128) complex128 {
 // Tangent returns a unit vector along the edge at its point z.
 func (e Edge) Tangent(z complex128) complex128 { return 1i * e.normal(z) }
 
+// Bend returns the second derivative of the edge by arc length at its point z.
+func (e Edge) Bend(z complex128) complex128 {
+	if e.square == 0 {
+		return 0
+	}
+	return times(-2*e.square/cmplx.Abs(e.gradient(z)), e.normal(z))
+}
+
 // Foot returns the point of the line or circle that is nearest to z.
 func (e Edge) Foot(z complex128) complex128 {
 	if e.square != 0 && e.re == 0 { // a circle about 0, which a step from far away would miss by rounding

@@ -42,6 +42,8 @@ type RealResult struct {
 	Lambda complex128
 	Left   []complex128
 	Delta  *mat.Dense
+
+	Parameters []float64
 }
 
 // Refuted, if not nil, hears of each bound that exceeds the norm of a witness. That is a bug in a

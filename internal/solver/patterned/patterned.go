@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
 	"github.com/ctrlradius/ctrlradius/internal/pattern"
 	"github.com/ctrlradius/ctrlradius/internal/search"
@@ -20,10 +21,14 @@ import (
 // it. The local searches and the lower bound deal with the free part alone.
 type patterned struct {
 	*search.Search
+	data    *mat.Dense         // [K[0] … K[k] B]
 	problem *frobenius.Problem // nil if the context ended first
 	local   frobenius.Search
 
 	offset float64 // the norm of the least member
+	// bound holds for the free part and the data exactly as given. A witness need only hold for data within
+	// rounding of them, and can be smaller, so the bound goes to the search only when no other witness will follow.
+	bound float64
 }
 
 // Radius returns the radius of the system [K[0] … K[k] B] = data under a pattern. The error is for a bad pattern.
@@ -37,13 +42,13 @@ func STLN(s *search.Search, data *mat.Dense, shape pattern.Shape, spec pattern.S
 }
 
 func solve(s *search.Search, data *mat.Dense, shape pattern.Shape, spec pattern.Spec, method func(*patterned)) (search.RealResult, error) {
-	p := &patterned{Search: s}
+	p := &patterned{Search: s, data: data}
 	space, err := pattern.Resolve(s.Context(), spec, shape)
 	if err != nil && err != s.Context().Err() {
 		return search.RealResult{}, err
 	}
 	if s.Fail(err); err == nil {
-		p.problem, p.offset = frobenius.NewProblem(data, space), mat.Norm(space.Offset, 2)
+		p.problem, p.offset = frobenius.NewProblem(data, space, s.Region()), mat.Norm(space.Offset, 2)
 		p.local = frobenius.Search{Problem: p.problem, Workers: s.Workers()}
 		s.SetScale(1, math.Hypot(mat.Norm(data, 2), p.offset), shape.States)
 		s.Prove(p.offset)
@@ -52,13 +57,26 @@ func solve(s *search.Search, data *mat.Dense, shape pattern.Shape, spec pattern.
 		method(p)
 	}
 	p.done()
+	p.Prove(min(math.Hypot(p.offset, p.bound), p.Best()))
+	p.Report()
 	w := p.local.Witness()
-	return search.RealResult{Bracket: s.Bracket(w.Norm), Lambda: w.Lambda, Left: w.Left, Delta: w.Delta}, nil
+	return search.RealResult{Bracket: s.Bracket(w.Norm), Lambda: w.Lambda, Left: w.Left, Delta: w.Delta, Parameters: w.Changes}, nil
 }
 
 // done reports whether more searching is useless or not allowed.
 func (p *patterned) done() bool {
+	if p.bound > 0 && p.bound >= p.freePart(p.Level())*(1-4*dense.Eps) && (p.local.Found() || math.IsInf(p.bound, 1)) {
+		return true
+	}
 	return p.Settled() && p.local.Found() || !p.Continue() || p.Over()
+}
+
+// freePart returns the norm of the free part of a perturbation with the given norm.
+func (p *patterned) freePart(norm float64) float64 {
+	if norm <= p.offset {
+		return 0
+	}
+	return math.Sqrt(norm-p.offset) * math.Sqrt(norm+p.offset)
 }
 
 // try runs a local search from each start, until one settles the matter.
@@ -82,24 +100,44 @@ func (p *patterned) searchAll() {
 		firstStarts   = 4
 		smallToeplitz = 200 // columns up to which STLN costs less than the other starts
 	)
+	// A perturbation far larger than the data rounds them away, and can pass for a witness by that
+	// alone. It is refused until the exact bound is known, and after that if the bound contradicts it.
+	const remote, contradiction = 0x1p10, 1 - 1e-5
+	bounded, refused := false, false
+	p.local.Doubtful = func(norm float64) bool {
+		doubtful := norm/p.problem.Unit > remote*p.problem.Size() && (!bounded || norm < p.bound*contradiction)
+		refused = refused || doubtful
+		return doubtful
+	}
 	modal := p.problem.ModalStarts(p.Context())
 	first := min(firstStarts, len(modal))
 	p.try(modal[:first])
-
-	bound := newRelaxation(p)
-	bound.begin()
-	if bound.meetsValue() {
-		bound.tighten()
+	if bounded = true; !refused {
+		modal = modal[first:]
 	}
 
-	p.try(modal[first:])
+	p.proveImmune()
+	few := newCritical(p)
+	if few != nil {
+		few.begin()
+	}
+	relaxed := newRelaxation(p)
+	relaxed.begin()
+	if relaxed.meetsValue() {
+		relaxed.tighten()
+	}
+
+	p.try(modal)
 	if !p.done() {
 		p.try(p.problem.ScatteredStarts(p.Context()))
 	}
 	if size := p.problem.States * p.problem.Order; size*(size+p.problem.Inputs-1) <= smallToeplitz {
 		p.tryToeplitz()
 	}
-	bound.tighten()
+	relaxed.tighten()
+	if few != nil {
+		few.finish()
+	}
 }
 
 // tryToeplitz runs the iteration for each partition, and finishes on the constraint from where it ends.

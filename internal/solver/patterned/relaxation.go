@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ctrlradius/ctrlradius/internal/input"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/internal/solver/polynomial"
 	"github.com/ctrlradius/ctrlradius/optimize"
@@ -24,33 +23,37 @@ type relaxation struct {
 
 func newRelaxation(p *patterned) *relaxation {
 	r := &relaxation{patterned: p, value: math.Inf(1)}
+	r.states, r.inputs = p.relaxed(p.problem.Data)
+	return r
+}
+
+// relaxed returns the blocks of data, with the weight 1 on those that the pattern touches.
+func (p *patterned) relaxed(data *mat.Dense) (states, inputs polynomial.Group) {
 	touched, inputBlock := p.problem.Touched(), p.problem.InputBlock()
 	allFixed := !slices.Contains(touched[:inputBlock], true)
-	// HigherOrder cannot fix B, nor all of K at once. Magnifying them makes them
+	// A complex radius cannot fix B, nor all of K at once. Magnifying them makes them
 	// nearly fixed, and leaves the radius under the pattern as it is.
-	block := func(i int, magnify bool) *dense.Complex {
-		b := mat.DenseCopyOf(p.problem.Block(p.problem.Data, i))
-		if magnify {
-			b.Scale(r.magnification(), b)
+	for i, touched := range touched {
+		group, block, weight := &states, input.Copy(p.problem.Block(data, i)), 1.0
+		if i == inputBlock {
+			group = &inputs
 		}
-		return input.Copy(b)
-	}
-	r.inputs = polynomial.Group{Coefs: []*dense.Complex{block(inputBlock, !touched[inputBlock])}, Weights: []float64{1}}
-	r.states.Weights = make([]float64, inputBlock)
-	for i := range r.states.Weights {
-		r.states.Coefs = append(r.states.Coefs, block(i, allFixed))
-		if touched[i] || allFixed {
-			r.states.Weights[i] = 1
+		if !touched && (allFixed || i == inputBlock) {
+			block.Scale(p.magnification())
 		}
+		if !touched && i != inputBlock && (i > 0 || !allFixed) {
+			weight = 0
+		}
+		group.Coefs, group.Weights = append(group.Coefs, block), append(group.Weights, weight)
 	}
-	return r
+	return states, inputs
 }
 
 // magnification returns a power of two g. The bound falls short by about 1/g²,
 // and its rounding error grows as g, so the two are balanced against the best value.
-func (r *relaxation) magnification() float64 {
+func (p *patterned) magnification() float64 {
 	const most = 16
-	if ratio := r.local.Norm() / r.Allowance(); ratio > 1 {
+	if ratio := p.local.Norm() / p.Allowance(); ratio > 1 {
 		return math.Ldexp(1, min(math.Ilogb(ratio)/3+1, most))
 	}
 	return 1
@@ -60,8 +63,8 @@ func (r *relaxation) magnification() float64 {
 // Proving more is wasted unless the real value comes close.
 func (r *relaxation) begin() {
 	const rough = 0.02
-	if t := r.Threshold() + 2*r.Allowance(); r.Threshold() > r.offset {
-		r.solve(r.RelTol(), t*math.Sqrt(1-(r.offset/t)*(r.offset/t)))
+	if r.Threshold() > r.offset {
+		r.solve(r.RelTol(), r.freePart(r.Threshold()+2*r.Allowance()))
 	}
 	r.solve(max(r.RelTol(), rough), 0)
 }
@@ -74,7 +77,8 @@ func (r *relaxation) meetsValue() bool {
 // tighten proves enough to certify the best value, or if that cannot be done,
 // enough to leave only a small part of the gap to the complex search's tolerance.
 func (r *relaxation) tighten() {
-	relTol := 0.45 * r.RelTol()
+	const share = 0.45 // of the tolerance; meetsValue takes a half
+	relTol := share * r.RelTol()
 	if !r.meetsValue() {
 		relTol = max(relTol, (1-r.value/r.local.Norm())/4)
 	}
@@ -98,7 +102,8 @@ func (r *relaxation) solve(relTol, threshold float64) {
 	if r.prove(found.Lower * unit); found.Status == search.Stopped {
 		r.CutShort()
 	}
-	if value := found.Value * unit; r.Err() == nil && value < r.value*(1-1e-9) {
+	const lower = 1 - 1e-9 // by more than the polish leaves, so at another minimiser
+	if value := found.Value * unit; r.Err() == nil && value < r.value*lower {
 		r.value = value
 		r.try(r.problem.StartsNear(r.Context(), found.Lambda))
 	}

@@ -73,14 +73,14 @@ func (c *constraint) shifted(pt point, step []float64) point {
 	pt = pt.clone()
 	for i, v := range c.variable {
 		if v >= 0 {
-			pt.x[i/2] += dense.Times(step[v], axis(i))
+			pt.x[i/2] += dense.Times(step[v], pt.axis(i))
 		}
+	}
+	if pt.edge != nil {
+		pt.x[c.States] = pt.edge.Foot(pt.z())
 	}
 	return pt
 }
-
-// axis is the direction in which real coordinate i moves its entry of x.
-func axis(i int) complex128 { return [2]complex128{1, 1i}[i%2] }
 
 // transposeAt stores [Σ w[i]·K[i], w[k+1]·B]ᵀ, with the blocks of data, in dst and returns it.
 func (p *Problem) transposeAt(dst *dense.Complex, data *mat.Dense, w []complex128) *dense.Complex {
@@ -136,9 +136,9 @@ func (c *constraint) jacobian(dst *dense.Real, data *mat.Dense) *dense.Real {
 		switch {
 		case v < 0:
 		case i/2 < c.States:
-			c.split(dst.Col(v), axis(i), c.scratch.Col(i/2))
+			c.split(dst.Col(v), c.point.axis(i), c.scratch.Col(i/2))
 		default:
-			c.split(dst.Col(v), axis(i), column)
+			c.split(dst.Col(v), c.point.axis(i), column)
 		}
 	}
 	return dst
@@ -149,7 +149,7 @@ func (c *constraint) jacobian(dst *dense.Real, data *mat.Dense) *dense.Real {
 func (c *constraint) mixedCurvature(dst *sparseRows, nu []complex128) {
 	dst.reset(c.variables)
 	add := func(entry int, derivative complex128) {
-		dst.add(c.variable[2*entry], real(derivative))
+		dst.add(c.variable[2*entry], real(derivative*c.point.axis(2*entry)))
 		dst.add(c.variable[2*entry+1], -imag(derivative))
 	}
 	for _, d := range c.Basis {
@@ -170,12 +170,16 @@ func (c *constraint) addCurvature(dst *dense.Real, data *mat.Dense, nu []complex
 	// That in z alone is halved, since it is added on both sides of the diagonal.
 	inZ := dense.Dot(nu, c.transposeAt(&c.scratch, data, c.weights.curvature).MulVec(c.point.vector())) / 2
 	seconds := c.transposeAt(&c.scratch, data, c.weights.slope).MulVecH(nu)
+	if z, edge := c.point.z(), c.point.edge; edge != nil { // z bends with its edge
+		tangent := edge.Tangent(z)
+		inZ += dense.Dot(seconds, c.point.vector()) * edge.Bend(z) / (2 * tangent * tangent)
+	}
 	dense.Conj(seconds)
 	seconds = append(seconds, inZ)
 	for i, v := range c.variable {
 		for j := 2 * c.States; j < len(c.variable); j++ {
 			if w := c.variable[j]; v >= 0 && w >= 0 {
-				value := real(seconds[i/2] * axis(i) * axis(j))
+				value := real(seconds[i/2] * c.point.axis(i) * c.point.axis(j))
 				dst.Set(v, w, dst.At(v, w)+value)
 				dst.Set(w, v, dst.At(w, v)+value)
 			}

@@ -62,7 +62,7 @@ func (d *descent) minimize(pt point, q penalty) (iterate, bool) {
 		last = iterate{pt, slices.Clone(l.theta)}
 		if pt.leftChart() {
 			pt = pt.clone()
-			pt.rechart()
+			d.rechart(&pt)
 			l = d.newLagrangian(d.ctx, pt)
 			continue
 		}

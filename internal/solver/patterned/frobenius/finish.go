@@ -23,35 +23,37 @@ const (
 	promise = 1e-10
 )
 
-// run descends from a start and finishes on the constraint. It returns false
-// if it found no exact witness, or gave way to the rival.
-func (d *descent) run(s Start) (best iterate, found bool) {
-	it, ok := d.minimize(s.point, s.penalty)
-	if !ok {
-		return best, false
-	}
-	// settled takes the witness near it, and reports whether it costs no more
-	// than the descent promised.
-	settled := func(it iterate) bool {
-		exact, ok := d.project(it)
-		if ok && (!found || exact.norm() < best.norm()) {
-			best, found = exact, true
-		}
-		return ok && exact.norm() <= it.norm()*(1+promise)+d.floor()
-	}
-	for _, limit := range []float64{noise, 0} {
-		pt := it.point.clone()
-		pt.snap(limit)
-		if settled(iterate{pt, it.theta}) {
-			return best, true
-		}
-	}
+// finish moves an iterate onto the constraint. It returns false if it finds no exact witness in the region.
+func (d *descent) finish(it iterate) (best iterate, found bool) {
+	best, found = d.nearby(it)
+	// settled reports whether the best witness costs no more than a descent promised.
+	settled := func() bool { return found && best.norm() <= it.norm()*(1+promise)+d.floor() }
 	pt := it.point
 	for _, limit := range snapLimits {
+		if settled() {
+			break
+		}
 		if pt = pt.clone(); !pt.snap(limit) {
 			continue
 		}
-		if it, ok = d.minimize(pt, penalty{softness: firm}); ok && settled(it) {
+		if next, ok := d.minimize(pt, penalty{softness: firm}); ok {
+			if exact, ok := d.nearby(next); ok && (!found || exact.norm() < best.norm()) {
+				it, best, found = next, exact, true
+			}
+		}
+	}
+	return best, found
+}
+
+// nearby returns the witness next to an iterate, if there is one in the region.
+func (d *descent) nearby(it iterate) (best iterate, found bool) {
+	for _, limit := range []float64{noise, 0} {
+		pt := it.point.clone()
+		moved := pt.snap(limit)
+		if exact, ok := d.project(iterate{pt, it.theta}); ok && d.counts(exact.point) && (!found || exact.norm() < best.norm()) {
+			best, found = exact, true
+		}
+		if !moved || found && best.norm() <= it.norm()*(1+promise)+d.floor() {
 			break
 		}
 	}

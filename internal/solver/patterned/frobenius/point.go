@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+
+	"github.com/ctrlradius/ctrlradius/internal/region"
 )
 
 // A point is a left vector and a mode, both in projective coordinates, so that
@@ -21,6 +23,9 @@ type point struct {
 	reversed bool
 	// frozen has a flag for the real part and the imaginary part of each x.
 	frozen []bool
+	// edge, if not nil, holds z on an edge of the region, in the chart of z. The real
+	// coordinate of z then moves it along the edge, and the imaginary one is frozen.
+	edge *region.Edge
 }
 
 // newPoint returns the point with left vector conj(u) and mode lambda. It is
@@ -28,12 +33,12 @@ type point struct {
 func (p *Problem) newPoint(u []complex128, lambda complex128) point {
 	pt := point{x: append(slices.Clone(u), 0), frozen: make([]bool, 2*len(u)+2)}
 	pt.x[len(u)], pt.reversed = p.chart(lambda)
-	pt.rechart()
+	p.rechart(&pt)
 	if !slices.ContainsFunc(pt.x, func(v complex128) bool { return imag(v) != 0 }) {
 		pt.freezeImaginary(len(pt.x))
 	}
 	if cmplx.IsInf(lambda) {
-		pt.frozen[2*len(u)], pt.frozen[2*len(u)+1] = true, true
+		pt.freezeMode()
 	}
 	return pt
 }
@@ -76,14 +81,24 @@ func (pt point) freezeImaginary(count int) {
 	}
 }
 
-// isReal reports whether every imaginary part is frozen.
+func (pt point) freezeMode() { pt.frozen[len(pt.frozen)-2], pt.frozen[len(pt.frozen)-1] = true, true }
+
+// axis is the direction in which real coordinate i moves its entry of x.
+func (pt point) axis(i int) complex128 {
+	if pt.edge != nil && i == 2*len(pt.vector()) {
+		return pt.edge.Tangent(pt.z())
+	}
+	return [2]complex128{1, 1i}[i%2]
+}
+
+// isReal reports whether the point is real and stays so.
 func (pt point) isReal() bool {
 	for i := range pt.x {
 		if !pt.frozen[2*i+1] {
 			return false
 		}
 	}
-	return true
+	return pt.edge == nil && imag(pt.z()) == 0
 }
 
 // chartRadius is how large a coordinate may grow before the chart is changed.
@@ -95,7 +110,7 @@ func (pt point) leftChart() bool {
 }
 
 // rechart moves to the chart in which no coordinate exceeds one.
-func (pt *point) rechart() {
+func (p *Problem) rechart(pt *point) {
 	u := pt.vector()
 	for i, v := range u {
 		if cmplx.Abs(v) > cmplx.Abs(u[pt.pivot]) {
@@ -111,14 +126,25 @@ func (pt *point) rechart() {
 	}
 	u[pt.pivot] = 1
 	if cmplx.Abs(pt.z()) > 1 {
-		pt.x[len(u)], pt.reversed = 1/pt.z(), !pt.reversed
+		edge := slices.IndexFunc(p.allowed(*pt).Edges(), func(e region.Edge) bool { return pt.edge != nil && e == *pt.edge })
+		if pt.x[len(u)], pt.reversed = 1/pt.z(), !pt.reversed; edge >= 0 {
+			pt.edge = &p.allowed(*pt).Edges()[edge]
+		}
 	}
 }
 
 // snap freezes at zero the coordinates below limit, and reports whether any
 // of them had not been zero.
-func (pt point) snap(limit float64) (moved bool) {
+func (pt *point) snap(limit float64) (moved bool) {
+	held := pt.frozen[len(pt.frozen)-2] && pt.frozen[len(pt.frozen)-1] // at a corner, or at infinity
+	if pt.edge != nil && math.Abs(imag(pt.z())) <= limit {
+		pt.edge = nil
+		pt.freezeMode()
+	}
 	for i, v := range pt.x {
+		if i == len(pt.vector()) && (pt.edge != nil || held) {
+			break // the region holds the mode where it is
+		}
 		parts := [2]float64{real(v), imag(v)}
 		for k, part := range parts {
 			if math.Abs(part) <= limit {

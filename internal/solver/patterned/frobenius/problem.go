@@ -18,6 +18,7 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/matpoly"
 	"github.com/ctrlradius/ctrlradius/internal/pattern"
+	"github.com/ctrlradius/ctrlradius/internal/region"
 )
 
 const eps = dense.Eps
@@ -34,14 +35,17 @@ type Problem struct {
 	// BlockNorm holds the Frobenius norm of each block of Data.
 	BlockNorm []float64
 
+	modes  region.Region    // those that count
+	charts [2]region.Region // the same in z, and in the reversed z
+
 	mobility    []float64 // by entry of Data: the most that a unit perturbation moves it
 	movableNorm float64   // the size of the data that a perturbation competes with
 }
 
 // NewProblem poses the problem for data = [K[0] … K[k] B], which it copies.
 // The sum of data and the space's offset must be finite.
-func NewProblem(data *mat.Dense, space *pattern.Space) *Problem {
-	p := &Problem{Space: space, Data: &mat.Dense{}, Unit: 1}
+func NewProblem(data *mat.Dense, space *pattern.Space, modes region.Region) *Problem {
+	p := &Problem{Space: space, modes: modes, Data: &mat.Dense{}, Unit: 1}
 	p.Data.Add(data, space.Offset)
 	entries := p.Data.RawMatrix().Data
 	if largest := floats.Norm(entries, math.Inf(1)); largest > 0 {
@@ -55,6 +59,7 @@ func NewProblem(data *mat.Dense, space *pattern.Space) *Problem {
 	}
 	const maxExponent = 400 // keeps the square of every weight in range
 	p.Frequency = matpoly.Frequency(p.coefficients(p.Data), maxExponent/p.Order)
+	p.charts = [2]region.Region{modes.Scaled(p.Frequency), modes.Scaled(p.Frequency).Inverted()}
 	p.markMovable()
 	return p
 }
@@ -103,7 +108,8 @@ func (p *Problem) Perturbed(theta []float64) *mat.Dense {
 	return sum
 }
 
+// Size returns the norm of Data, or 1 if that is larger.
+func (p *Problem) Size() float64 { return max(floats.Norm(p.BlockNorm, 2), 1) }
+
 // floor is the norm below which a perturbation of Data is rounding error.
-func (p *Problem) floor() float64 {
-	return float64(p.States) * eps * floats.Norm(p.BlockNorm, 2)
-}
+func (p *Problem) floor() float64 { return float64(p.States) * eps * floats.Norm(p.BlockNorm, 2) }

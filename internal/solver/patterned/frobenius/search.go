@@ -7,6 +7,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
@@ -15,16 +16,19 @@ import (
 
 // A Witness is a perturbation with the mode it destroys, in the caller's units.
 type Witness struct {
-	Norm   float64 // +Inf if there is no witness
-	Delta  *mat.Dense
-	Lambda complex128
-	Left   []complex128
+	Norm    float64 // +Inf if there is no witness
+	Delta   *mat.Dense
+	Lambda  complex128
+	Left    []complex128
+	Changes []float64 // of the parameters of the pattern
 }
 
 // A Search keeps the best witness over the starts it is given.
 type Search struct {
 	Problem *Problem
 	Workers int
+	// Doubtful, if not nil, refuses a witness by its norm.
+	Doubtful func(norm float64) bool
 
 	best *iterate
 }
@@ -54,7 +58,7 @@ func (s *Search) Run(ctx context.Context, batch []Start, budget int) (used int, 
 	for i, d := range descents {
 		used, cutShort = used+d.used, cutShort || d.used == d.budget && d.budget < maxPerStart
 		// Of two that differ only by rounding, the first stays.
-		if w := witnesses[i]; w != nil && w.norm() < s.scaledNorm()*(1-16*eps) {
+		if w := witnesses[i]; w != nil && w.norm() < s.scaledNorm()*(1-16*eps) && (s.Doubtful == nil || !s.Doubtful(w.norm()*s.Problem.Unit)) {
 			s.best = w
 		}
 	}
@@ -81,6 +85,8 @@ func (s *Search) Witness() Witness {
 	}
 	p := s.Problem
 	w := Witness{Delta: p.Combine(s.best.theta), Lambda: p.mode(s.best.point), Left: slices.Clone(s.best.point.vector())}
+	w.Changes = p.Changes(floats.ScaleTo(make([]float64, len(p.Basis)), p.Unit, s.best.theta))
+	w.Lambda, _ = p.nearestMode(w.Lambda) // rounding may have taken it just outside
 	w.Delta.Scale(p.Unit, w.Delta)
 	w.Delta.Add(w.Delta, p.Offset)
 	w.Norm = mat.Norm(w.Delta, 2)

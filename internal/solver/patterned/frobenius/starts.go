@@ -18,29 +18,30 @@ import (
 type Start struct {
 	point   point
 	penalty penalty
-	cost    float64 // an estimate that orders the starts
+	cost    float64   // an estimate that orders the starts
+	theta   []float64 // if not nil, a perturbation that may be a witness already
 }
 
 // ModalStarts returns starts at infinity, at zero, and at the modes of the
 // system and their real parts, the most promising first.
 func (p *Problem) ModalStarts(ctx context.Context) []Start {
-	anchors := []complex128{cmplx.Inf(), 0}
-	for _, mode := range p.modes(ctx, p.Data) {
-		anchors = append(anchors, mode)
+	modes := append([]complex128{cmplx.Inf(), 0}, p.modes.Corners()...)
+	for _, mode := range p.roots(ctx, p.Data) {
+		modes = append(modes, mode)
 		if imag(mode) != 0 {
-			anchors = append(anchors, complex(real(mode), 0))
+			modes = append(modes, complex(real(mode), 0))
 		}
 	}
 	var starts []Start
 	for _, q := range []penalty{{soft, true}, {medium, false}} {
-		ranked := p.startsAt(ctx, p.Data, anchors, q)
+		ranked := p.startsAt(ctx, p.Data, modes, q)
 		starts = append(starts, ranked[:min(len(ranked), p.affordable(modalStarts))]...)
 	}
 	return starts
 }
 
-// modes returns the finite roots of Σ λⁱKᵢ in the closed upper half plane, with the blocks of data.
-func (p *Problem) modes(ctx context.Context, data *mat.Dense) []complex128 {
+// roots returns the finite roots of Σ λⁱKᵢ in the closed upper half plane, with the blocks of data.
+func (p *Problem) roots(ctx context.Context, data *mat.Dense) []complex128 {
 	roots := matpoly.Roots(ctx, p.coefficients(data), p.Frequency)
 	return slices.DeleteFunc(roots, func(z complex128) bool { return imag(z) < 0 })
 }
@@ -56,11 +57,11 @@ func (p *Problem) affordable(q quota) int {
 
 // StartsNear returns starts at a mode that a complex perturbation destroys.
 func (p *Problem) StartsNear(ctx context.Context, lambda complex128) []Start {
-	anchors := []complex128{lambda}
+	modes := []complex128{lambda}
 	if !cmplx.IsInf(lambda) && imag(lambda) != 0 {
-		anchors = append(anchors, complex(real(lambda), 0))
+		modes = append(modes, complex(real(lambda), 0))
 	}
-	return append(p.startsAt(ctx, p.Data, anchors, penalty{soft, true}), p.startsAt(ctx, p.Data, anchors, penalty{softness: firm})...)
+	return append(p.startsAt(ctx, p.Data, modes, penalty{soft, true}), p.startsAt(ctx, p.Data, modes, penalty{softness: firm})...)
 }
 
 // StartsAfter returns starts at the modes that the perturbation θ has most
@@ -68,9 +69,13 @@ func (p *Problem) StartsNear(ctx context.Context, lambda complex128) []Start {
 func (p *Problem) StartsAfter(ctx context.Context, theta []float64, guesses ...complex128) []Start {
 	const count = 3
 	perturbed := p.Perturbed(theta)
-	anchors := slices.Concat([]complex128{cmplx.Inf()}, guesses, p.modes(ctx, perturbed))
-	starts := p.startsAt(ctx, perturbed, anchors, penalty{softness: firm})
-	return starts[:min(count, len(starts))]
+	modes := slices.Concat([]complex128{cmplx.Inf()}, guesses, p.roots(ctx, perturbed))
+	starts := p.startsAt(ctx, perturbed, modes, penalty{softness: firm})
+	starts = starts[:min(count, len(starts))]
+	for i := range starts {
+		starts[i].theta = theta
+	}
+	return starts
 }
 
 // ScatteredStarts returns starts spread over the real line and the upper half
@@ -85,12 +90,13 @@ func (p *Problem) ScatteredStarts(ctx context.Context) []Start {
 		if i%2 == 1 {
 			lambda = cmplx.Rect(p.Frequency*math.Sqrt(turn/(1-turn)), math.Pi*random.Float64())
 		}
+		lambda, _ = p.nearestMode(lambda)
 		q := []penalty{{soft, true}, {firm, false}, {medium, true}}[i/2%3]
 		u, _ := p.weakestVector(ctx, p.Data, lambda, q)
 		if i/2%4 != 0 {
 			randomize(u, random, i%2 == 1)
 		}
-		if i/2%8 == 3 {
+		if _, ok := p.nearestMode(cmplx.Inf()); ok && i/2%8 == 3 {
 			lambda = cmplx.Inf()
 			randomize(u, random, false)
 		}
@@ -116,17 +122,20 @@ func randomize(u []complex128, random *rand.Rand, complexEntries bool) {
 }
 
 // startsAt returns the starts at the given modes, the most promising first.
-func (p *Problem) startsAt(ctx context.Context, data *mat.Dense, anchors []complex128, q penalty) []Start {
+func (p *Problem) startsAt(ctx context.Context, data *mat.Dense, modes []complex128, q penalty) []Start {
 	var starts []Start
-	for _, lambda := range anchors {
-		if ctx.Err() != nil {
-			break
+	seen := make(map[complex128]bool)
+	for _, lambda := range modes {
+		lambda, ok := p.nearestMode(lambda)
+		if !ok || seen[lambda] || ctx.Err() != nil {
+			continue
 		}
+		seen[lambda] = true
 		u, cost := p.weakestVector(ctx, data, lambda, q)
 		pt := p.newPoint(u, lambda)
-		starts = append(starts, Start{pt, q, cost})
+		starts = append(starts, Start{point: pt, penalty: q, cost: cost})
 		if p.Order > 1 && !pt.isReal() {
-			starts = append(starts, Start{pt.withRealVector(), q, cost})
+			starts = append(starts, Start{point: pt.withRealVector(), penalty: q, cost: cost})
 		}
 	}
 	slices.SortStableFunc(starts, func(a, b Start) int { return cmp.Compare(a.cost, b.cost) })

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ctrlradius/ctrlradius/internal/pattern"
+	"github.com/ctrlradius/ctrlradius/internal/region"
 	"github.com/ctrlradius/ctrlradius/internal/solver/patterned/frobenius"
 )
 
@@ -32,7 +33,7 @@ func TestBandedAlgebraMatchesDense(t *testing.T) {
 		}
 		data := mat.NewDense(shape.States, shape.Width(), nil)
 		data.Apply(func(int, int, float64) float64 { return random.NormFloat64() }, data)
-		it := iteration{toeplitz: newToeplitz(frobenius.NewProblem(data, space)), ctx: t.Context(), budget: 1}
+		it := iteration{toeplitz: newToeplitz(frobenius.NewProblem(data, space, region.Region{})), ctx: t.Context(), budget: 1}
 		it.partition = random.IntN(it.columns())
 		zero, theta := make([]float64, len(space.Basis)), make([]float64, len(space.Basis))
 		for j := range theta {
@@ -78,7 +79,7 @@ func TestIterationReachesThePublishedRadius(t *testing.T) {
 		-1, -3, 0, 0, 2.1, 0, 1,
 		-2, -1, -1, 1, 0, 0, 0,
 		-3, -1, -5, 0, 0, 0, 1,
-	}), space)
+	}), space, region.Region{})
 	got := p.Unit * floats.Norm(Solve(t.Context(), p, Partitions(p)[0], 100).Theta, 2)
 	if !(math.Abs(got-0.3193) <= 5e-5) {
 		t.Errorf("‖θ‖ = %v, want 0.3193", got)

@@ -1,0 +1,105 @@
+package frobenius
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"github.com/ctrlradius/ctrlradius/internal/region"
+)
+
+// allowed returns the region in the chart of pt. The reversed chart has infinity in it, if the region is not bounded.
+func (p *Problem) allowed(pt point) region.Region {
+	if pt.reversed {
+		return p.charts[1]
+	}
+	return p.charts[0]
+}
+
+// counts reports whether the mode of pt is in the region or a limit of modes that are.
+func (p *Problem) counts(pt point) bool { return p.allowed(pt).Touches(pt.z()) }
+
+// nearestMode returns the mode in the region that is nearest to lambda. For infinity it reports whether the region reaches it.
+func (p *Problem) nearestMode(lambda complex128) (complex128, bool) {
+	if cmplx.IsInf(lambda) {
+		return lambda, p.charts[1].Touches(0)
+	}
+	return p.modes.Project(lambda), true
+}
+
+// confined returns the nearest point to pt that counts, held on its edge or at its corner.
+func (p *Problem) confined(pt point) point {
+	z, edge := p.allowed(pt).Nearest(pt.z())
+	out := point{x: slices.Clone(pt.x), pivot: pt.pivot, reversed: pt.reversed, frozen: make([]bool, len(pt.frozen))}
+	if !pt.isReal() || imag(z) == 0 {
+		copy(out.frozen, pt.frozen)
+	}
+	out.x[p.States] = z
+	if out.freezeMode(); edge != nil && !(pt.isReal() && imag(z) == 0) {
+		out.edge, out.frozen[2*p.States] = edge, false
+	}
+	return out
+}
+
+// run descends from a start to a witness, if it can find one that beats the rival.
+func (d *descent) run(s Start) (best iterate, found bool) {
+	if s.theta != nil {
+		if best, found = d.nearby(iterate{s.point, s.theta}); found {
+			best, found = d.attained(best)
+		}
+	}
+	it, ok := d.minimize(s.point, s.penalty)
+	if ok && !d.counts(it.point) {
+		it, ok = d.onBoundary(it.point, s.penalty)
+	}
+	if ok {
+		it, ok = d.finish(it)
+	}
+	if ok {
+		it, ok = d.attained(it)
+	}
+	if ok && (!found || it.norm() < best.norm()) {
+		return it, true
+	}
+	return best, found
+}
+
+// onBoundary descends along the edge that is nearest to pt, and if that leads out of the region, on the next edge or at the corner.
+func (d *descent) onBoundary(pt point, q penalty) (iterate, bool) {
+	const maxEdges = 3
+	for range maxEdges {
+		it, ok := d.minimize(d.confined(pt), q)
+		if !ok || d.counts(it.point) {
+			return it, ok
+		}
+		pt = it.point
+	}
+	return iterate{}, false
+}
+
+// attained returns a witness as it is, unless it loses the mode at infinity where only finite ones count. That
+// one stands if remote modes cost the same. Otherwise the best witness of a remote mode takes its place.
+func (d *descent) attained(it iterate) (best iterate, found bool) {
+	if d.modes.All() || !cmplx.IsInf(d.mode(it.point)) {
+		return it, true
+	}
+	const remote, steep = 0x1p-36, 0x1p10 // the cost moves with z, and by no more than this slope
+	for _, z := range []complex128{remote, -remote, remote * 1i} {
+		if !d.allowed(it.point).Touches(z) {
+			continue
+		}
+		pt := d.newPoint(it.point.vector(), complex(d.Frequency, 0)/z)
+		pt.freezeMode()
+		finite, ok := d.minimize(pt, penalty{softness: firm})
+		if ok {
+			finite, ok = d.project(finite)
+		}
+		switch {
+		case ok && math.Abs(finite.norm()-it.norm()) <= steep*remote*(it.norm()+d.movableNorm):
+			return it, true
+		case ok && (!found || finite.norm() < best.norm()):
+			best, found = finite, true
+		}
+	}
+	return best, found
+}
