@@ -16,6 +16,7 @@ import (
 // Delta is [ΔP₀ … ΔPₖ ΔQ₀ … ΔQₗ]. The degrees k and l stay fixed, and a common
 // root at infinity counts. Append a zero matrix to P or to Q to allow it a
 // higher degree; appended to both, they are such a root and the radius is 0.
+// It is also the limit of ever larger modes, so only a bounded [Settings.Region] leaves it out.
 //
 // The formula is from Son, Páez Chávez and Siegmund, "A characterization of the
 // distance between controllable and uncontrollable LTI systems".

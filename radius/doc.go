@@ -6,7 +6,7 @@
 //	Stabilizability  the same, counting only modes that are not stable
 //	Structured       the change D·Δ·E, in any induced norm
 //	Real             any real change of A and B
-//	HigherOrder      Σ Kᵢx⁽ⁱ⁾ = Bu and descriptor systems, with a weight for each Kᵢ
+//	HigherOrder      Σ Kᵢx⁽ⁱ⁾ = Bu and descriptor systems, with a weight for each Kᵢ; see also HigherOrderFixedB
 //	RealStructured   the same, under real changes of chosen entries or parameters
 //	STLN             a local method for that radius
 //	SumOfSquares     a certificate for the higher-order radius that you can check

@@ -1,4 +1,9 @@
-// Package polynomial searches the Riemann sphere for the least weighted singular value of a matrix polynomial.
+// Package polynomial searches the Riemann sphere for the least
+//
+//	f(λ) = σmin[P(λ)/√s(λ), Q(λ)/√t(λ)],
+//
+// where P is a square matrix polynomial, and s and t are the sums of |λ|²ⁱ with the squared weights of the coefficients.
+// Values and witnesses come from package analytic, and so does the bound of last resort.
 package polynomial
 
 import (
@@ -6,80 +11,72 @@ import (
 	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/matpoly"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/exact"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
-	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
-// A Group is the columns Σ λⁱ·Coefs[i], in which Coefs[i] is perturbed by Weights[i]·Δᵢ.
-type Group struct {
-	Coefs   []*dense.Complex
-	Weights []float64
+// Radius returns the radius of the matrix [p(λ), q(λ)] over the region of s.
+// Delta has a block for every coefficient, in order.
+func Radius(s *search.Search, p, q Group) search.Result {
+	if b := fixedColumns(q); b.Cols >= b.Rows {
+		rank, err := exact.Rank(s.Context(), b)
+		if s.Fail(err); err == nil && rank == b.Rows { // no left vector is orthogonal to b
+			s.Prove(math.Inf(1))
+			return s.Result(search.RankOne{Value: math.Inf(1)}, 0)
+		}
+	}
+	d := deflation{groups: []Group{p}}
+	if modes := s.Region(); !modes.All() && modes.Inverted().Contains(0) { // infinity does not count, but the modes next to it do
+		split, err := deflate(s.Context(), p, fixedColumns(q))
+		if s.Fail(err); err == nil {
+			d = split
+		}
+	}
+	sphere := newSphere(s, p, q, d)
+	if d.angle == 0 {
+		sphere.search(s)
+	} else {
+		// The bound loses as much as the bases are off.
+		s.Prove(s.Part(0, sphere.search) - d.angle*analytic.Of(sphere.charts[0]).Size)
+		proveWithInfinity(s, p, q)
+	}
+	w, lambda := analytic.Finish(s, preferInfinity(s, s.FoundOr(sphere.charts[0])))
+	if w.Left != nil {
+		w.Z = d.restore(spread(w.Z, append(d.groups, q)), len(p.Coefs))
+	}
+	return s.Result(w, lambda)
 }
 
-// Radius returns the radius of the matrix [groups[0](λ), groups[1](λ), …] over the region of s.
-// The first group is square. Delta has a block for every coefficient, in order.
-func Radius(s *search.Search, groups ...Group) search.Result {
-	// The limit keeps every power of the scale finite.
-	scale, isReal := matpoly.Frequency(groups[0].Coefs, 900/len(groups[0].Coefs)), true
+// proveWithInfinity tries to close an open bracket by a bound that needs no deflation, as it covers infinity too.
+func proveWithInfinity(s *search.Search, p, q Group) {
+	if s.Over() || s.Settled() {
+		return
+	}
+	var bound float64
+	s.Aside(search.Side{}, func(side *search.Search) {
+		newSphere(side, p, q, deflation{groups: []Group{p}}).search(side)
+		bound = side.Proved() * side.Unit()
+	})
+	s.Prove(bound / s.Unit())
+}
+
+// fixedColumns returns the matrix of q if that is fixed, and otherwise no columns.
+func fixedColumns(q Group) *dense.Complex {
+	if q.fixed() {
+		return q.Coefs[0]
+	}
+	return q.Coefs[0].ColRange(0, 0)
+}
+
+// spread lays z, which has entries for the perturbed coefficients only, over all of them.
+func spread(z []complex128, groups []Group) []complex128 {
 	var (
-		coefs   [][]*dense.Complex
 		widths  []int
 		weights []float64
 	)
 	for _, g := range groups {
-		isReal, coefs = isReal && dense.AllReal(g.Coefs...), append(coefs, g.Coefs)
 		widths, weights = append(widths, slices.Repeat([]int{g.Coefs[0].Cols}, len(g.Coefs))...), append(weights, g.Weights...)
 	}
-	near, far := families(groups, scale)
-	s.SetScale(near.Unit, near.Size, groups[0].Coefs[0].Rows)
-	s.LimitDefault(near.Budget())
-	charts := analytic.Sphere(s.Context(), near, far, scale, isReal, roots(s, groups[0], scale))
-	if pencil.Graded(coefs...) { // f depends on |λ| alone, and the positive axis meets every modulus that a region does
-		for _, c := range charts {
-			c.Problem.Region = optimize.Rect{Max: 1}
-		}
-	}
-	s.Scout(charts...)
-	s.Cover(search.Everything, charts...)
-
-	w, lambda := analytic.Finish(s, s.FoundOr(charts[0]))
-	w.Z = analytic.Spread(w.Z, widths, weights)
-	return s.Result(w, lambda)
-}
-
-// families returns the family in z = λ/scale, and the one in z = scale/λ with the coefficients reversed.
-func families(groups []Group, scale float64) (near, far *analytic.Family) {
-	var (
-		blocks                    []analytic.Block
-		nearIsolated, farIsolated []complex128
-		col                       int
-	)
-	for _, g := range groups {
-		for i, c := range g.Coefs {
-			blocks = append(blocks, analytic.Block{Power: i, Col: col, W: c, Weight: g.Weights[i], Gain: math.Pow(scale, float64(i))})
-		}
-		// At z = 0 only one coefficient is left, and its weight may be zero.
-		if g.Weights[0] == 0 {
-			nearIsolated = []complex128{0}
-		}
-		if g.Weights[len(g.Coefs)-1] == 0 {
-			farIsolated = []complex128{0}
-		}
-		col += g.Coefs[0].Cols
-	}
-	near = analytic.New(blocks, nil)
-	far = near.Reversed()
-	near.Isolated, far.Isolated = nearIsolated, farIsolated
-	return near, far
-}
-
-// roots estimates the λ at which p loses rank, as starts for the search, unless that costs too much.
-func roots(s *search.Search, p Group, scale float64) []complex128 {
-	if p.Coefs[0].Rows*(len(p.Coefs)-1) > 500 || s.Over() {
-		return nil
-	}
-	return matpoly.Roots(s.Context(), p.Coefs, scale)
+	return analytic.Spread(z, widths, weights)
 }

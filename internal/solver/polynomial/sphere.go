@@ -1,0 +1,112 @@
+package polynomial
+
+import (
+	"math"
+	"slices"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/matpoly"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
+	"github.com/ctrlradius/ctrlradius/internal/search"
+	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
+	"github.com/ctrlradius/ctrlradius/optimize"
+)
+
+const (
+	// This limit on its exponent keeps every power of the scale finite.
+	maxExponent = 900
+	// The starts may cost this many multiplications in all, but there are always a few.
+	startWork, fewStarts = 2e7, 3
+	// The modal bound closes in on each pole with about this many corners, which cost next to nothing.
+	cornersPerMode = 400
+)
+
+// A sphere is the two charts of [p, q], in z = λ/scale and z = scale/λ.
+type sphere struct {
+	charts []*search.Chart // the one with the likeliest start is first
+	costly bool            // not every mode is a start
+}
+
+// newSphere sets the scale of s and lays out the charts, with the parts of d in place of p.
+func newSphere(s *search.Search, p, q Group, d deflation) *sphere {
+	ctx, n := s.Context(), p.Coefs[0].Rows
+	scale := matpoly.Frequency(p.Coefs, maxExponent/max(len(p.Coefs), len(q.Coefs)))
+	near, far := families(append(d.groups, q), scale)
+	s.SetScale(near.Unit, near.Size, n)
+	s.LimitDefault(near.Budget() + cornersPerMode*n*p.degree())
+
+	sp := new(sphere)
+	scaled := []Group{p.scaled(scale, near.Unit), q.scaled(scale, near.Unit)}
+	m := newModes(dense.WithWorkers(ctx, s.Workers()), s.Workers(), scaled)
+	starts := sp.starts(s, m, scale)
+	sp.charts = analytic.Sphere(ctx, near, far, scale, dense.AllReal(slices.Concat(p.Coefs, q.Coefs)...), starts)
+	speedUp(ctx, sp.charts[0], scaled, m)
+	speedUp(ctx, sp.charts[1], reversed(scaled), m)
+	if d.drops {
+		puncture(sp.charts[1])
+	}
+	if pencil.Graded(p.Coefs, q.Coefs) { // f depends on |λ| alone, and the positive axis meets every modulus that a region does
+		for _, c := range sp.charts {
+			c.Problem.Region = optimize.Rect{Max: 1}
+		}
+	}
+	if sp.costly && dense.Abs(starts[0]) > scale {
+		slices.Reverse(sp.charts)
+	}
+	return sp
+}
+
+// starts returns the modes of p that seem cheapest to lose, and then those of which nothing is known.
+func (sp *sphere) starts(s *search.Search, m *modes, scale float64) []complex128 {
+	if m == nil {
+		return nil
+	}
+	var ranked, unknown []complex128
+	for _, start := range m.starts(s.Region().Scaled(scale).Project) {
+		if lambda := dense.Times(scale, start.Lambda); start.Estimate > 0 {
+			ranked = append(ranked, lambda)
+		} else {
+			unknown = append(unknown, lambda)
+		}
+	}
+	count := max(int(startWork/math.Pow(float64(m.group.Coefs[0].Rows), 3)), fewStarts)
+	if sp.costly = max(len(ranked), len(unknown)) > count && !s.ForeignMethod(); sp.costly {
+		ranked, unknown = ranked[:min(len(ranked), count)], unknown[:min(len(unknown), count)]
+	}
+	return slices.Compact(append(ranked, unknown...))
+}
+
+func (sp *sphere) search(s *search.Search) {
+	if sp.costly { // a descent on the other chart would most likely be in vain
+		s.Scout(sp.charts[0])
+	} else {
+		s.Scout(sp.charts...)
+	}
+	s.Cover(search.Everything, sp.charts...)
+}
+
+// families returns the family in z = λ/scale, and the one in z = scale/λ with the coefficients reversed.
+func families(groups []Group, scale float64) (near, far *analytic.Family) {
+	var (
+		blocks                    []analytic.Block
+		nearIsolated, farIsolated []complex128
+		col                       int
+	)
+	for _, g := range groups {
+		for i, c := range g.Coefs {
+			blocks = append(blocks, analytic.Block{Power: i, Col: col, W: c, Weight: g.Weights[i], Gain: math.Pow(scale, float64(i))})
+		}
+		// At z = 0 only one coefficient is left, and its weight may be zero.
+		if g.Weights[0] == 0 && !g.fixed() {
+			nearIsolated = []complex128{0}
+		}
+		if g.Weights[g.degree()] == 0 && !g.fixed() {
+			farIsolated = []complex128{0}
+		}
+		col += g.Coefs[0].Cols
+	}
+	near = analytic.New(blocks, nil)
+	far = near.Reversed()
+	near.Isolated, far.Isolated = nearIsolated, farIsolated
+	return near, far
+}
