@@ -51,8 +51,8 @@ type Pivoting struct {
 // Thrifty nearly always keeps to the order, whatever the units of the rows.
 var Thrifty = Pivoting{Diagonal: 0.01, Extra: 1e-4, Scaled: true}
 
-// tiny replaces a smaller pivot. It is far below rounding for data of norm 1, and its inverse square is in the range of Lanczos.
-const tiny = 1e-34
+// tiny replaces a smaller pivot. It is far below rounding even in the small entries of badly scaled data, and its inverse square is finite.
+const tiny = 1e-100
 
 // Entries returns the size of the factors.
 func (f *LU) Entries() int { return len(f.l.Value) + len(f.u.Value) + len(f.inverse) }

@@ -63,11 +63,15 @@ func exactly(hi float64) float64 { return hi }
 
 // witness follows least. It sets left to a unit y and right to Wᴴy, and returns the norm of that, which needs no trust.
 func (w *workspace) witness(estimate float64) float64 {
-	if estimate > 0 {
-		// One more step damps what rounding left along the large singular values.
+	if copy(w.left, w.lanczos.Start()); estimate > 0 {
 		w.lanczos.Vector(w.left)
+	} else { // f is out of the range of Lanczos, and so far below the next singular value
 		w.solveGram(w.left)
 		dense.Normalize(w.left)
+	}
+	// One more step damps what rounding left along the large singular values.
+	w.solveGram(w.left)
+	if dense.Normalize(w.left) > 0 {
 		w.t.Mul(w.right, w.left)
 		if value := dense.Norm(w.right); value <= 2*estimate+dense.Eps {
 			return value
