@@ -29,7 +29,7 @@ type comparison struct {
 	seed                 uint64
 	states               int
 	patience, limit      time.Duration
-	times, cases         bool
+	times, cases, sparse bool
 }
 
 func main() {
@@ -43,6 +43,7 @@ func main() {
 	flag.DurationVar(&c.limit, "limit", time.Minute, "when to stop a radius")
 	flag.BoolVar(&c.times, "times", true, "time the plants")
 	flag.BoolVar(&c.cases, "cases", true, "check the cases")
+	flag.BoolVar(&c.sparse, "sparse", false, "time the sparse LU beside SciPy's, and the sparse radius, and nothing else")
 	flag.Parse()
 	log.SetFlags(0)
 	if err := c.run(); err != nil {
@@ -51,6 +52,9 @@ func main() {
 }
 
 func (c comparison) run() error {
+	if c.sparse {
+		return c.timeSparse(os.Stdout)
+	}
 	if c.folder == "" {
 		if c.patience == 0 {
 			c.patience = time.Minute

@@ -75,17 +75,26 @@ func (c comparison) peers(p plants.Plant) (r peerResult, err error) {
 	if c.python == "" {
 		return peerResult{math.NaN(), math.NaN(), math.NaN()}, nil
 	}
-	data, err := json.Marshal(struct{ A, B [][]float64 }{rows(p.A), rows(p.B)})
+	err = c.ask(script, struct{ A, B [][]float64 }{rows(p.A), rows(p.B)}, []float64{c.patience.Seconds()}, &r.value, &r.baseline, &r.eig)
+	return r, err
+}
+
+// ask runs a Python script on one thread, with the JSON of given as its input, and reads the numbers that it prints.
+func (c comparison) ask(script string, given any, arguments []float64, answers ...*float64) error {
+	data, err := json.Marshal(given)
 	if err != nil {
-		return r, err
+		return err
 	}
-	cmd := exec.Command(c.python, "-c", script, fmt.Sprint(c.patience.Seconds()))
+	cmd := exec.Command(c.python, "-c", script)
+	for _, x := range arguments {
+		cmd.Args = append(cmd.Args, fmt.Sprint(x))
+	}
 	cmd.Env, cmd.Stdin, cmd.Stderr = append(os.Environ(), "OPENBLAS_NUM_THREADS=1"), bytes.NewReader(data), os.Stderr
 	out, err := cmd.Output()
-	if err == nil {
-		_, err = fmt.Sscan(string(out), &r.value, &r.baseline, &r.eig)
+	for printed := bytes.NewReader(out); err == nil && len(answers) > 0; answers = answers[1:] {
+		_, err = fmt.Fscan(printed, answers[0])
 	}
-	return r, err
+	return err
 }
 
 func rows(a *mat.Dense) [][]float64 {

@@ -74,6 +74,20 @@ func (a *Matrix) Entries(place func(Entry) (Entry, bool)) (entries []Entry) {
 	return entries
 }
 
+// Reordered returns a with row and column order[k] in place k, and without its zeros. Rows past the square stay.
+func (a *Matrix) Reordered(order []int32) *Matrix {
+	place := make([]int32, a.Cols)
+	for k, i := range order {
+		place[i] = int32(k)
+	}
+	return New(a.Rows, a.Cols, a.Entries(func(e Entry) (Entry, bool) {
+		if int(e.Row) < a.Cols {
+			e.Row = place[e.Row]
+		}
+		return Entry{e.Row, place[e.Col], e.Value}, true
+	}))
+}
+
 // Mul stores a·x in y.
 func (a *Matrix) Mul(y, x []complex128) {
 	clear(y)

@@ -32,21 +32,12 @@ func ordered(t testing.TB, a *Matrix) *Matrix {
 	if err != nil {
 		t.Fatal(err)
 	}
-	place := make([]int32, len(order))
-	for k, i := range order {
-		place[i] = int32(k)
-	}
 	for k, i := range slices.Sorted(slices.Values(order)) {
 		if int(i) != k {
 			t.Fatalf("%v is no permutation", order)
 		}
 	}
-	return New(a.Rows, a.Cols, a.Entries(func(e Entry) (Entry, bool) {
-		if int(e.Row) < a.Cols {
-			e.Row = place[e.Row]
-		}
-		return Entry{e.Row, place[e.Col], e.Value}, true
-	}))
+	return a.Reordered(order)
 }
 
 func TestOrderKeepsTheFactorsSparse(t *testing.T) {

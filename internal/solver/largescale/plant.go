@@ -67,17 +67,7 @@ func newPlant(ctx context.Context, fixed, e *sparse.Matrix) (*plant, error) {
 	if p.order, err = sparse.Order(ctx, sparse.New(fixed.Rows, p.n, slices.Concat(fixed.Entries(keep), e.Entries(keep))), MaxFill); err != nil {
 		return nil, err
 	}
-	place := make([]int32, fixed.Rows)
-	for i := range place {
-		place[i] = int32(i)
-	}
-	for k, i := range p.order {
-		place[i] = int32(k)
-	}
-	move := func(e sparse.Entry) (sparse.Entry, bool) {
-		return sparse.Entry{Row: place[e.Row], Col: place[e.Col], Value: e.Value}, true
-	}
-	ofFixed, ofE := fixed.Entries(move), e.Entries(move)
+	ofFixed, ofE := fixed.Reordered(p.order).Entries(keep), e.Reordered(p.order).Entries(keep)
 	p.fixed, p.e = sparse.New(fixed.Rows, p.n, slices.Concat(ofFixed, blank(ofE))), sparse.New(p.n, p.n, ofE)
 	p.slope = sparse.New(fixed.Rows, p.n, slices.Concat(blank(ofFixed), ofE)).Value
 	p.isReal = dense.AllReal(dense.Column(p.fixed.Value), dense.Column(p.slope))
