@@ -24,20 +24,22 @@ type Matrix interface {
 	MulVecH(y []complex128) []complex128
 }
 
-// A Line is W₀ + δ·W₁. Columns on which W₁ is zero need be only in the factor.
+// A Line is W₀ + δ·W₁, for δ = z − Center. Columns on which W₁ is zero need be only in the factor.
 type Line struct {
+	Center complex128
+	W0, W1 Matrix // a nil W1 is the identity
+
 	Inverse lanczos.Operator // (W₀·W₀ᴴ)⁻¹, by a factor that is exact for a matrix within Noise of W₀
 	Solver  *lanczos.Solver
 	Noise   float64
 
 	Sigma float64 // σ₁ and y, from that factor
 	Left  []complex128
-
-	W0, W1 Matrix // a nil W1 is the identity, up to a phase that is in W0
 }
 
 // A Basin is the bound. It does not allow for the Noise in σ itself. The zero Basin proves nothing.
 type Basin struct {
+	center         complex128
 	sigma1, sigma2 float64    // sigma2 is a lower bound, or 0 if it is too near to sigma1
 	gamma          float64    // γ
 	drift          float64    // ‖W₁ᴴy‖
@@ -59,7 +61,7 @@ func New(l Line) Basin {
 		return Basin{}
 	}
 	n, rest := len(l.Left), deflated{l.Inverse, l.Left}
-	b := Basin{sigma1: l.Sigma, sigma2: math.Inf(1), noise: l.Noise}
+	b := Basin{center: l.Center, sigma1: l.Sigma, sigma2: math.Inf(1), noise: l.Noise}
 	inexact := 1 + 4*(l.Noise/l.Sigma)*(l.Noise/l.Sigma)
 	if n > 1 {
 		b.sigma2, _ = l.Solver.Enclose(rest, n, l.Sigma)
@@ -98,18 +100,15 @@ func New(l Line) Basin {
 // Sigma returns σ(0), or 0 if the basin proves nothing.
 func (b Basin) Sigma() float64 { return b.sigma1 }
 
-// Gradient returns the length of the gradient of σ at 0.
-func (b Basin) Gradient() float64 { return cmplx.Abs(b.slope) / b.sigma1 }
-
-// Bound returns a lower bound of σ(δ) − sag·|δ|², where δ = z − center, over the z in a convex polygon.
-func (b Basin) Bound(center complex128, polygon []complex128, sag float64) float64 {
+// Bound returns a lower bound of σ(δ) − sag·|δ|² over the z in a convex polygon.
+func (b Basin) Bound(polygon []complex128, sag float64) float64 {
 	if b.sigma1 == 0 {
 		return 0
 	}
 	var reach float64
 	offsets := slices.Clone(polygon)
 	for i := range offsets {
-		offsets[i] -= center
+		offsets[i] -= b.center
 		reach = max(reach, dense.Abs(offsets[i]))
 	}
 	// γ on all vectors gives a bound that needs no gap after σ₁.

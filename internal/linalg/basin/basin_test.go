@@ -41,7 +41,7 @@ func TestBoundIsTrueAndOfSecondOrder(t *testing.T) {
 		n := 1 + rng.IntN(5)
 		w0, w1 := random(rng, n, n+1), random(rng, n, n+1)
 		inverse, _ := dense.Inverse(t.Context(), dense.Mul(w0, w0.H()))
-		l := Line{Inverse: product{inverse}, Solver: new(lanczos.Solver), Noise: 1e-13, Left: make([]complex128, n), W0: w0, W1: w1}
+		l := Line{Center: 5, Inverse: product{inverse}, Solver: new(lanczos.Solver), Noise: 1e-13, Left: make([]complex128, n), W0: w0, W1: w1}
 		l.Sigma = l.Solver.Converge(l.Inverse, n)
 		l.Solver.Vector(l.Left)
 		b, sag := New(l), float64(trial%2)
@@ -56,7 +56,7 @@ func TestBoundIsTrueAndOfSecondOrder(t *testing.T) {
 				delta := u*triangle[0] + (1-u)*(v*triangle[1]+(1-v)*triangle[2]) - 5
 				least = min(least, sigmaMin(w0.Clone().AddScaled(delta, w1))-sag*dense.Abs2(delta))
 			}
-			bound := b.Bound(5, triangle, sag)
+			bound := b.Bound(triangle, sag)
 			if bound > max(least, 0)+1e-12 || reach == 1e-4 && b.sigma2 > 0 && bound < min(least, l.Sigma)-1e3*reach*reach {
 				t.Errorf("trial %d: the bound within %g is %v, and the least value %v", trial, reach, bound, least)
 			}

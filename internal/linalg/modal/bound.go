@@ -38,8 +38,13 @@ func (d *Driven) Bound(lo, hi complex128, weight, level float64) float64 {
 	}
 	scratch := d.scratch.Get()
 	defer d.scratch.Put(scratch)
-	t := trial{Driven: d, vectors: scratch, box: box{lo, hi}, g: weight, level: level, controlled: -1}
-	t.defect, t.growth = d.defectWithin(t.reach(0))
+	t := trial{Driven: d, vectors: scratch, box: box{lo, hi}, g: weight, level: level, growth: 1, controlled: -1}
+	modulus := t.reach(0)
+	for k := len(d.defect) - 1; k >= 0; k-- {
+		if t.defect = t.defect*modulus + d.defect[k]; k > 0 {
+			t.growth *= max(modulus, 1)
+		}
+	}
 	if !(t.defect < 1 && level > 0) {
 		return 0
 	}
@@ -53,17 +58,6 @@ func (d *Driven) Bound(lo, hi complex128, weight, level float64) float64 {
 		return level * (1 - t.defect) / length
 	}
 	return 0
-}
-
-// defectWithin bounds ‖E‖ for |λ| ≤ modulus, and the factor by which the modal coordinates may exceed their sizes there.
-func (e *Expansion) defectWithin(modulus float64) (defect, growth float64) {
-	growth = 1
-	for k := len(e.defect) - 1; k >= 0; k-- {
-		if defect = defect*modulus + e.defect[k]; k > 0 {
-			growth *= max(modulus, 1)
-		}
-	}
-	return defect, growth
 }
 
 // A trial supposes that some λ in the box and unit y have ‖z‖ ≤ level, for zᴴ = [rᴴ/g, yᴴB].

@@ -107,9 +107,9 @@ func TestBasinIsABound(t *testing.T) {
 		}
 		basin := p.Basin(c)
 		for reach := 1.0; reach > 1e-3; reach /= 1.5 {
-			bound := basin.Bound([4]complex128{c, c, c, c + complex(reach, 0)})
+			bound := basin.Bound([]complex128{c + complex(reach, 0), c + complex(0, reach), c - complex(reach, 0), c - complex(0, reach)}, 0)
 			for i := 0; i < 20 && bound > 0; i++ {
-				z := c + cmplx.Rect(reach*math.Sqrt(rng.Float64()), 7*rng.Float64())
+				z := c + cmplx.Rect(reach*math.Sqrt(rng.Float64()/2), 7*rng.Float64())
 				if proved++; p.Value(z) < bound {
 					t.Fatalf("trial %d: f(%v) = %v is below %v", trial, z, p.Value(z), bound)
 				}

@@ -3,10 +3,9 @@ package polynomial
 import (
 	"context"
 	"math"
-	"sync"
 
+	"github.com/ctrlradius/ctrlradius/internal/linalg/basin"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/lanczos"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
@@ -15,7 +14,7 @@ const (
 	// A cell is split for a cheap bound if that has this much to spare at its centre.
 	// With less, the halves would soon need a costly one after all.
 	toSpare = 1.25
-	// From this many states on, a bound that costs O(n²) is much cheaper than the series.
+	// From this many states on, the series costs so much that it pays to split a cell instead.
 	manyStates = 16
 	// f counts as flat on a cell if its gradient is below this share of f times the radius. Next to an ordinary minimum it is not.
 	flatGradient = 0.05
@@ -23,22 +22,19 @@ const (
 	blurred = 64 * dense.Eps
 )
 
-// A hemisphere bounds f on the cells of one chart, by the cheapest proof that serves: the modal bounds,
-// the basin of the best point, that of the cell's centre, the proof for a flat f, and last the series of the chart.
+// A hemisphere bounds f on the cells of one chart, by the cheapest proof that serves: the modal bound,
+// the basin of the best point, that of the cell's centre, the series of the chart, and the proof for a flat f.
 type hemisphere struct {
 	ctx    context.Context
 	groups []Group // scaled, in the z of the chart
 	modes  *modes
 	series search.Chart
-
-	mu    sync.Mutex
-	least float64      // the lowest value that a descent has met
-	basin func() local // around it
+	basin  basin.Best[local]
 }
 
 // speedUp puts the cheaper bounds in front of those of a chart.
 func speedUp(ctx context.Context, c *search.Chart, groups []Group, m *modes) {
-	h := &hemisphere{ctx: ctx, groups: groups, modes: m, series: *c, least: math.Inf(1), basin: func() local { return local{} }}
+	h := &hemisphere{ctx: ctx, groups: groups, modes: m, series: *c}
 	c.Problem.Grad, c.Problem.Enclose, c.BoundHull = h.gradient, h.enclose, h.bound
 	c.Problem.Bound = func(cell optimize.Cell, level float64) (float64, bool) {
 		corners := cell.Corners()
@@ -46,22 +42,11 @@ func speedUp(ctx context.Context, c *search.Chart, groups []Group, m *modes) {
 	}
 }
 
-// gradient hears of each point of a descent. Branch and bound never descends while it bounds, so the bits stay fixed.
+// gradient hears of each point of a descent.
 func (h *hemisphere) gradient(z complex128) (float64, complex128) {
 	f, gradient := h.series.Problem.Grad(z)
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	if f < h.least {
-		h.least, h.basin = f, sync.OnceValue(func() local { return newLocal(h.ctx, h.groups, z) })
-	}
+	h.basin.Note(f, func() local { return newLocal(h.ctx, h.groups, z) })
 	return f, gradient
-}
-
-func (h *hemisphere) bestBasin() local {
-	h.mu.Lock()
-	basin := h.basin
-	h.mu.Unlock()
-	return basin()
 }
 
 func (h *hemisphere) enclose(z complex128, level float64) (lo, hi float64) {
@@ -77,48 +62,48 @@ func (h *hemisphere) enclose(z complex128, level float64) (lo, hi float64) {
 func point(z complex128) optimize.Rect { return optimize.Rect{Min: z, Max: z} }
 
 func (h *hemisphere) bound(cell optimize.Rect, hull []complex128, level float64) (lower float64, final bool) {
-	center := cell.Center()
-	// Smaller cells cost next to nothing, down to those that rounding blurs.
-	cheapNearby := func() bool {
-		return cell.Radius() > blurred && (h.bySum(point(center), toSpare*level) > 0 || h.byNorms(point(center), toSpare*level) > 0)
-	}
-	if lower = h.unfactorised(cell, hull, level); lower >= level || h.large() && cheapNearby() {
+	if lower = h.unfactorised(cell, hull, level); lower >= level {
 		return lower, false
 	}
-	around := newLocal(h.ctx, h.groups, center)
-	if lower = max(lower, around.bound(hull)); lower >= level {
-		return lower, false
-	}
-	flat := around.basin.Gradient() < flatGradient*around.basin.Sigma()*cell.Radius()
-	if flat && flatAbove(h.ctx, h.groups, center, cell.Radius(), level) {
-		return level, false
-	}
-	// Four factorisations cost less than one series.
-	if quarter := (optimize.Rect{Min: (center + cell.Min) / 2, Max: (center + cell.Max) / 2}).Corners(); h.large() && cell.Radius() > blurred && around.bound(quarter[:]) >= level {
-		return lower, false
+	if h.large() && cell.Radius() > blurred {
+		if bound, enough := h.withoutSeries(cell, hull, level); enough {
+			return max(lower, bound), false
+		}
 	}
 	series, final := h.series.BoundHull(cell, hull, level)
+	if series < level && h.flat(cell) && flatAbove(h.ctx, h.groups, cell.Center(), cell.Radius(), level) {
+		return level, false
+	}
 	return max(lower, series), final
 }
 
-// unfactorised returns the best of the bounds that need no factorisation for the cell.
+// withoutSeries reports whether the cell, or else its parts, can be closed for less than a series costs.
+func (h *hemisphere) withoutSeries(cell optimize.Rect, hull []complex128, level float64) (lower float64, enough bool) {
+	center := cell.Center()
+	if h.modal(point(center), toSpare*level) > 0 {
+		return 0, true
+	}
+	around := newLocal(h.ctx, h.groups, center)
+	quarter := optimize.Rect{Min: (center + cell.Min) / 2, Max: (center + cell.Max) / 2}.Corners()
+	lower = around.bound(hull)
+	return lower, lower >= level || around.bound(quarter[:]) >= level
+}
+
+func (h *hemisphere) flat(cell optimize.Rect) bool {
+	f, gradient := h.series.Problem.Grad(cell.Center())
+	return dense.Abs(gradient) < flatGradient*f*cell.Radius()
+}
+
+// unfactorised tries the bounds that need no factorisation for the cell.
 func (h *hemisphere) unfactorised(cell optimize.Rect, hull []complex128, level float64) float64 {
-	lower := h.bySum(cell, level)
-	if lower < level {
-		lower = h.bestBasin().bound(hull)
+	if lower := h.modal(cell, level); lower >= level {
+		return lower
 	}
-	if lower < level && h.large() && h.bySum(point(cell.Center()), toSpare*level) == 0 {
-		lower = max(lower, h.byNorms(cell, level))
-	}
-	return lower
+	return h.basin.Get().bound(hull)
 }
 
 func (h *hemisphere) large() bool { return h.groups[0].Coefs[0].Rows >= manyStates }
 
-func (h *hemisphere) bySum(cell optimize.Rect, level float64) float64 {
-	return h.modes.bound(nil, cell, h.series.Inverted, level)
-}
-
-func (h *hemisphere) byNorms(cell optimize.Rect, level float64) float64 {
-	return h.modes.bound(&lanczos.Solver{Done: h.ctx.Done()}, cell, h.series.Inverted, level)
+func (h *hemisphere) modal(cell optimize.Rect, level float64) float64 {
+	return h.modes.bound(cell, h.series.Inverted, level)
 }

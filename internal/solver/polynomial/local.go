@@ -40,7 +40,7 @@ func newLocal(ctx context.Context, groups []Group, center complex128) local {
 		return local{}
 	}
 	line := basin.Line{
-		Inverse: gramInverse{&qr.R}, Solver: &lanczos.Solver{Done: ctx.Done()}, Noise: l.noise,
+		Center: center, Inverse: gramInverse{&qr.R}, Solver: &lanczos.Solver{Done: ctx.Done()}, Noise: l.noise,
 		Left: make([]complex128, w.Rows), W0: dense.Beside(moving...), W1: dense.Beside(slopes...),
 	}
 	if line.Sigma = line.Solver.Converge(line.Inverse, w.Rows); line.Sigma > 0 {
@@ -79,7 +79,7 @@ func (l local) bound(polygon []complex128) float64 {
 		reach = max(reach, cmplx.Abs(z-l.center))
 	}
 	sag := horner(l.bend, reach) + horner(l.swell, reach)*l.basin.Sigma()
-	return math.Max(l.basin.Bound(l.center, polygon, sag)-l.noise, 0)
+	return math.Max(l.basin.Bound(polygon, sag)-l.noise, 0)
 }
 
 // timesLinear overwrites the coefficients of a polynomial in δ with those of its product with 1 + a·δ.

@@ -6,7 +6,6 @@ import (
 	"math/cmplx"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/lanczos"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/matpoly"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/modal"
 	"github.com/ctrlradius/ctrlradius/optimize"
@@ -15,7 +14,7 @@ import (
 // maxModes is the order of the largest companion matrix to decompose. Its vectors take 64 MB each.
 const maxModes = 2000
 
-// modes carries the modal bounds to the Riemann sphere. The expansion is in the
+// modes carries the modal bound to the Riemann sphere. The expansion is in the
 // variable μ of the turned polynomial, and a disc on either chart is a disc in μ.
 type modes struct {
 	*modal.Driven
@@ -79,8 +78,7 @@ func (m *modes) starts(project func(z complex128) complex128) []modal.Start {
 }
 
 // bound returns a lower bound of f on a cell of the near or the far chart, which is 0 unless it reaches level.
-// It costs O(n) without a solver, and O(n²) with one.
-func (m *modes) bound(solver *lanczos.Solver, cell optimize.Rect, far bool, level float64) float64 {
+func (m *modes) bound(cell optimize.Rect, far bool, level float64) float64 {
 	if m == nil {
 		return 0
 	}
@@ -114,8 +112,5 @@ func (m *modes) bound(solver *lanczos.Solver, cell optimize.Rect, far bool, leve
 	half := radius / (cmplx.Abs(q) * least)
 	lo, hi, slack := p/q-complex(half, half), p/q+complex(half, half), noise/weight
 	weight /= math.Pow(least, float64(degree))
-	if solver != nil {
-		return max(m.BoundByNorms(solver, lo, hi, weight, level+slack)-slack, 0)
-	}
 	return max(m.Bound(lo, hi, weight, level+slack)-slack, 0)
 }

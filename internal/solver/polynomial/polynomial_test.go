@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/lanczos"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
@@ -79,8 +78,7 @@ func TestEveryBoundIsBelowTheDenseValue(t *testing.T) {
 		}
 		for _, level := range []float64{least / 4, least * 0.9, least * 1.001} {
 			bounds := map[string]float64{
-				"sum":   m.bound(nil, cell, far, level),
-				"norms": m.bound(new(lanczos.Solver), cell, far, level),
+				"modal": m.bound(cell, far, level),
 				"local": newLocal(t.Context(), groups, center).bound(corners[:]),
 			}
 			if flatAbove(t.Context(), groups, center, cell.Radius(), level) {
@@ -96,7 +94,7 @@ func TestEveryBoundIsBelowTheDenseValue(t *testing.T) {
 			}
 		}
 	}
-	for _, name := range []string{"sum", "norms", "local", "flat"} {
+	for _, name := range []string{"modal", "local", "flat"} {
 		if useful[name] < 100 {
 			t.Errorf("the %s bound closed only %d cells", name, useful[name])
 		}

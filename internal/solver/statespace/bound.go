@@ -3,8 +3,8 @@ package statespace
 import (
 	"math"
 	"slices"
-	"sync"
 
+	"github.com/ctrlradius/ctrlradius/internal/linalg/basin"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
@@ -16,32 +16,19 @@ type Bounds struct {
 	plant  *Plant
 	box    optimize.Rect
 	splits int
-
-	mu    sync.Mutex
-	least float64             // the lowest value that a descent has met
-	basin func() pencil.Basin // around it, or nil before the first descent
+	basin  basin.Best[basin.Basin]
 }
 
 // Bounds returns the bounds for cells of the box.
 func (p *Plant) Bounds(box optimize.Rect) *Bounds {
-	return &Bounds{plant: p, box: box, least: math.Inf(1)}
+	return &Bounds{plant: p, box: box}
 }
 
-// gradient hears of each point of a descent. Branch and bound never descends while it bounds, so the bits stay fixed.
+// gradient hears of each point of a descent.
 func (b *Bounds) gradient(z complex128) (float64, complex128) {
 	f, gradient := b.plant.Pencil.Gradient(z)
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	if f < b.least {
-		b.least, b.basin = f, sync.OnceValue(func() pencil.Basin { return b.plant.Pencil.Basin(z) })
-	}
+	b.basin.Note(f, func() basin.Basin { return b.plant.Pencil.Basin(z) })
 	return f, gradient
-}
-
-func (b *Bounds) bestBasin() func() pencil.Basin {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.basin
 }
 
 // cutWidth cuts the longer side. It runs alone, so this is also where a search that drags on turns to the modes after all.
@@ -58,7 +45,7 @@ func (b *Bounds) cutWidth(c optimize.Cell) bool {
 func (b *Bounds) enclose(z complex128, level float64) (lo, hi float64) {
 	// A corner whose bound barely reaches the level would keep concavity from closing the cells around it.
 	const headroom = 1.1
-	if modes := b.plant.modes; modes != nil && b.bestBasin() != nil {
+	if modes := b.plant.modes; modes != nil && b.basin.Known() {
 		enough := level + b.plant.s.Allowance()
 		if !modes.Sharp() {
 			enough *= headroom
@@ -129,10 +116,8 @@ func (b *Bounds) raise(c optimize.Cell, hull []complex128, lower, level float64)
 	if center := c.Center(); lower >= level || c.Radius() > wide*b.box.Radius() || b.modal(optimize.Rect{Min: center, Max: center}, level) > 0 {
 		return lower
 	}
-	if basin := b.bestBasin(); basin != nil {
-		if lower = max(lower, basin().Bound(c.Corners())); lower >= level {
-			return lower
-		}
+	if lower = max(lower, b.basin.Get().Bound(hull, 0)); lower >= level {
+		return lower
 	}
 	// Concavity needs cells no wider than f.
 	if pencil.CornersNeeded(c.Values, real(c.Max-c.Min), imag(c.Max-c.Min), level) > seriesCost {
