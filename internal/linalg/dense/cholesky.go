@@ -48,7 +48,7 @@ func cholesky[T Scalar](ctx context.Context, a *Matrix[T]) bool {
 		a.Set(j, j, FromReal[T](pivot))
 		for k, dot := range dots[1:] {
 			entry := &a.Data[j+(j+1+k)*a.Stride]
-			*entry = over(*entry-dot, pivot)
+			*entry = over(*entry-Conjugate(dot), pivot)
 		}
 	}
 	return true
