@@ -2,7 +2,7 @@ package brammer
 
 import (
 	"math"
-	"math/cmplx"
+	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/convex"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
@@ -16,7 +16,7 @@ import (
 // real left eigenvectors f of A whose modes are in the region. It is 0 if a mode there is lost.
 func Gap(s *search.Search, a, b *dense.Complex, dual convex.Cone) Result {
 	s.SetScale(1, 2, a.Rows+b.Cols) // both A and B are scaled to a norm of 1
-	g := gapSearch{s: s, dual: dual}
+	g := gapSearch{s: s, given: normalized(a, b), dual: dual}
 	s.Offer(1)
 	s.Fail(g.run(a, b))
 	s.Report()
@@ -30,7 +30,7 @@ type gapSearch struct {
 	s       *search.Search
 	dual    convex.Cone
 	scaling units.Scaling
-	a, b    *dense.Real
+	given   pair
 }
 
 func (g *gapSearch) run(a, b *dense.Complex) error {
@@ -43,12 +43,17 @@ func (g *gapSearch) run(a, b *dense.Complex) error {
 		return err
 	}
 	a, b = g.scaling.Apply(a, b)
-	if err := g.offerLost(a, b, lost); err != nil || g.Left != nil {
-		return err
+	if g.offerLost(pair{a, b, g.scaling.Rate}, lost); g.Left != nil || slices.ContainsFunc(lost, g.s.Region().Contains) {
+		return ctx.Err()
 	}
 	g.s.Spend(min(a.Rows, g.s.Remaining())) // each mode was tried for loss
-	g.a, g.b = dense.Convert[float64](a), dense.Convert[float64](g.scaling.RestoreInputs(b))
-	spaces, err := eigenspace.Real(ctx, g.a, 0)
+	return g.measureModes(dense.Convert[float64](a), dense.Convert[float64](g.scaling.RestoreInputs(b)))
+}
+
+// measureModes brackets the gap of a pair that has no lost mode in the region.
+func (g *gapSearch) measureModes(a, b *dense.Real) error {
+	ctx := g.s.Context()
+	spaces, err := eigenspace.Real(ctx, a, 0)
 	if err != nil {
 		return err
 	}
@@ -58,19 +63,22 @@ func (g *gapSearch) run(a, b *dense.Complex) error {
 		if !ok {
 			continue
 		}
-		image, err := space.Image(ctx, g.b, 0)
+		image, err := space.Image(ctx, b, 0)
 		if err != nil || !g.step() {
 			return err
 		}
 		angle, bound := g.measure(image)
-		g.offerRay(lambda, image, angle)
+		if angle.Ray != nil {
+			f := image.Sources.MulVec(convex.Dots(image.Basis, angle.Ray))
+			g.offer(math.Sin(angle.Upper), lambda, f, angle.Ray)
+		}
 		lower = min(lower, bound)
 	}
 	if g.s.Prove(lower); g.s.Settled() || !g.step() {
 		return nil
 	}
 	// Every drive lies in the range of Bᵀ, however ill-conditioned its eigenvector is.
-	image, err := eigenspace.Range(ctx, g.b, 0)
+	image, err := eigenspace.Range(ctx, b, 0)
 	_, bound := g.measure(image)
 	g.s.Prove(bound)
 	return err
@@ -86,32 +94,6 @@ func (g *gapSearch) step() bool {
 		g.s.Report()
 	}
 	return true
-}
-
-// balanced returns a mode in the units of the search.
-func (g *gapSearch) balanced(lambda complex128) complex128 {
-	return units.Ldexp(lambda, -g.scaling.Rate)
-}
-
-// offerLost keeps a lost mode that is in the region, or whose nearest point there is lost as well.
-func (g *gapSearch) offerLost(a, b *dense.Complex, lost []complex128) error {
-	for _, lambda := range lost {
-		inside := g.s.Region().Project(complex(real(lambda), math.Abs(imag(lambda))))
-		moved := inside != lambda && inside != cmplx.Conj(lambda)
-		w := dense.Beside(a.Clone().AddDiagonal(-g.balanced(inside)), b)
-		if !w.IsFinite() {
-			continue
-		}
-		sigma, left, _, err := dense.LeastSingular(g.s.Context(), w)
-		if err != nil {
-			return err
-		}
-		if !moved || sigma <= eigenspace.Rounding(a.Rows)*dense.JointNorm(a, b) {
-			g.offer(0, inside, search.LargestPositive(left), nil)
-			break
-		}
-	}
-	return nil
 }
 
 // nearestMode returns the real mode of the region that is nearest to the eigenvalue, and whether the two may be equal.
@@ -133,27 +115,4 @@ func (g *gapSearch) measure(image eigenspace.Image) (angle convex.Angle, lower f
 		return bound(a) >= min(g.s.Level(), value*(1-rel)-abs) || value < g.s.Threshold() || !g.step()
 	})
 	return angle, bound(angle)
-}
-
-// offerRay keeps the vector that is driven along the ray of the angle, if it is an eigenvector but for rounding.
-func (g *gapSearch) offerRay(lambda float64, image eigenspace.Image, angle convex.Angle) {
-	const leeway = 64 // the solves along a cascade, and the mean of a cluster, each add their own rounding
-	if angle.Ray == nil {
-		return
-	}
-	f := image.Sources.MulVec(convex.Dots(image.Basis, angle.Ray))
-	dense.Normalize(f)
-	residual := g.a.MulVecH(f)
-	dense.Axpy(residual, -real(g.balanced(complex(lambda, 0))), f)
-	if dense.Norm(residual) <= leeway*eigenspace.Rounding(len(f))*g.a.Norm() {
-		g.offer(math.Sin(angle.Upper), complex(lambda, 0), dense.Convert[complex128](dense.Column(f)).Col(0), angle.Ray)
-	}
-}
-
-// offer keeps a witness, with its left vector in balanced units, if it is the best so far.
-func (g *gapSearch) offer(value float64, lambda complex128, left []complex128, normal []float64) {
-	if value < g.s.Best() || g.Left == nil {
-		g.s.Offer(value)
-		g.Lambda, g.Left, g.Normal = lambda, units.Direction(left, g.scaling.States, -1), normal
-	}
 }

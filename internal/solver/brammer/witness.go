@@ -35,7 +35,11 @@ func (o *objective) witness() (r Result) {
 	excess := o.matrix(lambda, r.Normal).MulVecH(f)
 	o.s.Offer(dense.Norm(excess))
 	r.Bracket = o.s.Bracket(dense.Norm(excess))
-	r.Lambda, r.Left = complex(lambda*o.s.Unit(), 0), dense.Convert[complex128](dense.Column(f)).Col(0)
+	r.Lambda, r.Left = complex(lambda*o.s.Unit(), 0), complexVector(f)
 	r.Delta = dense.New[float64](len(f), len(excess)).AddOuter(-o.s.Unit(), f, excess).Real()
 	return r
+}
+
+func complexVector(x []float64) []complex128 {
+	return dense.Convert[complex128](dense.Column(x)).Col(0)
 }
