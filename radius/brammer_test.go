@@ -3,6 +3,7 @@ package radius_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -121,4 +122,56 @@ func TestBrammerCertifiesAwkwardPlants(t *testing.T) {
 			t.Errorf("trial %d: got %v, and in another basis %v", trial, r, rotated)
 		}
 	}
+}
+
+// brammerByAlternation returns the least value that many starts reach, by turns in f and in (λ, w).
+// It has its own projection, so the cone must be the orthant. λ is kept to the right of an edge.
+func brammerByAlternation(rng *rand.Rand, sys system.Constrained, level, edge float64, starts int) float64 {
+	const turns = 25
+	n, m := sys.B.Dims()
+	least, f := math.Inf(1), mat.NewVecDense(n, nil)
+	var image, drive, along mat.VecDense
+	var svd mat.SVD
+	for step := range starts * turns {
+		if step%turns == 0 {
+			random := realParts(gaussian(rng, 1, n, false)[0])
+			clear(random[:n/2*rng.IntN(2)])
+			f.ScaleVec(1/floats.Norm(random, 2), mat.NewVecDense(n, random))
+		}
+		image.MulVec(sys.A.T(), f)
+		drive.MulVec(sys.B.T(), f)
+		lambda, w := max(edge, mat.Dot(&image, f)), mat.NewVecDense(m, towardOrthant(drive.RawVector().Data, level))
+		along.MulVec(sys.B, w)
+		var b, whole, u mat.Dense
+		b.RankOne(sys.B, -1, &along, w)
+		whole.Augment(sys.A, &b)
+		for i := range n {
+			whole.Set(i, i, whole.At(i, i)-lambda)
+		}
+		svd.Factorize(&whole, mat.SVDThinU)
+		svd.UTo(&u)
+		f.CopyVec(u.ColView(n - 1))
+		least = min(least, svd.Values(nil)[n-1])
+	}
+	return least
+}
+
+// towardOrthant returns the unit vector within level of the orthant whose line passes nearest to x.
+func towardOrthant(x []float64, level float64) []float64 {
+	in, out := make([]float64, len(x)), make([]float64, len(x))
+	for i, v := range x {
+		in[i], out[i] = max(v, 0), min(v, 0)
+	}
+	if floats.Norm(in, 2) < floats.Norm(out, 2) {
+		return towardOrthant(floats.ScaleTo(in, -1, x), level)
+	}
+	if floats.Norm(in, 2) == 0 {
+		in[0] = 1
+	}
+	sin := min(level, floats.Norm(out, 2)/floats.Norm(slices.Concat(in, out), 2))
+	floats.Scale(math.Sqrt(1-sin*sin)/floats.Norm(in, 2), in)
+	if sin > 0 {
+		floats.AddScaled(in, sin/floats.Norm(out, 2), out)
+	}
+	return in
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"math"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -83,4 +84,41 @@ func ExampleConstrained() {
 	// A and B, with no cone:  1.14
 	// A, B and a gap of 0.25: 0.18
 	// the cone binds: true
+}
+
+// A hexacopter hovers with one rotor out. Can the other five still control its height, roll, pitch and yaw?
+// Rotors only push up, and gravity, which they can let act by easing off, is one more input that only pulls down.
+// The answer depends on the order in which the rotors turn clockwise (P) and against the clock (N).
+func ExampleConstrained_hexacopter() {
+	const mass, inertia, arm, twist = 1.5, 0.04, 0.275, 0.1 // in SI units; twist is a rotor's torque over its thrust
+	for _, layout := range []string{"PNPNPN", "PPNNPN"} {
+		for _, out := range []int{0, 4} {
+			a, b := mat.NewDense(8, 8, nil), mat.NewDense(8, 6, nil) // four positions, then their rates
+			for i := range 4 {
+				a.Set(i, 4+i, 1)
+			}
+			for j, turn := range layout {
+				sin, cos := math.Sincos(float64(j) * math.Pi / 3)
+				sense := map[rune]float64{'P': 1, 'N': -1}[turn]
+				b.SetCol(j, []float64{4: 1 / mass, -arm * sin / inertia, arm * cos / inertia, sense * twist / (2 * inertia)})
+			}
+			b.SetCol(out, []float64{4: -1 / mass, 7: 0}) // gravity takes the column of the lost rotor
+			craft := system.Constrained{A: a, B: b, Cone: cone.Orthant(6)}
+
+			ok, err := craft.Controllable()
+			if err != nil {
+				log.Fatal(err)
+			}
+			r, err := radius.Constrained(context.Background(), craft, 0, nil)
+			if err != nil {
+				log.Fatal(err)
+			}
+			fmt.Printf("%s, rotor %d out: controllable %v, radius %.3f, %v\n", layout, out, ok, r.Value, r.Status)
+		}
+	}
+	// Output:
+	// PNPNPN, rotor 0 out: controllable false, radius 0.000, Certified
+	// PNPNPN, rotor 4 out: controllable false, radius 0.000, Certified
+	// PPNNPN, rotor 0 out: controllable true, radius 0.545, Certified
+	// PPNNPN, rotor 4 out: controllable false, radius 0.000, Certified
 }

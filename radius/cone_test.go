@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"reflect"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -108,7 +109,6 @@ func TestConeRadiiFollowTheSettings(t *testing.T) {
 	}
 }
 
-// Past 100 states the factorisations run on goroutines of their own, so that a call can leave them behind.
 func TestConeRadiiOfALargePlant(t *testing.T) {
 	sys := randomConstrained(rand.New(rand.NewPCG(11, 6)), 101, 4, 0)
 	if r := solveCone(t, "ConeGap", sys, 0, nil); r.Status != radius.Certified {
@@ -119,6 +119,88 @@ func TestConeRadiiOfALargePlant(t *testing.T) {
 	r, err := radius.Constrained(ctx, sys, 0, &radius.Settings{Progress: func(optimize.Progress) { cancel() }})
 	if !errors.Is(err, context.Canceled) || verifyCone(sys, 0, r, false) != nil {
 		t.Errorf("a call cancelled on its way gives %v, %v", r, err)
+	}
+}
+
+// countingCone notes the most goroutines that are alive during a projection.
+type countingCone struct {
+	cone.Cone
+	most *int
+}
+
+func (c countingCone) Project(x []float64) ([]float64, error) {
+	*c.most = max(*c.most, runtime.NumGoroutine())
+	return c.Cone.Project(x)
+}
+
+func TestConeRadiiWithOneWorkerStartNoGoroutine(t *testing.T) {
+	sys, most := randomConstrained(rand.New(rand.NewPCG(11, 6)), 11, 3, 0), 0
+	sys.Cone = countingCone{sys.Cone, &most}
+	before := runtime.NumGoroutine()
+	for name := range coneFunctions {
+		if solveCone(t, name, sys, 0, &radius.Settings{Concurrent: 1}); most > before {
+			t.Errorf("%s: %d goroutines are alive, and %d were before", name, most, before)
+		}
+	}
+}
+
+// Two equal swings, coupled by q, are pushed one way through the second.
+func TestConeRadiiOfWeaklyCoupledSwings(t *testing.T) {
+	const q = 1e-10
+	sys := system.Constrained{
+		A: mat.NewDense(4, 4, []float64{0, 0, 1, 0, 0, 0, 0, 1, -1, q, 0, 0, q, -1, 0, 0}),
+		B: mat.NewVecDense(4, []float64{0, 0, 0, 1}), Cone: cone.Orthant(1),
+	}
+	for name, want := range map[string][2]float64{"ConeGap": {1, 1}, "Brammer": {1 - q, 1 - q}, "Constrained": {q / 2, q}} {
+		if r := solveCone(t, name, sys, 0, nil); r.Lower > want[1] || r.Value < want[0]-1e-14 || r.Value > want[1]+1e-14 || r.Status != radius.Certified {
+			t.Errorf("%s: got %v, want a value in %v", name, r, want)
+		}
+	}
+}
+
+// The modes −2, 0 and 1 have drives that are more and more nearly one-way, and the pair −1 ± 3i has almost none.
+func TestConeRadiiCountOnlyModesInTheRegion(t *testing.T) {
+	sys := system.Constrained{
+		A:    mat.NewDense(5, 5, []float64{-2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, -1, 3, 0, 0, 0, -3, -1}),
+		B:    mat.NewDense(5, 2, []float64{0.4, -0.03, 0.4, -0.09, 0.4, -0.3, 0, 0, 1e-3, 0}),
+		Cone: cone.Orthant(2),
+	}
+	rng := rand.New(rand.NewPCG(13, 6))
+	for _, test := range []struct {
+		region    system.Region
+		edge, gap float64 // the least real mode of the region, if it has all to the right of that
+		pair      bool
+	}{
+		{system.Finite(), math.Inf(-1), 0.03 / math.Hypot(0.4, 0.03), true},
+		{system.RightOf(0), 0, 0.09 / 0.41, false},
+		{system.Underdamped(0.5), 0, 0.09 / 0.41, true},
+		{system.RightOf(0.05), 0.05, 0.6, false},
+		{system.RightOf(-0.5).And(system.Outside(0.9)), 0.9, 0.6, false},
+		{system.RightOf(7), 7, 1, false},
+	} {
+		s := &radius.Settings{Region: test.region}
+		if r := solveCone(t, "ConeGap", sys, 0, s); math.Abs(r.Value-test.gap) > 1e-14 || r.Status != radius.Certified {
+			t.Errorf("%v: got the gap %v, want %v", test.region, r, test.gap)
+		}
+		for _, level := range []float64{0, 0.05, 1} {
+			r, want := solveCone(t, "Brammer", sys, level, s), brammerByAlternation(rng, sys, level, test.edge, 12)
+			if r.Value > want+1e-14 || real(r.Lambda) < test.edge || r.Status != radius.Certified {
+				t.Errorf("%v at level %v: got %v, and a local search reaches %v", test.region, level, r, want)
+			}
+		}
+		if r := solveCone(t, "Constrained", sys, 0, s); (r.Normal == nil && r.Value < 1e-3) != test.pair || r.Status != radius.Certified {
+			t.Errorf("%v: got %v", test.region, r)
+		}
+	}
+	ring := &radius.Settings{Region: system.Outside(0.5).And(system.Inside(1.99))}
+	if r := solveCone(t, "Brammer", sys, 0, ring); r.Lambda != -1.99 || r.Status != radius.Certified {
+		t.Errorf("a ring gives %v, want the mode −1.99", r)
+	}
+	sys.B.(*mat.Dense).Set(4, 0, 0)
+	for edge, want := range map[float64]float64{-1: 0, -0.9: 0.09 / 0.41} {
+		if r := solveCone(t, "ConeGap", sys, 0, &radius.Settings{Region: system.RightOf(edge)}); math.Abs(r.Value-want) > 1e-14 {
+			t.Errorf("a lost pair and the edge %v give %v, want %v", edge, r, want)
+		}
 	}
 }
 
@@ -192,18 +274,21 @@ func FuzzConeGap(f *testing.F)     { fuzzCone(f, "ConeGap") }
 func FuzzBrammer(f *testing.F)     { fuzzCone(f, "Brammer") }
 func FuzzConstrained(f *testing.F) { fuzzCone(f, "Constrained") }
 
+// timeCone times one call, and reports the relative width of its bracket.
+func timeCone(b *testing.B, name string, sys system.Constrained, level float64) {
+	var r radius.ConeResult
+	for b.Loop() {
+		var err error
+		if r, err = coneFunctions[name](context.Background(), sys, level, nil); err != nil {
+			b.Fatal(err)
+		}
+	}
+	b.ReportMetric((r.Value-r.Lower)/max(r.Value, 1e-9), "gap")
+}
+
 func benchmarkCone(b *testing.B, name string) {
 	run := func(label string, sys system.Constrained, level float64) {
-		b.Run(label, func(b *testing.B) {
-			var r radius.ConeResult
-			for b.Loop() {
-				var err error
-				if r, err = coneFunctions[name](context.Background(), sys, level, nil); err != nil {
-					b.Fatal(err)
-				}
-			}
-			b.ReportMetric((r.Value-r.Lower)/max(r.Value, 1e-9), "gap")
-		})
+		b.Run(label, func(b *testing.B) { timeCone(b, name, sys, level) })
 	}
 	for _, c := range references(b, name) {
 		run(c.Name, c.constrained(), c.Level)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -111,6 +112,31 @@ func TestConeGapOfAnOwnConeMatchesTheBuiltIn(t *testing.T) {
 		sys.Cone = ownCone{sys.Cone}
 		if r := solveCone(t, "ConeGap", sys, 0, nil); r.Lower > want.Value || r.Value > want.Value+1e-9 {
 			t.Errorf("trial %d: got %v, want %v", trial, r, want)
+		}
+	}
+}
+
+// Heat flows between the hub of a star and its leaves, which share one mode of high multiplicity.
+func TestConeGapOfAStar(t *testing.T) {
+	for _, n := range []int{31, 120} {
+		a, heaters := mat.NewDense(n, n, nil), mat.NewDense(n, n, nil)
+		a.Set(0, 0, float64(1-n))
+		for i := 1; i < n; i++ {
+			a.Set(0, i, 1)
+			a.Set(i, 0, 1)
+			a.Set(i, i, -1)
+			heaters.Set(i, i, 1)
+		}
+		one := system.Constrained{A: a, B: heaters.ColView(1), Cone: cone.Orthant(1)}
+		if r := solveCone(t, "ConeGap", one, 0, nil); r.Value != 0 || r.Normal != nil || cmplx.Abs(r.Lambda+1) > 1e-12 {
+			t.Errorf("%d nodes, one heater: got %v, want 0 at the mode −1", n, r)
+		}
+		// With every leaf heated and the hub cooled, the mean is nearest to one-way.
+		heaters.Set(0, 0, -1)
+		all := system.Constrained{A: a, B: heaters, Cone: validCone(cone.Circular(slices.Repeat([]float64{1}, n), math.Pi/2))}
+		want := math.Sin(math.Acos(1 - 2/float64(n)))
+		if r := solveCone(t, "ConeGap", all, 0, nil); math.Abs(r.Value-want) > 1e-12 || r.Status != radius.Certified {
+			t.Errorf("%d nodes, a half-space: got %v, want %v", n, r, want)
 		}
 	}
 }

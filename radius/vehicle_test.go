@@ -1,187 +1,107 @@
 package radius_test
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
-	"slices"
+	"testing"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/ctrlradius/ctrlradius/cone"
+	"github.com/ctrlradius/ctrlradius/radius"
 	"github.com/ctrlradius/ctrlradius/system"
 )
 
-// pushedBody returns q″ = −drag·q′ + forces·u, for inputs that cannot be negative.
-func pushedBody(forces *mat.Dense, drag float64) system.Constrained {
-	k, m := forces.Dims()
-	a, b := mat.NewDense(2*k, 2*k, nil), mat.NewDense(2*k, m, nil)
-	for i := range k {
-		a.Set(i, k+i, 1)
-		a.Set(k+i, k+i, -drag)
-		b.SetRow(k+i, forces.RawRowView(i))
-	}
-	return system.Constrained{A: a, B: b, Cone: cone.Orthant(m)}
-}
-
-// wrench returns the accelerations of a rigid body under a force at a point.
-func wrench(at, force r3.Vec, mass, inertia float64) []float64 {
-	torque := r3.Cross(at, force)
-	return []float64{force.X / mass, force.Y / mass, force.Z / mass, torque.X / inertia, torque.Y / inertia, torque.Z / inertia}
-}
-
-func randomVec(rng *rand.Rand) r3.Vec {
-	return r3.Vec{X: rng.NormFloat64(), Y: rng.NormFloat64(), Z: rng.NormFloat64()}
-}
-
-// thrusterSet returns a rigid body with m ≥ 7 thrusters in general position that can give it any force and torque.
-func thrusterSet(rng *rand.Rand, m int, mass, inertia, drag float64) system.Constrained {
-	forces, sum := mat.NewDense(6, m, nil), make([]float64, 6)
-	for j := range m - 1 {
-		column := wrench(randomVec(rng), r3.Unit(randomVec(rng)), mass, inertia)
-		forces.SetCol(j, column)
-		floats.AddScaled(sum, -(0.1+rng.Float64())/3, column)
-	}
-	forces.SetCol(m-1, sum)
-	return pushedBody(forces, drag)
-}
-
-// cube returns a rigid body with a pair of thrusters for each direction along each axis.
-func cube(mass, inertia, arm float64) system.Constrained {
-	forces, axes := mat.NewDense(6, 12, nil), []r3.Vec{{X: 1}, {Y: 1}, {Z: 1}}
-	for j := range 12 {
-		side, sign := float64(1-2*(j%2)), float64(1-2*(j/2%2))
-		forces.SetCol(j, wrench(r3.Scale(side*arm, axes[(j/4+1)%3]), r3.Scale(sign, axes[j/4]), mass, inertia))
-	}
-	return pushedBody(forces, 0)
-}
-
-// cableRobot returns a platform held by eight crossed cables from the corners of a frame.
-func cableRobot(rng *rand.Rand, mass, drag float64) system.Constrained {
-	forces, frame := mat.NewDense(6, 8, nil), r3.Vec{X: 2 + rng.Float64(), Y: 1 + rng.Float64(), Z: 1 + rng.Float64()}
-	for j := range 8 {
-		x, y, z := float64(1-2*(j&1)), float64(1-(j&2)), float64(1-(j&4)/2)
-		at := r3.Vec{X: 0.1 * x, Y: 0.3 * y, Z: -0.2 * z}
-		forces.SetCol(j, wrench(at, r3.Unit(r3.Sub(r3.Vec{X: frame.X * x, Y: frame.Y * y, Z: frame.Z * z}, at)), mass, 0.1*mass))
-	}
-	return pushedBody(forces, drag)
-}
-
-// multirotor returns the hover of a craft whose rotors, round a circle, turn as the letters P and N say. A rotor
-// marked − is out, and the last input is gravity. The states are height, roll, pitch and yaw with their rates,
-// and if it is to hold its place, its position and velocity over the ground.
-func multirotor(rotors string, mass, inertia, drag float64, holdsPlace bool) system.Constrained {
-	const arm, twist, gravity = 0.25, 0.02, 9.81
-	var columns []float64
-	for i, turn := range rotors {
-		sin, cos := math.Sincos(2 * math.Pi * float64(i) / float64(len(rotors)))
-		if sense := map[rune]float64{'P': 1, 'N': -1}[turn]; sense != 0 {
-			columns = append(columns, 0, 0, 1/mass, -arm*sin/inertia, arm*cos/inertia, sense*twist/inertia/2)
+func TestBrammerOfOpposedThrusters(t *testing.T) {
+	// The weakest axis of the cube is a double integrator, whose inputs are 45° from the cone.
+	for _, test := range []struct{ mass, inertia, arm, level float64 }{
+		{1, 1, 0.5, 0}, {4, 0.02, 0.05, 0.1}, {1000, 500, 1, 0.3}, {4e5, 1e8, 20, 0}, {0.1, 0.01, 0.5, 0.2},
+	} {
+		gain := 2 * min(1/test.mass, test.arm/test.inertia) * math.Sin(math.Pi/4-math.Asin(test.level))
+		gain = min(gain, math.Sqrt2) // past this it is cheaper to cut the position off from the speed
+		want := gain * math.Sqrt(1-gain*gain/4)
+		r := solveCone(t, "Constrained", cube(test.mass, test.inertia, test.arm), test.level, nil)
+		if math.Abs(r.Value-want) > 1e-9*want || r.Lower > want || r.Status != radius.Certified {
+			t.Errorf("%+v: got %v, want %v", test, r, want)
 		}
 	}
-	columns = append(columns, 0, 0, -1/mass, 0, 0, 0)
-	forces := mat.DenseCopyOf(mat.NewDense(len(columns)/6, 6, columns).T())
-	if !holdsPlace {
-		return pushedBody(forces.Slice(2, 6, 0, len(columns)/6).(*mat.Dense), drag)
-	}
-	sys := pushedBody(forces, drag)
-	sys.A.(*mat.Dense).Set(6, 4, gravity)
-	sys.A.(*mat.Dense).Set(7, 3, -gravity)
-	return sys
 }
 
-// satellite returns the motion about a circular orbit, in metres, radians and
-// seconds, with two opposed thrusters along the radius and two along the track.
-func satellite(orbit, mass float64) system.Constrained {
-	const mu = 3.986e14
-	rate := math.Sqrt(mu / (orbit * orbit * orbit))
-	sys := pushedBody(mat.NewDense(2, 4, []float64{1 / mass, -1 / mass, 0, 0, 0, 0, 1 / mass / orbit, -1 / mass / orbit}), 0)
-	a := sys.A.(*mat.Dense)
-	a.Set(2, 0, 3*rate*rate)
-	a.Set(2, 3, 2*rate*orbit)
-	a.Set(3, 2, -2*rate/orbit)
-	return sys
-}
-
-// inOrbit adds to a rigid body the equations of Hill, Clohessy and Wiltshire for its position.
-func inOrbit(sys system.Constrained, rate float64) system.Constrained {
-	a := sys.A.(*mat.Dense)
-	a.Set(6, 0, 3*rate*rate)
-	a.Set(6, 7, 2*rate)
-	a.Set(7, 6, -2*rate)
-	a.Set(8, 2, -rate*rate)
-	return sys
-}
-
-// randomVehicle returns a vehicle of up to twelve states and twelve inputs, in SI units.
-func randomVehicle(rng *rand.Rand, kind int) system.Constrained {
-	mass := math.Pow(10, 4*rng.Float64()-0.5)
-	inertia, drag := mass*math.Pow(10, 2*rng.Float64()-2), float64(rng.IntN(2))*math.Pow(10, -3*rng.Float64())
-	switch kind % 5 {
-	case 0:
-		return thrusterSet(rng, 7+rng.IntN(6), mass, inertia, drag)
-	case 1:
-		return inOrbit(thrusterSet(rng, 7+rng.IntN(6), mass, inertia, 0), 1e-3)
-	case 2:
-		return cableRobot(rng, mass, drag)
-	case 3:
-		return multirotor([]string{"-PNNPN", "-NPNPNPN", "-PNNPPNN", "-NPNPNPNPNPN"}[rng.IntN(4)], mass, inertia, drag, rng.IntN(2) == 0)
-	}
-	sys := cube(mass, inertia, 0.5)
-	b := sys.B.(*mat.Dense)
-	b.Apply(func(_, j int, x float64) float64 { return x * (1 + rng.Float64()) }, b) // the thrusters are out of line
-	return sys
-}
-
-// brammerByAlternation returns the least value that many starts reach, by turns in f and in (λ, w).
-// It has its own projection, so the cone must be the orthant. λ is kept to the right of an edge.
-func brammerByAlternation(rng *rand.Rand, sys system.Constrained, level, edge float64, starts int) float64 {
-	const turns = 25
-	n, m := sys.B.Dims()
-	least, f := math.Inf(1), mat.NewVecDense(n, nil)
-	var image, drive, along mat.VecDense
-	var svd mat.SVD
-	for step := range starts * turns {
-		if step%turns == 0 {
-			random := realParts(gaussian(rng, 1, n, false)[0])
-			clear(random[:n/2*rng.IntN(2)])
-			f.ScaleVec(1/floats.Norm(random, 2), mat.NewVecDense(n, random))
+func TestBrammerCertifiesVehicles(t *testing.T) {
+	for trial := range 10 {
+		rng := rand.New(rand.NewPCG(uint64(trial), 15))
+		sys := randomVehicle(rng, trial)
+		gap := solveCone(t, "ConeGap", sys, 0, nil)
+		level := 0.6 * gap.Value * float64(trial/5)
+		r, want := solveCone(t, "Brammer", sys, level, nil), brammerByAlternation(rng, sys, level, math.Inf(-1), 4)
+		if r.Status != radius.Certified || gap.Status != radius.Certified || r.Lower == 0 || r.Lower > want {
+			t.Errorf("trial %d: got %v with the gap %v, and a local search reaches %v", trial, r, gap, want)
 		}
-		image.MulVec(sys.A.T(), f)
-		drive.MulVec(sys.B.T(), f)
-		lambda, w := max(edge, mat.Dot(&image, f)), mat.NewVecDense(m, towardOrthant(drive.RawVector().Data, level))
-		along.MulVec(sys.B, w)
-		var b, whole, u mat.Dense
-		b.RankOne(sys.B, -1, &along, w)
-		whole.Augment(sys.A, &b)
-		for i := range n {
-			whole.Set(i, i, whole.At(i, i)-lambda)
-		}
-		svd.Factorize(&whole, mat.SVDThinU)
-		svd.UTo(&u)
-		f.CopyVec(u.ColView(n - 1))
-		least = min(least, svd.Values(nil)[n-1])
 	}
-	return least
 }
 
-// towardOrthant returns the unit vector within level of the orthant whose line passes nearest to x.
-func towardOrthant(x []float64, level float64) []float64 {
-	in, out := make([]float64, len(x)), make([]float64, len(x))
-	for i, v := range x {
-		in[i], out[i] = max(v, 0), min(v, 0)
+// A planted change of known norm makes a mode one that the inputs push one way, to within the level.
+func TestBrammerFindsAPlantedChange(t *testing.T) {
+	const size = 1e-3
+	for trial := range 8 {
+		rng := rand.New(rand.NewPCG(uint64(trial), 16))
+		sys, level := thrusterSet(rng, 12, 1, 1, 0.1), 0.02*float64(trial%2)
+		f, drive := orthogonal(rng, 12)[:1], towardOrthant(realParts(gaussian(rng, 1, 12, false)[0]), level)
+		lost := beside(f.scaled(complex(rng.NormFloat64(), 0)), from(mat.NewDense(1, 12, drive)))
+		whole := beside(from(sys.A), from(sys.B))
+		whole = whole.plus(1, f.adjoint().times(lost.plus(-1, f.times(whole)).plus(size, orthogonal(rng, 24)[:1])))
+		sys.A, sys.B = whole.columns(0, 12).dense(), whole.columns(12, 12).dense()
+		if r := solveCone(t, "Brammer", sys, level, nil); r.Value > size || r.Status != radius.Certified {
+			t.Errorf("trial %d: got %v, want at most %v", trial, r, size)
+		}
 	}
-	if floats.Norm(in, 2) < floats.Norm(out, 2) {
-		return towardOrthant(floats.ScaleTo(in, -1, x), level)
+}
+
+func TestConeGapOfVehiclesInAnyUnits(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 17))
+	hexacopter := solveCone(t, "ConeGap", multirotor("-PNNPN", 1, 1, 0, false), 0, nil).Value
+	for name, test := range map[string]struct {
+		sys  system.Constrained
+		want float64
+	}{
+		"low orbit":       {satellite(6.7e6, 100), math.Sqrt(0.5)},
+		"geostationary":   {satellite(4.2e7, 2000), math.Sqrt(0.5)},
+		"rendezvous":      {inOrbit(cube(500, 200, 1), 1.1e-3), math.Sqrt(0.5)},
+		"faint drag":      {multirotor("-PNNPN", 1.5, 0.04, 1e-7, true), hexacopter},
+		"usual rotor out": {multirotor("-NPNPN", 1.5, 0.04, 0.01, true), 0},
+	} {
+		for _, decades := range []float64{0, 6} {
+			n, _ := test.sys.A.Dims()
+			unit := make([]float64, n)
+			for i := range unit {
+				unit[i] = math.Pow(10, decades*(2*rng.Float64()-1))
+			}
+			var a, b mat.Dense
+			a.Apply(func(i, j int, x float64) float64 { return x * (unit[j] / unit[i]) }, test.sys.A)
+			b.Apply(func(i, _ int, x float64) float64 { return x / unit[i] }, test.sys.B)
+			sys := system.Constrained{A: &a, B: &b, Cone: test.sys.Cone}
+			r := solveCone(t, "ConeGap", sys, 0, nil)
+			if ok, err := sys.Controllable(); math.Abs(r.Value-test.want) > 1e-12 || r.Status != radius.Certified || ok != (test.want > 0) || err != nil {
+				t.Errorf("%s over %v decades: got %v and the verdict %v (%v), want %v", name, decades, r, ok, err, test.want)
+			}
+		}
 	}
-	if floats.Norm(in, 2) == 0 {
-		in[0] = 1
+}
+
+func BenchmarkVehicles(b *testing.B) {
+	rng := rand.New(rand.NewPCG(1, 18))
+	for _, vehicle := range []struct {
+		name string
+		sys  system.Constrained
+	}{
+		{"cube", cube(1, 1, 0.5)},
+		{"thrusters", thrusterSet(rng, 12, 100, 10, 0)},
+		{"rendezvous", inOrbit(cube(500, 200, 1), 1.1e-3)},
+		{"cable-robot", cableRobot(rng, 1, 0.2)},
+		{"hexacopter", multirotor("-PNNPN", 1.5, 0.04, 0.01, true)},
+	} {
+		for _, level := range []float64{0, 0.1} {
+			b.Run(fmt.Sprintf("%s/level=%v", vehicle.name, level), func(b *testing.B) { timeCone(b, "Constrained", vehicle.sys, level) })
+		}
 	}
-	sin := min(level, floats.Norm(out, 2)/floats.Norm(slices.Concat(in, out), 2))
-	floats.Scale(math.Sqrt(1-sin*sin)/floats.Norm(in, 2), in)
-	if sin > 0 {
-		floats.AddScaled(in, sin/floats.Norm(out, 2), out)
-	}
-	return in
 }

@@ -97,6 +97,83 @@ func TestConstrainedControllable(t *testing.T) {
 	}
 }
 
+// vehicle returns q″ = stiffness·q + damping·q′ + forces·u. Each matrix is a list of row, column and value.
+func vehicle(k, m int, stiffness, damping, forces [][3]float64) system.Constrained {
+	a, b := mat.NewDense(2*k, 2*k, nil), mat.NewDense(2*k, m, nil)
+	for i := range k {
+		a.Set(i, k+i, 1)
+	}
+	for block, entries := range [][][3]float64{stiffness, damping, forces} {
+		for _, e := range entries {
+			[]*mat.Dense{a, a, b}[block].Set(k+int(e[0]), int(e[1])+k*(block%2), e[2])
+		}
+	}
+	return system.Constrained{A: a, B: b, Cone: cone.Orthant(m)}
+}
+
+// rotorcraft returns the hover of a craft whose rotors turn in the given senses, 0 for one that is out. Gravity is the last input.
+func rotorcraft(drag float64, senses ...float64) system.Constrained {
+	forces := [][3]float64{{2, float64(len(senses)), -0.5}}
+	for j, sense := range senses {
+		sin, cos := math.Sincos(2 * math.Pi * float64(j) / float64(len(senses)))
+		for i, force := range []float64{0.5, -7 * sin, 6 * cos, 0.3 * sense} {
+			forces = append(forces, [3]float64{float64(2 + i), float64(j), force * math.Abs(sense)})
+		}
+	}
+	drags := [][3]float64{{0, 0, -drag}, {1, 1, -drag}, {2, 2, -drag}, {3, 3, -2 * drag}, {5, 5, -300 * drag}}
+	return vehicle(6, len(senses)+1, [][3]float64{{0, 4, 9.81}, {1, 3, -9.81}}, drags, forces)
+}
+
+// orbiter returns a satellite in metres, radians and seconds, with thrusters along the track of the given signs.
+func orbiter(signs ...float64) system.Constrained {
+	const radius, rate, mass = 4.2e7, 7.3e-5, 1500
+	var forces [][3]float64
+	for j, sign := range signs {
+		forces = append(forces, [3]float64{1, float64(j), sign / mass / radius})
+	}
+	return vehicle(2, len(signs), [][3]float64{{0, 0, 3 * rate * rate}}, [][3]float64{{0, 1, 2 * rate * radius}, {1, 0, -2 * rate / radius}}, forces)
+}
+
+// inRandomUnits returns s with each state and input in a unit from 10^−decades to 10^decades.
+func inRandomUnits(rng *rand.Rand, s system.Constrained, decades float64) system.Constrained {
+	n, m := s.B.Dims()
+	unit := make([]float64, n+m)
+	for i := range unit {
+		unit[i] = math.Pow(10, decades*(2*rng.Float64()-1))
+	}
+	var a, b mat.Dense
+	a.Apply(func(i, j int, x float64) float64 { return x * (unit[j] / unit[i]) }, s.A)
+	b.Apply(func(i, j int, x float64) float64 { return x * (unit[n+j] / unit[i]) }, s.B)
+	return system.Constrained{A: &a, B: &b, Cone: builtCone(cone.FromNormals(mat.NewDiagDense(m, unit[n:])))}
+}
+
+func TestConstrainedControllableOnVehiclesInAnyUnits(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 2))
+	for _, test := range []struct {
+		name       string
+		sys        system.Constrained
+		free, want bool // the verdicts without the cone, and with it
+	}{
+		{"quadrotor", rotorcraft(0.01, 1, -1, 1, -1), true, true},
+		{"quadrotor, faint drag", rotorcraft(1e-8, 1, -1, 1, -1), true, true},
+		{"quadrotor, a rotor out", rotorcraft(0.01, 0, -1, 1, -1), true, false},
+		{"hexacopter", rotorcraft(0, 1, -1, 1, -1, 1, -1), true, true},
+		{"hexacopter, a rotor out", rotorcraft(1e-3, 0, -1, 1, -1, 1, -1), true, false},
+		{"hexacopter of paired rotors, one out", rotorcraft(1e-3, 0, 1, -1, -1, 1, -1), true, true},
+		{"two rotors", rotorcraft(0.01, 1, 0, -1, 0), false, false},
+		{"satellite", orbiter(1, -1), true, true},
+		{"satellite that can only speed up", orbiter(1, 2), true, false},
+	} {
+		for _, decades := range []float64{0, 3, 12, 12, 40} {
+			sys := inRandomUnits(rng, test.sys, decades)
+			free, _ := system.StateSpace{A: sys.A, B: sys.B}.Controllable(0)
+			if got, err := sys.Controllable(); got != test.want || free != test.free || err != nil {
+				t.Errorf("%s over %v decades: got %v and %v without the cone (%v)", test.name, decades, got, free, err)
+			}
+		}
+	}
+}
+
 func TestConstrainedValidate(t *testing.T) {
 	a, b := mat.NewDense(2, 2, []float64{0, 1, 1, 0}), mat.NewDense(2, 3, []float64{1, 2, 3, 4, 5, 6})
 	rows := func(data ...float64) *mat.Dense { return mat.NewDense(len(data)/3, 3, data) }

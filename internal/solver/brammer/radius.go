@@ -142,14 +142,16 @@ func (o *objective) prove(width float64, effort int) bool {
 	return false
 }
 
-// polish follows the valley of the best point, unless the search has seen that point.
+// polish follows the valley of the best point, unless it has done so already.
 func (o *objective) polish() {
-	if start := o.best; start.value < o.polished {
-		effort := o.effort(spareEffort)
-		o.s.Scout(o.charts(o.problem(func(lambda float64) point {
-			return o.refine(o.descend(o.at(lambda, o.best.w)), effort)
-		}, complex(start.lambda, 0)))...)
-		o.s.Offer(o.best.value)
-		o.polished = o.best.value
+	if o.best.value >= o.polished {
+		return
 	}
+	effort := o.effort(spareEffort)
+	local := func(lambda float64) point { return o.refine(o.descend(o.at(lambda, o.best.w)), effort) }
+	// Symmetry can put the point on a low ridge, where the slope is zero.
+	z, aside := complex(o.best.lambda, 0), complex(o.best.value/2, 0)
+	o.s.Scout(o.charts(o.problem(local, z, z-aside, z+aside))...)
+	o.s.Offer(o.best.value)
+	o.polished = o.best.value
 }
