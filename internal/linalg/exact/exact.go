@@ -77,21 +77,18 @@ func Controllable(ctx context.Context, a, b *dense.Complex) (int, error) {
 	})
 }
 
-// Zeros describes the rank of a matrix polynomial P(z) of any shape.
+// Zeros describes the rank of a pencil P(z) of any shape.
 type Zeros struct {
 	Rank     int // the normal rank, which P has at all but finitely many z; the true one is proved to be no less
 	Count    int // the finite z where the rank is less, with multiplicity
 	Distinct int // the same without multiplicity
 	Drops    int // the sum over those z of Rank − rank P(z), which is the number of their Jordan blocks
-	AtOrigin int // the multiplicity of z = 0
 }
 
-// FindZeros describes P(z) = Σ zᵏ·coefficients[k], which has at least one coefficient.
-// The counts hold unless both primes are unlucky, and may then err either way.
-func FindZeros(ctx context.Context, coefficients ...*dense.Complex) (Zeros, error) {
+// FindZeros describes P(z) = F + z·G. The counts hold unless both primes are unlucky, and may then err either way.
+func FindZeros(ctx context.Context, f, g *dense.Complex) (Zeros, error) {
 	return luckiest(func(e *elimination) (Zeros, bool, error) {
-		columns, rows, added := e.linearize(coefficients)
-		p, err := e.newPencil(ctx, columns, rows)
+		p, err := e.newPencil(ctx, f, g)
 		if err != nil {
 			return Zeros{}, false, err
 		}
@@ -107,8 +104,7 @@ func FindZeros(ctx context.Context, coefficients ...*dense.Complex) (Zeros, erro
 			return Zeros{}, false, err
 		}
 		squarefree := e.squarefree(polynomial)
-		zeros := Zeros{Rank: p.rank + p.rows - added, Count: p.rows, Distinct: len(squarefree) - 1, Drops: p.rows}
-		zeros.AtOrigin, _ = e.pivot(polynomial)
+		zeros := Zeros{Rank: p.rank + p.rows, Count: p.rows, Distinct: len(squarefree) - 1, Drops: p.rows}
 		if zeros.Distinct < zeros.Count {
 			zeros.Drops, err = e.nullity(ctx, squarefree, p.moving)
 		}

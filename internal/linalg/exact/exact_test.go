@@ -137,30 +137,13 @@ func TestFindZerosOfAPlantedKroneckerForm(t *testing.T) {
 			}
 			fs, gs, want.Rank = append(fs, f), append(gs, g), want.Rank+k
 		}
-		want.Distinct, want.AtOrigin = len(roots), roots[0]
+		want.Distinct = len(roots)
 		f, g := dense.BlockDiagonal(fs...), dense.BlockDiagonal(gs...)
 		left, _ := unimodular(random, f.Rows)
 		right, _ := unimodular(random, f.Cols)
 		f, g = dense.Mul(left, dense.Mul(f, right)), dense.Mul(left, dense.Mul(g, right))
 		if got, err := FindZeros(t.Context(), f, g); got != want || err != nil {
 			t.Fatalf("F = %v, G = %v: got %+v, %v, want %+v", f, g, got, err, want)
-		}
-	}
-}
-
-func TestFindZerosOfPolynomials(t *testing.T) {
-	for want, columns := range map[Zeros][][]complex128{ // of a row, from the constant term up
-		{Rank: 1}: {{1, 2}},
-		{Rank: 1, Count: 1, Distinct: 1, Drops: 1}:              {{-1, -1}, {0, 1}, {1, 0}},       // z² − 1, z − 1
-		{Rank: 1, Count: 3, Distinct: 2, Drops: 2, AtOrigin: 1}: {{0}, {1}, {-2}, {1}, {0}},       // z(z − 1)²
-		{Rank: 1, Count: 2, Distinct: 2, Drops: 2}:              {{1, 0}, {0, 1}, {1, 0}, {0, 1}}, // z² + 1, z³ + z
-	} {
-		var coefficients []*dense.Complex
-		for _, row := range columns {
-			coefficients = append(coefficients, fromRows(row))
-		}
-		if got, err := FindZeros(t.Context(), coefficients...); got != want || err != nil {
-			t.Errorf("%v: got %+v, %v, want %+v", columns, got, err, want)
 		}
 	}
 }

@@ -20,42 +20,12 @@ type pencil struct {
 	rank             int // of what has been deflated
 }
 
-// linearize returns the columns of [G; F] for a pencil F + z·G with the finite zeros of Σ zᵏ·coefficients[k].
-// A column of degree d gets d − 1 new rows and columns, and each such pair adds one to the rank.
-func (e *elimination) linearize(coefficients []*dense.Complex) (columns [][]uint64, rows, added int) {
-	degrees := make([]int, coefficients[0].Cols)
-	for j := range degrees {
-		for k, c := range coefficients {
-			if dense.Norm(c.Col(j)) > 0 {
-				degrees[j] = k
-			}
-		}
-		added += max(degrees[j]-1, 0)
+// newPencil brings F + z·G to the form of a pencil.
+func (e *elimination) newPencil(ctx context.Context, f, g *dense.Complex) (pencil, error) {
+	rows, columns := f.Rows, make([][]uint64, f.Cols)
+	for j := range columns {
+		columns[j] = append(e.column(g, j), e.column(f, j)...)
 	}
-	link := coefficients[0].Rows // the next new row, which says that z·xₖ = xₖ₊₁
-	rows = link + added
-	for j, degree := range degrees {
-		for k := range max(degree, 1) {
-			column := make([]uint64, 2*rows)
-			g, f := column[:rows], column[rows:]
-			copy(f, e.column(coefficients[k], j))
-			if k > 0 {
-				f[link] = e.neg(1)
-				link++
-			}
-			if k+1 < degree {
-				g[link] = 1
-			} else if degree > 0 {
-				copy(g, e.column(coefficients[degree], j))
-			}
-			columns = append(columns, column)
-		}
-	}
-	return columns, rows, added
-}
-
-// newPencil brings F + z·G, given as the columns of [G; F], to the form of a pencil.
-func (e *elimination) newPencil(ctx context.Context, columns [][]uint64, rows int) (pencil, error) {
 	p, r := pencil{elimination: e, rows: rows}, 0
 	for j, column := range columns {
 		if err := ctx.Err(); err != nil {
