@@ -90,6 +90,8 @@ func (c reference) call(ctx context.Context, s *radius.Settings) (radius.Result,
 		return radius.Stabilizability(ctx, c.stateSpace(), s)
 	case "HigherOrder":
 		return radius.HigherOrder(ctx, system.HigherOrder{K: gonumAll(c.K), B: c.B.gonum()}, c.Alpha, s)
+	case "HigherOrderFixedB":
+		return radius.HigherOrderFixedB(ctx, system.HigherOrder{K: gonumAll(c.K), B: c.B.gonum()}, c.Alpha, s)
 	case "Behavioral":
 		return radius.Behavioral(ctx, system.Behavioral{P: gonumAll(c.P), Q: gonumAll(c.Q)}, s)
 	}
@@ -104,6 +106,9 @@ func (c reference) blocks() (blocks matrices, weights []float64) {
 	}
 	weights = slices.Repeat([]float64{1}, len(blocks))
 	copy(weights, c.Alpha)
+	if c.Function == "HigherOrderFixedB" {
+		weights[len(weights)-1] = 0
+	}
 	return blocks, weights
 }
 

@@ -45,7 +45,7 @@ func drawStressCase(function, family string, seed uint64) (stressCase, generator
 		g.isComplex = false
 		k := g.constrained(states)
 		c.reference, c.cone = k.reference, k.sys.Cone
-	case "SumOfSquares":
+	case "SumOfSquares", "HigherOrderFixedB":
 		c.reference = g.generate("HigherOrder", states)
 	default:
 		c.reference = g.generate(function, states)

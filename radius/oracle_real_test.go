@@ -202,7 +202,8 @@ func (c coneCase) gapUpper(rng *rand.Rand) float64 {
 		}
 		sigma := svd.Values(nil)
 		rank := slices.IndexFunc(sigma, func(s float64) bool { return s <= 2*rounding })
-		if rank < 0 {
+		// Weakly coupled copies have distinct modes that the SVD cannot tell apart.
+		if rank < 0 || rank < n-1 && c.Name == "copies" && slices.ContainsFunc(realParts(slices.Concat(a...)), func(x float64) bool { return x != math.Round(x) }) {
 			continue
 		}
 		svd.UTo(&u)

@@ -145,9 +145,9 @@ func TestStress(t *testing.T) {
 			run(function, stressFamilies[seed%len(stressFamilies)], uint64(seed))
 		}
 	}
-	t.Logf("%-16s %6s %7s %14s %14s %14s  (systems, and the share Certified)", "", "faults", "time", randomFamily, exactFamily, regionFamily)
+	t.Logf("%-18s %6s %7s %14s %14s %14s  (systems, and the share Certified)", "", "faults", "time", randomFamily, exactFamily, regionFamily)
 	for _, function := range slices.Sorted(maps.Keys(tallies)) {
-		t.Logf("%-16s %v", function, tallies[function])
+		t.Logf("%-18s %v", function, tallies[function])
 	}
 	for _, fault := range stressFaults {
 		t.Logf("%6d × %v", faults[fault], fault)

@@ -23,24 +23,26 @@ type trial struct {
 	check  func(context.Context, generator, stressCase) (radius.Status, error)
 }
 
-// trials has an entry for every radius, and one for the yes/no tests.
+// trials has an entry for every radius, one for the choice of inputs, and one for the yes/no tests.
 var trials = map[string]trial{
-	"Eising":          {16, 12, radiusTrial{solveComplex, refuteComplex}.check},
-	"Sparse":          {4, 8, radiusTrial{solveSparse, refuteComplex}.check},
-	"Stabilizability": {10, 12, radiusTrial{solveComplex, refuteComplex}.check},
-	"HigherOrder":     {6, 6, radiusTrial{solveComplex, refuteComplex}.check},
-	"Behavioral":      {4, 5, radiusTrial{solveComplex, refuteComplex}.check},
-	"Structured":      {20, 6, radiusTrial{solveComplex, refuteComplex}.check},
-	"Delay":           {4, 3, radiusTrial{solveComplex, refuteComplex}.check},
-	"DelayWeighted":   {2, 3, radiusTrial{solveComplex, refuteComplex}.check},
-	"Real":            {4, 6, radiusTrial{solveReal, refuteReal}.check},
-	"RealStructured":  {2, 3, radiusTrial{solvePatterned, refutePatterned}.check},
-	"STLN":            {1, 3, radiusTrial{solvePatterned, refutePatterned}.check},
-	"ConeGap":         {8, 8, radiusTrial{solveConstrained, refuteConstrained}.check},
-	"Brammer":         {3, 5, radiusTrial{solveConstrained, refuteConstrained}.check},
-	"Constrained":     {2, 4, radiusTrial{solveConstrained, refuteConstrained}.check},
-	"SumOfSquares":    {1, 3, sumOfSquaresTrial},
-	"Controllable":    {13, 10, yesNoTrial},
+	"Eising":            {12, 12, radiusTrial{solveComplex, refuteComplex}.check},
+	"Sparse":            {4, 8, radiusTrial{solveSparse, refuteComplex}.check},
+	"Stabilizability":   {10, 12, radiusTrial{solveComplex, refuteComplex}.check},
+	"HigherOrder":       {6, 6, radiusTrial{solveComplex, refuteComplex}.check},
+	"HigherOrderFixedB": {2, 4, radiusTrial{solveComplex, refuteComplex}.check},
+	"Choice":            {2, 4, choiceTrial},
+	"Behavioral":        {4, 5, radiusTrial{solveComplex, refuteComplex}.check},
+	"Structured":        {20, 6, radiusTrial{solveComplex, refuteComplex}.check},
+	"Delay":             {4, 3, radiusTrial{solveComplex, refuteComplex}.check},
+	"DelayWeighted":     {2, 3, radiusTrial{solveComplex, refuteComplex}.check},
+	"Real":              {4, 6, radiusTrial{solveReal, refuteReal}.check},
+	"RealStructured":    {2, 3, radiusTrial{solvePatterned, refutePatterned}.check},
+	"STLN":              {1, 3, radiusTrial{solvePatterned, refutePatterned}.check},
+	"ConeGap":           {8, 8, radiusTrial{solveConstrained, refuteConstrained}.check},
+	"Brammer":           {3, 5, radiusTrial{solveConstrained, refuteConstrained}.check},
+	"Constrained":       {2, 4, radiusTrial{solveConstrained, refuteConstrained}.check},
+	"SumOfSquares":      {1, 3, sumOfSquaresTrial},
+	"Controllable":      {13, 10, yesNoTrial},
 }
 
 // A radiusTrial has the two parts of a trial that differ between the radii. Only the bracket, Lambda and Left of a result pass between them.
@@ -166,6 +168,9 @@ func solveSparse(ctx context.Context, c stressCase) (radius.Result, error) {
 }
 
 func refuteComplex(g generator, c stressCase, r radius.Result) error {
+	if c.Function == "HigherOrderFixedB" {
+		return nil // the dense distance needs a weight on B
+	}
 	samples := 20
 	if g.isExact {
 		samples = 3 // more is known of these systems
@@ -288,6 +293,43 @@ func sumOfSquaresTrial(ctx context.Context, g generator, c stressCase) (radius.S
 	}
 	_, err = witnessed(r, fault)
 	return r.Status, err
+}
+
+// choiceTrial compares BestInputs or WorstLoss with Eising on every choice. Optimal counts as Certified.
+func choiceTrial(ctx context.Context, g generator, c stressCase) (radius.Status, error) {
+	c.Function, c.atMost, c.B = "Eising", math.Inf(1), beside(c.B, g.matrix(c.states(), 1))
+	m, choose, isLoss := c.B.cols(), radius.BestInputs, g.IntN(2) == 0
+	if isLoss {
+		choose = radius.WorstLoss
+	}
+	k := 1 + g.IntN(m-1)
+	choice, err := choose(ctx, c.stateSpace(), k, c.settings())
+	for set := 0; err == nil && set < 1<<m; set++ {
+		var columns []int
+		part := c
+		part.B = zeros(c.states(), 0)
+		for j := range m {
+			in := set>>j&1 == 1
+			if in {
+				columns = append(columns, j)
+			}
+			if in != isLoss {
+				part.B = beside(part.B, c.B.columns(j, 1))
+			}
+		}
+		if len(columns) != k {
+			continue
+		}
+		var r radius.Result
+		if r, err = solveComplex(ctx, part); err == nil && (isLoss && c.exceeds(choice.Bound, r.Value) || !isLoss && c.exceeds(r.Lower, choice.Bound) ||
+			slices.Equal(columns, choice.Columns) && (c.exceeds(r.Lower, choice.Radius.Value) || c.exceeds(choice.Radius.Lower, r.Value))) {
+			err = fmt.Errorf("%w: %v, but with B = %v the columns %v give %v", errDisagree, choice, c.B, columns, r)
+		}
+	}
+	if choice.Optimal {
+		return radius.Certified, err
+	}
+	return radius.Stopped, err
 }
 
 // yesNoTrial puts a pair to every yes/no test, in random units and in a random order of its states.

@@ -187,6 +187,30 @@ func TestOrderOfAStarAndOfTwinOscillators(t *testing.T) {
 	}
 }
 
+func TestOrderOfALongJordanChainBehindARing(t *testing.T) {
+	// Twelve equal lags feed a ring and are driven by nothing. Sums of states hide that.
+	const ring, n = 21, 33
+	random := rand.New(rand.NewPCG(9, 1))
+	a := tabulate(n, n, func(i, j int) float64 {
+		if max(i, j) < ring {
+			return when((i+1)%ring == j || (j+1)%ring == i, 1) - when(i == j, 2)
+		}
+		return when(j == i+1, 1) - when(i == j, 1)
+	})
+	for range 3 {
+		var inverse mat.Dense
+		u := unimodular(random, n)
+		if err := inverse.Inverse(u); err != nil {
+			t.Fatal(err)
+		}
+		hidden := product(u, a, tabulate(n, n, func(i, j int) float64 { return math.Round(inverse.At(i, j)) }))
+		b := mat.DenseCopyOf(u.ColView(3))
+		if err := checkOrder(hidden, b, exactOrder(hidden, b)); err != nil {
+			t.Error(err)
+		}
+	}
+}
+
 func TestOrderOfRings(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 1))
 	for _, n := range []int{7, 20, 41, 60} {

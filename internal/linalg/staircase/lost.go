@@ -27,7 +27,12 @@ func Lost(ctx context.Context, a, b *dense.Complex, tol float64) ([]complex128, 
 	if err != nil {
 		return nil, err
 	}
-	return findLost(ctx, a, b, tol, a.Rows-order, isExact)
+	lost, err := findLost(ctx, a, b, tol, a.Rows-order, isExact)
+	// Where rounding hides modes that are known to be lost, the weakest must stand for them.
+	for ; err == nil && len(lost) < a.Rows-order && tol < 1-dense.Eps; tol = loose(tol) {
+		lost, err = findLost(ctx, a, b, loose(tol), a.Rows-order, true)
+	}
+	return lost, err
 }
 
 // spareBits is how many of its last bits a number must have zero to pass for exact. One rounded number in 4,096 does.
