@@ -3,6 +3,7 @@ package delay
 import (
 	"cmp"
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
@@ -41,7 +42,7 @@ type bounder struct {
 	residual   variation
 	corners    [][symbols]float64 // those of the part of a rectangle that is in the region, if an edge cuts it
 
-	m, y, vertex         dense.Complex
+	m, costs, y, vertex  dense.Complex
 	moduli, eliminated   dense.Real
 	centres              []complex128
 	uncertain, penalties []float64
@@ -92,9 +93,8 @@ func (b *bounder) enter(c *cell) {
 	}
 }
 
-// try bounds one model, for values of f about the given one. It varies the penalties while that helps.
+// try bounds one model, for values of f about the given one.
 func (b *bounder) try(m *model, value float64, g goal) verdict {
-	const maxTries, maxCaution = 4, 14
 	largest := func(t, s int) float64 { return b.frame.largest[t][s] }
 	b.fit(m.form(b.ctx, b.order(b.cell.x.hi > -b.cell.x.lo, largest)), value)
 	b.vary()
@@ -103,27 +103,85 @@ func (b *bounder) try(m *model, value float64, g goal) verdict {
 	if !b.factor(&b.m, b.rows) {
 		return verdict{}
 	}
-	// Stronger penalties narrow the gap between the estimate and the bound, and lower the estimate.
-	best := b.judge(value, 0, g)
-	weak, strong := 0, maxCaution+1 // the best lies between
-	if !best.cautious || b.rows == b.m.Cols {
-		strong = 0
+	b.costs.Reset(b.m.Rows-b.rows+1, b.m.Cols).RowRange(1, b.costs.Rows).Copy(b.m.RowRange(b.rows, b.m.Rows))
+	v := b.judge(value, 0, g)
+	if v.lower < g.level && b.rows < b.m.Cols {
+		final := v.final // stronger penalties leave less to improve only because they give up more
+		v = b.retry(v, value, g)
+		v.final = final
 	}
-	for tries, caution := 1, max(g.caution, 1); tries < maxTries && best.lower < g.level && weak < caution && caution < strong; tries++ {
+	if at, ok := b.undecided(); ok {
+		v.cut, v.final = at, false
+	}
+	return v
+}
+
+// retry looks for a better right inverse than the one under the mildest penalties.
+// Stronger ones narrow the gap between the estimate and the bound, and lower the estimate.
+func (b *bounder) retry(mild verdict, value float64, g goal) verdict {
+	const maxTries, maxCaution, idle = 3, 14, 0.02
+	best := mild
+	consider := func(caution int) verdict {
 		next := b.judge(value, caution, g)
-		if next.estimate < value || next.lower < best.lower {
+		if next.beats(best, value) {
+			best = next
+		}
+		return next
+	}
+	if !mild.cautious {
+		if mild.estimate >= value && mild.gain < idle*slices.Max(b.uncertain) { // X hardly uses the uncertain columns, and may do without
+			consider(maxCaution)
+			best.cut, best.caution = mild.cut, g.caution
+		}
+		return best
+	}
+	if b.steer() {
+		consider(0)
+		b.costs.RowRange(0, 1).Scale(0)
+	}
+	best.caution = g.caution
+	weak, strong := 0, maxCaution+1 // the best lies between
+	for tries, caution := 0, max(g.caution, 1); tries < maxTries && best.lower < g.level && weak < caution && caution < strong; tries++ {
+		if next := consider(caution); next.estimate < value || next.lower < best.lower {
 			strong, caution = caution, caution-max((caution-weak)/3, 1)
 		} else {
 			weak, caution = caution, caution+1
 		}
-		if next.beats(best, value) {
-			best = next
-		}
 	}
-	if at, ok := b.undecided(); ok {
-		best.cut, best.final = at, false
+	if best.estimate < value { // the penalties are to blame, and they hide the cause
+		best.cut = mild.cut
 	}
 	return best
+}
+
+// steer adds a first cost, which keeps X from changing to first order across a valley of f that is narrower than the cell.
+// The bound is then that on the floor of the valley. The cost is vᴴMₖ, for the pair v to which X responds most and the slope that moves it most.
+func (b *bounder) steer() bool {
+	const rounds, weight = 2, 1e3
+	for round := range rounds {
+		if round > 0 && !b.minimise(&b.costs, b.penalties) {
+			break
+		}
+		_, g := b.leading(b.d)
+		v := append(b.image.MulVecH(g), g[1:b.costs.Rows]...)
+		dense.Scale(v[b.rows:], -1)
+		var steepest []complex128
+		for k := range b.variations {
+			if slope := &b.variations[k]; slope.symbol > 0 {
+				b.assemble(&b.expansion.change, slope.coefs)
+				if row := b.expansion.change.MulVecH(v); dense.Norm(row) > dense.Norm(steepest) {
+					steepest = row
+				}
+			}
+		}
+		if !(dense.Normalize(steepest) > 0) {
+			return round > 0
+		}
+		for j, entry := range steepest {
+			b.costs.Set(0, j, dense.Times(weight/b.eWeight, cmplx.Conj(entry)))
+		}
+	}
+	return true
 }
 
 func (v verdict) beats(other verdict, value float64) bool {
@@ -220,7 +278,7 @@ func (b *bounder) judge(value float64, caution int, g goal) verdict {
 		b.penalties[j] = (strength*uncertain + dense.Eps) * unit
 	}
 	v := verdict{caution: caution, gain: math.Inf(1), cut: cut{cutChain, 0}}
-	if !b.minimise(b.m.RowRange(b.rows, b.m.Rows), b.penalties) {
+	if !b.minimise(&b.costs, b.penalties) {
 		return v
 	}
 	b.product(&b.y, &b.x, b.d)
@@ -239,16 +297,19 @@ func (b *bounder) judge(value float64, caution int, g goal) verdict {
 		v.lower = 1 / n.total
 	}
 	if v.lower < g.level {
-		v.cut = b.blame(n, v.gain, max(n.centre, 1/value))
+		v.cut = b.blame(v.gain, max(n.centre, 1/value))
 		const negligible = 1.0 / 16
-		loss := n.total - n.centre - n.rounding
-		v.final = b.expansion.noiseGain > 1 && v.gain < 2*b.expansion.noiseGain || !v.cautious && loss <= max(n.rounding, g.relTol*n.centre)*negligible
+		loss := n.errors - n.rounding
+		for k := range b.variations {
+			loss += b.variations[k].loss
+		}
+		v.final = b.expansion.noiseGain > 1.0/2 && slices.Max(b.uncertain) < backward || !v.cautious && loss <= max(n.rounding, g.relTol*n.centre)*negligible
 	}
 	return v
 }
 
 // blame returns the cut that would shrink the largest part of the loss.
-func (b *bounder) blame(n norms, gain, size float64) cut {
+func (b *bounder) blame(gain, size float64) cut {
 	if !b.cell.isComb() {
 		return cut{}
 	}
@@ -256,13 +317,11 @@ func (b *bounder) blame(n norms, gain, size float64) cut {
 	best, most, losses := cut{cutChain, 0}, 0.0, make([]float64, cutKinds*len(b.h))
 	for k := range b.variations {
 		v := &b.variations[k]
-		linear, at := v.linear.Norm(), cut{}
+		at := b.at.cuts[max(v.symbol, 0)]
 		if v.symbol < 0 {
 			at = b.widest(b.cell, v.t, v.s)
-		} else if at = b.at.cuts[v.symbol]; n.swings[v.symbol] >= 0 {
-			linear = min(linear, n.swings[v.symbol]+linear*n.spread/size)
 		}
-		loss := linear + dense.Dot(v.h, e.r) + dense.Dot(e.h, v.r)
+		loss := v.loss + dense.Dot(v.h, e.r) + dense.Dot(e.h, v.r)
 		if gain > 0.1 { // the rank itself is in doubt
 			loss += (size + dense.Dot(e.h, e.r)) * overlap(&v.growth, &e.growth)
 		}

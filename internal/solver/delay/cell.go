@@ -97,6 +97,9 @@ func (p *plane) tighten(c *cell) bool {
 		}
 		for i := range p.h {
 			c.chains[i] = c.chains[i].meet(height.plus(c.x.times(p.h[i])))
+			for j := 1; j < len(p.h); j++ {
+				c.chains[i] = c.chains[i].meet(c.chains[j].plus(c.x.times(p.h[i] - p.h[j])))
+			}
 		}
 		c.y = c.y.meet(interval{math.Exp(height.lo) * (1 - slop), math.Exp(height.hi) * (1 + slop)})
 		turns := c.y.times(1 / p.period()).plus(tooth.times(-1))

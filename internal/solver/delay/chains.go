@@ -33,6 +33,7 @@ func (s *solver) seed() {
 			}
 		}
 	}
+	s.keep(s.settle(s.model, s.confine(near[len(near)/4]), request{guess: 1})) // a witness for the smallest budget
 	for _, starts := range [][]mode{near, far} {
 		var samples []sample
 		for _, at := range starts[:min(len(starts), s.Remaining()/4+1)] {
@@ -97,13 +98,16 @@ func (s *solver) keep(p sample) bool {
 // horizon returns the |λ| past which a witness stands for a limit: every term that vanishes along a chain is then below rounding.
 func (s *solver) horizon() float64 {
 	k := s.longest()
-	return max(s.rate, 1/s.h[k]) * min(math.Pow(dense.Eps, -s.h[k]/(s.h[k]-s.h[k-1])), farthest/16)
+	return s.onset() * min(math.Pow(dense.Eps, -s.h[k]/(s.h[k]-s.h[k-1])), farthest/16)
 }
+
+// onset returns the |λ| from which on the chains have their shape.
+func (p *problem) onset() float64 { return max(p.rate, 1/p.h[p.longest()]) }
 
 // follow runs out along the chain of the best witness, for each delay that the chain could belong to.
 func (s *solver) follow() {
 	from := s.best
-	if !from.sound || cmplx.Abs(from.lambda()) >= s.horizon() || s.lost(from) {
+	if !from.sound || s.lost(from) {
 		return
 	}
 	for i := s.longest(); i > 0; i-- {
@@ -137,13 +141,23 @@ func (s *solver) march(from sample, delay int) sample {
 	)
 	h, last, change := s.h[delay], from, math.Inf(1)
 	power, growth := 1.0, 2.0 // the b of the chain, and the next factor in |λ|
-	for misses := 0; misses <= maxMisses && !s.Over(); {
+	for misses := 0; misses <= maxMisses && !s.Over() && cmplx.Abs(last.lambda()) < farthest/2*s.onset(); {
 		lambda := last.lambda()
-		target := min(growth*max(math.Abs(imag(lambda)), 2*math.Pi/h), 2*s.horizon())
-		next := s.polish(last.model, s.along(last.mode, delay, math.Copysign(math.Ceil(target*h/(2*math.Pi)), imag(lambda)), power), hopeless*last.value+s.floor)
-		beyond, gap := cmplx.Abs(next.lambda()) >= s.horizon(), math.Abs(next.value-last.value)
+		end := 2 * s.horizon()
+		if cmplx.Abs(lambda) >= s.horizon() {
+			end = farthest * s.onset()
+		}
+		target := min(growth*max(math.Abs(imag(lambda)), 2*math.Pi/h), end)
+		start := s.along(last.mode, delay, math.Copysign(math.Floor(target*h/(2*math.Pi))+1, imag(lambda)), power)
+		if !s.allowed.Contains(start.lambda()) {
+			return none
+		}
+		next := s.polish(last.model, start, hopeless*last.value+s.floor)
+		gap, modulus := math.Abs(next.value-last.value), cmplx.Abs(next.lambda())
+		// A value that still falls like a small power of λ is followed past the horizon.
+		beyond := modulus >= s.horizon() && (next.value > last.value/2 || next.value < s.floor/8 || modulus > farthest/2*s.onset())
 		switch {
-		case next.sound && next.value > hopeless*from.value+s.floor:
+		case next.sound && (next.value > hopeless*from.value+s.floor || math.Abs(imag(next.lambda())) <= math.Abs(imag(lambda))):
 			return none
 		case next.sound && beyond:
 			return next

@@ -33,6 +33,7 @@ type tree struct {
 	*solver
 	open    queue
 	settled float64 // the least bound of the cells that will not be split
+	reserve int     // evaluations that are left for finishing the witness
 	// futile counts the cells split for the sake of a witness alone, and polishing the evaluations spent on witnesses.
 	futile, polishing, bounded int
 }
@@ -48,7 +49,8 @@ const (
 
 // cover bounds f on the cells, and proves the lesser of that and of rest, a bound on all other modes of the region.
 func (s *solver) cover(cells []cell, rest float64) {
-	t := tree{solver: s, settled: rest}
+	const finishing = 1000
+	t := tree{solver: s, settled: rest, reserve: min(finishing, s.Remaining()/16)}
 	var batch []*node
 	for _, c := range cells {
 		batch = append(batch, &node{cell: c})
@@ -80,7 +82,9 @@ func (t *tree) bound(batch []*node) bool {
 	}
 	var allowed int
 	if level > 0 && !t.Over() && t.Continue() {
-		allowed = min(len(batch), t.Remaining())
+		if allowed = min(len(batch), max(t.Remaining()-t.reserve, 0)); allowed < len(batch) {
+			t.CutShort()
+		}
 	}
 	t.Fail(parallel.For(t.Context(), t.Workers(), allowed, func(i int) {
 		b, n := t.bounders.Get(), batch[i]
@@ -94,6 +98,9 @@ func (t *tree) bound(batch []*node) bool {
 	// Depth counts a little, so that cells which never close do not starve the rest.
 	const levels = 256
 	for _, n := range batch {
+		if n.final && n.lower < min(level, t.settled*(1-t.RelTol())) && n.rest != nil {
+			t.improve(n.rest, t.inside(n.cell)) // there will be no later chance
+		}
 		if n.final || n.lower >= level {
 			t.settled = min(t.settled, n.lower)
 		} else {
@@ -101,7 +108,7 @@ func (t *tree) bound(batch []*node) bool {
 			heap.Push(&t.open, n)
 		}
 	}
-	return allowed > 0 && t.Continue()
+	return allowed == len(batch) && t.Continue()
 }
 
 // explore polishes from the cell of the batch that is surest to hold a better witness, or else from the smallest that is open.

@@ -17,6 +17,7 @@ import (
 
 	"github.com/ctrlradius/ctrlradius/internal/convex/induced"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/exact"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/internal/solver/structured"
@@ -66,14 +67,21 @@ func newProblem(s *search.Search, sys System, in induced.Norm) (*problem, error)
 	s.LimitDefault(budget(n, sys.B.Cols, in))
 	p := &problem{
 		plane: newPlane(data.h, s.Region().Scaled(data.gain)), gain: data.gain, floor: 2 * s.Allowance(),
-		real: dense.AllReal(sys.A...) && dense.AllReal(sys.B, sys.D, sys.E) && in.Phaseless(), hidden: sys.D != nil,
+		real: dense.AllReal(sys.A...) && dense.AllReal(sys.B, sys.D, sys.E) && in.Phaseless(),
 	}
-	terms := data.merged()
-	for _, term := range terms[:len(p.h)] {
+	for _, term := range data.merged()[:len(p.h)] {
 		p.a = append(p.a, term.Slice(0, n, 0, n))
 	}
+	if sys.D != nil {
+		rank, _ := exact.Rank(s.Context(), sys.D)
+		p.hidden = rank < n
+	}
 	p.rate = cmp.Or(dense.JointNorm(p.a...), 1/p.h[p.longest()])
-	p.model, err = newModel(s.Context(), data, terms)
+	if p.model, err = newModel(s.Context(), data); err == nil && p.model.d.Norm() == 0 {
+		// The perturbation is feedback through fixed inputs. All that matters is whether a mode is lost already.
+		data.unperturbed()
+		p.model, err = newModel(s.Context(), data)
+	}
 	return p, err
 }
 

@@ -25,6 +25,10 @@ type variation struct {
 	linear dense.Complex // its part in the bracket
 	growth dense.Real    // in |K|
 	h, r   []float64     // in the norms of the columns of H, and of the rows of r
+
+	size, loss  float64    // the norm of linear, and what that adds to the bound
+	lead        complex128 // linear between the leading singular vectors
+	row, column float64    // the norms of the rest of that row and column
 }
 
 // An expansion is that account for one X and one Y.

@@ -1,8 +1,6 @@
 package delay
 
 import (
-	"math"
-
 	"github.com/ctrlradius/ctrlradius/internal/convex/affine"
 	"github.com/ctrlradius/ctrlradius/internal/convex/induced"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
@@ -22,13 +20,13 @@ func newMeasure(in induced.Norm) measure {
 	return &gauge{in, in.Stretch()}
 }
 
-// freedom returns the solutions of W·x = 0 that show in the given rows of S more than in its others, with their orthonormal images there.
-func (v *inverse) freedom(first, count int) (x *dense.Complex, images affine.Subspace) {
+// freedom returns the solutions of W·x = 0 that show in E, which has count rows, more than in the rest of S, with their orthonormal images there.
+func (v *inverse) freedom(count int) (x *dense.Complex, images affine.Subspace) {
 	const mostly = 0.7
 	if v.basis.Cols == 0 {
 		return v.null, affine.Subspace{Basis: dense.New[complex128](count, 0)}
 	}
-	svd, err := dense.ThinSVD(v.ctx, v.basis.RowRange(first, first+count))
+	svd, err := dense.ThinSVD(v.ctx, v.basis.RowRange(1, 1+count))
 	if err != nil {
 		return v.null.ColRange(0, 0), affine.Subspace{Basis: dense.New[complex128](count, 0)}
 	}
@@ -43,7 +41,7 @@ func (v *inverse) freedom(first, count int) (x *dense.Complex, images affine.Sub
 
 // on takes the best solution at each corner and interpolates between them, which keeps the bound of second order where the norm has a kink.
 func (g *gauge) on(b *bounder, limit float64) norms {
-	free, z := b.freedom(0, g.Cols)
+	free, z := b.freedom(g.Cols)
 	// A move of length 1 along the free solutions changes the result by at most leak, beside the change of its image.
 	b.expand(free, dense.New[complex128](b.rows, free.Cols))
 	leak := b.secondOrder() + b.expansion.rounding + b.expansion.base.AddScaled(-1, z.Basis).Norm()
@@ -61,11 +59,11 @@ func (g *gauge) on(b *bounder, limit float64) norms {
 		dense.Axpy(b.y.Col(j), 1, free.MulVec(by))
 	}
 	b.expand(&b.y, b.d)
-	var drift float64
-	n := b.overCorners(g.stretch, limit, func(a *dense.Complex, limit float64) (largest float64) {
-		if a == &b.expansion.base {
-			limit = math.Inf(1) // it is the best already
-		}
+	var centre, drift float64
+	for j := range b.y.Cols {
+		centre = max(centre, g.From.Norm(b.expansion.base.Col(j)))
+	}
+	n := b.overCorners(b.begin(centre, g.stretch), limit, func(a *dense.Complex, limit float64) (largest float64) {
 		for j := range a.Cols {
 			size, by := move(a.Col(j), max(largest, limit))
 			largest, drift = max(largest, size), max(drift, dense.Norm(by))
@@ -80,12 +78,12 @@ func (g *gauge) on(b *bounder, limit float64) norms {
 
 func (g *gauge) choose(s *sampler, d *dense.Complex) (u, dual []complex128) {
 	const clear = 0.99 // the share of E in a response that is not due to the penalties
-	u, dual = spectral{}.choose(s, d)
+	u, dual = s.leading(d)
 	outputs := s.costs.Rows - 1
 	if !(dense.Norm(dual[1:1+outputs]) > clear) {
 		return u, dual
 	}
-	_, z := s.freedom(1, outputs)
+	_, z := s.freedom(outputs)
 	if best := g.Best(s.ctx, s.product(new(dense.Complex), s.image.RowRange(1, 1+outputs), d), z, u, true); best != nil {
 		dual = make([]complex128, len(dual))
 		copy(dual[1:], best)

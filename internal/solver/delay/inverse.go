@@ -98,8 +98,8 @@ type inverse struct {
 	null                   *dense.Complex // an orthonormal basis of the x with W·x = 0
 	qr                     dense.QR[complex128]
 
-	outputs, reduced, basis, shares dense.Complex // basis spans S·null, whose factors are in cost
-	cost                            dense.QR[complex128]
+	response, reduced, basis, shares dense.Complex // basis spans S·null, whose factors are in cost
+	cost                             dense.QR[complex128]
 
 	x, image dense.Complex // X and S·X
 	lanczos  lanczos.Solver
@@ -132,10 +132,16 @@ func (v *inverse) product(dst, a, b *dense.Complex) *dense.Complex {
 
 // factor finds a right inverse of the first rows of m and their null space, and reports whether the context allowed that.
 func (v *inverse) factor(m *dense.Complex, rows int) bool {
-	if v.note(v.qr.FactorContext(v.ctx, v.adjoint.SetH(m.RowRange(0, rows)), tiny)); v.err == nil {
+	v.adjoint.SetH(m.RowRange(0, rows))
+	v.shares.Reset(rows, rows)
+	for i := range rows { // the rows are brought to one size, beside which tiny is tiny
+		scale := dense.UnitScale(dense.Norm(v.adjoint.Col(i)))
+		dense.Scale(v.adjoint.Col(i), scale)
+		v.shares.Set(i, i, complex(scale, 0))
+	}
+	if v.note(v.qr.FactorContext(v.ctx, &v.adjoint, tiny)); v.err == nil {
 		v.note(v.qr.QContext(v.ctx, &v.q, m.Cols))
 	}
-	v.shares.Reset(rows, rows).AddDiagonal(1)
 	for j := 0; j < rows && v.err == nil; j++ {
 		v.qr.R.SolveH(v.shares.Col(j))
 		v.note(v.ctx.Err())
@@ -184,6 +190,14 @@ func (v *inverse) normBound(a *dense.Complex, limit float64) float64 {
 	v.gram.a, v.gram.scale = a, 1/frobenius
 	lo, _ := v.lanczos.Enclose(&v.gram, a.Cols, frobenius/max(limit, tiny*frobenius))
 	return frobenius / max(lo, 1)
+}
+
+// leading returns the leading singular vectors of S·X·D.
+func (v *inverse) leading(d *dense.Complex) (u, g []complex128) {
+	u = v.direction(v.product(&v.response, &v.image, d))
+	g = v.response.MulVec(u)
+	dense.Normalize(g)
+	return u, g
 }
 
 // direction returns the unit vector that a stretches most.

@@ -21,53 +21,56 @@ type measure interface {
 // norms is a bound on 1/f, and what it is made of.
 type norms struct {
 	total    float64
-	centre   float64
-	rounding float64
-	// swings holds how much the norm changes along each coordinate, or −1, and spread how much the matrix does along all.
-	swings [symbols]float64
-	spread float64
+	centre   float64 // the norm of the bracket at δ = 0
+	errors   float64 // the terms that are not affine in δ
+	rounding float64 // the part of those that no smaller cell removes
 }
 
-type spectral struct{}
-
-func (spectral) on(b *bounder, limit float64) norms {
-	b.expand(&b.y, b.d)
-	return b.overCorners(1, limit, b.normBound)
+// begin returns the norms with the triangle inequality for a bound. Each error counts stretch times its Frobenius norm.
+func (b *bounder) begin(centre, stretch float64) norms {
+	n := norms{centre: centre, rounding: stretch*b.expansion.rounding + slop*centre}
+	n.errors = n.rounding + stretch*b.secondOrder()
+	n.total = centre + n.errors
+	for k := range b.variations {
+		v := &b.variations[k]
+		v.size = stretch * v.linear.Norm()
+		v.loss, n.total = v.size, n.total+v.size
+	}
+	return n
 }
 
-// overCorners bounds a convex function of the bracket on the cell, and adds the errors. Those count stretch times their Frobenius norm.
-func (b *bounder) overCorners(stretch, limit float64, norm func(a *dense.Complex, limit float64) float64) norms {
-	base := &b.expansion.base
-	n := norms{rounding: stretch * b.expansion.rounding, swings: [symbols]float64{-1, -1, -1, -1, -1, -1}}
-	n.centre = norm(base, limit)
-	n.rounding += slop * n.centre
-	errors := n.rounding + stretch*b.secondOrder()
-	var slopes []*variation
+// overCorners improves the bound: a norm of the bracket is convex in the coordinates, and so largest at a corner.
+func (b *bounder) overCorners(n norms, limit float64, norm func(a *dense.Complex, limit float64) float64) norms {
+	errors, corners := n.errors, b.corners
+	var (
+		slopes []*variation
+		spread float64
+	)
 	for k := range b.variations {
 		if v := &b.variations[k]; v.symbol < 0 {
-			errors += stretch * v.linear.Norm()
+			errors += v.size
 		} else {
-			slopes, n.spread = append(slopes, v), n.spread+stretch*v.linear.Norm()
+			slopes, spread = append(slopes, v), spread+v.size
 		}
 	}
-	if n.total = n.centre + n.spread + errors; n.total <= limit || !(errors < n.centre) {
+	if n.total <= limit || !(n.centre+errors < min(n.total, 2*n.centre)) {
 		return n
 	}
-	corners := b.corners
 	if len(corners) == 0 {
 		// A slope that hardly counts is not worth twice the corners.
 		const maxSlopes, negligible = 4, 1.0 / 8
-		slices.SortFunc(slopes, func(v, w *variation) int { return cmp.Compare(w.linear.Norm(), v.linear.Norm()) })
-		for last := len(slopes) - 1; last >= 0 && (last >= maxSlopes || slopes[last].linear.Norm() < negligible*errors); last-- {
-			errors, slopes = errors+stretch*slopes[last].linear.Norm(), slopes[:last]
+		slices.SortFunc(slopes, func(v, w *variation) int { return cmp.Compare(w.size, v.size) })
+		for last := len(slopes) - 1; last >= 0 && (last >= maxSlopes || slopes[last].size < negligible*errors); last-- {
+			errors, slopes = errors+slopes[last].size, slopes[:last]
 		}
 		corners = cube(slopes)
 	}
 	var (
 		largest float64
-		faces   [symbols][2]float64
+		faces   [symbols][2]float64 // the largest norm on either side
 	)
 	for _, corner := range corners {
+		base := &b.expansion.base
 		b.vertex.Reset(base.Rows, base.Cols).Copy(base)
 		for _, v := range slopes {
 			b.vertex.AddScaled(complex(corner[v.symbol], 0), &v.linear)
@@ -79,10 +82,15 @@ func (b *bounder) overCorners(stretch, limit float64, norm func(a *dense.Complex
 			*face = max(*face, size)
 		}
 	}
-	for _, v := range slopes {
-		n.swings[v.symbol] = math.Abs(faces[v.symbol][1]-faces[v.symbol][0]) / 2
+	if largest+errors < n.total {
+		n.total = largest + errors
+		for k := range b.variations {
+			b.variations[k].loss = b.variations[k].size
+		}
+		for _, v := range slopes {
+			v.loss = min(v.size, math.Abs(faces[v.symbol][1]-faces[v.symbol][0])/2+v.size*spread/n.centre)
+		}
 	}
-	n.total = min(n.total, largest+errors)
 	return n
 }
 
@@ -95,16 +103,4 @@ func cube(slopes []*variation) [][symbols]float64 {
 		}
 	}
 	return corners
-}
-
-func (spectral) choose(s *sampler, d *dense.Complex) (u, g []complex128) {
-	response := s.product(new(dense.Complex), &s.image, d)
-	u = s.direction(response)
-	g = response.MulVec(u)
-	dense.Normalize(g)
-	return u, g
-}
-
-func (spectral) sizes(input, output []complex128) (float64, float64) {
-	return dense.Norm(input), dense.Norm(output)
 }

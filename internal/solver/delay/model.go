@@ -49,9 +49,9 @@ func (m *memo[K, V]) get(key K, compute func() V) V {
 	return m.values[key]
 }
 
-// newModel returns the model of a system whose merged terms are given, deflated.
-func newModel(ctx context.Context, data scaled, terms []*dense.Complex) (*model, error) {
-	d := data.d
+// newModel returns the model of a system, deflated.
+func newModel(ctx context.Context, data scaled) (*model, error) {
+	d, terms := data.d, data.merged()
 	m := &model{terms: terms, rows: d.Rows, d: d, lift: dense.Identity[complex128](d.Rows)}
 	if err := m.findRanks(ctx, data.terms); err != nil {
 		return nil, err

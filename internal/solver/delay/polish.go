@@ -53,26 +53,23 @@ func (s *solver) neighbourhood(at mode) float64 {
 func (s *solver) polish(m *model, start mode, worth float64) sample {
 	const promising = 1.5
 	start = s.confine(start)
-	r := request{guess: 1, softness: hard}
+	r := request{guess: 1}
 	if worth <= math.MaxFloat64 {
 		r.guess = max(worth, 1)
 	}
-	best := s.solve(m, start, r)
-	if !m.pinned && (!best.sound || best.value < promising*worth) {
-		from := s.sampleAt(m, start, r)
-		if best.v != nil && !best.sound {
-			from = cheaper(from, s.sampleAt(m, s.confine(best.mode), r))
+	first := s.settle(m, start, r)
+	best := s.solve(first, r)
+	if !m.pinned {
+		if best.v != nil && !best.sound { // it may have left the region
+			best = cheaper(best, s.settle(m, s.confine(best.mode), r))
 		}
-		if best.sound && !from.better(best) {
-			from = best
-		}
-		if best = cheaper(best, from); from.v != nil && from.value < promising*worth {
-			best = cheaper(best, s.descend(from))
+		if best = cheaper(first, best); best.v != nil && best.value < promising*worth {
+			best = cheaper(best, s.descend(best))
 		}
 	}
 	if s.hidden || !best.sound && best.value < worth/lopsided {
 		r.asGiven, r.guess = true, 1
-		if lost := s.solve(m, start, r); lost.sound {
+		if lost := s.solve(s.settle(m, start, r), r); lost.sound {
 			return lost
 		}
 	}
@@ -93,40 +90,52 @@ func (s *solver) confine(at mode) mode {
 
 // solve looks for a pair by Newton's method. If that ends at a multiple or structural rank drop, which
 // rounding blurs, it tries the exact structures that typed data have: a round λ, and zeros in y.
-func (s *solver) solve(m *model, start mode, r request) sample {
+func (s *solver) solve(p sample, r request) sample {
 	const (
-		blurred = 1e-3 // what rounding makes of a root of multiplicity five
 		sharp   = 1e-12
+		blurred = 1e-3 // what rounding makes of a root of multiplicity five
+		near    = 0.05 // where Newton's method gives up on a far higher one
+		minor   = 0.3  // and the entries of y that are then in doubt
 	)
-	p := s.newton(m, start, r)
-	if p.sound && p.regular && p.doubt <= sharp*p.value+s.floor || !(p.misfit < blurred*blurred) {
+	p = s.newton(p, r)
+	if p.sound && p.regular && p.doubt <= sharp*p.value+s.floor || !(p.misfit < near) {
 		return p
 	}
-	if p.height == 0 {
-		grid := 1 / (256 * dense.UnitScale(max(cmplx.Abs(p.w), 8*s.unit())))
+	for _, digits := range []float64{1 << 10, 1 << 5} {
+		if p.height != 0 || p.misfit > blurred {
+			break
+		}
+		grid := 1 / (digits * dense.UnitScale(max(cmplx.Abs(p.w), 4*s.unit())))
 		round := mode{w: complex(grid*math.Round(real(p.w)/grid), grid*math.Round(imag(p.w)/grid))}
-		if q := s.settle(m, round, r); q.sound || q.misfit <= backward && !q.regular {
-			if p = q; p.sound {
-				return p
-			}
+		if q := s.settle(p.model, round, r); q.sound {
+			return q
+		} else if q.misfit <= backward && !q.regular {
+			p = q
+			break
 		}
 	}
-	for _, small := range []float64{blurred, sharp} {
-		if part := s.prune(p, small); part != nil {
-			if q := s.newton(part, p.mode, r); q.sound && (!p.sound || math.Abs(q.value-p.value) <= blurred*p.value) {
+	var tried *model
+	for _, small := range []float64{sharp, blurred, minor} {
+		if part := s.prune(p, small); part != nil && part != tried {
+			if q := s.newton(s.settle(part, p.mode, r), r); q.sound && (!p.sound || math.Abs(q.value-p.value) <= blurred*p.value) {
 				return q
 			}
+			tried = part
 		}
 	}
 	return p
 }
 
 // newton moves λ and the pair together, with ever less softness, for as long as that converges.
-func (s *solver) newton(m *model, at mode, r request) sample {
-	const maxSteps, soft, hardening, slow = 80, 0.1, 0.01, 0.85
+func (s *solver) newton(from sample, r request) sample {
+	const maxSteps, soft, hardening, fast, slow, wide = 80, 0.1, 0.01, 0.1, 0.85, 2
+	m, at := from.model, from.mode
+	if m == nil || !from.regular && from.misfit <= backward { // no step could improve on an exact rank drop
+		return from
+	}
 	r.softness = soft
 	p := s.sampleAt(m, at, r)
-	last := math.Inf(1)
+	last, checked := math.Inf(1), false
 	for step, stalls := 0, 0; step < maxSteps && p.v != nil; step++ {
 		r.steer, r.softness = p.v, max(r.softness*hardening, hard)
 		if r.softness > hard && p.value > 4*r.guess {
@@ -139,6 +148,13 @@ func (s *solver) newton(m *model, at mode, r request) sample {
 		}
 		if p = next; !(length <= math.MaxFloat64) || r.softness == hard && (stalls > 2 || length <= 2*dense.Eps*(cmplx.Abs(at.w)+s.unit())) {
 			break
+		}
+		if r.softness == hard && !checked && length > fast*last && !m.pinned && !r.asGiven {
+			// In a wide valley the pair exists without a move of λ, and a descent is quicker.
+			if plain := s.sampleAt(m, at, request{guess: r.guess, softness: hard}); plain.sound && plain.value < wide*p.value {
+				return plain
+			}
+			checked = true
 		}
 		if length > reach { // a step that is cut short is no sign of a stall
 			p.step, length = dense.Times(reach/length, p.step), math.Inf(1)
@@ -182,6 +198,7 @@ func (s *solver) prune(p sample, small float64) *model {
 	}
 	return m.pruned.get(key(kept), func() *model {
 		part := m.restricted(s.Context(), kept)
+		part.exact = nil // grading each of many guesses would cost too much
 		s.Fail(part.findRanks(s.Context(), part.terms))
 		return part
 	})

@@ -102,7 +102,7 @@ type eliminator struct {
 }
 
 // allowance is a few tenths of a second of work, counted as in [eliminator.add].
-const allowance = 3_000_000
+const allowance = 400_000
 
 func (e *eliminator) exhausted() bool { return e.spent > allowance || e.ctx.Err() != nil }
 
@@ -121,9 +121,32 @@ func (e *eliminator) add(v vector, s *rational, w vector) vector {
 	return v
 }
 
+// independent reports whether a part of a matrix has independent columns even when rounded. That is the common case, and quick to see.
+func independent(columns []vector, among, rows []int) bool {
+	if len(among) > len(rows) {
+		return false
+	}
+	a := dense.New[complex128](len(rows), len(among))
+	for k, j := range among {
+		for at, i := range rows {
+			a.Set(at, k, columns[j][i].rounded())
+		}
+		dense.Normalize(a.Col(k))
+	}
+	const clearly = 1e-6
+	var qr dense.QR[complex128]
+	qr.Factor(a, tiny)
+	return qr.R.Inverse().Norm() < 1/clearly
+}
+
 // expose makes as many of the listed columns as it can vanish in the given rows, by adding multiples of the
 // others to them, and returns those. The other columns stay as they are. A column with a heavier weight stays by preference.
 func (e *eliminator) expose(columns []vector, among, rows []int, weight func(j int) float64) (kernel []int) {
+	vanishes := func(j int) bool { return vector(pick(columns[j], rows)).isZero() }
+	already := slices.DeleteFunc(slices.Clone(among), func(j int) bool { return !vanishes(j) })
+	if independent(columns, slices.DeleteFunc(slices.Clone(among), vanishes), rows) {
+		return already
+	}
 	work, kernel := slices.Clone(columns), slices.Clone(among)
 	for _, i := range rows {
 		pivot, most := -1, 0.0
@@ -138,7 +161,7 @@ func (e *eliminator) expose(columns []vector, among, rows []int, weight func(j i
 		kernel = slices.DeleteFunc(kernel, func(j int) bool { return j == pivot })
 		for _, j := range kernel {
 			if e.exhausted() {
-				return nil
+				return already
 			}
 			if work[j][i] != nil {
 				work[j] = e.add(work[j], work[j][i].canceller(work[pivot][i]), work[pivot])

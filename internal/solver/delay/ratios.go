@@ -28,7 +28,7 @@ func (p *plane) chain(c *cell, i int) interval {
 	if c.isComb() {
 		return c.chains[i]
 	}
-	return interval{math.Log(c.y.lo), math.Log(c.y.hi)}.plus(c.x.times(p.h[i]))
+	return interval{math.Log(c.y.lo), math.Log(max(c.y.hi, math.SmallestNonzeroFloat64))}.plus(c.x.times(p.h[i]))
 }
 
 // largest bounds the modulus of factor t over factor s on a cell. It is never 0.
@@ -64,9 +64,11 @@ func (p *plane) largest(c *cell, t, s int) float64 {
 }
 
 // coordinates are the enclosures on one cell from which those of the ratios are made.
-// λ is e^height·direction. For a rectangle the symbols are x and y, and direction is λ.
 type coordinates struct {
-	height, direction enclosure
+	height enclosure // log y
+	// direction is λ/y for a comb that is upright, far nearer the imaginary axis than the real one. Otherwise it is λ.
+	direction enclosure
+	upright   bool
 	// across is hᵢ·x + height for i = along > 0, and x for along = 0: whichever hugs the cell most closely.
 	across enclosure
 	along  int
@@ -96,8 +98,17 @@ func (p *plane) coordinates(c *cell, at *coordinates) {
 	if at.along > 0 {
 		at.cuts[1] = cut{cutChain, at.along}
 	}
-	lean := p.modulus(at, 1, 0).times(enclosure{}.plus(-1, &at.height).exp()).within(p.lean(c))
-	at.direction = enclosure{centre: 1i}.plus(1, &lean)
+	x, lean := p.modulus(at, 1, 0), p.lean(c)
+	if at.upright = lean < steep || !c.y.finite(); at.upright {
+		share := x.times(enclosure{}.plus(-1, &at.height).exp()).within(lean)
+		at.direction = enclosure{centre: 1i}.plus(1, &share)
+	} else {
+		y := coordinate(0, c.y)
+		if at.along > 0 {
+			y = at.height.exp()
+		}
+		at.direction = x.plus(1i, &y)
+	}
 	for i, k := p.longest(), p.longest(); i > 0; i-- {
 		symbol := 2 + k - i
 		if symbol < symbols {
@@ -116,6 +127,9 @@ func (p *plane) follows(c *cell, i int) bool {
 	k := p.longest()
 	return i < len(c.offsets) && c.offsets[i].width() < c.phases[i].width()/2 && c.phases[k].width()*p.h[i]/p.h[k] < 2*c.phases[i].width()
 }
+
+// steep is the largest |x|/y at which |λ| is about y.
+const steep = 0.5
 
 // lean bounds |x|/y on a comb.
 func (p *plane) lean(c *cell) float64 {
@@ -138,7 +152,10 @@ func (p *plane) modulus(at *coordinates, a, b float64) enclosure {
 // ratio encloses factor t over factor s, whose modulus is at most largest.
 func (p *plane) ratio(c *cell, at *coordinates, t, s int, largest float64) enclosure {
 	a, b := p.exponents(t, s)
-	exponent := p.modulus(at, a, b)
+	exponent := p.modulus(at, a, 0)
+	if at.upright {
+		exponent = p.modulus(at, a, b)
+	}
 	if t < len(p.h) {
 		exponent = exponent.plus(-1i, &at.phases[t])
 	}
@@ -173,10 +190,11 @@ func (p *plane) widest(c *cell, t, s int) cut {
 	if b != 0 {
 		i, lean := min(t, s), p.lean(c)
 		best, most = cut{cutChain, i}, min(c.chains[i].width(), wide)
-		if lean > 1 && c.x.width() > c.y.width() { // here |λ| is x and not y
-			best, most = cut{cutX, 0}, min(c.x.width()/max(c.x.smallest(), c.y.lo), wide)
+		if modulus := max(c.x.smallest(), c.y.lo); lean > steep && c.x.width() > c.y.width() { // here |λ| is x and not y
+			best, most = cut{cutX, 0}, min(c.x.width()/modulus+c.x.times(a).width(), wide)
 		} else {
-			consider(cut{cutChain, 0}, min(lean, 1)*min(c.chains[0].width(), 1))
+			// The other widths enter the rest by their squares, but the lean as it is.
+			consider(cut{cutChain, 0}, math.Sqrt(min(lean, 1))*min(c.chains[0].width(), 1))
 		}
 	}
 	for _, i := range [2]int{t, s} {

@@ -118,10 +118,7 @@ func (sys System) scale(ctx context.Context, in induced.Norm) (scaled, error) {
 	}
 	out.terms[0].Slice(0, n, n, n+m).AddScaled(complex(wScale, 0), sys.B)
 	sys.addE(out.terms[0].Slice(n, n+in.Cols, n, n+m), len(sys.A), 1)
-	eScale := 1.0
-	if sys.E != nil || in.FromWeights != nil {
-		eScale = out.scaleE(n, in.FromWeights)
-	}
+	eScale := out.scaleE(n, in.FromWeights, sys.E == nil)
 	shift := dense.New[complex128](n+in.Cols, n+m)
 	shift.Slice(0, n, 0, n).AddDiagonal(-1)
 	out.terms, out.factors = append(out.terms, shift), append(out.factors, len(out.h))
@@ -131,20 +128,34 @@ func (sys System) scale(ctx context.Context, in induced.Norm) (scaled, error) {
 }
 
 // scaleE multiplies the rows of E by the weights, and all by a power of two, which it returns.
-func (s *scaled) scaleE(n int, weights []float64) float64 {
+// The size of a diagonal E is its largest entry, so that the identity stays as it is.
+func (s *scaled) scaleE(n int, weights []float64, diagonal bool) float64 {
 	var blocks []*dense.Complex
+	var largest float64
 	for _, term := range s.terms {
 		e := term.RowRange(n, term.Rows)
 		for i, w := range weights {
 			e.RowRange(i, i+1).Scale(w)
 		}
-		blocks = append(blocks, e)
+		if blocks = append(blocks, e); diagonal {
+			largest = max(largest, e.NormBound())
+		}
 	}
-	scale := dense.UnitScale(dense.JointNorm(blocks...))
-	for _, e := range blocks {
-		e.Scale(scale)
+	scale := 2 * dense.UnitScale(largest)
+	if !diagonal {
+		scale = dense.UnitScale(dense.JointNorm(blocks...))
+	}
+	for k := 0; k < len(blocks) && scale != 1; k++ {
+		blocks[k].Scale(scale)
 	}
 	return scale
+}
+
+// unperturbed sets E to zero.
+func (s *scaled) unperturbed() {
+	for _, term := range s.terms {
+		term.RowRange(s.d.Rows, term.Rows).Scale(0)
+	}
 }
 
 // merged returns one term for each factor.
