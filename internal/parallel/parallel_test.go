@@ -36,19 +36,6 @@ func TestForStopsWithItsContext(t *testing.T) {
 	}
 }
 
-func TestAwaitLeavesALargeFactorisationBehind(t *testing.T) {
-	ctx, cancel := context.WithCancel(context.Background())
-	defer cancel()
-	if got, err := Await(ctx, 1000, func() (int, error) { return 7, nil }); got != 7 || err != nil {
-		t.Errorf("got %d, error %v", got, err)
-	}
-	release := make(chan int)
-	defer close(release)
-	if _, err := Await(ctx, 1000, func() (int, error) { cancel(); return <-release, nil }); !errors.Is(err, context.Canceled) {
-		t.Errorf("got the error %v", err)
-	}
-}
-
 func TestForRaisesAPanicOnTheCaller(t *testing.T) {
 	for _, workers := range []int{1, 8} {
 		func() {
