@@ -1,7 +1,9 @@
 package radius_test
 
 import (
+	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
 	"math/cmplx"
@@ -152,6 +154,35 @@ func TestParameterSettings(t *testing.T) {
 	for budget := 1; budget < want.Evaluations; budget *= 3 {
 		if r := c.run(t, "RealStructured", &radius.Settings{MaxEvaluations: budget}); r.Evaluations > budget || r.Lower > want.Value {
 			t.Errorf("a budget of %d gives %v after %d evaluations", budget, r, r.Evaluations)
+		}
+	}
+}
+
+// An impatientContext ends when it has been asked a number of times.
+type impatientContext struct {
+	context.Context
+	cancel   context.CancelFunc
+	patience int
+}
+
+func (c *impatientContext) Err() error {
+	if c.patience--; c.patience < 0 {
+		c.cancel()
+	}
+	return c.Context.Err()
+}
+
+func TestPatternSearchEndsSoundlyAtAnyMoment(t *testing.T) {
+	c := randomMechanism(rand.New(rand.NewPCG(2, 6)), 2, 1, 2).in("second order")
+	want := c.certified(t, nil)
+	for function, f := range patternFunctions {
+		for patience, err := 0, context.Canceled; err != nil; patience += 1 + patience/4 {
+			ctx, cancel := context.WithCancel(t.Context())
+			var r radius.RealResult
+			r, err = f(&impatientContext{ctx, cancel, patience}, c.system(), c.pattern(), &radius.Settings{Concurrent: 1})
+			if cancel(); err != nil && !errors.Is(err, context.Canceled) || r.Lower > want.Value || c.verifyReal(r) != nil {
+				t.Fatalf("%s, after %d checks: %v, %v", function, patience, r, err)
+			}
 		}
 	}
 }

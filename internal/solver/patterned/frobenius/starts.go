@@ -168,11 +168,13 @@ func (p *Problem) weakestVector(ctx context.Context, data *mat.Dense, lambda com
 			weighted.Set(j, r, dense.Times(1/scale, weighted.At(j, r)))
 		}
 	}
-	var qr dense.QR[complex128]
-	_ = qr.FactorContext(ctx, weighted.Clone(), max(eps*eps*weighted.Norm(), negligible)) // no start is run after the context's end
 	u = make([]complex128, p.States)
 	for r := range u {
 		u[r] = complex(math.Cos(float64(r*r)+0.5), 0) // generic, and real for a real mode
+	}
+	var qr dense.QR[complex128]
+	if qr.FactorContext(ctx, weighted.Clone(), max(eps*eps*weighted.Norm(), negligible)) != nil {
+		return u, math.Inf(1)
 	}
 	const inverseIterations = 6
 	for range inverseIterations {
