@@ -1,6 +1,7 @@
 package norm
 
 import (
+	"context"
 	"fmt"
 	"math"
 
@@ -89,7 +90,11 @@ func (o Operator) Bounds(a interface{ Dims() (r, c int) }) (lower, upper float64
 	// The weights move into the matrix: diag(to)·a·diag(from)⁻¹.
 	m, from := unweight(input.Copy(a).H(), orEuclidean(o.From).Dual())
 	m, to := unweight(m.H(), orEuclidean(o.To))
-	in := induced{a: m, svd: dense.NewSVD(m), from: from.Dual(), fromDual: from, to: to}
+	svd, err := dense.ThinSVD(context.Background(), m)
+	if err != nil {
+		return 0, 0, fmt.Errorf("norm: with its weights, %w", err)
+	}
+	in := induced{a: m, svd: svd, from: from.Dual(), fromDual: from, to: to}
 	lower = in.lower()
 	return lower, max(lower, in.upper()), nil
 }
