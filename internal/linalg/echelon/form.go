@@ -25,9 +25,14 @@ type Form struct {
 // the rows are multiplied by the weights and each column is brought to one size. Nil weights
 // are ones, and a row of weight zero has no pivot. The form is of no use if ctx has ended.
 func Factor(ctx context.Context, m Matrix, weights []float64, maxRank int) *Form {
+	return factor(ctx, m, weights, -1, maxRank)
+}
+
+// factor takes a pivot from column last, if there is such a column, only as a last resort.
+func factor(ctx context.Context, m Matrix, weights []float64, last, maxRank int) *Form {
 	rows, cols := m.Value.Rows, m.Value.Cols
 	f := &Form{Rows: dense.Indices(rows), Cols: dense.Indices(cols), lu: m, noise: Noise(min(rows, cols))}
-	p := newPivoting(f, weights)
+	p := newPivoting(f, weights, last)
 	for f.Rank < min(rows, cols) && ctx.Err() == nil {
 		i, j, ok := p.choose()
 		if f.Truncated = ok && f.Rank == maxRank; !ok || f.Truncated {
@@ -58,14 +63,7 @@ func (f *Form) Reduce(ctx context.Context, x Matrix) Matrix {
 
 // Left returns the null vector Y·t.
 func (f *Form) Left(t []complex128) []complex128 {
-	y := make([]complex128, len(f.Rows))
-	for k, v := range f.pivotPart(f.Rank, f.Rank, t).value {
-		y[f.Rows[k]] = v
-	}
-	for k, v := range t {
-		y[f.Rows[f.Rank+k]] = v
-	}
-	return y
+	return scatter(append(f.pivotPart(f.Rank, f.Rank, t).value, t...), f.Rows)
 }
 
 // Coupling returns the rows of Y that have pivots, in the order of Rows. Its other rows are the identity.
@@ -113,12 +111,8 @@ func (f *Form) Solve(ctx context.Context, b *dense.Complex) *dense.Complex {
 // vectors if it were zero. A small change dM changes the pivot by yᴴ·dM·x.
 func (f *Form) LastPivot() (pivot complex128, y, x []complex128) {
 	last := f.Rank - 1
-	y, x = make([]complex128, len(f.Rows)), make([]complex128, len(f.Cols))
-	y[f.Rows[last]], x[f.Cols[last]] = 1, 1
-	above := dense.Column(f.lu.Value.Col(last)[:last]).Clone().Data
-	dense.SolveVec(f.lu.Value, dense.Upper, dense.Plain, above)
-	for k, v := range f.pivotPart(last, last, []complex128{1}).value {
-		y[f.Rows[k]], x[f.Cols[k]] = v, -above[k]
-	}
-	return f.lu.Value.At(last, last), y, x
+	x = dense.Column(f.lu.Value.Col(last)[:last]).Clone().Scale(-1).Data
+	dense.SolveVec(f.lu.Value, dense.Upper, dense.Plain, x)
+	y = f.pivotPart(last, last, []complex128{1}).value
+	return f.lu.Value.At(last, last), scatter(append(y, 1), f.Rows), scatter(append(x, 1), f.Cols)
 }

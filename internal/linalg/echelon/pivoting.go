@@ -14,7 +14,10 @@ type candidate struct {
 	merit, scale float64
 }
 
-func newPivoting(f *Form, weights []float64) pivoting {
+// lastResort is a weight that lets any other entry go first, and whose square does not underflow.
+const lastResort = 1e-100
+
+func newPivoting(f *Form, weights []float64, last int) pivoting {
 	p := pivoting{Form: f, weights: make([]float64, len(f.Rows)), columns: make([]candidate, len(f.Cols))}
 	for i := range p.weights {
 		p.weights[i] = 1
@@ -25,6 +28,9 @@ func newPivoting(f *Form, weights []float64) pivoting {
 		for i, size := range c.size {
 			p.columns[j].scale = larger(p.columns[j].scale, size*p.weights[i])
 			c.flush(i, f.noise)
+		}
+		if j == last {
+			p.columns[j].scale /= lastResort
 		}
 		p.survey(j)
 	}

@@ -30,7 +30,7 @@ func (f *Family) Bound(ctx context.Context, cell optimize.Rect, hull []complex12
 		}
 	}
 	centred, final := p.bound(cell.Center(), hull, level)
-	if lower = max(lower, centred); lower < level && near < distance && finite(distance) && (final || p.stray()) {
+	if lower = max(lower, centred); lower < level && near < distance && finite(distance) && p.hidden {
 		// Rounding hides the cell from its own centre, and a smaller one would be no nearer the isolated point.
 		distant, _ := p.bound(isolated, hull, level)
 		return max(lower, distant), true
@@ -38,16 +38,29 @@ func (f *Family) Bound(ctx context.Context, cell optimize.Rect, hull []complex12
 	return lower, final
 }
 
-// bound expands about center, and raises the order until the hull closes or clearly will not.
+// bound expands about center. If the fixed columns are so near to losing rank there that
+// rounding hides the bound, it tries a right inverse that uses them sparingly.
 func (p *point) bound(center complex128, hull []complex128, level float64) (lower float64, final bool) {
+	lower, final, blurred := p.certify(center, hull, level)
+	if p.hidden = final || p.stray(); blurred && lower < level && p.form != nil && p.gauge == nil {
+		p.relaxed = true
+		sparing, _, _ := p.certify(center, hull, level)
+		lower, p.relaxed = max(lower, sparing), false
+	}
+	return lower, final
+}
+
+// certify raises the order until the hull closes or clearly will not. blurred says that rounding had a part in that.
+func (p *point) certify(center complex128, hull []complex128, level float64) (lower float64, final, blurred bool) {
 	const (
-		slight = 0.1 // a share of the right inverse by which it may change on a cell that needs no splitting
-		spent  = 8   // a higher order is of no use once truncation is this many times less than rounding
-		narrow = 3   // nor is a smaller cell, once all that it could remove is
+		tight  = 1e-7 // a share of the bound that the default tolerance notices
+		slight = 0.1  // a share of the right inverse by which it may change on a cell that needs no splitting
+		spent  = 8    // a higher order is of no use once truncation is this many times less than rounding
+		narrow = 3    // nor is a smaller cell, once all that it could remove is
 	)
 	radius, corners := onUnitDisc(center, hull)
 	if !p.moveTo(center, radius, maxOrder) {
-		return 0, false
+		return 0, false, false
 	}
 	p.beginInverse(corners, level)
 	s := estimate{gain: p.dNorm, whole: p.d.Value == nil, plain: p.g[0].Norm(), entrywise: -1}
@@ -65,14 +78,15 @@ func (p *point) bound(center complex128, hull []complex128, level float64) (lowe
 		}
 		rounding, all, residual := p.costs(&s, cut, level)
 		if p.ctx.Err() != nil {
-			return lower, false
+			return lower, false, false
 		}
 		if bound := 1 / (s.linear + s.higher + all); bound > lower {
 			lower = bound
 		}
 		if !finite(rounding) { // nothing can be proved here
-			return lower, cut.w < slight && p.x[1].Norm() < slight*p.x[0].Norm()
+			return lower, cut.w < slight && p.x[1].Norm() < slight*p.x[0].Norm(), true
 		}
+		blurred = rounding*level > tight
 		room := rounding/narrow - s.higher - (all - rounding)
 		final = s.spread <= room && (p.gauge != nil || s.linear-p.normAt(0, 0) <= room)
 		hopeless := (s.linear+s.higher)*level >= 1 || all-rounding <= rounding/spent
@@ -80,7 +94,7 @@ func (p *point) bound(center complex128, hull []complex128, level float64) (lowe
 			break
 		}
 	}
-	return lower, final
+	return lower, final, blurred
 }
 
 // onUnitDisc returns the radius of the disc about center that holds the hull, and the hull in multiples of it.

@@ -109,7 +109,7 @@ func (p *point) timesD(g *dense.Complex) *dense.Complex {
 func (p *point) normAt(t complex128, limit float64) float64 {
 	c := &p.corner
 	frobenius := c.g.Reset(c.slope.Rows, c.slope.Cols).Copy(c.constant).AddScaled(t, c.slope).Norm()
-	if frobenius <= limit/2 || frobenius == 0 || min(c.g.Rows, c.g.Cols) == 1 || p.ctx.Err() != nil {
+	if frobenius <= limit/2 || frobenius == 0 || min(c.g.Rows, c.g.Cols) == 1 {
 		return frobenius
 	}
 	c.g.Scale(1 / frobenius)

@@ -29,14 +29,25 @@ func (f *Family) Refine(ctx context.Context, start complex128, reach float64) (z
 	defer f.work.Put(p)
 	z = start
 	for step := 0; step < maxSteps && cmplx.Abs(z-start) <= reach; step++ {
-		p.expand(z, 1, 1)
-		if p.eliminateFixed(); p.dropped() || ctx.Err() != nil {
+		p.expand(z, 0, 0)
+		if p.eliminateFixed(true); p.dropped() || ctx.Err() != nil {
 			return z, ctx.Err() == nil
 		}
 		pivot, y, x := p.form.LastPivot()
-		z -= pivot / dense.Dot(y, p.assemble(&p.sum, 1).PickCols(p.fixed).MulVec(x))
+		z -= pivot / dense.Dot(y, p.fixedSlope().MulVec(x))
 	}
 	return start, false
+}
+
+// fixedSlope returns the derivative of the fixed columns.
+func (p *point) fixedSlope() *dense.Complex {
+	slope := dense.New[complex128](p.rows, p.cols)
+	for _, t := range p.terms {
+		if t.Power > 0 {
+			slope.ColRange(t.Col, t.end()).AddScaled(complex(float64(t.Power), 0)*cmplx.Pow(p.center, complex(float64(t.Power-1), 0)), t.W)
+		}
+	}
+	return slope.PickCols(p.fixed)
 }
 
 // Reached returns the dimension of the left vectors at z that D seems to reach.
@@ -44,7 +55,7 @@ func (f *Family) Reached(ctx context.Context, z complex128) int {
 	p := f.borrow(ctx)
 	defer f.work.Put(p)
 	p.expand(z, 0, 0)
-	if p.eliminateFixed(); f.d.Value == nil {
+	if p.eliminateFixed(true); f.d.Value == nil {
 		return p.form.Nullity()
 	}
 	return echelon.Factor(ctx, p.form.Reduce(ctx, f.d), nil, f.rows).Rank

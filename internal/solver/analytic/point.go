@@ -19,6 +19,8 @@ type point struct {
 
 	weights         []float64 // the norm of each column of E
 	weighted, fixed []int     // the columns whose weight is positive, and the others
+	relaxed         bool      // the solver gives the fixed columns a small weight, and so decides no rank
+	hidden          bool      // the last bound could see no more for rounding
 
 	solver
 	series
@@ -33,7 +35,7 @@ func (f *Family) newPoint() *point { return &point{Family: f, factors: make([]ta
 // borrow returns a workspace, which must go back to f.work.
 func (f *Family) borrow(ctx context.Context) *point {
 	p := f.work.Get()
-	p.ctx = ctx
+	p.ctx, p.lanczos.Done = ctx, ctx.Done()
 	return p
 }
 
@@ -48,22 +50,17 @@ func (p *point) moveTo(center complex128, radius float64, order int) bool {
 
 func (p *point) expand(center complex128, radius float64, order int) {
 	p.center = center
+	p.w.Reset(p.rows, p.cols)
 	for j := range p.terms {
-		p.factors[j].expand(p.terms[j].Power, center, radius, order)
+		t := &p.terms[j]
+		p.factors[j].expand(t.Power, center, radius, order)
+		p.w.ColRange(t.Col, t.end()).AddScaled(p.factors[j].coef[0], t.W)
 	}
-	p.assemble(&p.w, 0)
 	p.weigh()
 }
 
-// assemble stores in dst the coefficient of the given order in the series of W.
-func (p *point) assemble(dst *dense.Complex, order int) *dense.Complex {
-	dst.Reset(p.rows, p.cols)
-	for j := range p.terms {
-		t := &p.terms[j]
-		dst.ColRange(t.Col, t.end()).AddScaled(p.factors[j].coef[order], t.W)
-	}
-	return dst
-}
+// relaxedWeight keeps the right inverse small enough for its rounding not to matter. It costs about its square.
+const relaxedWeight = 1e-5
 
 // weigh sorts the columns into weighted and fixed ones.
 func (p *point) weigh() {
@@ -83,6 +80,9 @@ func (p *point) weigh() {
 	}
 	p.weighted, p.fixed = p.weighted[:0], p.fixed[:0]
 	for j, weight := range weights {
+		if weight == 0 && p.relaxed {
+			weight, weights[j] = relaxedWeight*sizes[j], relaxedWeight*sizes[j]
+		}
 		if weight > negligible*sizes[j] {
 			p.weighted = append(p.weighted, j)
 		} else {

@@ -2,6 +2,7 @@ package analytic
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
@@ -38,16 +39,19 @@ func (p *point) factorize() {
 	if p.form = nil; len(p.fixed) == 0 {
 		p.z.SetH(&p.v)
 	} else {
-		p.eliminateFixed()
+		p.eliminateFixed(p.NormalRank > 0 && slices.Contains(p.Isolated, p.center))
 		p.project()
 	}
 	_ = p.qr.FactorContext(p.ctx, &p.z, tiny)
 	p.haveQ = false
 }
 
-func (p *point) eliminateFixed() {
-	p.m = p.fixedColumns()
-	p.form = echelon.Factor(p.ctx, p.m.Clone(), nil, cmp.Or(p.NormalRank, p.rows))
+func (p *point) eliminateFixed(isolated bool) {
+	if p.m = p.fixedColumns(); isolated {
+		p.form = echelon.FactorAtZero(p.ctx, p.m, p.fixedSlope(), p.NormalRank)
+	} else {
+		p.form = echelon.Factor(p.ctx, p.m.Clone(), nil, cmp.Or(p.NormalRank, p.rows))
+	}
 }
 
 // project forms Y and z. Each column of z gets a norm near 1, since a long chain leaves it far below tiny.
@@ -88,9 +92,7 @@ func (p *point) solve(x, u *dense.Complex) {
 
 // shortest returns the least a with Yᴴ·V·a = t, in storage that the next call reuses. It overwrites t.
 func (p *point) shortest(t *dense.Complex) *dense.Complex {
-	for j := 0; j < t.Cols && p.ctx.Err() == nil; j++ {
-		p.qr.R.SolveH(t.Col(j))
-	}
+	_ = p.qr.R.SolveMany(p.ctx, dense.Adjoint, t)
 	if p.a.Reset(p.z.Rows, t.Cols); t.Cols == 1 {
 		copy(p.a.Data, t.Data)
 		p.qr.ApplyQ(p.a.Data)

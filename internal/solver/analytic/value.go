@@ -53,7 +53,7 @@ func (p *point) leastAt(z complex128, order int) left {
 		return none
 	}
 	// With Zᴴ = Q·R, 1/f is the norm of Dᴴ·Y·R⁻¹.
-	op := reduced{ctx: p.ctx, r: &p.qr.R, d: p.reach()}
+	op := reduced{r: &p.qr.R, d: p.reach()}
 	if op.d != nil && op.d.Norm() == 0 {
 		return none
 	}
@@ -90,9 +90,8 @@ func (p *point) reach() *dense.Complex {
 
 // reduced is the operator Dᴴ·(RᴴR)⁻¹·D.
 type reduced struct {
-	ctx context.Context
-	r   *dense.Triangular[complex128]
-	d   *dense.Complex // nil for the identity
+	r *dense.Triangular[complex128]
+	d *dense.Complex // nil for the identity
 }
 
 func (op reduced) size() int {
@@ -103,10 +102,6 @@ func (op reduced) size() int {
 }
 
 func (op reduced) Apply(x []complex128) {
-	if op.ctx.Err() != nil { // an invariant subspace ends the iteration
-		clear(x)
-		return
-	}
 	t := x
 	if op.d != nil {
 		t = op.d.MulVec(x)

@@ -7,7 +7,6 @@ import (
 	"sync"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 )
 
@@ -24,7 +23,7 @@ type left struct {
 
 var none = left{value: math.Inf(1)}
 
-// leftVector returns Y·t if it passes the check. reach is Yᴴ·D, or nil for the identity.
+// leftVector returns Y·t if it is orthogonal to each fixed column. reach is Yᴴ·D, or nil for the identity.
 // The value is that of y itself, so the way in which t was found cannot make it too small.
 func (p *point) leftVector(t []complex128, reach *dense.Complex) left {
 	l := left{y: slices.Clone(t), input: t}
@@ -39,26 +38,10 @@ func (p *point) leftVector(t []complex128, reach *dense.Complex) left {
 	}
 	dense.Scale(l.input, 1/dense.Normalize(l.y))
 	l.a = p.v.MulVecH(l.y)
-	if l.value = dense.Norm(l.a) / dense.Norm(l.input); !finite(l.value) || !p.annuls(l.y) || p.ctx.Err() != nil {
+	if l.value = dense.Norm(l.a) / dense.Norm(l.input); !finite(l.value) || p.form != nil && !p.m.Annuls(l.y) || p.ctx.Err() != nil {
 		return none
 	}
 	return l
-}
-
-// annuls reports whether yᴴw vanishes for each fixed column w because its terms cancel, and not merely because
-// they are small. Then rounding each entry of w by a little more makes it exact, and no zero becomes a coupling.
-func (p *point) annuls(y []complex128) bool {
-	const growth = 16 // of the entries during elimination, over what it takes for rounding
-	if p.form == nil {
-		return true
-	}
-	terms := p.m.Size.MulVecH(echelon.Moduli(dense.Column(y)).Data)
-	for j, sum := range p.m.Value.MulVecH(y) {
-		if !(dense.Abs(sum) <= growth*echelon.Noise(p.rows)*terms[j]) {
-			return false
-		}
-	}
-	return true
 }
 
 // Witness returns the least perturbation at z. It has no vectors if its value is +Inf.

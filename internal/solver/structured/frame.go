@@ -43,11 +43,9 @@ func newFrame(ctx context.Context, e, w *dense.Complex, rank int) (frame, error)
 		places[i] = k
 	}
 	inverse := dense.Identity[complex128](form.Rank)
-	for j := 0; j < form.Rank && ctx.Err() == nil; j++ {
-		qr.R.Solve(inverse.Col(j)[:j+1])
-	}
+	err := qr.R.SolveMany(ctx, dense.Plain, inverse)
 	f.span, f.inverse = q.PickRows(places), echelon.From(inverse)
-	return f, ctx.Err()
+	return f, err
 }
 
 // leastWeight stands in for a smaller singular value of an E of norm 1, so that its inverse can be squared.

@@ -1,0 +1,121 @@
+package echelon
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+)
+
+// Annuls reports whether each entry of yᴴm vanishes because its terms cancel, and not merely because they are small.
+// Then a change in the last digits of the entries of m makes y an exact null vector, and no zero becomes a coupling.
+func (m Matrix) Annuls(y []complex128) bool {
+	// Small entries of y are less accurate than large ones, but a false coupling leaves a share near 1.
+	const lastDigits, growth = 1e-10, 16
+	_, share := m.worst(y)
+	return share <= lastDigits && dense.Norm(m.Value.MulVecH(y)) <= growth*Noise(m.Value.Rows)*m.Size.Norm()*dense.Norm(y)
+}
+
+// worst returns the column in which yᴴm is largest beside its terms, and that share.
+func (m Matrix) worst(y []complex128) (col int, share float64) {
+	terms := m.Size.MulVecH(Moduli(dense.Column(y)).Data)
+	for j, sum := range m.Value.MulVecH(y) {
+		if size := dense.Abs(sum); !(size <= share*terms[j]) && size != 0 {
+			col, share = j, size/terms[j]
+		}
+	}
+	return col, share
+}
+
+// FactorAtZero is Factor for a matrix function m(z) at a point where it should have less than its normal
+// rank. slope is its derivative. It does not change m.
+//
+// All rounding lands in the row and column that are left without a pivot. Where the null vectors decay
+// along a chain, that hides the zero unless those are the ones where the vectors are largest.
+func FactorAtZero(ctx context.Context, m Matrix, slope *dense.Complex, normalRank int) *Form {
+	const rounds = 3
+	f := Factor(ctx, m.Clone(), nil, normalRank)
+	if f.Rank == normalRank {
+		y, x := f.eigenvectors(slope)
+		if f = twisted(ctx, m, y, x, normalRank); f.Rank == normalRank { // no zero is here, and the last pivot points to one
+			return f
+		}
+	}
+	best, least := f, math.Inf(1)
+	for round := 0; f.Rank <= best.Rank && ctx.Err() == nil; round++ {
+		y := f.Left(generic(f.Nullity()))
+		col, share := m.worst(y)
+		if f.Rank < best.Rank || share < least {
+			best, least = f, share
+		}
+		if share <= f.noise || round == rounds {
+			break
+		}
+		x := f.solveVec(m.Value.Col(col))
+		x[col]--
+		f = twisted(ctx, m, y, x, normalRank)
+	}
+	return best
+}
+
+// twisted factorises m, and leaves to the last the row and the column that weigh most in yᴴ·m·x.
+func twisted(ctx context.Context, m Matrix, y, x []complex128, maxRank int) *Form {
+	ySizes, xSizes := Moduli(dense.Column(y)).Data, Moduli(dense.Column(x)).Data
+	weights := slices.Repeat([]float64{1}, len(y))
+	weights[heaviest(ySizes, m.Size.MulVec(xSizes))] = lastResort
+	return factor(ctx, m.Clone(), weights, heaviest(xSizes, m.Size.MulVecH(ySizes)), maxRank)
+}
+
+// heaviest returns the index of the largest product.
+func heaviest(a, b []float64) (index int) {
+	for i := range a {
+		if a[i]*b[i] > a[index]*b[index] {
+			index = i
+		}
+	}
+	return index
+}
+
+// eigenvectors returns those of the minor with the pivots, for its zero that is nearest, by inverse iteration.
+func (f *Form) eigenvectors(slope *dense.Complex) (y, x []complex128) {
+	const steps = 4 // each gains nearly all the digits, and a long chain can bias the start by several times that
+	y, x = generic(len(f.Rows)), generic(len(f.Cols))
+	for range steps {
+		x, y = f.solveVec(slope.MulVec(x)), f.solveVecH(slope.MulVecH(y))
+		dense.Normalize(x)
+		dense.Normalize(y)
+	}
+	return y, x
+}
+
+// generic returns a vector that no data should be orthogonal to.
+func generic(n int) []complex128 {
+	x := make([]complex128, n)
+	for i := range x {
+		x[i] = complex(math.Sin(float64(i*i+1)), 0)
+	}
+	return x
+}
+
+// solveVec returns the x with M·x = b in the rows with pivots that uses only their columns.
+func (f *Form) solveVec(b []complex128) []complex128 {
+	return scatter(f.Solve(context.Background(), dense.Column(b)).Data, f.Cols)
+}
+
+// solveVecH is solveVec for Mᴴ.
+func (f *Form) solveVecH(b []complex128) []complex128 {
+	y := dense.Column(b).PickRows(f.Cols[:f.Rank]).Data
+	dense.SolveVec(f.lu.Value, dense.Upper, dense.Adjoint, y)
+	dense.SolveVec(f.lu.Value, dense.UnitLower, dense.Adjoint, y)
+	return scatter(y, f.Rows)
+}
+
+// scatter returns the vector with x at the first places of a permutation, and zeros at the others.
+func scatter(x []complex128, places []int) []complex128 {
+	all := make([]complex128, len(places))
+	for k, v := range x {
+		all[places[k]] = v
+	}
+	return all
+}
