@@ -64,6 +64,9 @@ func (p *point) certify(center complex128, hull []complex128, level float64) (lo
 	}
 	p.beginInverse(corners, level)
 	s := estimate{gain: p.dNorm, whole: p.d.Value == nil, plain: p.g[0].Norm(), entrywise: -1}
+	if lower = p.constantBound(s, level); lower >= level {
+		return lower, false, false
+	}
 	var cuts [maxOrder + 1]float64
 	for k := 1; k <= maxOrder; k++ {
 		p.raise()
@@ -95,6 +98,20 @@ func (p *point) certify(center complex128, hull []complex128, level float64) (lo
 		}
 	}
 	return lower, final, blurred
+}
+
+// constantBound returns the bound from the first term alone, which often closes a disc of rounding size.
+func (p *point) constantBound(s estimate, level float64) float64 {
+	const minute = 1e-4 // a truncation error that is worth the try
+	cut := p.ledger.truncation(p)
+	if p.gauge != nil || !(cut.w < minute) {
+		return 0
+	}
+	s.linear = p.timesD(&p.g[0]).Norm()
+	if _, all, _ := p.costs(&s, cut, level); finite(s.linear+all) && p.ctx.Err() == nil {
+		return 1 / (s.linear + all)
+	}
+	return 0
 }
 
 // onUnitDisc returns the radius of the disc about center that holds the hull, and the hull in multiples of it.

@@ -38,6 +38,7 @@ func (p *problem) findLost(ctx context.Context, pair System) error {
 				continue
 			}
 			if y := f.WitnessContext(ctx, z).Left; y != nil {
+				p.units.restore(y)
 				p.lost = &lostMode{dense.Times(p.gain, z), y}
 				return nil
 			}

@@ -22,7 +22,7 @@ type problem struct {
 	gain   float64
 	real   bool          // f is the same at z and at its conjugate
 	region region.Region // of points
-	size   float64       // the norm of the data, in the units of the family
+	size   float64       // the norm of the data, in the units of Δ, and then in those of the family
 
 	modes []spectrum.Disc // of A
 	// lost is a mode in the region that is lost as the system stands, and controllable says that there is proved to be none.
@@ -34,48 +34,48 @@ type problem struct {
 	zeros  zeros
 }
 
-// newProblem sets the scale of s. If a mode is lost already, it does no more than find that.
+// newProblem finds all that needs no search: the modes, whether one is lost, and the reach of D.
 func newProblem(s *search.Search, sys System, in induced.Norm) (p *problem, err error) {
 	ctx := s.Context()
 	p = &problem{given: sys, scaled: sys.weighted(in), norm: in, real: sys.isReal() && in.Phaseless()}
-	size := p.scaled.size()
-	balanced, err := balance(ctx, p.scaled)
-	if err != nil {
+	if p.units, err = balance(ctx, p.scaled); err != nil {
 		return nil, err
 	}
-	pair := balanced.apply(p.scaled)
-	if sys.E != nil { // without fixed columns the units matter little
-		p.units, p.scaled, size = balanced, pair, min(size, pair.size())
-	}
+	pair := p.units.apply(p.scaled)
 	p.gain = pair.gain()
 	p.region = s.Region().Scaled(p.gain)
 	if p.modes, err = spectrum.Discs(ctx, echelon.From(pair.A.Clone().Scale(1/p.gain))); err != nil {
 		return nil, err
 	}
-	if err = p.findLost(ctx, pair); p.lost != nil {
-		balanced.restore(p.lost.left)
-		p.lost.mode = s.Region().Project(p.lost.mode)
-	}
-	if err != nil || p.lost != nil {
+	if err = p.findLost(ctx, pair); err != nil || p.lost != nil {
 		return p, err
 	}
-	unit, err := p.build(ctx)
-	if err != nil {
-		return nil, err
+	p.size = p.scaled.size()
+	switch _, plain := p.fixedInputs(); {
+	case sys.E == nil: // without fixed columns the units matter little
+		if p.units = (scaling{}); in.FromWeights != nil {
+			p.size /= slices.Max(in.FromWeights)
+		}
+	case plain:
+		p.scaled, p.size = pair, dense.JointNorm(sys.A, sys.B)
+	default:
+		p.scaled, p.size = pair, min(p.size, pair.size())
 	}
-	if sys.E == nil && in.FromWeights != nil {
-		size /= slices.Max(in.FromWeights)
+	p.reach, err = findReach(ctx, sys)
+	return p, err
+}
+
+// prepare makes the family, and sets the scale of s.
+func (p *problem) prepare(s *search.Search) {
+	unit, err := p.build(s.Context())
+	if s.Fail(err); err == nil {
+		p.size /= unit
+		s.SetScale(unit, p.size, p.given.A.Rows)
 	}
-	p.size = min(size/unit, p.family.Size)
-	s.SetScale(unit, p.size, sys.A.Rows)
-	return p, nil
 }
 
 // build makes the family, with its isolated points, and returns what a value of 1 is worth.
 func (p *problem) build(ctx context.Context) (unit float64, err error) {
-	if p.reach, err = findReach(ctx, p.given); err != nil {
-		return 0, err
-	}
 	w0 := dense.Beside(p.scaled.A, p.scaled.B)
 	w1 := dense.New[complex128](w0.Rows, w0.Cols).AddDiagonal(1)
 	wScale := dense.UnitScale(w0.Norm())

@@ -42,10 +42,16 @@ func findReach(ctx context.Context, sys System) (r reach, err error) {
 
 // pencil returns the coefficients of [A + z·I, B, d; E, 0], whose zeros are −λ.
 func (sys System) pencil(d *dense.Complex) (constant, slope *dense.Complex) {
-	n, top := sys.A.Rows, dense.Beside(sys.A, sys.B, d)
-	constant, slope = dense.New[complex128](n+sys.E.Rows, top.Cols), dense.New[complex128](n+sys.E.Rows, top.Cols)
-	constant.RowRange(0, n).Copy(top)
-	constant.Slice(n, constant.Rows, 0, sys.E.Cols).Copy(sys.E)
-	slope.RowRange(0, n).AddDiagonal(1)
+	constant = withRows(dense.Beside(sys.A, sys.B, d), sys.E)
+	slope = dense.New[complex128](constant.Rows, constant.Cols)
+	slope.RowRange(0, sys.A.Rows).AddDiagonal(1)
 	return constant, slope
+}
+
+// withRows returns top above bottom, which is filled up with zeros on the right.
+func withRows(top, bottom *dense.Complex) *dense.Complex {
+	both := dense.New[complex128](top.Rows+bottom.Rows, top.Cols)
+	both.RowRange(0, top.Rows).Copy(top)
+	both.Slice(top.Rows, both.Rows, 0, bottom.Cols).Copy(bottom)
+	return both
 }

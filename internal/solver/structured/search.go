@@ -19,19 +19,18 @@ const unwitnessed, unwitnessedBudget = 1e6, 20_000
 
 // locate searches the region for the least value of f. distortion bounds the spectral norm of a Δ of norm 1.
 func (p *problem) locate(s *search.Search, f *analytic.Family, distortion float64) {
-	if p.controllable && p.reach.nowhere() {
-		s.Prove(math.Inf(1))
-		return
+	if fixed, ok := p.fixedInputs(); ok && p.reach.everywhere {
+		if p.asUnstructured(s, fixed); s.Settled() {
+			return
+		}
 	}
 	s.LimitDefault(f.Budget())
-	p.tryIsolated(s, f)
-	if p.controllable && !p.reach.everywhere && p.zeros.complete {
+	if p.scout(s, f); p.isolatedOnly() {
 		p.coverZeros(s, f)
 		return
 	}
-	s.Scout(p.chart(s, f, p.nearby(0), slices.Concat(f.Poles, ordinary[:1])...))
 	if !math.IsInf(s.Best(), 1) {
-		s.Cover(search.Everything, p.chart(s, f, p.reachable(s, s.Best()*distortion), s.Found().Z))
+		s.Cover(search.Everything, p.chart(s, f, p.alongRay(p.reachable(s, s.Best()*distortion)), s.Found().Z))
 		return
 	}
 	s.Aside(search.Side{Limit: unwitnessedBudget}, func(side *search.Search) {
@@ -39,6 +38,28 @@ func (p *problem) locate(s *search.Search, f *analytic.Family, distortion float6
 		s.Prove(side.Proved())
 		s.Consider(side.Found())
 	})
+}
+
+// isolatedOnly reports whether f is proved to be +Inf outside the discs of the zeros.
+func (p *problem) isolatedOnly() bool {
+	return p.controllable && !p.reach.everywhere && p.zeros.complete
+}
+
+// scout looks for a good witness, and proves nothing.
+func (p *problem) scout(s *search.Search, f *analytic.Family) {
+	if p.tryIsolated(s, f); !p.isolatedOnly() {
+		s.Scout(p.chart(s, f, p.nearby(0), slices.Concat(f.Poles, ordinary[:1])...))
+	}
+}
+
+// withinRounding reports whether a system whose radius is +Inf is within rounding of one whose radius is moderate,
+// as a symmetric plant in a rotated basis can be. That is the answer of use, and the search goes on for it.
+func (p *problem) withinRounding(s *search.Search) (found bool) {
+	s.Aside(search.Side{}, func(side *search.Search) {
+		p.scout(side, p.family)
+		found = side.Best() < p.ceiling()
+	})
+	return found
 }
 
 func (p *problem) ceiling() float64 { return unwitnessed * max(p.size, p.family.Size) }

@@ -23,16 +23,13 @@ func Radius(s *search.Search, sys System, o norm.Operator) search.Result {
 		return statespace.Radius(s, sys.A.Clone(), sys.B.Clone())
 	}
 	p, err := newProblem(s, sys, in)
-	if s.Fail(err); err != nil {
-		return s.Result(search.RankOne{Value: math.Inf(1)}, 0)
-	}
-	if p.lost != nil {
-		return s.Result(search.RankOne{Left: p.lost.left, U: make([]complex128, rows), Z: make([]complex128, cols)}, p.lost.mode)
-	}
-	if in.Spectral() || in.ByColumns() {
-		p.locate(s, p.family.In(in), in.Distortion())
-	} else {
-		p.approximate(s)
+	switch s.Fail(err); {
+	case err != nil:
+	case p.lost != nil:
+		zero := search.RankOne{Left: p.lost.left, U: make([]complex128, rows), Z: make([]complex128, cols)}
+		return s.Result(zero, s.Region().Project(p.lost.mode))
+	default:
+		p.search(s)
 	}
 	if s.Found().Chart == nil {
 		return s.Result(search.RankOne{Value: math.Inf(1)}, 0)
@@ -41,6 +38,18 @@ func Radius(s *search.Search, sys System, o norm.Operator) search.Result {
 	in.Restore(w.U, w.Z)
 	p.units.restore(w.Left)
 	return s.Result(w, lambda)
+}
+
+func (p *problem) search(s *search.Search) {
+	switch p.prepare(s); {
+	case s.Err() != nil:
+	case p.controllable && p.reach.nowhere() && !p.withinRounding(s):
+		s.Prove(math.Inf(1))
+	case p.norm.Spectral() || p.norm.ByColumns():
+		p.locate(s, p.family.In(p.norm), p.norm.Distortion())
+	default:
+		p.approximate(s)
+	}
 }
 
 // approximate handles a norm in which f cannot be computed. The spectral radius gives
