@@ -69,6 +69,11 @@ func (p P) Attain(x []complex128) []complex128 {
 		u[top] = dense.Phase(x[top])
 		return u
 	}
+	if p == 2 {
+		copy(u, x)
+		dense.Normalize(u)
+		return u
+	}
 	for i, v := range x {
 		u[i] = dense.Times(math.Pow(dense.Abs(v)/big, 1/float64(p-1)), dense.Phase(v))
 	}

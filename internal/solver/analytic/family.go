@@ -176,8 +176,15 @@ func (f *Family) Budget() int {
 // valueContext returns the context for values and witnesses. Those of a small
 // family take no time, and so a call whose context has ended still gets a witness.
 func (f *Family) valueContext(ctx context.Context) context.Context {
-	const brief = 1e7 // multiplications: some hundredths of a second
-	if rows := float64(f.rows); rows*rows*float64(f.cols) < brief && (f.gauge == nil || rows*rows*rows*float64(f.cols) < brief) {
+	const (
+		brief     = 1e7 // multiplications: some hundredths of a second
+		gaugeCost = 1e4 // the steps of all the inner minimisations
+	)
+	work := float64(f.rows) * float64(f.rows) * float64(f.cols)
+	if f.gauge != nil {
+		work *= gaugeCost
+	}
+	if work < brief {
 		return context.WithoutCancel(ctx)
 	}
 	return ctx

@@ -36,7 +36,7 @@ func (p *point) unspanned(z []complex128) []complex128 {
 
 // wide reports whether Z is better described by what is orthogonal to it, as with very many inputs.
 func (p *point) wide() bool {
-	const few = 16 // directions, whose inner problem is quick however it is put
+	const few = 4 // directions, whose inner problem is quick however it is put
 	return p.z.Rows-p.z.Cols > max(p.z.Cols, few) && (p.Span == nil || p.Span.Rows == p.Span.Cols)
 }
 

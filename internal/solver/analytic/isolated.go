@@ -28,7 +28,7 @@ func (f *Family) Refine(ctx context.Context, start complex128, reach float64) (z
 	p := f.borrow(ctx)
 	defer f.work.Put(p)
 	z = start
-	for step := 0; step < maxSteps && cmplx.Abs(z-start) <= reach; step++ {
+	for step := 0; step < maxSteps && ctx.Err() == nil && cmplx.Abs(z-start) <= reach; step++ {
 		p.expand(z, 0, 0)
 		if p.eliminateFixed(true); p.dropped() || ctx.Err() != nil {
 			return z, ctx.Err() == nil

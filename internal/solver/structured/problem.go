@@ -67,7 +67,7 @@ func newProblem(s *search.Search, sys System, in induced.Norm) (p *problem, err 
 
 // prepare makes the family, and sets the scale of s.
 func (p *problem) prepare(s *search.Search) {
-	unit, err := p.build(s.Context())
+	unit, err := p.build(s.Context(), s.Workers())
 	if s.Fail(err); err == nil {
 		p.size /= unit
 		s.SetScale(unit, p.size, p.given.A.Rows)
@@ -75,7 +75,7 @@ func (p *problem) prepare(s *search.Search) {
 }
 
 // build makes the family, with its isolated points, and returns what a value of 1 is worth.
-func (p *problem) build(ctx context.Context) (unit float64, err error) {
+func (p *problem) build(ctx context.Context, workers int) (unit float64, err error) {
 	w0 := dense.Beside(p.scaled.A, p.scaled.B)
 	w1 := dense.New[complex128](w0.Rows, w0.Cols).AddDiagonal(1)
 	wScale := dense.UnitScale(w0.Norm())
@@ -98,7 +98,7 @@ func (p *problem) build(ctx context.Context) (unit float64, err error) {
 	blocks := slices.DeleteFunc(slices.Concat(weighted[:], fixed[:]), func(b analytic.Block) bool { return b.W.Cols == 0 })
 	p.family = analytic.New(blocks, p.scaled.D)
 	p.family.Span, p.family.Poles = f.span, p.points(p.modes)
-	return p.family.Unit * eScale / wScale, p.findZeros(ctx, f, fixed)
+	return p.family.Unit * eScale / wScale, p.findZeros(ctx, workers, f, fixed)
 }
 
 // points returns the centres of the discs, less those that symmetry repeats.

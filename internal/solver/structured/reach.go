@@ -11,6 +11,7 @@ import (
 type reach struct {
 	outputs int // the rank of E
 	rank    int // the normal rank of M
+	zeros   int // the number of points where M has less
 	// everywhere says that D reaches such a y at all λ but finitely many. If
 	// not, isolated is the dimension of those that it reaches, summed over all λ.
 	everywhere bool
@@ -36,7 +37,8 @@ func findReach(ctx context.Context, sys System) (r reach, err error) {
 		constant, slope = sys.pencil(sys.D)
 		driven, err = exact.FindZeros(ctx, constant, slope)
 	}
-	r.rank, r.everywhere, r.isolated = alone.Rank-r.outputs, driven.Rank > alone.Rank, alone.Drops-driven.Drops
+	r.rank, r.zeros = alone.Rank-r.outputs, alone.Distinct
+	r.everywhere, r.isolated = driven.Rank > alone.Rank, alone.Drops-driven.Drops
 	return r, err
 }
 

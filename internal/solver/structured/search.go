@@ -45,11 +45,19 @@ func (p *problem) isolatedOnly() bool {
 	return p.controllable && !p.reach.everywhere && p.zeros.complete
 }
 
-// scout looks for a good witness, and proves nothing.
+// scout looks for a witness at the isolated points and, unless only those count, at the modes.
 func (p *problem) scout(s *search.Search, f *analytic.Family) {
-	if p.tryIsolated(s, f); !p.isolatedOnly() {
-		s.Scout(p.chart(s, f, p.nearby(0), slices.Concat(f.Poles, ordinary[:1])...))
+	points := p.isolatedInRegion()
+	if !p.isolatedOnly() {
+		for _, z := range slices.Concat(f.Poles, ordinary[:1]) {
+			points = append(points, p.region.Project(z))
+		}
 	}
+	p.try(s, f, points)
+}
+
+func (p *problem) isolatedInRegion() []complex128 {
+	return slices.DeleteFunc(slices.Clone(p.family.Isolated), func(z complex128) bool { return !p.region.Contains(z) })
 }
 
 // withinRounding reports whether a system whose radius is +Inf is within rounding of one whose radius is moderate,
@@ -64,9 +72,8 @@ func (p *problem) withinRounding(s *search.Search) (found bool) {
 
 func (p *problem) ceiling() float64 { return unwitnessed * max(p.size, p.family.Size) }
 
-// tryIsolated evaluates f at the isolated points in the region.
-func (p *problem) tryIsolated(s *search.Search, f *analytic.Family) {
-	points := slices.DeleteFunc(slices.Clone(f.Isolated), func(z complex128) bool { return !p.region.Contains(z) })
+// try evaluates f at points of the region.
+func (p *problem) try(s *search.Search, f *analytic.Family, points []complex128) {
 	if len(points) > s.Remaining() {
 		points = points[:max(s.Remaining(), 0)]
 		s.CutShort()
@@ -74,9 +81,9 @@ func (p *problem) tryIsolated(s *search.Search, f *analytic.Family) {
 	values := slices.Repeat([]float64{math.Inf(1)}, len(points))
 	s.Fail(parallel.For(s.Context(), s.Workers(), len(points), func(i int) { values[i] = f.Value(s.Context(), points[i]) }))
 	s.Spend(len(points))
+	chart := p.chart(s, f, optimize.Rect{}) // without any extent, so that nothing moves a point
 	for i, z := range points {
-		// The chart is the point alone, so that nothing moves it.
-		s.Consider(search.Point{Chart: p.chart(s, f, optimize.Rect{Min: z, Max: z}), Z: z, Value: values[i]})
+		s.Consider(search.Point{Chart: chart, Z: z, Value: values[i]})
 	}
 	s.Report()
 }
@@ -153,5 +160,7 @@ func (p *problem) reachable(s *search.Search, size float64) optimize.Rect {
 
 // chart returns the minimisation of f over a box.
 func (p *problem) chart(s *search.Search, f *analytic.Family, box optimize.Rect, starts ...complex128) *search.Chart {
-	return f.Chart(s.Context(), search.UpperHalf(box, p.real), p.gain, p.real, starts...)
+	c := f.Chart(s.Context(), search.UpperHalf(box, p.real), p.gain, p.real)
+	c.Problem.Starts = starts // the isolated points have been tried
+	return c
 }

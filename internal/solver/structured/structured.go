@@ -19,14 +19,22 @@ import (
 func Radius(s *search.Search, sys System, o norm.Operator) search.Result {
 	rows, cols := sys.shape()
 	in := induced.Split(o, rows, cols)
-	if sys.D == nil && sys.E == nil && in.Spectral() && in.FromWeights == nil && in.ToWeights == nil {
+	switch from, _ := in.From.(norm.P); {
+	case sys.E != nil || in.FromWeights != nil:
+	case sys.D == nil && in.ToWeights == nil && in.Spectral():
 		return statespace.Radius(s, sys.A.Clone(), sys.B.Clone())
+	case from == 1 && sys.B.Cols > manyInputs*sys.B.Rows:
+		return overFewInputs(s, sys, in)
 	}
+	return radius(s, sys, in)
+}
+
+func radius(s *search.Search, sys System, in induced.Norm) search.Result {
 	p, err := newProblem(s, sys, in)
 	switch s.Fail(err); {
 	case err != nil:
 	case p.lost != nil:
-		zero := search.RankOne{Left: p.lost.left, U: make([]complex128, rows), Z: make([]complex128, cols)}
+		zero := search.RankOne{Left: p.lost.left, U: make([]complex128, in.Rows), Z: make([]complex128, in.Cols)}
 		return s.Result(zero, s.Region().Project(p.lost.mode))
 	default:
 		p.search(s)
@@ -67,7 +75,7 @@ func (p *problem) approximate(s *search.Search) {
 	f := p.family.In(p.norm)
 	chart := p.chart(s, f, p.nearby(start.Z), start.Z)
 	s.Consider(search.Point{Chart: chart, Z: start.Z, Value: math.Inf(1)})
-	if p.tryIsolated(s, f); p.reach.everywhere || len(f.Isolated) == 0 {
+	if p.try(s, f, p.isolatedInRegion()); !p.isolatedOnly() {
 		s.Scout(chart)
 	}
 }

@@ -159,15 +159,15 @@ func TestAStructureUpToRoundingStillGivesItsWitness(t *testing.T) {
 	}
 }
 
-// manyInputs returns a double integrator whose inputs point in all directions.
-func manyInputs(m int) System {
+// wide returns a double integrator whose inputs point in all directions.
+func wide(m int) System {
 	rng := rand.New(rand.NewPCG(3, 3))
 	return System{A: fromRows([]complex128{0, 1}, []complex128{0, 0}), B: matrix(2, m, func(int, int) complex128 { return complex(rng.NormFloat64(), 0) })}
 }
 
 func TestManyInputsTakeLinearSpace(t *testing.T) {
 	const m = 5000
-	sys := manyInputs(m)
+	sys := wide(m)
 	sum := sys
 	sum.E = matrix(1, m+2, func(_, j int) complex128 { return 1 })
 	for _, c := range []struct {

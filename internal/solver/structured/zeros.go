@@ -8,6 +8,7 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/exact"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/spectrum"
+	"github.com/ctrlradius/ctrlradius/internal/parallel"
 	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
@@ -40,13 +41,17 @@ func (e enclosure) radius(d spectrum.Disc) float64 {
 var ordinary = []complex128{0.318 + 0.577i, -0.0071 + 0.0173i, 3.1e-5 + 2.7e-4i, -4.67 + 2.51i}
 
 // findZeros sets zeros, and the isolated points of the family. fixed is the blocks of M.
-func (p *problem) findZeros(ctx context.Context, f frame, fixed [2]analytic.Block) error {
+func (p *problem) findZeros(ctx context.Context, workers int, f frame, fixed [2]analytic.Block) error {
 	constant, slope := fixed[0].Entries(), fixed[1].Entries()
 	most := p.reach.rank + p.reach.outputs - len(f.pivots) // each rank of E that rounding hides is one more fixed column
 	rows, cols := largestMinor(ctx, constant, slope, most)
 	if p.family.NormalRank = len(rows); len(rows) == 0 {
 		p.zeros.complete = most == 0 && p.reach.outputs == len(f.pivots)
 		return ctx.Err()
+	}
+	const affordable = 150 // the order up to which each eigenvalue is tried for a zero that exists only up to rounding
+	if p.reach.zeros == 0 && len(rows) > affordable {
+		return nil
 	}
 	counts, err := p.countZeros(ctx, f, rows, cols)
 	if err != nil {
@@ -59,15 +64,17 @@ func (p *problem) findZeros(ctx context.Context, f frame, fixed [2]analytic.Bloc
 	}
 	p.zeros.complete = agreed && len(f.pivots) == p.reach.outputs && len(rows) == p.reach.rank && counts.Rank == len(rows)+len(f.pivots)
 	p.zeros.enclosure = enclosure{discs, p.zeros.complete && len(discs) == counts.Distinct}
-	for _, d := range discs {
-		if p.zeros.resolved {
-			d.Members = nil
+	found := make([][]complex128, len(discs))
+	err = parallel.For(ctx, workers, len(discs), func(i int) {
+		if d := discs[i]; !p.mirrored(d) {
+			if p.zeros.resolved {
+				d.Members = nil
+			}
+			found[i] = p.refine(ctx, p.family, d, p.zeros.radius(d))
 		}
-		if !p.mirrored(d) {
-			p.family.Isolated = append(p.family.Isolated, p.refine(ctx, p.family, d, p.zeros.radius(d))...)
-		}
-	}
-	return ctx.Err()
+	})
+	p.family.Isolated = slices.Concat(found...)
+	return err
 }
 
 // largestMinor returns the rows and columns of a minor of constant + z·slope of the normal rank, which is at most the given one.
