@@ -81,7 +81,7 @@ func (p pencil) agrees(r radius.SparseResult, region system.Region) error {
 	return nil
 }
 
-// randomPencil has few entries, and small whole ones for every other seed.
+// randomPencil has few entries, and small whole ones half the time.
 func randomPencil(rng *rand.Rand, n int) pencil {
 	whole := rng.IntN(2) == 0
 	thin := func(rows, cols int, perRow float64) matrix {
@@ -103,7 +103,7 @@ func randomPencil(rng *rand.Rand, n int) pencil {
 		p.e, p.a = eye(n), p.a.plus(-2.5, eye(n))
 		p.e[n-1][n-1] = 0
 	case 2: // singular in no coordinate direction
-		p.e, p.a = eye(n).plus(complex(-1/float64(n), 0), build(n, n, func(int, int) complex128 { return 1 })), p.a.plus(-2.5, eye(n))
+		p.e, p.a = eye(n).scaled(complex(float64(n), 0)).plus(-1, build(n, n, func(int, int) complex128 { return 1 })), p.a.plus(-2.5, eye(n))
 	case 3:
 		p.a = p.a.plus(1i, thin(n, n, 1))
 	}
@@ -112,7 +112,7 @@ func randomPencil(rng *rand.Rand, n int) pencil {
 
 func TestSparseAgreesWithTheDenseSolvers(t *testing.T) {
 	regions := []system.Region{{}, system.Finite(), system.RightOf(0), system.Inside(3), system.Underdamped(0.3).And(system.Outside(0.5)).And(system.Inside(8))}
-	for seed := range uint64(sparseTrials) {
+	for seed := range uint64(120) {
 		rng := rand.New(rand.NewPCG(16, seed))
 		p, region := randomPencil(rng, 1+rng.IntN(7)), regions[rng.IntN(len(regions))]
 		r, err := radius.Sparse(context.Background(), p.sparse(), &radius.Settings{Region: region})
@@ -124,8 +124,6 @@ func TestSparseAgreesWithTheDenseSolvers(t *testing.T) {
 		}
 	}
 }
-
-const sparseTrials = 120
 
 func TestSparseOnAnEigenvalue(t *testing.T) {
 	// For a chain of integrators f(0) = 1, where A has one Jordan block.

@@ -89,7 +89,10 @@ func (r Region) Nearest(z complex128) (p complex128, along *Edge) {
 		}
 	}
 	for i, e := range r.edges {
-		if foot := e.Foot(upper); imag(foot) >= 0 && cmplx.Abs(foot-upper) <= least && r.Touches(foot) {
+		foot := e.Foot(upper)
+		// Where rounding puts the foot past another edge, a corner is as near.
+		barred := func(other Edge) bool { sum, noise := other.at(foot); return other != e && !(sum >= -noise/8) }
+		if imag(foot) >= 0 && cmplx.Abs(foot-upper) <= least && !slices.ContainsFunc(r.edges, barred) {
 			p, along, least = foot, &r.edges[i], cmplx.Abs(foot-upper)
 		}
 	}

@@ -11,7 +11,6 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/sparse"
 	"github.com/ctrlradius/ctrlradius/internal/search"
-	"github.com/ctrlradius/ctrlradius/internal/solver/polynomial"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
@@ -73,28 +72,30 @@ func (j *job) scaleData(fixed, e *sparse.Matrix) {
 }
 
 func (j *job) solve(sys System) (Result, error) {
+	allowed := j.s.Region().Scaled(j.scale)
 	box, invertible, err := j.numericalRange()
 	if err != nil {
 		return Result{}, err
 	}
 	if invertible {
-		box.Min, box.Max = j.s.Region().Scaled(j.scale).Shadow(box.Min, box.Max)
-		j.search(box, func() (optimize.Rect, float64) { return box, search.Everything })
-		return j.result()
-	}
-	if regular, err := j.regular(); err != nil || !regular {
+		box.Min, box.Max = allowed.Shadow(box.Min, box.Max)
+	} else if regular, err := j.regular(); err != nil || !regular {
 		return Result{}, cmp.Or(err, input.Errorf(input.ErrValue, "the pencil A − λE is singular for every λ, want a regular one"))
+	} else {
+		box.Min, box.Max = allowed.Bounds()
 	}
-	lo, hi := j.s.Region().Scaled(j.scale).Bounds()
-	switch box = (optimize.Rect{Min: lo, Max: hi}); {
-	case box.Radius() < farthest:
-		j.search(box, func() (optimize.Rect, float64) { return box, search.Everything })
-	case sys.States <= smallOrder && sys.Inputs <= smallOrder:
-		return densely(j.s, sys), nil
-	default:
+	inBox := func() { j.search(box, func() (optimize.Rect, float64) { return box, search.Everything }) }
+	switch bounded := invertible || box.Radius() < farthest; {
+	case sys.small() && !bounded:
+		return sys.densely(j.s), nil
+	case !bounded:
 		if err := j.searchToInfinity(); err != nil {
 			return Result{}, err
 		}
+	case !sys.small():
+		inBox()
+	case !j.s.Within(patience, inBox):
+		return j.finishDensely(sys)
 	}
 	return j.result()
 }
@@ -144,12 +145,13 @@ func (j *job) plan() {
 		effort     = 1e10 // multiplications: some tens of seconds
 		fewest     = 600  // points: enough to prove a half-plane clear of the spectrum
 		solves     = 50   // for a point
+		overhead   = 1e4  // of a point, however small
 		manyShared = 15e6 // entries, past which the workers' factors take too much memory
 	)
 	j.with(j.s.Region().Scaled(j.scale).Project(0.01i), func(w *workspace) {
 		m := float64(j.fixed.Rows - j.n)
 		entries := float64(w.inverse.Entries()) + 4*m*float64(j.n)
-		j.s.LimitDefault(max(int(effort/(w.inverse.Work+(solves+m)*entries+1e4)), fewest))
+		j.s.LimitDefault(max(int(effort/(w.inverse.Work+(solves+m)*entries+overhead)), fewest))
 		if entries > manyShared {
 			j.s.UseOneWorker()
 		}
@@ -161,6 +163,11 @@ func (j *job) result() (Result, error) {
 		return Result{}, err
 	}
 	j.s.Fail(j.ctx.Err())
+	if j.isReal && imag(j.leastAt) < 0 {
+		dense.Conj(j.least.left)
+		dense.Conj(j.least.right)
+		j.leastAt = cmplx.Conj(j.leastAt)
+	}
 	at := search.Point{Chart: j.chart(search.Square(max(cmplx.Abs(j.leastAt), j.least.value/max(j.eNorm, dense.Eps))), j.scale), Z: j.leastAt}
 	found := j.least
 	if j.s.Err() == nil {
@@ -197,30 +204,5 @@ func (j *job) anyWitness(fixed, e *sparse.Matrix) Result {
 func (j *job) finish(c candidate, lambda complex128) Result {
 	r := Result{Bracket: j.s.Bracket(c.value), Lambda: lambda, Left: search.LargestPositive(c.left), Right: make([]complex128, len(c.right))}
 	dense.Axpy(r.Right, dense.Times(-j.s.Unit(), dense.Phase(dense.Dot(c.left, r.Left))), c.right)
-	return r
-}
-
-// smallOrder is the size up to which dense matrices cost nothing to speak of.
-const smallOrder = 64
-
-// densely hands a small system to the solver that can follow any singular E to infinity.
-func densely(s *search.Search, sys System) Result {
-	n, m := sys.States, sys.Inputs
-	fill := func(cols int, entries []sparse.Entry) *dense.Complex {
-		a := dense.New[complex128](n, cols)
-		for _, e := range entries {
-			a.Col(int(e.Col))[e.Row] += e.Value
-		}
-		return a
-	}
-	found := polynomial.Radius(s,
-		polynomial.Group{Coefs: []*dense.Complex{fill(n, sys.A), fill(n, *sys.E).Scale(-1)}, Weights: []float64{1, 0}},
-		polynomial.Group{Coefs: []*dense.Complex{fill(m, sys.B)}, Weights: []float64{1}},
-	)
-	r := Result{Bracket: found.Bracket, Lambda: found.Lambda, Left: found.Left}
-	if found.Delta != nil {
-		right := input.Copy(found.Delta).MulVecH(found.Left)
-		r.Right = slices.Delete(right, n, 2*n) // E is fixed
-	}
 	return r
 }

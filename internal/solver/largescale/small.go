@@ -1,0 +1,66 @@
+package largescale
+
+import (
+	"slices"
+
+	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/sparse"
+	"github.com/ctrlradius/ctrlradius/internal/search"
+	"github.com/ctrlradius/ctrlradius/internal/solver/polynomial"
+	"github.com/ctrlradius/ctrlradius/internal/solver/statespace"
+)
+
+// The dense solvers have bounds that close a flat or badly scaled landscape in few cells, and can follow any
+// singular E to infinity. A system for which dense matrices cost nothing to speak of may turn to them.
+
+// patience is the evaluations after which it does.
+const patience = 1000
+
+func (sys System) small() bool {
+	const order = 64
+	return sys.States <= order && sys.Inputs <= order
+}
+
+func (sys System) densely(s *search.Search) Result {
+	n, m := sys.States, sys.Inputs
+	fill := func(cols int, entries []sparse.Entry) *dense.Complex {
+		a := dense.New[complex128](n, cols)
+		for _, e := range entries {
+			a.Col(int(e.Col))[e.Row] += e.Value
+		}
+		return a
+	}
+	var found search.Result
+	if sys.E == nil {
+		found = statespace.Radius(s, fill(n, sys.A), fill(m, sys.B))
+	} else {
+		found = polynomial.Radius(s,
+			polynomial.Group{Coefs: []*dense.Complex{fill(n, sys.A), fill(n, *sys.E).Scale(-1)}, Weights: []float64{1, 0}},
+			polynomial.Group{Coefs: []*dense.Complex{fill(m, sys.B)}, Weights: []float64{1}},
+		)
+	}
+	r := Result{Bracket: found.Bracket, Lambda: found.Lambda, Left: found.Left}
+	if found.Delta != nil {
+		right := input.Copy(found.Delta).MulVecH(found.Left)
+		r.Right = slices.Delete(right, n, len(right)-m) // the part for E is zero
+	}
+	return r
+}
+
+// finishDensely joins the result of a dense solver to what the sparse search has found.
+func (j *job) finishDensely(sys System) (Result, error) {
+	var r Result
+	unit := j.s.Unit()
+	j.s.Aside(search.Side{Threshold: j.s.Threshold() * unit}, func(side *search.Search) {
+		r = sys.densely(side)
+		if r.Lower > 0 { // the allowance need not come off twice
+			j.s.Prove(r.Lower/unit + min(side.Allowance()*side.Unit()/unit, j.s.Allowance()))
+		}
+	})
+	if r.Left == nil || j.least.value < r.Value/unit {
+		return j.result()
+	}
+	r.Bracket = j.s.Bracket(r.Value / unit)
+	return r, nil
+}
