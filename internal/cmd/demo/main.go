@@ -1,41 +1,74 @@
-// Demo prints the radii of a few plants from the literature.
+// Demo finds the weakest mode of a beam and the best place for its actuator, and prints the radii of a few other plants.
 package main
 
 import (
 	"context"
 	"fmt"
+	"io"
 	"log"
 	"math/cmplx"
 	"os"
 	"text/tabwriter"
-	"time"
 
 	"github.com/ctrlradius/ctrlradius/internal/plants"
 	"github.com/ctrlradius/ctrlradius/radius"
 )
 
 func main() {
-	ctx, table := context.Background(), tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "plant\tfunction\tradius\tproved at least\tstatus\tlost mode\ttime")
-	row := func(name, function string, solve func() (radius.Result, error)) {
-		start := time.Now()
-		r, err := solve()
-		if err != nil {
+	for _, show := range []func(context.Context, io.Writer) error{showBeam, showPlants} {
+		if err := show(context.Background(), os.Stdout); err != nil {
 			log.Fatal(err)
 		}
-		fmt.Fprintf(table, "%s\t%s\t%.8g\t%.8g\t%v\t%s\t%.1f ms\n", name, function, r.Value, r.Lower, r.Status, mode(r.Lambda), time.Since(start).Seconds()*1e3)
 	}
-	for _, p := range []plants.Plant{plants.Toeplitz(4), plants.Chain(21), plants.Rod(25), plants.Grcar(50, 2, 2), plants.Kahan(60, 20, 3)} {
-		row(p.Name, "Eising", func() (radius.Result, error) { return radius.Eising(ctx, p.System(), nil) })
+}
+
+func showBeam(ctx context.Context, out io.Writer) error {
+	const modes, damping, mounted = 12, 0.005, 0.301
+	weakest, err := radius.Modes(ctx, plants.Beam(modes, damping, mounted).System(), nil)
+	if err != nil {
+		return err
+	}
+	r, err := radius.Eising(ctx, plants.Beam(modes, damping, mounted).System(), nil)
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(out, "A pinned beam with %d modes and %g%% damping, pushed at %g of its length\n", modes, 100*damping, mounted)
+	fmt.Fprintf(out, "  %v\n  weakest %v\n", r, weakest[0])
+
+	var places []float64
+	for percent := 1; percent <= 50; percent++ { // the beam is symmetric
+		places = append(places, float64(percent)/100)
+	}
+	best, err := radius.BestInputs(ctx, plants.Beam(modes, damping, places...).System(), 1, nil)
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(out, "The best of %d places for the actuator is %g (proved: %v), %.0f times as far from losing a mode\n  %v\n\n",
+		len(places), places[best.Columns[0]], best.Optimal, best.Radius.Value/r.Value, best.Radius)
+	return nil
+}
+
+func showPlants(ctx context.Context, out io.Writer) error {
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "plant\tfunction\tradius\tproved at least\tstatus\tlost mode")
+	row := func(name, function string, r radius.Result) {
+		fmt.Fprintf(table, "%s\t%s\t%.8g\t%.8g\t%v\t%s\n", name, function, r.Value, r.Lower, r.Status, mode(r.Lambda))
+	}
+	for _, p := range []plants.Plant{plants.Tower(8), plants.Network(30, 3, 1), plants.Rod(25), plants.Chain(21), plants.Grcar(50, 2, 2)} {
+		r, err := radius.Eising(ctx, p.System(), nil)
+		if err != nil {
+			return err
+		}
+		row(p.Name, "Eising", r)
 	}
 	for _, friction := range []float64{0.15, 1000} {
-		row(fmt.Sprint("brake-", friction), "HigherOrder", func() (radius.Result, error) {
-			return radius.HigherOrder(ctx, plants.Brake(friction), nil, nil)
-		})
+		r, err := radius.HigherOrder(ctx, plants.Brake(friction), nil, nil)
+		if err != nil {
+			return err
+		}
+		row(fmt.Sprint("brake-", friction), "HigherOrder", r)
 	}
-	if err := table.Flush(); err != nil {
-		log.Fatal(err)
-	}
+	return table.Flush()
 }
 
 func mode(lambda complex128) string {
