@@ -14,30 +14,36 @@
 //	Delay            systems with delays, under D·Δ·E
 //	DelayWeighted    the same, with a weight for each matrix
 //	Constrained      inputs confined to a cone, with ConeGap and Brammer
+//	Sparse           Ex′ = Ax + Bu with many thousands of states
 //
-// [Modes] and [Landscape] show where a system is weak.
+// [Settings.Region] says which modes count. [Modes] and [Landscape] show where a system is weak.
+// [BestInputs] and [WorstLoss] choose among actuators or sensors.
 //
 // # What a result promises
 //
 // Whatever the [Status], Lower ≤ radius ≤ Value. Value is the norm of the
 // witness Delta, which makes the system lose the mode Lambda, and it is
-// polished to working precision whatever the tolerance. Lower is proved, with
+// polished to working precision unless a Threshold decides first. Lower is proved, with
 // an allowance for rounding taken off, and is 0 when nothing better is proved.
 //
 // An uncontrollable system is no error: its Value is at the level of rounding.
 // If no change is found that destroys controllability, Value is +Inf and Delta
 // is nil. Lower is +Inf too where it can be proved that none exists.
 //
-// A radius depends on the units of the states and inputs, so choose them first.
+// A radius depends on the units of the states and inputs, so choose them first:
+// see [system.StateSpace.Rescale].
 // No function rescales one state against another in a way that changes it.
 //
 // # Calls
 //
 // Every function starts with a context and ends with a [*Settings], where nil
-// means the defaults. When the context ends the call returns promptly, with
+// means the defaults. When the context ends the call returns within a second or so, with
 // the bracket so far and an error that wraps the context's.
 //
 // The same input gives the same bits on one machine, whatever
 // [Settings.Concurrent] is. Inputs are never changed, and calls may run side by
 // side. Bad input gets an error that wraps [ErrSettings] or a sentinel of package system.
+// A panic in a function of yours surfaces on the calling goroutine.
+//
+// Every result goes through encoding/json whole.
 package radius

@@ -6,5 +6,5 @@
 // keeps a caller's matrix, though a conversion may return it as part of its result.
 //
 // Bad input gets an error that names the field and wraps one of the sentinels
-// below. A system has at most [MaxStates] states.
+// below. A system has at most [MaxStates] states, except in radius.Sparse.
 package system
