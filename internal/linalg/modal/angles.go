@@ -37,12 +37,13 @@ func cosines(ctx context.Context, a, b *dense.Complex, lengths []float64) (*dens
 func (t *trial) lengthByAngles() float64 {
 	const maxSteps = 8 // of the power method, whose bound falls fast at first and then hardly
 	rest, p := dense.Dot(t.rest, t.condition), t.main
-	room, largest := 1-t.defect-rest, 0.0
+	room, worst := 1-t.defect-rest, 0
 	for j := range p {
-		p[j] *= t.condition[j]
-		largest = max(largest, p[j])
+		if p[j] *= t.condition[j]; p[j] > p[worst] {
+			worst = j
+		}
 	}
-	if t.rightCosines == nil || !(largest < room) {
+	if t.rightCosines == nil || !(p[worst] < room && t.alignedWith(worst, p) < room) {
 		return math.Inf(1)
 	}
 	q, h, next := t.work[0], t.work[1], t.work[2]
@@ -72,6 +73,15 @@ func (t *trial) lengthByAngles() float64 {
 		q, next = next, q
 	}
 	return math.Inf(1)
+}
+
+// alignedWith returns entry (i, i) of G·P·H, which costs O(n) and is about the least that the square root of the Perron root can be.
+func (t *trial) alignedWith(i int, p []float64) (sum float64) {
+	right, left := t.rightCosines.Col(i), t.leftCosines.Col(i)
+	for j, size := range p {
+		sum += right[j] * size * left[j]
+	}
+	return sum
 }
 
 // timesRightCosines stores G·h in dst. The controlled mode's m leans towards the orthogonal part of its response.

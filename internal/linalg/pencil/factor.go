@@ -19,14 +19,14 @@ type workspace struct {
 
 	gather, scatter       []complex128
 	left, image, preimage []complex128
-	rows                  *dense.Complex // the probes of a series
-	carried               []complex128   // and their m columns that Q₁ leaves out
+	rows, gram            dense.Complex // the probes of a series, with their inner products
+	carried               []complex128  // and their m columns that Q₁ leaves out
 }
 
 func (p *Pencil) newWorkspace() *workspace {
 	w := &workspace{
 		Pencil: p, panel: dense.New[complex128]((p.n+3)&^3|4, p.m), q: dense.New[complex128](p.m+1, p.n), moments: newMoments(p.n),
-		gather: make([]complex128, p.m), scatter: make([]complex128, p.m), carried: make([]complex128, probes*p.m),
+		gather: make([]complex128, p.m), scatter: make([]complex128, p.m), carried: make([]complex128, maxProbes*p.m),
 		left: make([]complex128, p.n), image: make([]complex128, p.n), preimage: make([]complex128, p.n+p.m),
 	}
 	w.triangle.R.Resize(p.n)
@@ -115,29 +115,4 @@ func (w *workspace) timesQ(x []complex128) []complex128 {
 		}
 	}
 	return w.preimage[w.m:]
-}
-
-// rowsTimesQ overwrites x, which has at most [probes] rows and no gaps between its columns, with scale·x·Q₁.
-func (w *workspace) rowsTimesQ(x *dense.Complex, scale float64) {
-	n, m, rows := w.n, w.m, x.Rows
-	carried := w.carried[:rows*m]
-	copy(carried, x.Data[(n-m)*rows:])
-	dense.Scale(carried, scale)
-	var next [probes]complex128
-	for i := n - 1; i >= 0; i-- {
-		if i >= m {
-			phase := dense.Times(scale, w.phases[i])
-			for k, v := range x.Col(i - m) {
-				next[k] = phase * v
-			}
-		} else {
-			clear(next[:])
-		}
-		q := w.q.Col(i)
-		weight := -1 / (1 + real(q[0]))
-		for j, v := range q[1:] {
-			w.scatter[j] = dense.Times(weight, cmplx.Conj(v))
-		}
-		kernel.Eliminate(x.Col(i), next[:], carried, rows, q[1:], w.scatter, real(q[0]), 1)
-	}
 }

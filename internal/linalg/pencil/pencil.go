@@ -18,11 +18,11 @@ import (
 type Pencil struct {
 	n, m int
 	// data is [B, A] with its first n columns multiplied by phases, which makes its diagonal real and not negative.
-	data     *dense.Complex
-	phases   []complex128
-	restore  func(y []complex128) // takes a vector back to the original basis
-	gaussian func() *dense.Complex
-	work     parallel.Pool[workspace]
+	data    *dense.Complex
+	phases  []complex128
+	restore func(y []complex128) // takes a vector back to the original basis
+	probes  func() *dense.Complex
+	work    parallel.Pool[workspace]
 }
 
 // Reduce returns the pencil of a and b, whose joint norm should be about 1. It costs O(n³).
@@ -46,7 +46,7 @@ func reduce[T dense.Scalar](ctx context.Context, a, b *dense.Matrix[T]) (*Pencil
 	p := &Pencil{n: n, m: m, data: dense.Convert[complex128](data), phases: make([]complex128, n+m)}
 	p.turnDiagonal()
 	p.restore = func(y []complex128) { restore(basis, y) }
-	p.gaussian = sync.OnceValue(func() *dense.Complex { return gaussianRows(n) })
+	p.probes = sync.OnceValue(func() *dense.Complex { return newProbes(n) })
 	p.work.New = p.newWorkspace
 	return p, nil
 }

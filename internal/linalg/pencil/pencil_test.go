@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
@@ -124,8 +125,11 @@ func TestBasinIsABound(t *testing.T) {
 func TestSeriesIsABoundOnCellsWiderThanF(t *testing.T) {
 	rng := rand.New(rand.NewPCG(12, 5))
 	wide, tight := 0, 0
-	for range 400 {
+	for range 200 {
 		n := 1 + rng.IntN(24)
+		if rng.IntN(20) == 0 {
+			n += 64
+		}
 		data := randomData(rng, n, 1+rng.IntN(3))
 		for j := range n { // far from normal
 			dense.Scale(data.Col(j)[:j], math.Pow(10, 2*rng.Float64()))
@@ -140,6 +144,16 @@ func TestSeriesIsABoundOnCellsWiderThanF(t *testing.T) {
 		hull, least := []complex128{c, c + side, c + side*(1+1i), c + side*1i}, math.Inf(1)
 		for i := range 25 {
 			least = min(least, p.Value(c+side*complex(float64(i%5)/4, float64(i/5)/4)))
+		}
+		level := p.Value(c) * rng.Float64()
+		disc := p.Disc(t.Context(), c, p.Value(c), level, 0)
+		for i := range 12 {
+			if f := p.Value(c + cmplx.Rect(disc.Radius, float64(i))); f < level {
+				t.Fatalf("n = %d: f = %v on a disc of level %v", n, f, level)
+			}
+		}
+		if disc.Radius > 2*p.Value(c) {
+			wide++
 		}
 		for _, share := range []float64{1.000001, 0.9999, 0.9, 0.1} {
 			switch bound := p.Series(t.Context(), hull, share*least); {
@@ -163,7 +177,7 @@ func TestRowsTimesQIsTheAdjointOfTimesQ(t *testing.T) {
 		n := 1 + rng.IntN(9)
 		w := randomPencil(t, rng, n, 1+rng.IntN(12)).newWorkspace()
 		w.factor(0.3 + 0.2i)
-		rows, x := gaussianRows(n), randomData(rng, n, 0).Col(0)
+		rows, x := newProbes(n), randomData(rng, n, 0).Col(0)
 		want := rows.MulVec(w.timesQ(x))
 		w.rowsTimesQ(rows, 2)
 		if dense.Axpy(want, -0.5, rows.MulVec(x)); dense.Norm(want) > 1e-13 {
@@ -203,5 +217,26 @@ func TestCircular(t *testing.T) {
 	b.Set(0, 1, 1)
 	if _, ok := Circular(a, b); ok {
 		t.Error("one input at two states of a chain is not circular")
+	}
+}
+
+// Each set of probes must overestimate the norms that it stands for.
+func TestProbesBoundTheOrders(t *testing.T) {
+	for _, n := range []int{5, 70, 256} {
+		w := randomPencil(t, rand.New(rand.NewPCG(12, 8)), n, 2).newWorkspace()
+		w.factor(0.01i)
+		x := slices.Clone(w.triangle.R.U.Col(n - 1))
+		w.triangle.Least(x) // M₀ stretches it most, and the later orders nearly so
+		w.triangle.R.Solve(x)
+		for s := range w.orders(t.Context()) {
+			copy(x, w.timesQ(x))
+			w.triangle.R.Solve(x)
+			if got, want := s[len(s)-1], dense.Norm(x); got < want*(1-1e-9) || got > 100*want {
+				t.Errorf("n = %d: order %d is put at %v, and stretches a vector to %v", n, len(s), got, want)
+			}
+			if len(s) == 6 {
+				break
+			}
+		}
 	}
 }

@@ -4,31 +4,82 @@ import (
 	"context"
 	"math"
 	"math/cmplx"
-	"math/rand/v2"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
 )
 
 // The series bound. With W(c)·Q = R and Q₁ the rows of Q that multiply A, W(c + δ)·Q = R − δ·Q₁, whose least singular
-// value σ is at most f(c + δ). Let F = R⁻¹·Q₁ and Mₖ = Fᵏ·R⁻¹. The unit p with (R − δ·Q₁)·p = g and ‖g‖ = σ obeys
+// value is at most f(c + δ). Let F = R⁻¹·Q₁ and Mₖ = Fᵏ·R⁻¹. The unit p for which g = (R − δ·Q₁)·p is shortest obeys
 //
 //	p = (M₀ + δ·M₁ + … + δᵏ·Mₖ)·g + δᵏ⁺¹·Mₖ·Q₁·p.
 //
 // The powers of F shrink far faster than ‖F‖ says, so this covers cells much wider than f. No Mₖ is formed. The norm of the
-// first terms comes from the Lanczos iteration. The rest add up to one vector h, which does not depend on a few Gaussian
-// rows Ω, so ‖h‖ ≤ ‖Ω·h‖/√leastImage but for the risk that the Lanczos iteration also takes. Ω·Mₖ costs O(n²) an order.
-const (
-	probes   = 8 // as many rows as the kernels keep in registers
-	maxOrder = 24
-	// ‖Ω·h‖² < leastImage·‖h‖² has a chance below leastImage⁸/8!, which times the 2·maxOrder choices of h is below lanczos.Risk.
-	leastImage = 0.125
-	// The corners are worth four Lanczos runs if the probes put the first order at this many times the room for it.
-	cornersPayAt = 3
-)
+// first terms comes from the Lanczos iteration, and the rest add up to one vector, whose length the probes bound.
+const maxOrder = 24
+
+// A series holds what the probes say of ‖M₁‖, ‖M₂‖, ….
+type series []float64
+
+// sum returns the terms of order first and up at |δ| = radius, and the remainder.
+func (s series) sum(first int, radius float64) (terms, remainder float64) {
+	power := 1.0
+	for k, norm := range s {
+		if power *= radius; k+1 >= first {
+			terms += power * norm
+		}
+	}
+	return terms, power * radius * s[len(s)-1]
+}
+
+// reach returns a radius within which level·(the terms of order first and up) + the remainder ≤ room. It is nearly the largest, up to 1.
+func (s series) reach(first int, level, room float64) (radius float64) {
+	const precision = 1.01
+	for lo, hi := dense.Eps*dense.Eps, 1.0; hi > precision*lo; {
+		middle := math.Sqrt(lo * hi)
+		if terms, remainder := s.sum(first, middle); level*terms+remainder <= room {
+			lo, radius = middle, middle
+		} else {
+			hi = middle
+		}
+	}
+	return radius
+}
+
+// A Disc says how far from a point f stays above a level.
+type Disc struct {
+	Radius float64 // it is proved to within this
+	// [Pencil.Series] may prove it on a cell of up to about this radius, as it takes the first order exactly.
+	Prospect float64
+}
+
+// Disc returns the disc about center, given lo ≤ f(center). It gives up once the radius and the prospect cannot reach least.
+func (p *Pencil) Disc(ctx context.Context, center complex128, lo, level, least float64) (d Disc) {
+	const worthAnOrder = 1.06 // an order costs about as much as cells that are so much smaller
+	room := 1 - level/lo
+	if !(room > 0) {
+		return d
+	}
+	w := p.work.Get()
+	defer p.work.Put(w)
+	w.factor(center)
+	for s := range w.orders(ctx) {
+		d = Disc{max(d.Radius, s.reach(1, level, room)), max(d.Prospect, s.reach(2, level, room))}
+		// More orders can at best remove the remainder.
+		hope := Disc{append(s, 0).reach(1, level, room), append(s, 0).reach(2, level, room)}
+		if hope.Prospect < least || hope.Radius < worthAnOrder*d.Radius && (hope.Prospect < 2*d.Prospect || hope.Prospect < SeriesPaysAt*d.Radius) {
+			break
+		}
+	}
+	return d
+}
+
+// SeriesPaysAt is the ratio of a cell's radius to that of a [Disc] at which one [Pencil.Series] costs less than the discs that would cover it.
+const SeriesPaysAt = 2
 
 // Series returns a lower bound of f on the convex hull of the points. It gives up on one below level.
+// Its error is of second order in the size of the hull, so it serves next to a minimum too.
 func (p *Pencil) Series(ctx context.Context, hull []complex128, level float64) float64 {
+	const remainderShare = 1.0 / 8 // of the room, which the first order needs too
 	w := p.work.Get()
 	defer p.work.Put(w)
 	center, radius := enclosingDisc(hull)
@@ -37,34 +88,19 @@ func (p *Pencil) Series(ctx context.Context, hull []complex128, level float64) f
 	if !(lo > level) {
 		return 0
 	}
-	rows := w.freshProbes()
-	w.solveRows(rows)
-	var first, higher float64 // bound the terms of order 1, and those of orders 2 to k
-	for k, last := 1, rows.Norm()/math.Sqrt(leastImage); k <= maxOrder && ctx.Err() == nil; k++ {
-		w.rowsTimesQ(rows, radius)
-		w.solveRows(rows)
-		term := rows.Norm() / math.Sqrt(leastImage)
-		if k == 1 {
-			first = term
-		} else {
-			higher += term
-		}
-		tail, ratio := radius*term, term/last
-		if bound := (1 - tail) / (1/lo + first + higher); bound >= level {
+	for s := range w.orders(ctx) {
+		all, remainder := s.sum(1, radius)
+		if bound := (1 - remainder) / (1/lo + all); bound >= level {
 			return bound
 		}
-		room := 1/level - 1/hi - higher
-		needsCorners := first > cornersPayAt*room
-		if !needsCorners {
-			room -= first
+		higher, _ := s.sum(2, radius)
+		room := 1 - level*(1/hi+higher)
+		if !(room > 0) {
+			break
 		}
-		if !(room > 0) || k > 1 && !(ratio < 1 && term*ratio/(1-ratio) < room && tail*math.Pow(ratio, float64(maxOrder-k)) < room*level) {
-			return 0
+		if remainder < remainderShare*room {
+			return (1 - remainder) / (w.linearNorm(hull, center, (1-remainder)/level-higher) + higher)
 		}
-		if needsCorners && tail < room*level/8 {
-			return (1 - tail) / (w.linearNorm(hull, center, (1-tail)/level-higher) + higher)
-		}
-		last = term
 	}
 	return 0
 }
@@ -79,38 +115,6 @@ func enclosingDisc(points []complex128) (center complex128, radius float64) {
 		radius = max(radius, dense.Abs(z-center))
 	}
 	return center, radius
-}
-
-// gaussianRows returns Ω, whose entries have unit variance.
-func gaussianRows(n int) *dense.Complex {
-	rng, rows := rand.New(rand.NewPCG(0x94d049bb133111eb, 0xd6e8feb86659fd93)), dense.New[complex128](probes, n)
-	for i := range rows.Data {
-		rows.Data[i] = complex(rng.NormFloat64()/math.Sqrt2, rng.NormFloat64()/math.Sqrt2)
-	}
-	return rows
-}
-
-// freshProbes returns a copy of Ω in the workspace.
-func (w *workspace) freshProbes() *dense.Complex {
-	if w.rows == nil {
-		w.rows = dense.New[complex128](probes, w.n)
-	}
-	copy(w.rows.Data, w.gaussian().Data)
-	return w.rows
-}
-
-// solveRows overwrites x, which has [probes] rows, with x·R⁻¹.
-func (w *workspace) solveRows(x *dense.Complex) {
-	for j, inverse := range w.triangle.R.InvDiag {
-		column := (*[probes]complex128)(x.Data[j*probes:])
-		for i, v := range column {
-			column[i] = dense.Times(-inverse, v)
-		}
-		kernel.AddMul(column[:], x.Data, probes, w.triangle.R.U.Col(j)[:j])
-		for i, v := range column {
-			column[i] = -v
-		}
-	}
 }
 
 // linearNorm bounds ‖M₀ + δ·M₁‖ on the hull. It is convex in δ, so largest at a vertex. It returns +Inf rather than more than limit.

@@ -3,6 +3,7 @@ package statespace
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/basin"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
@@ -17,11 +18,14 @@ type Bounds struct {
 	box    optimize.Rect
 	splits int
 	basin  basin.Best[basin.Basin]
+
+	mu    sync.Mutex
+	discs map[corner]disc
 }
 
 // Bounds returns the bounds for cells of the box.
 func (p *Plant) Bounds(box optimize.Rect) *Bounds {
-	return &Bounds{plant: p, box: box}
+	return &Bounds{plant: p, box: box, discs: make(map[corner]disc)}
 }
 
 // gradient hears of each point of a descent.
@@ -37,6 +41,7 @@ func (b *Bounds) cutWidth(c optimize.Cell) bool {
 	const splitsPerState, leastSplits = 30, 200
 	if b.splits++; b.splits == splitsPerState*b.plant.A.Rows+leastSplits {
 		b.plant.Expand()
+		b.plant.roomy = false
 	}
 	return real(c.Max-c.Min) >= imag(c.Max-c.Min)
 }
@@ -57,14 +62,18 @@ func (b *Bounds) enclose(z complex128, level float64) (lo, hi float64) {
 	return b.plant.Pencil.Enclose(z, level)
 }
 
-// Cell is the Bound of an optimize.Problem.
+// Cell is the Bound of an optimize.Problem whose values are nowhere above σmin.
 func (b *Bounds) Cell(c optimize.Cell, level float64) (lower float64, final bool) {
-	corners := c.Corners()
 	b.discount(c.Values[:])
 	if lower = pencil.RectangleBound(c.Values, real(c.Max-c.Min), imag(c.Max-c.Min)); lower < level {
 		lower = max(lower, b.modal(c.Rect, level))
 	}
-	return b.raise(c, corners[:], lower, level), false
+	corners := c.Corners()
+	lower, more := b.raise(c, corners[:], lower, level)
+	if more {
+		lower = max(lower, b.byDiscs(c, level))
+	}
+	return lower, false
 }
 
 // Hull is the BoundHull of a search.Chart.
@@ -80,7 +89,11 @@ func (b *Bounds) Hull(_ optimize.Rect, hull []complex128, level float64) (lower 
 	b.discount(values)
 	least, most := slices.Min(values), slices.Max(values)
 	typical := optimize.Cell{Rect: box, Values: [4]float64{least, least, most, most}}
-	return b.raise(typical, hull, pencil.PolygonBound(hull, values), level), false
+	lower, more := b.raise(typical, hull, pencil.PolygonBound(hull, values), level)
+	if more {
+		lower = max(lower, b.plant.Pencil.Series(b.plant.s.Context(), hull, level))
+	}
+	return lower, false
 }
 
 func boxAround(points []complex128) optimize.Rect {
@@ -106,22 +119,17 @@ func (b *Bounds) modal(r optimize.Rect, level float64) float64 {
 	return b.plant.modes.Bound(r.Min, r.Max, 1, level)
 }
 
-// raise improves a bound on a hull within the cell by the proofs that cost evaluations, where that is worth it.
-func (b *Bounds) raise(c optimize.Cell, hull []complex128, lower, level float64) float64 {
+// raise improves a bound on a hull within the cell by the basin, and reports whether a series is worth trying after that.
+func (b *Bounds) raise(c optimize.Cell, hull []complex128, lower, level float64) (raised float64, more bool) {
 	const (
 		wide       = 1.0 / 32 // of the box: larger cells are few enough to split
-		seriesCost = 8        // in evaluations
+		seriesCost = 4        // in evaluations
 	)
 	// Where the modal bound holds at the centre, smaller cells cost next to nothing.
 	if center := c.Center(); lower >= level || c.Radius() > wide*b.box.Radius() || b.modal(optimize.Rect{Min: center, Max: center}, level) > 0 {
-		return lower
+		return lower, false
 	}
-	if lower = max(lower, b.basin.Get().Bound(hull, 0)); lower >= level {
-		return lower
-	}
+	lower = max(lower, b.basin.Get().Bound(hull, 0))
 	// Concavity needs cells no wider than f.
-	if pencil.CornersNeeded(c.Values, real(c.Max-c.Min), imag(c.Max-c.Min), level) > seriesCost {
-		lower = max(lower, b.plant.Pencil.Series(b.plant.s.Context(), hull, level))
-	}
-	return lower
+	return lower, lower < level && !b.plant.roomy && pencil.CornersNeeded(c.Values, real(c.Max-c.Min), imag(c.Max-c.Min), level) > seriesCost
 }

@@ -22,6 +22,7 @@ type Plant struct {
 	inputs   *dense.Complex // B, or fewer columns with the same effect
 	modes    *modal.Driven
 	expanded bool // modes is set, or cannot be had
+	roomy    bool // concavity is expected to do alone
 }
 
 // Radius returns the radius of (a, b) over the region of s. It overwrites a and b.
@@ -90,7 +91,7 @@ func (p *Plant) radius() search.Result {
 		s.UseOneWorker()
 	}
 	chart := p.Chart()
-	if p.expanded || s.ForeignMethod() || p.worthExpanding() {
+	if p.roomy = !p.expanded && !s.ForeignMethod() && !p.worthExpanding(); !p.roomy {
 		chart.Problem.Starts = p.starts()
 	}
 	s.Cover(search.Everything, chart)

@@ -10,6 +10,7 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/plants"
 	"github.com/ctrlradius/ctrlradius/internal/region"
 	"github.com/ctrlradius/ctrlradius/internal/search"
+	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
 var systems = flag.Int("systems", 120, "how many systems the bounds are compared on")
@@ -96,5 +97,32 @@ func TestALongSearchTurnsToTheModes(t *testing.T) {
 	p := New(s, a, b, 0)
 	if s.Cover(search.Everything, p.Chart()); p.modes == nil || !s.Settled() {
 		t.Errorf("%+v after %d evaluations, expanded: %v", s.Bracket(s.Best()), s.Spent(), p.expanded)
+	}
+}
+
+// A level above σmin at some point of a cell must never be proved, however wide the cell.
+func TestDiscsCoverNoPointBelowTheLevel(t *testing.T) {
+	rng, covered := rand.New(rand.NewPCG(13, 1)), 0
+	a, b := matrices(plants.Plate(5, 4, 1.5))
+	p := New(begin(t, search.Options{}), a, b, 0)
+	for range 150 {
+		at, size := complex(-0.25*rng.Float64(), 0.05*rng.Float64()), math.Pow(10, -1-2*rng.Float64())
+		c, least := optimize.Cell{Rect: optimize.Rect{Min: at, Max: at + complex(size, size)}}, math.Inf(1)
+		for i, z := range c.Corners() {
+			c.Values[i] = p.Pencil.Value(z)
+		}
+		for i := range 25 {
+			least = min(least, p.Pencil.Value(at+complex(float64(i%5)*size/4, float64(i/5)*size/4)))
+		}
+		for _, level := range []float64{1.001 * least, least / 4} {
+			if bound := p.Bounds(c.Rect).byDiscs(c, level); bound > least {
+				t.Fatalf("%v is proved on %v, where σmin falls to %v", bound, c.Rect, least)
+			} else if bound > 0 && size > 2*least {
+				covered++
+			}
+		}
+	}
+	if covered < 10 {
+		t.Errorf("only %d cells wider than σmin were covered", covered)
 	}
 }
