@@ -30,6 +30,7 @@ func (p *Pencil) newWorkspace() *workspace {
 		left: make([]complex128, p.n), image: make([]complex128, p.n), preimage: make([]complex128, p.n+p.m),
 	}
 	w.triangle.R.Resize(p.n)
+	w.triangle.Done = p.done
 	return w
 }
 

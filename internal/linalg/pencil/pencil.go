@@ -22,10 +22,12 @@ type Pencil struct {
 	phases  []complex128
 	restore func(y []complex128) // takes a vector back to the original basis
 	probes  func() *dense.Complex
+	done    <-chan struct{}
 	work    parallel.Pool[workspace]
 }
 
 // Reduce returns the pencil of a and b, whose joint norm should be about 1. It costs O(n³).
+// Once ctx has ended, a large pencil gives +Inf for f, 0 for a bound, and rough vectors.
 func Reduce(ctx context.Context, a, b *dense.Complex) (*Pencil, error) {
 	if dense.AllReal(a, b) {
 		return reduce(ctx, dense.Convert[float64](a), dense.Convert[float64](b))
@@ -47,7 +49,9 @@ func reduce[T dense.Scalar](ctx context.Context, a, b *dense.Matrix[T]) (*Pencil
 	p.turnDiagonal()
 	p.restore = func(y []complex128) { restore(basis, y) }
 	p.probes = sync.OnceValue(func() *dense.Complex { return newProbes(n) })
-	p.work.New = p.newWorkspace
+	if p.work.New = p.newWorkspace; n > interruptible {
+		p.done = ctx.Done()
+	}
 	return p, nil
 }
 
@@ -108,7 +112,8 @@ func (p *Pencil) Enclose(lambda complex128, level float64) (lo, hi float64) {
 	w := p.work.Get()
 	defer p.work.Put(w)
 	w.factor(lambda)
-	return w.enclose(level)
+	lo, hi = w.enclose(level)
+	return lo, p.unlessInterrupted(hi)
 }
 
 // Value returns f(λ).
@@ -116,7 +121,7 @@ func (p *Pencil) Value(lambda complex128) float64 {
 	w := p.work.Get()
 	defer p.work.Put(w)
 	w.factor(lambda)
-	return w.triangle.Converge(&w.triangle, p.n)
+	return p.unlessInterrupted(w.triangle.Converge(&w.triangle, p.n))
 }
 
 // Gradient returns f(λ) and its gradient.
@@ -124,8 +129,21 @@ func (p *Pencil) Gradient(lambda complex128) (f float64, grad complex128) {
 	w := p.work.Get()
 	defer p.work.Put(w)
 	if f = w.solve(lambda); f == 0 {
-		return 0, 0
+		return p.unlessInterrupted(0), 0
 	}
 	// With singular vectors y and v, df = −Re(dλ·yᴴv) over the part of v that multiplies A.
 	return f, -cmplx.Conj(dense.Dot(w.left, w.right(f)))
+}
+
+// Above this many states one Lanczos run can take a second.
+const interruptible = 1500
+
+// unlessInterrupted returns f, or +Inf if its run may have been cut short.
+func (p *Pencil) unlessInterrupted(f float64) float64 {
+	select {
+	case <-p.done:
+		return math.Inf(1)
+	default:
+		return f
+	}
 }

@@ -103,8 +103,8 @@ func TestALongSearchTurnsToTheModes(t *testing.T) {
 // A level above σmin at some point of a cell must never be proved, however wide the cell.
 func TestDiscsCoverNoPointBelowTheLevel(t *testing.T) {
 	rng, covered := rand.New(rand.NewPCG(13, 1)), 0
-	a, b := matrices(plants.Plate(5, 4, 1.5))
-	p := New(begin(t, search.Options{}), a, b, 0)
+	a, b := matrices(plants.Plate(12, 2, 1.8))
+	p := New(begin(t, search.Options{}), a, b.Scale(1e-3), 0)
 	for range 150 {
 		at, size := complex(-0.25*rng.Float64(), 0.05*rng.Float64()), math.Pow(10, -1-2*rng.Float64())
 		c, least := optimize.Cell{Rect: optimize.Rect{Min: at, Max: at + complex(size, size)}}, math.Inf(1)
