@@ -17,10 +17,10 @@ import (
 // loses rank at some λ. Delta is Δ, and norms are as in [Structured]. For a
 // perturbation of each matrix by itself, see [system.Separate].
 //
-// Lower holds for the whole plane. The modes of a delay system run off to
-// infinity in chains, and the radius may be a limit that no mode attains: Lambda
-// is then cmplx.Inf(), and Delta makes (A[k], B) uncontrollable. When the radius is
-// at or near that limit the bracket stays wider, with the status [Bounded].
+// Lower holds for the whole plane, or for Settings.Region. The modes of a delay system run off
+// to the left in chains, and the radius may be a limit that no mode attains, 0 included: Lambda
+// is then cmplx.Inf(), and Delta makes (A[k], B) uncontrollable. A region such as
+// system.RightOf(0) leaves those modes out, and gives the distance to a loss of stabilizability.
 //
 // The formula is Theorem 3.2 of Thuan, "The structured controllability radius of linear delay systems".
 func Delay(ctx context.Context, sys system.Delay, st system.Structure, s *Settings) (Result, error) {

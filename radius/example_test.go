@@ -150,6 +150,30 @@ func ExampleDelayWeighted() {
 	// weights [1 1]: 0.0000 at +Inf
 }
 
+// The Mach number in a wind tunnel answers the guide vanes with a delay. Far along
+// its chains the system is as near to uncontrollable as one likes, but those modes die
+// out at once. The region asks how far it is from losing a mode that needs control.
+func ExampleDelayWeighted_stabilizability() {
+	sys := system.Delay{
+		A: []system.Matrix{
+			mat.NewDense(3, 3, []float64{-0.509, 0, 0, 0, 0, 1, 0, -36, -9.6}),
+			mat.NewDense(3, 3, []float64{0, -0.006, 0, 0, 0, 0, 0, 0, 0}),
+		},
+		H: []float64{0.33},
+		B: mat.NewVecDense(3, []float64{0, 0, 36}),
+	}
+	for _, region := range []system.Region{{}, system.RightOf(0)} {
+		r, err := radius.DelayWeighted(context.Background(), sys, nil, 2, &radius.Settings{Region: region})
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("%.4f at %.4f, %v\n", r.Value, real(r.Lambda), r.Status)
+	}
+	// Output:
+	// 0.0000 at +Inf, Certified
+	// 0.3599 at 0.0000, Certified
+}
+
 func ExampleLandscape() {
 	sys := system.StateSpace{A: mat.NewDiagDense(2, []float64{-1, 1}), B: mat.NewVecDense(2, []float64{1, 0.1})}
 	g, err := radius.Landscape(context.Background(), sys, optimize.Rect{Min: -1, Max: 1}, 3, 1, nil)

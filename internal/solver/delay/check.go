@@ -10,6 +10,8 @@ import (
 const (
 	// backward is the residual that rounding explains, relative to the sum of the moduli of its terms.
 	backward = 64 * dense.Eps
+	// absorbed is the residual of a regular pair, as a whole, that a change of Δ below rounding takes up.
+	absorbed = 1e-12
 	// forward is the most that it may move the value, relative to that.
 	forward = 1e-7
 	// lopsided is the ratio of two factors beyond which the errors of one can pass for the other.
@@ -34,7 +36,7 @@ func (s *sampler) check(p *sample, x []complex128, asGiven bool) {
 	if asGiven {
 		p.doubt = 0
 	}
-	p.sound = cancels && p.doubt <= forward*p.value+s.floor && (p.misfit <= tolerance || p.regular && p.misfit <= 1e-12)
+	p.sound = cancels && p.doubt <= forward*p.value+s.floor && (p.misfit <= tolerance || p.regular && p.misfit <= absorbed)
 	if !p.sound || p.regular || h*math.Abs(real(p.w)) < math.Log(lopsided) && cmplx.Abs(p.lambda()) < lopsided*s.rate {
 		return
 	}

@@ -89,7 +89,7 @@ func (t *tree) bound(batch []*node) bool {
 	t.Fail(parallel.For(t.Context(), t.Workers(), allowed, func(i int) {
 		b, n := t.bounders.Get(), batch[i]
 		defer t.bounders.Put(b)
-		v := b.bound(t.model, &n.cell, goal{level, relTol, n.verdict})
+		v := b.bound(&n.cell, goal{level, relTol, n.verdict})
 		v.lower = max(v.lower, n.lower)
 		n.verdict = v
 	}))

@@ -5,8 +5,8 @@
 //
 //   - Exact reductions (model, reduce, blocks) make zeros of all cancellations that they can find.
 //   - Cells (cell, lattice, ratios) cover the whole plane, and enclose the ratios of the factors.
-//   - A right inverse of W bounds f on a cell (bound, expansion), and branch and bound (cover) proves the least of those bounds.
-//   - Local searches (sample, polish, chains) propose pairs y, z, of which check accepts some as witnesses.
+//   - A right inverse of W bounds f on a cell (bound, inverse, expansion), and branch and bound (cover) proves the least of those bounds.
+//   - Local searches (seed, newton, polish, chains) propose pairs y, z, of which check accepts some as witnesses.
 package delay
 
 import (
@@ -47,12 +47,13 @@ func Radius(s *search.Search, sys System, o norm.Operator) search.Result {
 // A problem is a scaled system, reduced, with the geometry of its modes.
 type problem struct {
 	*plane
-	model *model
-	a     []*dense.Complex // the matrix of each delay
-	gain  float64          // the λ that 1 stands for
-	rate  float64          // the size of a
-	floor float64          // values below it are rounding
-	real  bool             // f is the same at λ and at its conjugate
+	model   *model
+	nominal *model           // without E, which lets far more deflate; only for a model with matched columns
+	a       []*dense.Complex // the matrix of each delay
+	gain    float64          // the λ that 1 stands for
+	rate    float64          // the size of a
+	floor   float64          // values below it are rounding
+	real    bool             // f is the same at λ and at its conjugate
 	// hidden says that D may miss a mode that is lost already, which then does not show in f.
 	hidden bool
 }
@@ -77,10 +78,9 @@ func newProblem(s *search.Search, sys System, in induced.Norm) (*problem, error)
 		p.hidden = rank < n
 	}
 	p.rate = cmp.Or(dense.JointNorm(p.a...), 1/p.h[p.longest()])
-	if p.model, err = newModel(s.Context(), data); err == nil && p.model.d.Norm() == 0 {
-		// The perturbation is feedback through fixed inputs. All that matters is whether a mode is lost already.
+	if p.model, err = newModel(s.Context(), data); err == nil && p.model.matched != nil {
 		data.unperturbed()
-		p.model, err = newModel(s.Context(), data)
+		p.nominal, err = newModel(s.Context(), data)
 	}
 	return p, err
 }
@@ -97,6 +97,9 @@ func budget(states, inputs int, in induced.Norm) int {
 
 // unit returns the distance within which λ counts as 0 beside the other terms.
 func (p *problem) unit() float64 { return min(p.rate, 1/p.h[p.longest()]) }
+
+// negligible returns the value that the rounding of one sample can make of 0.
+func (p *problem) negligible() float64 { return p.floor / 8 }
 
 // provable reports whether the delays are near enough to the time scale of the matrices for the far branches not to overflow.
 func (p *problem) provable() bool { return 1/farthest < p.h[1] && p.h[p.longest()] < farthest }
@@ -116,7 +119,7 @@ type solver struct {
 func (p *problem) solver(call *search.Search, m measure) *solver {
 	s := &solver{Search: call, problem: p, measure: m, best: none}
 	s.samplers.New = func() *sampler { return &sampler{problem: p, inverse: inverse{ctx: call.Context()}, measure: m} }
-	s.bounders.New = func() *bounder { return &bounder{plane: p.plane, inverse: inverse{ctx: call.Context()}, measure: m} }
+	s.bounders.New = func() *bounder { return &bounder{problem: p, inverse: inverse{ctx: call.Context()}, measure: m} }
 	return s
 }
 
@@ -165,7 +168,7 @@ func (s *solver) result(in induced.Norm) search.Result {
 	if cmplx.Abs(p.lambda()) >= s.horizon() || cmplx.IsInf(lambda) {
 		lambda = cmplx.Inf()
 	}
-	if vanishes := cmplx.IsInf(lambda) && p.value < s.floor/8; p.value > 0 && !vanishes {
+	if vanishes := cmplx.IsInf(lambda) && p.value < s.negligible(); p.value > 0 && !vanishes {
 		output := slices.Clone(p.v[p.model.rows:])
 		dense.Scale(output, -1)
 		w.U, w.Z, w.Value = in.RankOne(p.input(), output)

@@ -34,13 +34,13 @@ type variation struct {
 // An expansion is that account for one X and one Y.
 type expansion struct {
 	base   dense.Complex // the bracket at δ = 0
-	growth dense.Real    // bounds |K|, and then holds the factors of I − |K|
+	growth dense.Real    // bounds |K|
 	h, r   []float64
 	gNorms []float64 // of the columns of G
 	// rounding bounds what rounding errors add to the bracket.
 	rounding float64
-	// selfGain is the square root of the trace of |K|², and noiseGain the part of the trace of |K| that is due to rounding.
-	selfGain, noiseGain float64
+	// noiseGain is the part of the trace of |K| that is due to rounding.
+	noiseGain float64
 
 	both, centre, change, image dense.Complex
 	bothModuli, errors          dense.Real

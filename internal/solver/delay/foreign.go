@@ -23,7 +23,7 @@ func (s *solver) delegate() {
 		} else if in.y.lo < 0 {
 			return 0, false
 		}
-		v := b.bound(s.model, &in, goal{level: level})
+		v := b.bound(&in, goal{level: level})
 		return v.lower, v.final
 	}
 	var (

@@ -24,6 +24,9 @@ type model struct {
 	pinned bool
 	basis  []int
 
+	// matched, if not nil, has the columns of W that lie in the range of D. Wherever W has full rank, its f is a lower bound.
+	matched *model
+
 	forms  memo[order, *form]
 	blocks func() []block
 	rests  memo[string, *model] // without some blocks
@@ -65,6 +68,10 @@ func newModel(ctx context.Context, data scaled) (*model, error) {
 		m.exact.deflate(ctx, passengers)
 		m.terms, m.rows = m.exact.rounded(), m.exact.rows
 		m.d, m.lift = roundedRows(passengers[:d.Cols], 0, m.rows), roundedRows(passengers[d.Cols:], 0, m.rows)
+		if part, rows := m.exact.matched(ctx, passengers[:d.Cols]); part != nil && len(rows) < m.rows {
+			m.matched = &model{terms: part.rounded(), exact: part, rows: len(rows), d: submatrix(m.d, rows, sequence(d.Cols)), lift: dense.New[complex128](len(rows), 0)}
+			m.matched.ready(ctx)
+		}
 	}
 	return m.ready(ctx), ctx.Err()
 }

@@ -124,8 +124,40 @@ func (m *exactMatrix) deflate(ctx context.Context, passengers []vector) {
 	}
 }
 
-// project subtracts from every column of W, and from the passengers, the multiple of w that clears one row, and drops that row.
-func (m *exactMatrix) project(e *eliminator, w vector, passengers []vector) {
+// matched returns the combinations of columns whose parts in W lie in the range of D for every λ, in as many rows as
+// D has rank, and lists those rows. It returns nil if there are fewer such columns than that.
+func (m *exactMatrix) matched(ctx context.Context, d []vector) (part *exactMatrix, rows []int) {
+	e, beyond, others := eliminator{ctx: ctx}, *m, sequence(m.rows)
+	beyond.columns, d = slices.Clone(m.columns), slices.Clone(d)
+	for j := range d {
+		if e.exhausted() {
+			return nil, nil
+		}
+		if !d[j].isZero() {
+			pivot := beyond.project(&e, d[j], d)
+			rows, others = append(rows, others[pivot]), slices.Delete(others, pivot, pivot+1)
+		}
+	}
+	both, outside := make([]vector, len(m.columns)), beyond.indices(func(_, i int) bool { return i < beyond.rows })
+	for j := range both {
+		both[j] = slices.Concat(beyond.columns[j], m.columns[j])
+	}
+	slices.Reverse(outside)
+	cols := e.expose(both, sequence(len(both)), outside, m.preference())
+	for j := range both {
+		both[j] = both[j][len(beyond.columns[j]):]
+	}
+	cols = slices.DeleteFunc(cols, func(j int) bool { return both[j].isZero() })
+	if len(cols) < len(rows) {
+		return nil, nil
+	}
+	all := *m
+	all.columns = both
+	return all.part(append(slices.Clone(rows), sequence(m.height)[m.rows:]...), len(rows), cols), rows
+}
+
+// project subtracts from every column of W, and from the passengers, the multiple of w that clears one row. It drops that row, and returns its index.
+func (m *exactMatrix) project(e *eliminator, w vector, passengers []vector) int {
 	pivot := w.largest()
 	clear := func(v vector) vector {
 		if v[pivot] != nil {
@@ -143,6 +175,7 @@ func (m *exactMatrix) project(e *eliminator, w vector, passengers []vector) {
 		passengers[j] = clear(v)
 	}
 	m.rows, m.height = m.rows-1, m.height-1
+	return pivot
 }
 
 // sequence returns 0, 1, …, n − 1.

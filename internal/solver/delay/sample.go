@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
@@ -16,6 +17,12 @@ type mode struct {
 }
 
 func (m mode) lambda() complex128 { return m.w + complex(0, m.height) }
+
+func (m mode) conjugate() mode {
+	m.w, m.height, m.phases = cmplx.Conj(m.w), -m.height, slices.Clone(m.phases)
+	dense.Scale(m.phases, -1)
+	return m
+}
 
 // onBranch returns the mode that is w from the given branch of a delay.
 func (p *plane) onBranch(delay int, branch float64, w complex128) mode {
