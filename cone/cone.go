@@ -78,7 +78,7 @@ func polyhedral(rows mat.Matrix, kind string, byNormals bool) (Cone, error) {
 			return nil, input.Errorf(input.ErrValue, "cone: %s %d is zero, want a direction", kind, i)
 		}
 	}
-	return builtin{c}, nil
+	return builtin{c.Simplest()}, nil
 }
 
 // Circular returns the cone of the vectors within halfAngle of axis.

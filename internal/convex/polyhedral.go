@@ -17,6 +17,14 @@ type Polyhedral struct {
 
 func (c Polyhedral) Dim() int { return len(c.Rows[0]) }
 
+// Simplest returns c, or the orthant if its rows are the axes in their order.
+func (c Polyhedral) Simplest() Cone {
+	if len(c.Rows) == c.Dim() && slices.EqualFunc(c.Rows, Axes(c.Dim()), slices.Equal) {
+		return Orthant{M: c.Dim()}
+	}
+	return c
+}
+
 func (c Polyhedral) Project(x []float64) []float64 {
 	if c.ByNormals {
 		return scaled(-1, leastResidual(c.Rows, scaled(-1, x)))

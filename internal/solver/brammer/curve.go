@@ -142,7 +142,7 @@ func (c *curve) form(ctx context.Context, k int) (convex.Quadric, error) {
 // bernstein returns the coefficient i of t^power in the Bernstein basis on [−1, 1].
 func bernstein(power, i int) (sum float64) {
 	for ones := range power + 1 {
-		sum += math.Pow(-1, float64(power-ones)) * binomial(i, ones) * binomial(controls-1-i, power-ones)
+		sum = binomial(i, ones)*binomial(controls-1-i, power-ones) - sum
 	}
 	return sum / binomial(controls-1, power)
 }

@@ -12,6 +12,7 @@ package brammer
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/convex"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
@@ -83,44 +84,34 @@ func (o *objective) searchFloor() {
 	o.best.lambda = real(o.s.FoundOr(charts[0]).Z)
 }
 
-// The relative widths that the passes of a search aim at, besides the user's.
-var (
-	// The first costs little, and leaves a useful bracket if a finer pass runs out of effort or time.
-	firstWidth = 0.008
-	// These are tried in turn if the first fails, or if the user's does, until one succeeds.
-	coarseWidths, fineWidths = []float64{0.1, 0.5, 0.9, 0.999}, []float64{1e-4}
-)
-
 // search finds the minimum by descents, and proves it by passes over the real axis.
 func (o *objective) search() {
+	const (
+		fewInputs  = 3     // no proof about so few runs out of effort
+		firstWidth = 0.008 // a pass that costs little, and leaves a useful bracket if a finer one is cut short
+	)
 	o.limitBudget(3)
 	o.s.UseOneWorker() // the evaluations learn from one another
 	o.s.Scout(o.charts(o.problem(o.explore, o.starts()...))...)
 	wanted, _ := o.s.Tolerances()
-	fallbacks := coarseWidths
-	if o.prove(max(firstWidth, wanted), fullEffort) {
-		fallbacks = fineWidths
-		if o.s.Settled() || o.prove(wanted, o.fineEffort()) {
-			return
+	widths, effort := []float64{wanted, 1e-4, firstWidth, 0.1, 0.5, 0.9, 0.999}, fullEffort
+	if o.b.Cols > fewInputs && firstWidth > wanted {
+		if !o.prove(firstWidth, effort) {
+			widths, effort = widths[slices.Index(widths, firstWidth)+1:], spareEffort
+		} else if o.allowed.Level() > 0 { // a fine proof can then cost without limit
+			effort /= 4
 		}
 	}
-	for _, width := range fallbacks {
-		if width > wanted && o.prove(width, spareEffort) {
+	for _, width := range widths { // until one is proved
+		if width >= wanted && o.prove(width, effort) {
 			return
 		}
+		effort = spareEffort
 	}
 }
 
 // The efforts of a pass. The full one takes a few seconds.
 const fullEffort, spareEffort = 1 << 29, 1 << 26
-
-// fineEffort is for the user's width. At a positive level that can cost without limit, and a bracket is at hand.
-func (o *objective) fineEffort() int {
-	if o.allowed.Level() > 0 {
-		return spareEffort
-	}
-	return fullEffort
-}
 
 func (o *objective) effort(work int) *convex.Effort {
 	return &convex.Effort{Left: work, Stopped: func() bool { return o.s.Context().Err() != nil }}
