@@ -50,6 +50,7 @@ func (g growth) definite() bool { return 32*g.size*g.err < 1 }
 func (w wedge) copositive(q Quadric, effort *Effort) (proved bool, found []float64) {
 	vectors, dim := w.vectors(), len(q.Weights)
 	f := faceWalk{wedge: w, effort: effort}
+	effort.spend(len(vectors) * dim * (dim + searchWork)) // this setting up, and the cut that made w
 	roots := make([]float64, dim)
 	for i, weight := range q.Weights {
 		roots[i], f.signs = math.Sqrt(math.Abs(weight)), append(f.signs, math.Copysign(1, weight))

@@ -40,7 +40,7 @@ func (n Neighborhood) Nonnegative(q Quadric, effort *Effort) (proved bool, suspe
 	}
 	p := prover{Neighborhood: n, q: q, effort: effort, sin: n.level, cos: math.Sqrt((1 - n.level) * (1 + n.level))}
 	hull := p.hull()
-	if !p.complete && p.sin == 0 && q.index() <= maxLobeIndex {
+	if !p.complete && p.sin == 0 && q.index() <= max(fewNegatives, n.cone.Dim()/3) {
 		if proved = p.byLobes(q.lowered(hull.slack + dependent)); proved || p.suspect != nil {
 			return proved, p.suspect
 		}
@@ -55,8 +55,8 @@ func (n Neighborhood) Nonnegative(q Quadric, effort *Effort) (proved bool, suspe
 	return true, nil
 }
 
-// maxLobeIndex is the most negative weights for which to branch on lobes is cheaper than to cut wedges.
-const maxLobeIndex = 4
+// fewNegatives is the most negative weights for which to branch on lobes is cheaper than to cut wedges, in few dimensions.
+const fewNegatives = 4
 
 type prover struct {
 	Neighborhood
@@ -154,7 +154,7 @@ func (p *prover) split(w wedge, a, b []float64) []wedge {
 }
 
 // searchWork is the effort of a search in one variable, or of a projection, for each entry of a vector.
-const searchWork = 16
+const searchWork = 32
 
 // cutOff takes a unit vector u at which q is negative. It returns the normal
 // of a plane that parts u from the cone, or else a vector of the cone at which q is negative too.

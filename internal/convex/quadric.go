@@ -37,7 +37,7 @@ func NewQuadric(ctx context.Context, axes *dense.Real, scales []float64, core *d
 	for _, column := range Columns(turn) {
 		floats.Div(column, scales)
 	}
-	diagonalize(core, turn, axes, noise)
+	diagonalize(ctx, core, turn, axes, noise)
 	q, sizes := Quadric{Columns(axes), make([]float64, dim)}, make([]float64, dim)
 	for j, column := range Columns(turn) {
 		sizes[j] = dense.Normalize(column)
@@ -53,12 +53,12 @@ func NewQuadric(ctx context.Context, axes *dense.Real, scales []float64, core *d
 
 // diagonalize rotates the columns of y, and those of axes with them, until yᵀ·core·y is diagonal to within noise
 // times their lengths. Unlike the QR iteration, Jacobi's tells small eigenvalues apart beside large ones.
-func diagonalize(core, y, axes *dense.Real, noise float64) {
+func diagonalize(ctx context.Context, core, y, axes *dense.Real, noise float64) {
 	const maxSweeps = 8
 	images := dense.Mul(core, y)
 	for sweep, turned := 0, true; turned && sweep < maxSweeps; sweep++ {
 		turned = false
-		for j := range y.Cols {
+		for j := 0; j < y.Cols && ctx.Err() == nil; j++ {
 			for i := range j {
 				off := floats.Dot(y.Col(i), images.Col(j))
 				if !(math.Abs(off) > noise*dense.Norm(y.Col(i))*dense.Norm(y.Col(j))) {

@@ -21,7 +21,8 @@ func (w wedge) vectors() [][]float64 { return slices.Concat(w.lines, w.rays) }
 // onPlane is the distance within which a unit vector is not cut off by a plane, since that would leave a sliver.
 const onPlane = 1e-12
 
-// cut returns wedges that make up the part of w where z·x ≤ 0, for a unit z. It returns none if that is all of w but for rounding.
+// cut returns wedges that make up the part of w where z·x ≤ 0, for a unit z. It returns
+// none if that is all of w but for rounding, or if it would take too many.
 func (w wedge) cut(z []float64) (parts []wedge) {
 	const steep = 1e-2 // a line that meets the plane at a smaller angle would give nearly opposite rays
 	along := Dots(w.lines, z)
@@ -54,6 +55,9 @@ func (w wedge) cut(z []float64) (parts []wedge) {
 	if bottom >= 0 {
 		return []wedge{{w.lines, slices.Delete(slices.Clone(w.rays), top, top+1), w.slack + err/heights[top]}}
 	}
+	if !fewSimplices(heights) {
+		return nil
+	}
 	w.slack += err / max(-bottom, lowestAbove)
 	return w.triangulate(heights)
 }
@@ -77,6 +81,17 @@ func (w wedge) cutLine(z, along []float64) wedge {
 		out.rays = append(out.rays, unit(combine(slope, ray, -floats.Dot(z, ray), line)))
 	}
 	return out
+}
+
+// fewSimplices reports whether the triangulation for these heights is of a size to hold. That is a binomial coefficient.
+func fewSimplices(heights []float64) bool {
+	const most = 1 << 10
+	above := float64(floats.Count(func(h float64) bool { return h > 0 }, heights))
+	count := 1.0
+	for below := 1; below < floats.Count(func(h float64) bool { return h < 0 }, heights); below++ {
+		count *= (above + float64(below)) / float64(below)
+	}
+	return count <= most
 }
 
 // triangulate returns the closure of the part of w where the mixture of the heights of its rays is negative.

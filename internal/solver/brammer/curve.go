@@ -21,59 +21,44 @@ import (
 // intervals stay long where φ is tiny and flat. Any polynomial would be valid, so its own errors do no harm.
 type curve struct {
 	n      int
-	point  bool
-	gram   *dense.Real // block (i, j) is the product of the residuals at control points i and j
-	noise  float64     // bounds the rounding error of a control form
-	axes   *dense.Real // orthogonal: v = axes·diag(scales)·ṽ
+	points []*dense.Real // the Bernstein coefficients of the residual ((A − λI)ᵀf, Bᵀf − v, σf), as maps of (g, ṽ)
+	noise  float64       // bounds the rounding error of a control form
+	axes   *dense.Real   // orthogonal: v = axes·diag(scales)·ṽ
 	scales []float64
 }
 
-const (
-	frameDegree = 2 // of f. A higher one gives fewer intervals, but each has more forms
-	controls    = frameDegree + 2
-	formDegree  = 2 * (controls - 1)
-)
+// frameDegree is that of f. At 1 a satellite needs ten times the intervals, and a higher one has more forms on each.
+const frameDegree = 2
 
 // newCurve returns the curve for the interval of the given half-width about the λ of w = [A − λI, B].
 func newCurve(ctx context.Context, w *dense.Real, half, sigma float64) (*curve, error) {
 	n, size := w.Rows, w.Cols
-	// residual takes (f, v) to ((A − λI)ᵀf, Bᵀf − v, σf).
-	residual := dense.New[float64](size+n, size)
+	residual := dense.New[float64](size+n, size) // as a map of (f, v), at the middle
 	residual.Slice(0, size, 0, n).Copy(w.H())
 	residual.Slice(n, size, n, size).AddDiagonal(-1)
 	residual.Slice(size, size+n, 0, n).AddDiagonal(sigma)
 
-	c, work := &curve{n: n, point: half == 0}, products{ctx: ctx}
+	c, work := &curve{n: n}, products{ctx: ctx}
 	frame, err := c.whiten(ctx, residual)
 	if err != nil {
 		return nil, err
 	}
 	// Each term of f cancels, as far as f can, what the change of λ does to the residual of the one before.
-	inverse := frame.Slice(0, n, 0, n)
-	turn := work.of(inverse, dense.Plain, work.of(inverse, dense.Adjoint, w.ColRange(0, n))).Scale(half)
-	points, moduli := dense.New[float64](size+n, controls*size), dense.New[float64](size, size)
-	var before *dense.Real
-	for power := range controls {
-		term := work.of(residual, dense.Plain, frame)
-		if power > 0 {
-			term.RowRange(0, n).AddScaled(-half, before)
+	inverse, moduli := frame.Slice(0, n, 0, n), abs(frame)
+	terms, f := []*dense.Real{work.of(residual, dense.Plain, frame)}, frame.RowRange(0, n)
+	for power := 1; half > 0 && power <= frameDegree+1; power++ {
+		term := dense.New[float64](size+n, size)
+		term.RowRange(0, n).AddScaled(-half, f)
+		if power <= frameDegree {
+			f = work.of(inverse, dense.Plain, work.of(terms[0].Slice(0, n, 0, n), dense.Adjoint, f)).Scale(half)
+			term.AddScaled(1, work.of(residual.ColRange(0, n), dense.Plain, f))
+			moduli.RowRange(0, n).AddScaled(1, abs(f))
 		}
-		for i := range controls {
-			points.ColRange(i*size, (i+1)*size).AddScaled(bernstein(power, i), term)
-		}
-		moduli.AddScaled(1, abs(frame))
-		before, frame = frame.RowRange(0, n), dense.New[float64](size, size)
-		if power < frameDegree {
-			frame.RowRange(0, n).Copy(work.of(turn, dense.Plain, before))
-		}
+		terms = append(terms, term)
 	}
-	signed := points.Clone()
-	signed.RowRange(size, size+n).Scale(-1)
-	c.gram = work.of(points, dense.Adjoint, signed)
-
 	reach := abs(residual)
 	reach.Slice(0, n, 0, n).AddDiagonal(half)
-	c.setNoise(points, (longestSum(reach)+controls+2)*eps/2*work.of(reach, dense.Plain, moduli).Norm())
+	c.setPoints(terms, (longestSum(reach)+frameDegree+4)*eps/2*work.of(reach, dense.Plain, moduli).Norm())
 	return c, work.err
 }
 
@@ -99,35 +84,48 @@ func (c *curve) whiten(ctx context.Context, residual *dense.Real) (*dense.Real, 
 	return frame, nil
 }
 
-// setNoise bounds the error of a control form, given that of a control point. It includes the
-// errors of the products and of the Cholesky factorisation.
-func (c *curve) setNoise(points *dense.Real, pointErr float64) {
-	size := points.Cols / controls
-	for i := range controls {
-		point := points.ColRange(i*size, (i+1)*size)
-		sum := point.Norm()
-		c.noise = max(c.noise, pointErr*(2*point.NormBound()+pointErr)+float64(points.Rows)*eps*sum*sum)
+// setPoints takes the coefficients of the residual as a polynomial on [−1, 1], and a bound on the sum of their errors.
+func (c *curve) setPoints(terms []*dense.Real, err float64) {
+	for i := range terms {
+		point := dense.New[float64](terms[0].Rows, terms[0].Cols)
+		for power, term := range terms {
+			point.AddScaled(bernstein(len(terms)-1, power, i), term)
+		}
+		products := float64(point.Rows) * eps * point.Norm() * point.Norm() // and the Cholesky factorisation
+		c.points, c.noise = append(c.points, point), max(c.noise, err*(2*point.NormBound()+err)+products)
 	}
 }
 
+// degree returns that of the form in λ, which is 0 on a single point.
+func (c *curve) degree() int { return 2 * (len(c.points) - 1) }
+
 // order returns the control forms to check, the likeliest to fail first.
 func (c *curve) order() []int {
-	order := []int{formDegree / 2}
-	for k := formDegree/2 - 1; k >= 0 && !c.point; k-- {
-		order = append(order, k, formDegree-k)
+	order := []int{c.degree() / 2}
+	for k := order[0] - 1; k >= 0; k-- {
+		order = append(order, k, c.degree()-k)
 	}
 	return order
 }
 
 // form returns a quadric in v that control form k is nowhere below, whatever g is.
 func (c *curve) form(ctx context.Context, k int) (convex.Quadric, error) {
-	n, size := c.n, c.gram.Cols/controls
-	form := dense.New[float64](size, size).AddDiagonal(-c.noise)
-	for i := max(0, k-controls+1); i < min(k+1, controls); i++ {
-		j := k - i
-		weight := binomial(controls-1, i) * binomial(controls-1, j) / binomial(formDegree, k)
-		form.AddScaled(weight, c.gram.Slice(i*size, (i+1)*size, j*size, (j+1)*size))
+	n, size, last := c.n, c.points[0].Cols, len(c.points)-1
+	half := dense.New[float64](size, size)
+	for i := max(0, k-last); 2*i <= k; i++ {
+		p, q := c.points[i], c.points[k-i]
+		weight := binomial(last, i) * binomial(last, k-i) / binomial(2*last, k)
+		if p == q {
+			weight /= 2
+		}
+		if err := cmp.Or(
+			half.AddProductContext(ctx, weight, p.RowRange(0, size), dense.Adjoint, q.RowRange(0, size), dense.Plain),
+			half.AddProductContext(ctx, -weight, p.RowRange(size, size+n), dense.Adjoint, q.RowRange(size, size+n), dense.Plain),
+		); err != nil {
+			return convex.Quadric{}, err
+		}
 	}
+	form := half.H().AddScaled(1, half).AddDiagonal(-c.noise)
 	free, mixed, rest := form.Slice(0, n, 0, n), form.Slice(0, n, n, size), form.Slice(n, size, n, size)
 	if err := dense.Cholesky(ctx, free); err != nil {
 		return convex.Quadric{}, err
@@ -139,12 +137,12 @@ func (c *curve) form(ctx context.Context, k int) (convex.Quadric, error) {
 	return convex.NewQuadric(ctx, c.axes, c.scales, rest)
 }
 
-// bernstein returns the coefficient i of t^power in the Bernstein basis on [−1, 1].
-func bernstein(power, i int) (sum float64) {
+// bernstein returns coefficient i of t^power in the Bernstein basis of the given degree on [−1, 1].
+func bernstein(degree, power, i int) (sum float64) {
 	for ones := range power + 1 {
-		sum = binomial(i, ones)*binomial(controls-1-i, power-ones) - sum
+		sum = binomial(i, ones)*binomial(degree-i, power-ones) - sum
 	}
-	return sum / binomial(controls-1, power)
+	return sum / binomial(degree, power)
 }
 
 func binomial(n, k int) float64 {

@@ -86,7 +86,7 @@ func (o *objective) claim(lo, hi, sigma float64, effort *convex.Effort) (proved 
 		return false, 0, nil
 	}
 	for _, k := range curve.order() {
-		lambda = min(lo+(hi-lo)*float64(k)/formDegree, hi)
+		lambda = min(lo+(hi-lo)*float64(k)/float64(max(curve.degree(), 1)), hi)
 		q, err := curve.form(ctx, k)
 		if err != nil { // most often [A − λI, B] itself comes near sigma, and then any w will do
 			return false, lambda, o.best.w

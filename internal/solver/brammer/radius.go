@@ -97,6 +97,7 @@ func (o *objective) search() {
 	widths, effort := []float64{wanted, 1e-4, firstWidth, 0.1, 0.5, 0.9, 0.999}, fullEffort
 	if o.b.Cols > fewInputs && firstWidth > wanted {
 		if !o.prove(firstWidth, effort) {
+			o.survey()
 			widths, effort = widths[slices.Index(widths, firstWidth)+1:], spareEffort
 		} else if o.allowed.Level() > 0 { // a fine proof can then cost without limit
 			effort /= 4
@@ -107,6 +108,18 @@ func (o *objective) search() {
 			return
 		}
 		effort = spareEffort
+	}
+}
+
+// survey descends from points along the axis, for where the proofs are too weak to turn up a better one.
+func (o *objective) survey() {
+	const points = 32
+	for _, chart := range o.charts(optimize.Problem{}) {
+		lo, hi := real(chart.Problem.Region.Min), real(chart.Problem.Region.Max)
+		for i := 0; i < points && o.s.Continue(); i++ {
+			o.explore(lo + (hi-lo)*(float64(i)+0.5)/points)
+			o.s.Spend(1)
+		}
 	}
 }
 
