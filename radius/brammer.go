@@ -20,10 +20,12 @@ import (
 // of rank one. Normal is within l of Ω⁺. If Ω is the whole space then no gap
 // below 1 shrinks it, and the mode must be one that no input reaches.
 //
-// The proof of Lower has a bounded effort. That is ample for up to three inputs
-// unless the plant is very badly scaled, and most often for more; otherwise the
-// status is Bounded. An evaluation is one real λ and costs O((n + m)³), so the
-// default MaxEvaluations falls with the size of the system, to no less than 2,000.
+// Only real modes in Settings.Region count.
+//
+// The proof of Lower has a bounded effort. That is ample for a circular cone, and for
+// a polyhedral one of up to about sixteen inputs; past it the status is Bounded.
+// An evaluation is one real λ and costs O((n + m)³), so the default
+// MaxEvaluations falls with the size of the system, to no less than 4,000.
 //
 // The formula is Theorem 3.5 of Son and Thuan, "Controllability Radius of Linear
 // Systems with Perturbed Control Sets".

@@ -113,12 +113,16 @@ func ExampleConstrained_hexacopter() {
 			if err != nil {
 				log.Fatal(err)
 			}
-			fmt.Printf("%s, rotor %d out: controllable %v, radius %.3f, %v\n", layout, out, ok, r.Value, r.Status)
+			free, err := system.StateSpace{A: a, B: b}.Controllable(0)
+			if err != nil {
+				log.Fatal(err)
+			}
+			fmt.Printf("%s, rotor %d out: %v, radius %.3f, %v; if rotors could pull: %v\n", layout, out, ok, r.Value, r.Status, free)
 		}
 	}
 	// Output:
-	// PNPNPN, rotor 0 out: controllable false, radius 0.000, Certified
-	// PNPNPN, rotor 4 out: controllable false, radius 0.000, Certified
-	// PPNNPN, rotor 0 out: controllable true, radius 0.545, Certified
-	// PPNNPN, rotor 4 out: controllable false, radius 0.000, Certified
+	// PNPNPN, rotor 0 out: false, radius 0.000, Certified; if rotors could pull: true
+	// PNPNPN, rotor 4 out: false, radius 0.000, Certified; if rotors could pull: true
+	// PPNNPN, rotor 0 out: true, radius 0.545, Certified; if rotors could pull: true
+	// PPNNPN, rotor 4 out: false, radius 0.000, Certified; if rotors could pull: true
 }

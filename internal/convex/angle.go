@@ -111,9 +111,9 @@ func (s *angleSearch) bySearch() {
 	if s.stop(s.Angle) {
 		return
 	}
-	const starts = 48
+	const starts, work = 48, 1_000_000
 	// A cell costs about dim projections, and each of those at least dim operations.
-	cells, maxCells := 0, 1_000_000/(dim*(dim+4))
+	cells, maxCells := 0, work/(dim*(dim+4))
 	if maxCells <= dim {
 		return
 	}

@@ -1,5 +1,5 @@
 // Package convex is the geometry of closed convex cones: projections, angles,
-// and searches over the unit sphere.
+// and proofs that a quadratic form is not negative near a cone.
 //
 // Vectors are assumed finite, of the right length and of moderate size.
 // No function changes a vector that it is given, unless it says so.
@@ -13,6 +13,9 @@ import (
 )
 
 const eps = dense.Eps
+
+// rounding is the error of a few operations on unit vectors.
+const rounding = 4 * eps
 
 // A Cone is a closed convex cone with its vertex at the origin.
 type Cone interface {

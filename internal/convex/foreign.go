@@ -70,8 +70,9 @@ func checkProjection(x, p []float64) error {
 	if err := CheckVector("the result", p, len(x)); err != nil {
 		return err
 	}
+	const gross = 1e-6 // a check for mistakes, which lets an iterative projection pass
 	// p is orthogonal to x − p, so it lies on the sphere of which x is a diameter.
-	if size := dense.Norm(x); !(math.Abs(dense.Norm(combine(2, p, -1, x))-size) <= 1e-6*size) {
+	if size := dense.Norm(x); !(math.Abs(dense.Norm(combine(2, p, -1, x))-size) <= gross*size) {
 		return input.Errorf(input.ErrValue, "the result is not orthogonal to its residual, so it is no projection on a cone")
 	}
 	return nil

@@ -68,7 +68,7 @@ func (p *prover) part(l lobe) (z, shared []float64) {
 		return Separator(p.cone, middle), nil
 	}
 	nearest, remoteness, gradient := cone.Descend(func(x []float64) (float64, []float64) {
-		p.effort.spend((searchWork + len(x)) * len(x))
+		p.effort.spend(searchWork * len(x))
 		return l.remoteness(x)
 	}, cone.Nearest(middle), settled)
 	if remoteness < rim {

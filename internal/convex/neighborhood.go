@@ -86,20 +86,21 @@ func (n Neighborhood) Descend(f Objective, w []float64, tol float64) (_ []float6
 	const (
 		maxSteps    = 400
 		longestMove = 0.5
-		patience    = 3 // steps in a row that must gain little, as long and short ones alternate
+		flat        = 1e-150 // a slope whose square would underflow
+		patience    = 3      // steps in a row that must gain little, as long and short ones alternate
 	)
 	value, gradient = f(w)
 	step := math.Inf(1)
 	for i, idle := 0, 0; i < maxSteps && idle < patience; i++ {
 		slope := dense.Norm(gradient)
-		if !(slope > 1e-150) {
+		if !(slope > flat) {
 			break
 		}
 		step = min(step, longestMove/slope)
 		next := n.Nearest(combine(1, w, -step, gradient))
 		move := difference(next, w)
 		length := dense.Norm(move)
-		if length <= 4*eps {
+		if length <= rounding {
 			break
 		}
 		nextValue, nextGradient := f(next)
@@ -121,49 +122,4 @@ func (n Neighborhood) Descend(f Objective, w []float64, tol float64) (_ []float6
 		w, value, gradient = next, nextValue, nextGradient
 	}
 	return w, value, gradient
-}
-
-// ratioBound bounds from above the ratio Σ tᵢ·num[i] / Σ tᵢ·den[i], over the weights
-// t ≥ 0 for which Σ tᵢ·cell[i] points into n. The numerators must not be negative.
-// The bound is +Inf if the denominator can vanish, and 0 if the cell misses n.
-// It gives up tightening the bound once that is below enough.
-func (n Neighborhood) ratioBound(cell simplex, num, den []float64, enough float64) float64 {
-	bound := maxRatio(num, den, make([]float64, len(cell)))
-	for _, x := range append(simplex{cell.centre()}, cell...) {
-		if bound < enough {
-			break
-		}
-		if z := Separator(n.cone, x); z != nil {
-			// The mixture is no longer than Σ tᵢ, so in n it has Σ tᵢ·(z·cell[i] − level) ≤ 0.
-			excess := Dots(cell, z)
-			floats.AddConst(-n.level-4*eps, excess)
-			bound = min(bound, maxRatio(num, den, excess))
-		}
-	}
-	return bound
-}
-
-// maxRatio returns the largest t·num / t·den over t ≥ 0 with t·excess ≤ 0.
-// It is attained on an edge of the simplex.
-func maxRatio(num, den, excess []float64) float64 {
-	bound := 0.0
-	include := func(num, den float64) {
-		if den > 0 {
-			bound = max(bound, num/den)
-		} else {
-			bound = math.Inf(1)
-		}
-	}
-	for i, inside := range excess {
-		if inside > 0 {
-			continue
-		}
-		include(num[i], den[i])
-		for j, outside := range excess {
-			if outside > 0 {
-				include(outside*num[i]-inside*num[j], outside*den[i]-inside*den[j])
-			}
-		}
-	}
-	return bound
 }

@@ -47,7 +47,7 @@ func leastResidual(generators [][]float64, x []float64) []float64 {
 	residual, size := slices.Clone(x), dense.Norm(x)
 	for range 10 * (len(generators) + len(x)) { // the cap only stops a cycle caused by rounding
 		left := dense.Norm(residual)
-		if left <= 4*eps*size || len(f.basis) == len(x) {
+		if left <= rounding*size || len(f.basis) == len(x) {
 			return make([]float64, len(x))
 		}
 		gains := Dots(generators, residual)

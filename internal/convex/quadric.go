@@ -114,7 +114,7 @@ func (w widening) form(excess float64) Quadric {
 	weights := make([]float64, len(w.Weights))
 	for i, weight := range w.Weights {
 		gain, loss := weight*w.cos*w.cos, (excess-w.least)*w.sin*w.sin
-		weights[i] = (gain - loss - 8*eps*(math.Abs(gain)+loss)) / (weight - w.least + excess)
+		weights[i] = (gain - loss - 2*rounding*(math.Abs(gain)+loss)) / (weight - w.least + excess)
 	}
 	return Quadric{w.Axes, weights}
 }

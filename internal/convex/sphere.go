@@ -33,7 +33,7 @@ func (c simplex) halves() (a, b simplex, ok bool) {
 	a, b = slices.Clone(c), slices.Clone(c)
 	a[p] = simplex{c[p], c[q]}.centre()
 	b[q] = a[p]
-	return a, b, longest > 1e3*eps
+	return a, b, longest > separation
 }
 
 // leastOnSphere bounds a function from below on the unit sphere in dim dimensions, given

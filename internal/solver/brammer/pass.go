@@ -68,8 +68,8 @@ func (p *pass) holds(lo, hi float64) bool {
 // proves is [objective.claim] for the target. A promising point at which that fails starts a descent.
 func (p *pass) proves(lo, hi float64) bool {
 	const promising = 1.5
-	// A claim counts its own rounding errors, so the allowance that the search takes off a bound is to spare.
-	proved, lambda, w := p.claim(lo, hi, max(p.target-p.s.Allowance()*0.75, p.target/2), p.effort)
+	// A claim counts its own rounding errors, so half of the allowance that the search takes off a bound is to spare.
+	proved, lambda, w := p.claim(lo, hi, max(p.target-p.s.Allowance()/2, p.target/2), p.effort)
 	if !proved && w != nil {
 		if suspect := p.at(lambda, w); suspect.value < promising*p.target {
 			p.descend(suspect)
