@@ -6,15 +6,9 @@ import (
 	"slices"
 )
 
-// Balance returns powers of two t for which the matrices diag(t)⁻¹·a·diag(t),
+// BalanceContext returns powers of two t for which the matrices diag(t)⁻¹·a·diag(t),
 // taken together, have rows and columns of like size. An index with an empty
 // row or column gets the other scaled to the size of the dynamics.
-func Balance[T Scalar](matrices []*Matrix[T]) []float64 {
-	t, _ := BalanceContext(context.Background(), matrices)
-	return t
-}
-
-// BalanceContext is [Balance] for matrices of any size.
 func BalanceContext[T Scalar](ctx context.Context, matrices []*Matrix[T]) ([]float64, error) {
 	return balance(ctx, matrices, false), ctx.Err()
 }

@@ -28,13 +28,7 @@ func FromGonum(a mat.Matrix) *Real {
 	return out
 }
 
-// TransposeOf returns aᵀ in the storage of a: gonum stores by rows.
-func TransposeOf(a *mat.Dense) *Real {
-	raw := a.RawMatrix()
-	return &Real{Rows: raw.Cols, Cols: raw.Rows, Stride: raw.Stride, Data: raw.Data}
-}
-
-// GonumTranspose returns aᵀ in the storage of a, which must not be empty.
+// GonumTranspose returns aᵀ in the storage of a, which must not be empty: gonum stores by rows.
 func GonumTranspose(a *Real) *mat.Dense {
 	var out mat.Dense
 	out.SetRawMatrix(blas64.General{Rows: a.Cols, Cols: a.Rows, Stride: a.Stride, Data: a.Data[:(a.Cols-1)*a.Stride+a.Rows]})

@@ -211,7 +211,6 @@ func TestFailuresAreNamed(t *testing.T) {
 func TestGonumViews(t *testing.T) {
 	a := padded(random[float64](rand.New(rand.NewPCG(2, 5)), 3, 5))
 	near(t, "copies", FromGonum(a.Real()), a)
-	near(t, "view of gonum", TransposeOf(a.Real()), a.H())
 	near(t, "view for gonum", FromGonum(GonumTranspose(a).T()), a)
 }
 
@@ -223,7 +222,7 @@ func TestBalanceDoesNotDriftOnSparseMatrices(t *testing.T) {
 		for range 2 * n {
 			a.Data[rng.IntN(n*n)] = complex(float64(rng.IntN(5)), 0)
 		}
-		if units := Balance([]*Complex{a}); slices.Max(units) > 1e4 || slices.Min(units) < 1e-4 {
+		if units, _ := BalanceContext(background, []*Complex{a}); slices.Max(units) > 1e4 || slices.Min(units) < 1e-4 {
 			t.Fatalf("got %v for %v", units, a.Data)
 		}
 	}
