@@ -69,17 +69,9 @@ func (o *objective) charts(p optimize.Problem) (charts []*search.Chart) {
 // searchFloor is the search where φ is the floor itself.
 func (o *objective) searchFloor() {
 	o.limitBudget(2)
-	floor := o.floor.Pencil
-	charts := o.charts(optimize.Problem{
-		Func: floor.Value, Enclose: floor.Enclose, Starts: o.starts(),
-		Grad: func(z complex128) (float64, complex128) {
-			value, slope := floor.Gradient(z)
-			return value, complex(real(slope), 0)
-		},
-	})
-	for _, chart := range charts {
-		chart.Problem.Bound = o.floor.Bounds(chart.Problem.Region).Cell
-	}
+	problem := o.floor.Chart().Problem
+	problem.Starts = o.starts()
+	charts := o.charts(problem)
 	o.s.Cover(search.Everything, charts...)
 	o.best.lambda = real(o.s.FoundOr(charts[0]).Z)
 }
