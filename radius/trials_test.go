@@ -25,24 +25,24 @@ type trial struct {
 
 // trials has an entry for every radius, one for the choice of inputs, and one for the yes/no tests.
 var trials = map[string]trial{
-	"Eising":            {12, 12, radiusTrial{solveComplex, refuteComplex}.check},
+	"Eising":            {11, 12, radiusTrial{solveComplex, refuteComplex}.check},
 	"Sparse":            {4, 8, radiusTrial{solveSparse, refuteComplex}.check},
-	"Stabilizability":   {10, 12, radiusTrial{solveComplex, refuteComplex}.check},
-	"HigherOrder":       {6, 6, radiusTrial{solveComplex, refuteComplex}.check},
-	"HigherOrderFixedB": {2, 4, radiusTrial{solveComplex, refuteComplex}.check},
-	"Choice":            {2, 4, choiceTrial},
-	"Behavioral":        {4, 5, radiusTrial{solveComplex, refuteComplex}.check},
-	"Structured":        {20, 6, radiusTrial{solveComplex, refuteComplex}.check},
-	"Delay":             {4, 3, radiusTrial{solveComplex, refuteComplex}.check},
-	"DelayWeighted":     {2, 3, radiusTrial{solveComplex, refuteComplex}.check},
+	"Stabilizability":   {9, 12, radiusTrial{solveComplex, refuteComplex}.check},
+	"HigherOrder":       {7, 6, radiusTrial{solveComplex, refuteComplex}.check},
+	"HigherOrderFixedB": {3, 4, radiusTrial{solveComplex, refuteComplex}.check},
+	"Choice":            {3, 4, choiceTrial},
+	"Behavioral":        {5, 5, radiusTrial{solveComplex, refuteComplex}.check},
+	"Structured":        {15, 6, radiusTrial{solveComplex, refuteComplex}.check},
+	"Delay":             {3, 3, radiusTrial{solveComplex, refuteComplex}.check},
+	"DelayWeighted":     {1, 3, radiusTrial{solveComplex, refuteComplex}.check},
 	"Real":              {4, 6, radiusTrial{solveReal, refuteReal}.check},
 	"RealStructured":    {2, 3, radiusTrial{solvePatterned, refutePatterned}.check},
 	"STLN":              {1, 3, radiusTrial{solvePatterned, refutePatterned}.check},
-	"ConeGap":           {8, 8, radiusTrial{solveConstrained, refuteConstrained}.check},
+	"ConeGap":           {12, 8, radiusTrial{solveConstrained, refuteConstrained}.check},
 	"Brammer":           {3, 5, radiusTrial{solveConstrained, refuteConstrained}.check},
 	"Constrained":       {2, 4, radiusTrial{solveConstrained, refuteConstrained}.check},
 	"SumOfSquares":      {1, 3, sumOfSquaresTrial},
-	"Controllable":      {13, 10, yesNoTrial},
+	"Controllable":      {15, 10, yesNoTrial},
 }
 
 // A radiusTrial has the two parts of a trial that differ between the radii. Only the bracket, Lambda and Left of a result pass between them.
