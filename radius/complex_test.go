@@ -185,7 +185,7 @@ func (c reference) verify(r radius.Result) error {
 		return err
 	}
 	perturbed := c.perturb(delta)
-	if c.A != nil && cmplx.IsInf(r.Lambda) {
+	if c.A != nil && c.overflows(r.Lambda) {
 		return c.verifyLimit(perturbed, r.Left)
 	}
 	// Each group of columns is measured against the size of its own terms.
@@ -215,6 +215,11 @@ func losesRank(w matrix, left []complex128, tol float64) error {
 
 func (a matrix) conjugate() matrix {
 	return build(len(a), a.cols(), func(i, j int) complex128 { return cmplx.Conj(a[i][j]) })
+}
+
+// overflows reports whether a mode is infinite, or so far left that an exponential is.
+func (c reference) overflows(lambda complex128) bool {
+	return cmplx.IsInf(lambda) || len(c.H) > 0 && slices.Max(c.H)*real(lambda) < -650
 }
 
 // verifyLimit checks a delay system's limiting witness: the matrix of the longest delay loses a mode.

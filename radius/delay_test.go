@@ -303,3 +303,27 @@ func BenchmarkDelay(b *testing.B) {
 		})
 	}
 }
+
+// An input that is repeated k times acts like one that is √k times as strong, and costs no more.
+func TestDelayWithManyInputs(t *testing.T) {
+	const copies = 2500
+	rng := rand.New(rand.NewPCG(10, 7))
+	b := gaussian(rng, 2, 2, true)
+	few := reference{Function: "DelayWeighted", A: matrices{gaussian(rng, 2, 2, false), gaussian(rng, 2, 2, false)}, H: []float64{0.7}, B: b}
+	many, s := few, &radius.Settings{Region: system.RightOf(0)}
+	many.B = build(2, 2*copies, func(i, j int) complex128 { return b[i][j%2] / 50 })
+	for range 2 {
+		want := few.solve(t, s)
+		got, err := many.call(context.Background(), s)
+		if err != nil || math.Abs(got.Value/want.Value-1) > 1e-9 || got.Status != radius.Certified {
+			t.Fatalf("got %v, %v, want %v", got, err, want)
+		}
+		if miss := (matrix{got.Left}).conjugate().times(many.perturb(from(got.Delta))[2]).frobenius(); miss > 1e-13 {
+			t.Errorf("the input still moves the mode, by %g", miss)
+		}
+		// Copies that change together are no more than one.
+		few.Function, few.B, few.E = "Delay", b.columns(0, 1), eye(5)
+		many.Function, many.B = "Delay", build(2, 2*copies, func(i, _ int) complex128 { return b[i][0] })
+		many.E = build(5, 4+2*copies, func(i, j int) complex128 { return eye(5)[i][min(j, 4)] })
+	}
+}

@@ -150,7 +150,7 @@ func mostAlong(a matrix, chosen func(j int) bool) matrix {
 // verifyColumns checks that what the structure keeps fixed stays fixed. Each entry of yᴴW(λ), for the perturbed system,
 // must be rounding beside the terms that make it up, or one that a slight change of Delta removes.
 func (c reference) verifyColumns(r radius.Result) error {
-	if r.Delta == nil || c.A == nil || cmplx.IsInf(r.Lambda) {
+	if r.Delta == nil || c.A == nil || c.overflows(r.Lambda) {
 		return nil
 	}
 	// A tiny entry of y may stand for zero. Any y that passes shows the mode to be lost.

@@ -147,7 +147,9 @@ func (p *plane) split(cells []cell, c cell, at cut) ([]cell, bool) {
 		a, b = &first.chains[at.delay], &second.chains[at.delay]
 	default:
 		middle := c.middleBranch()
-		first.branches.hi, second.branches.lo = middle, middle+1
+		if first.branches.hi, second.branches.lo = middle, middle; middle < countable {
+			second.branches.lo++
+		}
 		return p.keep(p.keep(cells, first), second), middle < farthest && c.branches.width() > finest*middle
 	}
 	middle := a.inner(stride)

@@ -29,7 +29,8 @@ func (s *sampler) check(p *sample, x []complex128, asGiven bool) {
 	residuals, terms := s.residuals(p.v, func(int) bool { return true })
 	p.misfit = dense.Norm(residuals) / max(dense.Norm(terms), dense.Norm(p.v[:s.rows])*dense.Eps)
 	cancels := true
-	for j, r := range residuals {
+	for j := range residuals {
+		r := dense.Abs(residuals[j])
 		p.doubt += (r + dense.Eps*terms[j]) * dense.Abs(x[j])
 		cancels = cancels && (r <= tolerance*terms[j] || p.regular && s.reached(j))
 	}
@@ -43,18 +44,41 @@ func (s *sampler) check(p *sample, x []complex128, asGiven bool) {
 	for delay := range s.h {
 		residuals, terms = s.residuals(p.v, func(t int) bool { return t%len(s.h) == delay }) // λ goes with the undelayed term
 		for j, r := range residuals {
-			p.sound = p.sound && r <= backward*terms[j]
+			p.sound = p.sound && dense.Abs(r) <= backward*terms[j]
 		}
 	}
 }
 
-// residuals returns for each column the modulus of vᴴM and the sum of the moduli of its terms, for the factors that are included.
-func (s *sampler) residuals(v []complex128, included func(t int) bool) (residuals, terms []float64) {
+// refine corrects a pair in the columns whose terms are so small that the rounding of the others drowns them.
+// An exponential may magnify those entries again. Each pass gains the digits of a float64.
+func (s *sampler) refine(v []complex128) {
+	const maxPasses, drowned = 24, 1e-8
+	size := dense.Norm(v)
+	for last, pass := math.Inf(1), 0; pass < maxPasses; pass++ {
+		residuals, terms := s.residuals(v, func(int) bool { return true })
+		for j, r := range residuals {
+			if residuals[j] = -cmplx.Conj(r); dense.Abs(r) <= backward/4*terms[j] || terms[j] > drowned*size {
+				residuals[j] = 0
+			}
+		}
+		miss := dense.Norm(residuals)
+		if !(0 < miss && miss < drowned*last && miss < absorbed*size) {
+			return
+		}
+		y, g := s.correction(residuals)
+		dense.Axpy(v[:s.rows], 1, y)
+		dense.Axpy(v[s.rows:], -1, g[1:s.costs.Rows])
+		last = miss
+	}
+}
+
+// residuals returns for each column vᴴM and the sum of the moduli of its terms, for the factors that are included.
+func (s *sampler) residuals(v []complex128, included func(t int) bool) (residuals []complex128, terms []float64) {
 	moduli := make([]float64, len(v))
 	for i, entry := range v {
 		moduli[i] = dense.Abs(entry)
 	}
-	residuals, terms = make([]float64, len(s.scale)), make([]float64, len(s.scale))
+	residuals, terms = make([]complex128, len(s.scale)), make([]float64, len(s.scale))
 	for j, r := range s.reference {
 		var sum complex128
 		for t, term := range s.terms {
@@ -63,7 +87,7 @@ func (s *sampler) residuals(v []complex128, included func(t int) bool) (residual
 				terms[j] += s.frame.largest[t][r] * dense.Dot(moduli, s.moduli[t].Col(j))
 			}
 		}
-		residuals[j], terms[j] = s.scale[j]*dense.Abs(sum), s.scale[j]*terms[j]
+		residuals[j], terms[j] = dense.Times(s.scale[j], sum), s.scale[j]*terms[j]
 	}
 	return residuals, terms
 }

@@ -141,11 +141,12 @@ func (t *tree) branch(batch []*node) []*node {
 	level := t.Level()
 	for len(batch) < 2*batchSize && len(t.open) > 0 {
 		parent := heap.Pop(&t.open).(*node)
-		if parent.lower < level && parent.lower >= t.settled*(1-t.RelTol()) {
+		futile := t.settled < level && parent.lower >= t.settled*(1-t.RelTol())
+		if futile && parent.lower < level {
 			t.futile++
 		}
 		var halves []cell
-		divisible := parent.lower < level && (parent.lower < t.settled*(1-t.RelTol()) || t.futile <= patience)
+		divisible := parent.lower < level && (!futile || t.futile <= patience)
 		if divisible {
 			halves, divisible = t.split(nil, parent.cell, parent.cut)
 		}

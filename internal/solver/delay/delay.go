@@ -26,6 +26,19 @@ import (
 
 // Radius returns the radius of sys over the region of s, in a valid norm. It does not change sys.
 func Radius(s *search.Search, sys System, o norm.Operator) search.Result {
+	rows, cols := sys.shape()
+	sys, basis, err := sys.withFewInputs(s.Context(), induced.Split(o, rows, cols))
+	if s.Fail(err); err != nil {
+		return s.Result(search.RankOne{Value: math.Inf(1)}, 0)
+	}
+	r := radius(s, sys, o)
+	if basis != nil && r.Delta != nil {
+		r.Delta = widen(r.Delta, basis)
+	}
+	return r
+}
+
+func radius(s *search.Search, sys System, o norm.Operator) search.Result {
 	if plain, ok := sys.undelayed(); ok {
 		return structured.Radius(s, plain, o)
 	}
@@ -126,6 +139,7 @@ func (p *problem) solver(call *search.Search, m measure) *solver {
 // locate searches all modes of the region.
 func (s *solver) locate() {
 	s.seed()
+	s.Report()
 	switch {
 	case !s.provable():
 	case s.ForeignMethod():
@@ -150,8 +164,10 @@ func (s *solver) approximate(distortion float64) {
 	if !start.sound {
 		return
 	}
-	input, output := s.measure.sizes(start.input(), start.v[start.model.rows:])
-	start.value = output / input
+	if start.value > 0 {
+		input, output := s.measure.sizes(start.input(), start.v[start.model.rows:])
+		start.value = output / input
+	}
 	s.keep(start)
 	s.improve(start.model, start.mode)
 	s.preferReal()

@@ -121,7 +121,8 @@ func (b *bounder) addRounding() {
 	inOutputs := func(k int) float64 {
 		return dense.Norm(e.errors.Col(k)[n:]) + dense.Dot(e.gNorms, e.errors.Col(k)[:n])
 	}
-	e.growth.AddScaled(1, e.errors.Slice(0, n, 0, n))
+	// A rank rests on K, so there every sum is taken to round as badly as it can.
+	e.growth.AddScaled(float64(e.both.Rows+len(b.terms))/2, e.errors.Slice(0, n, 0, n))
 	e.noiseGain = 0
 	for i := range n {
 		e.h[i] += inOutputs(i)

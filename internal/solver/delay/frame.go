@@ -66,6 +66,9 @@ func (f *frame) size(t, j int) float64 { return f.wNorms[t][j] + f.eWeight*f.eNo
 func (f *frame) assemble(dst *dense.Complex, coefs []complex128) {
 	dst.Reset(f.terms[0].Rows, len(f.scale))
 	for j, s := range f.reference {
+		if f.interrupted(j) {
+			return
+		}
 		for t, term := range f.terms {
 			if c := coefs[t*len(f.terms)+s]; c != 0 && f.scale[j] > 0 && f.size(t, j) > 0 {
 				dense.Axpy(dst.Col(j), dense.Times(f.scale[j], c), term.Col(j))
@@ -78,6 +81,9 @@ func (f *frame) assemble(dst *dense.Complex, coefs []complex128) {
 func (f *frame) assembleModuli(dst *dense.Real) {
 	dst.Reset(f.terms[0].Rows, len(f.scale))
 	for j, s := range f.reference {
+		if f.interrupted(j) {
+			return
+		}
 		for t, moduli := range f.moduli {
 			if f.scale[j] > 0 && f.size(t, j) > 0 {
 				dense.Axpy(dst.Col(j), f.scale[j]*f.largest[t][s], moduli.Col(j))

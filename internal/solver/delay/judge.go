@@ -118,7 +118,7 @@ func (b *bounder) judge(value float64, caution int, g goal) verdict {
 		for k := range b.variations {
 			loss += b.variations[k].loss
 		}
-		v.final = b.expansion.noiseGain > 1.0/2 && slices.Max(b.uncertain) < backward || !v.cautious && loss <= max(n.rounding, g.relTol*n.centre)*negligible
+		v.final = b.expansion.noiseGain > 1.0/2 && slices.Max(b.uncertain) < backward || !v.cautious && max(loss, n.total-n.centre-n.rounding) <= max(n.rounding, g.relTol*n.centre)*negligible
 	}
 	return v
 }

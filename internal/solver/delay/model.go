@@ -151,7 +151,14 @@ type form struct {
 	moduli         []*dense.Real // of the entries of the terms
 	wNorms, eNorms [][]float64   // of each term, in each column
 	dNorm          float64
-	nullity        int // the columns beyond the usual rank
+	nullity        int          // the columns beyond the usual rank
+	ended          func() error // the error of the context
+}
+
+// interrupted reports whether a pass over a large matrix should stop at column j. The next factorisation then fails.
+func (f *form) interrupted(j int) bool {
+	const stride = 128
+	return j%stride == stride-1 && f.ended() != nil
 }
 
 func (m *model) form(ctx context.Context, o order) *form {
@@ -159,7 +166,7 @@ func (m *model) form(ctx context.Context, o order) *form {
 		o = order{}
 	}
 	return m.forms.get(o, func() *form {
-		f := &form{model: m, terms: m.terms, dNorm: m.d.NormBound()}
+		f := &form{model: m, terms: m.terms, dNorm: m.d.NormBound(), ended: ctx.Err}
 		if m.exact != nil {
 			f.terms = m.exact.graded(ctx, o).rounded()
 			f.dropZeroColumns()
@@ -167,7 +174,7 @@ func (m *model) form(ctx context.Context, o order) *form {
 		f.nullity = f.terms[0].Cols - m.rows - m.excess
 		for _, t := range f.terms {
 			moduli, w, e := dense.New[float64](t.Rows, t.Cols), make([]float64, t.Cols), make([]float64, t.Cols)
-			for j := range t.Cols {
+			for j := 0; j < t.Cols && !f.interrupted(j); j++ {
 				w[j], e[j] = dense.Norm(t.Col(j)[:m.rows]), dense.Norm(t.Col(j)[m.rows:])
 				for i, v := range t.Col(j) {
 					moduli.Set(i, j, dense.Abs(v))

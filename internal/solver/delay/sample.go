@@ -95,7 +95,7 @@ type sampler struct {
 
 // moveTo finds the scaled matrix and its derivative at a mode.
 func (s *sampler) moveTo(m *model, at mode, guess float64) {
-	const extreme = 330 // an exponential must not underflow to no link at all
+	const extreme = 660 // an exponential must not underflow to no link at all
 	count, lambda := s.factors(), at.lambda()
 	modulus := cmplx.Abs(lambda) + s.unit()
 	s.logSizes = s.logSizes[:0]
@@ -182,6 +182,9 @@ func (s *sampler) take(m *model, at mode, r request) sample {
 	loose := s.basis.RowRange(s.costs.Rows, s.basis.Rows).Norm()
 	out.regular = !r.asGiven && loose*loose < float64(s.nullity)+share
 	dense.Scale(x, 1/size)
+	if out.regular && r.softness == hard {
+		s.refine(out.v)
+	}
 	s.check(&out, x, r.asGiven)
 	return out
 }
@@ -189,20 +192,33 @@ func (s *sampler) take(m *model, at mode, r request) sample {
 // complete returns the y with Wᴴy = Sᴴg, and mends g so that there is one. The second
 // pass is iterative refinement, which makes the residual small entry by entry.
 func (s *sampler) complete(g []complex128) []complex128 {
-	w, y := s.m.RowRange(0, s.rows), make([]complex128, s.rows)
-	residual := func() []complex128 {
-		r := s.costs.MulVecH(g[:s.costs.Rows])
-		for j, entry := range g[s.costs.Rows:] {
-			r[j] += dense.Times(s.penalties[j], entry)
-		}
-		dense.Axpy(r, -1, w.MulVecH(y))
-		return r
-	}
+	y := make([]complex128, s.rows)
 	for range 2 {
-		t := s.null.MulVecH(residual())
-		s.cost.R.SolveH(t)
-		dense.Axpy(g, -1, s.basis.MulVec(t))
-		dense.Axpy(y, 1, s.particular.MulVecH(residual()))
+		r := s.penalised(g)
+		dense.Axpy(r, -1, s.m.RowRange(0, s.rows).MulVecH(y))
+		dy, dg := s.correction(r)
+		dense.Axpy(y, 1, dy)
+		dense.Axpy(g, 1, dg)
 	}
 	return y
+}
+
+// penalised returns Sᴴg.
+func (s *sampler) penalised(g []complex128) []complex128 {
+	r := s.costs.MulVecH(g[:s.costs.Rows])
+	for j, entry := range g[s.costs.Rows:] {
+		r[j] += dense.Times(s.penalties[j], entry)
+	}
+	return r
+}
+
+// correction returns the y and the least g with Wᴴy − Sᴴg = r.
+func (s *sampler) correction(r []complex128) (y, g []complex128) {
+	t := s.null.MulVecH(r)
+	s.cost.R.SolveH(t)
+	g = s.basis.MulVec(t)
+	dense.Scale(g, -1)
+	rest := s.penalised(g)
+	dense.Axpy(rest, 1, r)
+	return s.particular.MulVecH(rest), g
 }

@@ -118,7 +118,10 @@ func (sys System) scale(ctx context.Context, in induced.Norm) (scaled, error) {
 	}
 	out.terms[0].Slice(0, n, n, n+m).AddScaled(complex(wScale, 0), sys.B)
 	sys.addE(out.terms[0].Slice(n, n+in.Cols, n, n+m), len(sys.A), 1)
-	eScale := out.scaleE(n, in.FromWeights, sys.E == nil)
+	eScale := sys.scaleE(out.terms, in.FromWeights)
+	if err := ctx.Err(); err != nil {
+		return out, err
+	}
 	shift := dense.New[complex128](n+in.Cols, n+m)
 	shift.Slice(0, n, 0, n).AddDiagonal(-1)
 	out.terms, out.factors = append(out.terms, shift), append(out.factors, len(out.h))
@@ -127,22 +130,21 @@ func (sys System) scale(ctx context.Context, in induced.Norm) (scaled, error) {
 	return out, ctx.Err()
 }
 
-// scaleE multiplies the rows of E by the weights, and all by a power of two, which it returns.
+// scaleE multiplies the rows of E in the terms by the weights, and all by a power of two, which it returns.
 // The size of a diagonal E is its largest entry, so that the identity stays as it is.
-func (s *scaled) scaleE(n int, weights []float64, diagonal bool) float64 {
+func (sys System) scaleE(terms []*dense.Complex, weights []float64) float64 {
 	var blocks []*dense.Complex
-	var largest float64
-	for _, term := range s.terms {
-		e := term.RowRange(n, term.Rows)
+	for _, term := range terms {
+		e := term.RowRange(sys.B.Rows, term.Rows)
 		for i, w := range weights {
 			e.RowRange(i, i+1).Scale(w)
 		}
-		if blocks = append(blocks, e); diagonal {
-			largest = max(largest, e.NormBound())
-		}
+		blocks = append(blocks, e)
 	}
-	scale := 2 * dense.UnitScale(largest)
-	if !diagonal {
+	var scale float64
+	if sys.E == nil && weights == nil {
+		scale = 2 * dense.UnitScale(max(slices.Max(sys.Alpha), 1))
+	} else {
 		scale = dense.UnitScale(dense.JointNorm(blocks...))
 	}
 	for k := 0; k < len(blocks) && scale != 1; k++ {
