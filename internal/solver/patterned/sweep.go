@@ -48,6 +48,7 @@ func (c *critical) begin() {
 	if c.varieties == nil {
 		return
 	}
+	c.work = boxWork
 	cleared := c.sweep(c.varieties, firstShell, 0)
 	if c.open = cleared && c.byLoops(); cleared && !c.open && !c.proveNowhere() {
 		c.sweepAll(0)
@@ -59,7 +60,7 @@ func (c *critical) begin() {
 func (c *critical) finish() {
 	const most, work = 5e4, 1e8 // evaluations for probes, each of which costs the cube of the states
 	probes := max(int(min(most, work/math.Pow(float64(c.problem.States*c.problem.Order), 3))), 1)
-	switch {
+	switch c.work = boxWork; {
 	case c.done():
 	case c.varieties == nil:
 		c.sweep([]bernstein.Variety{nil}, firstShell, probes)
@@ -87,7 +88,7 @@ func (c *critical) proveNowhere() (proved bool) {
 	}
 	// No column of the metric is longer than 1, so the cube of this half-width is clear.
 	half := (c.bound/c.problem.Unit - dense.Norm(c.metric.Origin)) / float64(len(c.spread))
-	if !proved && half > 0 && half < math.MaxFloat64 {
+	if !proved && c.work > 0 && half > 0 && half < math.MaxFloat64 {
 		proved = !slices.ContainsFunc(c.varieties, func(v bernstein.Variety) bool { return !v.InsideCube(math.Ilogb(half)-1, c.step) })
 	}
 	if proved {
@@ -97,8 +98,9 @@ func (c *critical) proveNowhere() (proved bool) {
 }
 
 // step takes one evaluation from the budget, if the search may go on.
-func (c *critical) step() bool {
-	ok := c.Continue()
+func (c *critical) step(b *bernstein.Box) bool {
+	c.work -= b.Weight()
+	ok := c.work > 0 && c.Continue()
 	if ok {
 		c.Spend(1)
 	}

@@ -49,11 +49,10 @@ type Cover struct {
 	square float64 // of that distance
 	boxes  queue
 	stored int // the coefficients in all boxes
-	work   int // those in all boxes so far
 }
 
-// These limit a cover to 128 MiB and some seconds.
-const maxStored, maxWork = 1 << 23, 1 << 26
+// maxStored limits the memory of a cover to 128 MiB.
+const maxStored = 1 << 23
 
 // NewCover covers the points within the distance reach. It leaves out those
 // whose |t[j]| exceeds the least power of two above extent[j].
@@ -107,20 +106,20 @@ func (c *Cover) Shrink(reach float64) {
 // Drop removes the nearest box.
 func (c *Cover) Drop() {
 	b := heap.Pop(&c.boxes).(*Box)
-	c.stored -= b.weight()
+	c.stored -= b.Weight()
 }
 
-// weight returns the memory of the box, in coefficients.
-func (b *Box) weight() int {
+// Weight returns the memory of the box and the work of splitting it, in coefficients.
+func (b *Box) Weight() int {
 	const overhead = 128
 	return len(b.patches)*b.grid.size() + overhead
 }
 
-// Split halves the nearest box, and reports whether memory, time and precision allowed that.
+// Split halves the nearest box, and reports whether memory and precision allowed that.
 func (c *Cover) Split() bool {
 	b := c.Nearest()
 	side := b.sides[b.axis]
-	if side.width /= 2; c.stored > maxStored || c.work > maxWork || side.width < 0x1p-52*math.Abs(side.low) || side.width < underflow {
+	if side.width /= 2; c.stored > maxStored || side.width < 0x1p-52*math.Abs(side.low) || side.width < underflow {
 		return false
 	}
 	c.Drop()
@@ -140,7 +139,6 @@ func (c *Cover) Split() bool {
 
 // add bounds a box, and keeps it if it may hold a point within reach.
 func (c *Cover) add(b *Box) {
-	c.work += b.weight()
 	cost := c.metric.squares(b.sides, b.grid)
 	if floats.Min(cost) >= c.square || slices.ContainsFunc(b.patches, patch.definite) {
 		return
@@ -160,7 +158,7 @@ func (c *Cover) add(b *Box) {
 	}
 	c.chooseAxis(b, h.constraints())
 	heap.Push(&c.boxes, b)
-	c.stored += b.weight()
+	c.stored += b.Weight()
 }
 
 // chooseAxis finds what blurs the bound of a box most: the curvature of the distance and of the constraints.
