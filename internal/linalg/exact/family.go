@@ -28,7 +28,7 @@ func (s Family) firstInput() int { return (s.Order + 1) * s.states() }
 func (s Family) determinantCost() float64 {
 	const inversion = 200
 	size := float64(s.states() * s.Order)
-	return size*size*size + 2*inversion*size + float64(len(s.Moving)*s.states()*s.firstInput())
+	return size*size*size + inversion*size + float64(len(s.Moving)*s.states()*s.firstInput())
 }
 
 // residues returns the constant term of s and then the others, each by columns.
@@ -52,6 +52,9 @@ func (f *field) residues(s Family) [][][]uint64 {
 // Column j of the matrix is column j of [F₀ … Fₖ mix].
 type loop = dense.Complex
 
+// spareLoops is how many more loops there are than parameters: one for the last test, and one for resultants, which take pairs.
+const spareLoops = 2
+
 // loops returns enough loops for a parameter value that all of them lose to be, as a rule,
 // truly uncontrollable. Their gains are of the size of the data, so that no two are nearly alike.
 func (s Family) loops() []*loop {
@@ -62,7 +65,7 @@ func (s Family) loops() []*loop {
 		return exp
 	}
 	random := rand.New(rand.NewPCG(1, 1))
-	loops := make([]*loop, len(s.Moving)+2)
+	loops := make([]*loop, len(s.Moving)+spareLoops)
 	for k := range loops {
 		loops[k] = dense.New[complex128](width-first, first+1)
 		for j := range first + 1 {
@@ -138,10 +141,14 @@ func (s *singleInput) characteristic(theta []uint64, lambda uint64) uint64 {
 func (s *singleInput) kalman(theta []uint64) uint64 {
 	n, size := s.states, s.states*s.order
 	s.moveTo(theta)
-	for _, row := range s.rows { // this feedback changes nothing, and makes K[k] invertible if anything can
-		s.axpy(row, row[n+size], s.gains)
-	}
 	leading := s.reduce(s.rows)
+	if leading == 0 { // random feedback changes nothing, and makes K[k] invertible if anything can
+		s.moveTo(theta)
+		for _, row := range s.rows {
+			s.axpy(row, row[n+size], s.gains)
+		}
+		leading = s.reduce(s.rows)
+	}
 	// The impulse response is filled in from the right, so that each state is a window of it.
 	for step, state := range s.krylov {
 		window := s.response[(size-1-step)*n:]
@@ -165,14 +172,17 @@ func (f *field) reduce(rows [][]uint64) (det uint64) {
 	det = 1
 	for j, pivot := range rows {
 		for _, row := range rows[j+1:] {
-			if pivot[j] == 0 && row[j] != 0 {
-				f.axpy(pivot[j:], 1, row[j:])
+			if pivot[j] != 0 {
+				break
 			}
+			f.axpy(pivot[j:], 1, row[j:])
 		}
 		if det = f.mul(det, pivot[j]); det == 0 {
 			return 0
 		}
-		f.normalize(pivot[j:], 0)
+		if pivot[j] != 1 {
+			f.normalize(pivot[j:], 0)
+		}
 		for i, row := range rows {
 			if i > j || i < j && len(row) > len(rows) {
 				f.eliminate(row[j:], pivot[j:], 0)
@@ -186,9 +196,11 @@ func (f *field) reduce(rows [][]uint64) (det uint64) {
 func (f *field) dot(x, y []uint64) uint64 {
 	var hi, lo, carry uint64
 	for k, v := range x {
-		h, l := bits.Mul64(v, y[k])
-		lo, carry = bits.Add64(lo, l, 0)
-		hi = f.add(hi, h+carry)
+		if v != 0 {
+			h, l := bits.Mul64(v, y[k])
+			lo, carry = bits.Add64(lo, l, 0)
+			hi = f.add(hi, h+carry)
+		}
 	}
 	_, rest := bits.Div64(hi, lo, f.p)
 	return rest

@@ -45,14 +45,14 @@ const spareBits = 96
 
 // integers returns the fractions times their common denominator, or nil if it takes more primes to tell them.
 func (l *lift) integers() []*big.Int {
-	limit := (l.modulus.BitLen() - spareBits) / 2
 	denominator := big.NewInt(1)
 	var numerators []*big.Int
 	for _, x := range l.values {
-		numerator, factor := l.fraction(new(big.Int).Mul(x, denominator), limit)
-		if denominator.Mul(denominator, factor).BitLen() > limit {
+		numerator, factor := l.fraction(new(big.Int).Mul(x, denominator))
+		if numerator == nil {
 			return nil
 		}
+		denominator.Mul(denominator, factor)
 		for _, earlier := range numerators {
 			if factor.BitLen() > 1 {
 				earlier.Mul(earlier, factor)
@@ -63,11 +63,13 @@ func (l *lift) integers() []*big.Int {
 	return numerators
 }
 
-// fraction returns the first numerator of at most limit bits that Euclid's
-// algorithm finds, with the positive denominator that makes it congruent to x.
-func (l *lift) fraction(x *big.Int, limit int) (numerator, denominator *big.Int) {
+// fraction returns a short fraction that is congruent to x, with a positive denominator, or nil. Euclid's algorithm meets every one.
+func (l *lift) fraction(x *big.Int) (numerator, denominator *big.Int) {
 	r, rNext, t, tNext := new(big.Int).Set(l.modulus), x.Mod(x, l.modulus), new(big.Int), big.NewInt(1)
-	for q, product := new(big.Int), new(big.Int); rNext.BitLen() > max(limit, 0); {
+	for q, product := new(big.Int), new(big.Int); rNext.BitLen()+tNext.BitLen()+spareBits > l.modulus.BitLen(); {
+		if rNext.Sign() == 0 {
+			return nil, nil
+		}
 		q.QuoRem(r, rNext, r)
 		t.Sub(t, product.Mul(q, tNext))
 		r, rNext, t, tNext = rNext, r, tNext, t

@@ -3,6 +3,7 @@ package exact
 import (
 	"cmp"
 	"context"
+	"math/big"
 	"math/rand/v2"
 	"slices"
 )
@@ -21,17 +22,18 @@ type sampler struct {
 	allowed, spent, cost float64
 
 	*field
-	systems []*singleInput
+	systems []*singleInput // one for each loop
+	kalman  []*singleInput // those whose determinants are the tests
 	// tests is how many determinants must vanish together. They are Kalman's, unless
 	// algebraic says that the mode at infinity is lost at every θ, and does not count.
 	tests     int
 	algebraic bool
 
-	images []image // each with 1 for its first nonzero coefficient
+	images []image
 	err    error
 }
 
-func (s *sampler) sample(family Family, loops []*loop) {
+func (s *sampler) sample(family Family, loops []*loop, onLine []Polynomial) {
 	s.field = randomField(s.random)
 	terms := s.residues(family)
 	for _, l := range loops {
@@ -43,19 +45,25 @@ func (s *sampler) sample(family Family, loops []*loop) {
 	}
 	theta := s.draw(s.random, len(family.Moving))
 	s.tests, s.algebraic = len(loops)-1, family.FiniteOnly && s.systems[0].kalman(theta) == 0
-	if loops[0].Rows == 1 && !s.algebraic {
-		s.tests = 1 // with one input, Kalman's determinant is the same under every loop
+	if s.kalman = s.systems; loops[0].Rows == 1 && !s.algebraic {
+		// With one input, Kalman's determinant is the same under every loop, and cheapest with no feedback.
+		open := append(make([][]uint64, family.firstInput()), []uint64{1})
+		s.tests, s.kalman = 1, []*singleInput{s.close(terms, open, s.random)}
 	}
 	s.images, s.err = s.restriction(len(theta)-1, theta)
-	if s.err == nil && family.FiniteOnly && len(family.Moving) == 1 {
+	if s.err == nil && family.FiniteOnly && len(loops) == 1+spareLoops {
 		surface := s.withoutInfinity(s.images[0].coefficients)
 		s.images[0] = image{[]int{len(surface) - 1}, surface}
 	}
 	if s.spent > s.allowed {
 		s.err = ErrNoLocus
 	}
-	for _, image := range s.images {
+	for k, image := range s.images {
 		s.normalize(image.coefficients, slices.IndexFunc(image.coefficients, func(c uint64) bool { return c != 0 }))
+		if sum := s.evaluate(image.coefficients, 1); len(onLine) == len(s.images) && sum != 0 {
+			want := onLine[k].atOnes()
+			s.scale(image.coefficients, s.mul(s.inv(sum), max(want.Mod(want, new(big.Int).SetUint64(s.p)).Uint64(), 1)))
+		}
 	}
 }
 
@@ -154,7 +162,7 @@ func (s *sampler) determinant(k int, theta []uint64) uint64 {
 	if s.algebraic {
 		return s.resultant(s.modes(s.systems[k], theta), s.modes(s.systems[k+1], theta))
 	}
-	return s.systems[k].kalman(theta)
+	return s.kalman[k].kalman(theta)
 }
 
 // modes returns the characteristic polynomial of a system at θ.

@@ -28,7 +28,7 @@ type critical struct {
 const (
 	maxParameters = 4
 	// exactWork limits the modular multiplications, to some seconds' worth.
-	exactWork = 2e9
+	exactWork = 5e9
 	// boxWork limits the coefficients in the boxes split before the local searches, and again after them, to as much.
 	boxWork = 1 << 25
 	// maxDegree limits the sum of the degrees, as a Bernstein coefficient can be 2^−degree times the others.

@@ -84,7 +84,7 @@ func (c *critical) level() float64 { return c.freePart(c.Level()) / c.problem.Un
 // proveNowhere tries to prove that there is no critical value beyond the bound either.
 func (c *critical) proveNowhere() (proved bool) {
 	if c.byLoops() {
-		proved, _ = exact.ImmuneByLoops(c.Context(), c.family(), exactWork/4) // the search looks at the context itself
+		proved, _ = exact.ImmuneByLoops(c.Context(), c.family(), exactWork/16) // the search looks at the context itself
 	}
 	// No column of the metric is longer than 1, so the cube of this half-width is clear.
 	half := (c.bound/c.problem.Unit - dense.Norm(c.metric.Origin)) / float64(len(c.spread))
