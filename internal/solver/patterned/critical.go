@@ -22,15 +22,15 @@ type critical struct {
 	metric    bernstein.Metric    // maps parameters to the problem's scaled coordinates
 	spread    []float64           // the most that a unit of distance moves each parameter
 	open      bool                // the first shell holds no critical value, and the others are still to do
-	work      int                 // what is left of boxWork
+	work      float64             // what is left of boxWork
 }
 
 const (
 	maxParameters = 4
 	// exactWork limits the modular multiplications, to some seconds' worth.
 	exactWork = 5e9
-	// boxWork limits the coefficients in the boxes split before the local searches, and again after them, to as much.
-	boxWork = 1 << 25
+	// boxWork limits the operations on boxes before the local searches, and again after them, to as much.
+	boxWork = 6e9
 	// maxDegree limits the sum of the degrees, as a Bernstein coefficient can be 2^−degree times the others.
 	maxDegree = 600
 )

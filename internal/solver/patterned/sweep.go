@@ -98,8 +98,8 @@ func (c *critical) proveNowhere() (proved bool) {
 }
 
 // step takes one evaluation from the budget, if the search may go on.
-func (c *critical) step(b *bernstein.Box) bool {
-	c.work -= b.Weight()
+func (c *critical) step(work float64) bool {
+	c.work -= work
 	ok := c.work > 0 && c.Continue()
 	if ok {
 		c.Spend(1)

@@ -39,7 +39,7 @@ func (w *walk) clear(cover *bernstein.Cover) bool {
 		cover.Shrink(w.level())
 		w.bound = max(w.bound, min(cover.Lower()*w.problem.Unit, math.MaxFloat64/2))
 		box := cover.Nearest()
-		if box == nil || w.Over() || !w.step(box) {
+		if box == nil || w.Over() || !w.step(cover.Work()) {
 			return box == nil
 		}
 		here := visit{at: w.metric.Image(box.Point), size: box.Diameter, blur: box.Blur}

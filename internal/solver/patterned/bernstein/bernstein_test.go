@@ -89,7 +89,7 @@ func TestInsideCube(t *testing.T) {
 		exp  int
 		want bool
 	}{{roots, 7, true}, {roots, 6, false}, {none, 0, true}, {plane, 9, false}} {
-		if got := test.v.InsideCube(test.exp, func(*Box) bool { return true }); got != test.want {
+		if got := test.v.InsideCube(test.exp, func(float64) bool { return true }); got != test.want {
 			t.Errorf("case %d: got %t", i, got)
 		}
 	}

@@ -49,6 +49,7 @@ type Cover struct {
 	square float64 // of that distance
 	boxes  queue
 	stored int // the coefficients in all boxes
+	work   float64
 }
 
 // maxStored limits the memory of a cover to 128 MiB.
@@ -103,14 +104,21 @@ func (c *Cover) Shrink(reach float64) {
 	}
 }
 
+// Work returns about how many arithmetic operations the cover has made since it was last asked.
+func (c *Cover) Work() float64 {
+	work := c.work
+	c.work = 0
+	return work
+}
+
 // Drop removes the nearest box.
 func (c *Cover) Drop() {
 	b := heap.Pop(&c.boxes).(*Box)
-	c.stored -= b.Weight()
+	c.stored -= b.weight()
 }
 
-// Weight returns the memory of the box and the work of splitting it, in coefficients.
-func (b *Box) Weight() int {
+// weight returns the memory of the box, in coefficients.
+func (b *Box) weight() int {
 	const overhead = 128
 	return len(b.patches)*b.grid.size() + overhead
 }
@@ -139,16 +147,20 @@ func (c *Cover) Split() bool {
 
 // add bounds a box, and keeps it if it may hold a point within reach.
 func (c *Cover) add(b *Box) {
+	c.work += float64(b.weight() * (b.grid[b.axis] + 16))
 	cost := c.metric.squares(b.sides, b.grid)
 	if floats.Min(cost) >= c.square || slices.ContainsFunc(b.patches, patch.definite) {
 		return
 	}
 	for k, p := range b.patches {
 		if p.worn() {
+			const perCoefficient = 256 // beside the bits of its integers
 			b.patches[k] = expand(b.variety[k], b.sides)
+			c.work += float64(b.grid.size()*len(b.grid)*slices.Max(b.grid)) * float64(perCoefficient+b.variety[k].Coefficients[0].BitLen()/32)
 		}
 	}
 	h := solveHull(cost, b.patches, c.square)
+	c.work += float64(h.pivots * b.grid.size() * (3*len(b.patches) + 4))
 	if b.bound = max(b.bound, h.bound); b.bound >= c.square {
 		return
 	}
@@ -158,7 +170,7 @@ func (c *Cover) add(b *Box) {
 	}
 	c.chooseAxis(b, h.constraints())
 	heap.Push(&c.boxes, b)
-	c.stored += b.Weight()
+	c.stored += b.weight()
 }
 
 // chooseAxis finds what blurs the bound of a box most: the curvature of the distance and of the constraints.

@@ -23,6 +23,7 @@ type hull struct {
 	// for each weight, then one for each patch, which starts as a unit vector, and then the right side.
 	tableau [][]float64
 	basis   []int // the column of each equation
+	pivots  int
 
 	bound   float64
 	mu      []float64   // the multipliers that gave the bound
@@ -39,7 +40,7 @@ func solveHull(cost []float64, patches []patch, enough float64) *hull {
 	h := newHull(cost, patches)
 	h.pivot(0, floats.MinIdx(cost))
 	maxPivots := 8 * len(h.basis) // a few for each equation are the rule
-	for range maxPivots {
+	for h.pivots < maxPivots {
 		row, excess := h.leaving()
 		if row < 0 || h.bound >= enough {
 			break
@@ -104,6 +105,7 @@ func (h *hull) entering(row int, excess float64) int {
 }
 
 func (h *hull) pivot(row, column int) {
+	h.pivots++
 	floats.Scale(1/h.tableau[row][column], h.tableau[row])
 	h.tableau[row][column], h.basis[row] = 1, column
 	for r, other := range h.tableau {

@@ -14,7 +14,7 @@ type Variety []exact.Polynomial
 //
 // The rest of space is covered by cubes in which one coordinate or more is
 // inverted. So it fails where the polynomials vanish together at infinity.
-func (v Variety) InsideCube(exp int, step func(*Box) bool) bool {
+func (v Variety) InsideCube(exp int, step func(work float64) bool) bool {
 	const maxBoxes = 1024
 	count := len(v[0].Degrees)
 	cube := Metric{Origin: make([]float64, count), Columns: slices.Collect(slices.Chunk(dense.Identity[float64](count).Data, count))}
@@ -31,7 +31,7 @@ func (v Variety) InsideCube(exp int, step func(*Box) bool) bool {
 		}
 		cover := NewCover([]Variety{chart}, cube, float64(count+1), slices.Repeat([]float64{0.5}, count))
 		for boxes := 0; cover.Nearest() != nil; boxes++ {
-			if boxes > maxBoxes || cover.Nearest().Blur < Resolved || !step(cover.Nearest()) || !cover.Split() {
+			if boxes > maxBoxes || cover.Nearest().Blur < Resolved || !step(cover.Work()) || !cover.Split() {
 				return false
 			}
 		}
