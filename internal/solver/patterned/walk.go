@@ -53,7 +53,7 @@ func (w *walk) clear(cover *bernstein.Cover) bool {
 		case w.worthVisiting(here, last):
 			w.visit(here, last)
 		case w.probing && w.probes <= 0, here.blur < bernstein.Resolved && last.clearance < bernstein.Resolved*dense.Norm(here.at) || !cover.Split():
-			w.try(w.problem.StartsAfter(w.Context(), here.at))
+			w.try(w.problem.StartsAt(w.Context(), here.at))
 			return false
 		}
 	}

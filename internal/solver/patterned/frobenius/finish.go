@@ -49,6 +49,7 @@ func (d *descent) finish(it iterate) (best iterate, found bool) {
 func (d *descent) nearby(it iterate) (best iterate, found bool) {
 	for _, limit := range []float64{noise, 0} {
 		pt := it.point.clone()
+		d.clearDriven(pt)
 		moved := pt.snap(limit)
 		if exact, ok := d.project(iterate{pt, it.theta}); ok && d.counts(exact.point) && (!found || exact.norm() < best.norm()) {
 			best, found = exact, true
@@ -58,6 +59,23 @@ func (d *descent) nearby(it iterate) (best iterate, found bool) {
 		}
 	}
 	return best, found
+}
+
+// clearDriven zeroes y in each row that a fixed input drives alone. No limit could
+// tell the noise there from the true entries that a stiff model has elsewhere.
+func (p *Problem) clearDriven(pt point) {
+	from, to := p.Columns(p.InputBlock())
+	for col := from; col < to; col++ {
+		var rows []int
+		for r := range p.States {
+			if p.Data.At(r, col) != 0 || p.mobility[r*p.Width()+col] > 0 {
+				rows = append(rows, r)
+			}
+		}
+		if len(rows) == 1 && rows[0] != pt.pivot && p.mobility[rows[0]*p.Width()+col] == 0 {
+			pt.x[rows[0]] = 0
+		}
+	}
 }
 
 func (it iterate) norm() float64 { return floats.Norm(it.theta, 2) }

@@ -21,7 +21,11 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/region"
 )
 
-const eps = dense.Eps
+const (
+	eps = dense.Eps
+	// maxExponent limits the highest power of the frequency, which keeps the square of every weight in range.
+	maxExponent = 400
+)
 
 // A Problem is a system and the space of its perturbations. It is read-only.
 type Problem struct {
@@ -57,7 +61,6 @@ func NewProblem(data *mat.Dense, space *pattern.Space, modes region.Region) *Pro
 	for block := range p.InputBlock() + 1 {
 		p.BlockNorm = append(p.BlockNorm, mat.Norm(p.Block(p.Data, block), 2))
 	}
-	const maxExponent = 400 // keeps the square of every weight in range
 	p.Frequency = matpoly.Frequency(p.coefficients(p.Data), maxExponent/p.Order)
 	p.charts = [2]region.Region{modes.Scaled(p.Frequency), modes.Scaled(p.Frequency).Inverted()}
 	p.markMovable()

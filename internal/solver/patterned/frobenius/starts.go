@@ -42,7 +42,10 @@ func (p *Problem) ModalStarts(ctx context.Context) []Start {
 
 // roots returns the finite roots of Σ λⁱKᵢ in the closed upper half plane, with the blocks of data.
 func (p *Problem) roots(ctx context.Context, data *mat.Dense) []complex128 {
-	roots := matpoly.Roots(ctx, p.coefficients(data), p.Frequency)
+	return upperHalf(matpoly.Roots(ctx, p.coefficients(data), p.Frequency))
+}
+
+func upperHalf(roots []complex128) []complex128 {
 	return slices.DeleteFunc(roots, func(z complex128) bool { return imag(z) < 0 })
 }
 
@@ -76,6 +79,21 @@ func (p *Problem) StartsAfter(ctx context.Context, theta []float64, guesses ...c
 		starts[i].theta = theta
 	}
 	return starts
+}
+
+// StartsAt returns a start at every mode of the system under θ, which is known to make it uncontrollable.
+// A large θ spreads the modes over many scales, so they are sought at several.
+func (p *Problem) StartsAt(ctx context.Context, theta []float64) []Start {
+	perturbed, modes := p.Perturbed(theta), []complex128{cmplx.Inf(), 0}
+	k := p.coefficients(perturbed)
+	for i := range p.Order {
+		modes = append(modes, upperHalf(matpoly.Roots(ctx, k, matpoly.Frequency(k[i:i+2], maxExponent/p.Order)))...)
+	}
+	starts := p.startsAt(ctx, perturbed, modes, penalty{softness: firm})
+	for i := range starts {
+		starts[i].theta = theta
+	}
+	return starts[:min(len(starts), p.affordable(modalStarts))]
 }
 
 // ScatteredStarts returns starts spread over the real line and the upper half
