@@ -27,10 +27,8 @@ type visit struct {
 	blur      float64   // of its box
 }
 
-const (
-	// sharp is the blur at which a box is first worth a visit, and by which it must fall for another.
-	sharp = 0x1p-18
-)
+// sharp is the blur at which a box is first worth a visit, and by which it must fall for another.
+const sharp = 0x1p-18
 
 // clear raises the bound, and reports whether it has emptied the cover.
 func (w *walk) clear(cover *bernstein.Cover) bool {
@@ -53,8 +51,10 @@ func (w *walk) clear(cover *bernstein.Cover) bool {
 		case w.worthVisiting(here, last):
 			w.visit(here, last)
 		case w.probing && w.probes <= 0, here.blur < bernstein.Resolved && last.clearance < bernstein.Resolved*dense.Norm(here.at) || !cover.Split():
-			w.try(w.problem.StartsAt(w.Context(), here.at))
-			return false
+			before := w.Best()
+			if w.try(w.problem.StartsAt(w.Context(), here.at)); w.Best() == before {
+				return false
+			}
 		}
 	}
 }

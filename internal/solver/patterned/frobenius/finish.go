@@ -25,7 +25,7 @@ const (
 
 // finish moves an iterate onto the constraint. It returns false if it finds no exact witness in the region.
 func (d *descent) finish(it iterate) (best iterate, found bool) {
-	best, found = d.nearby(it)
+	best, found = d.nearby(it, noise, 0)
 	// settled reports whether the best witness costs no more than a descent promised.
 	settled := func() bool { return found && best.norm() <= it.norm()*(1+promise)+d.floor() }
 	pt := it.point
@@ -37,7 +37,7 @@ func (d *descent) finish(it iterate) (best iterate, found bool) {
 			continue
 		}
 		if next, ok := d.minimize(pt, penalty{softness: firm}); ok {
-			if exact, ok := d.nearby(next); ok && (!found || exact.norm() < best.norm()) {
+			if exact, ok := d.nearby(next, noise, 0); ok && (!found || exact.norm() < best.norm()) {
 				it, best, found = next, exact, true
 			}
 		}
@@ -45,16 +45,20 @@ func (d *descent) finish(it iterate) (best iterate, found bool) {
 	return best, found
 }
 
-// nearby returns the witness next to an iterate, if there is one in the region.
-func (d *descent) nearby(it iterate) (best iterate, found bool) {
-	for _, limit := range []float64{noise, 0} {
+// nearby returns the witness next to an iterate, if there is one in the region. It tries snapping at each limit.
+func (d *descent) nearby(it iterate, limits ...float64) (best iterate, found bool) {
+	var last []complex128
+	for _, limit := range limits {
 		pt := it.point.clone()
 		d.clearDriven(pt)
-		moved := pt.snap(limit)
+		if pt.snap(limit); slices.Equal(pt.x, last) {
+			continue
+		}
+		last = pt.x
 		if exact, ok := d.project(iterate{pt, it.theta}); ok && d.counts(exact.point) && (!found || exact.norm() < best.norm()) {
 			best, found = exact, true
 		}
-		if !moved || found && best.norm() <= it.norm()*(1+promise)+d.floor() {
+		if found && best.norm() <= it.norm()*(1+promise)+d.floor() {
 			break
 		}
 	}

@@ -44,7 +44,7 @@ func (p *Problem) confined(pt point) point {
 // run descends from a start to a witness, if it can find one that beats the rival.
 func (d *descent) run(s Start) (best iterate, found bool) {
 	if s.theta != nil {
-		if best, found = d.nearby(iterate{s.point, s.theta}); found {
+		if best, found = d.nearby(iterate{s.point, s.theta}, append(slices.Clone(snapLimits), 0)...); found {
 			best, found = d.attained(best)
 		}
 	}

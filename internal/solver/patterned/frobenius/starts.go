@@ -74,11 +74,7 @@ func (p *Problem) StartsAfter(ctx context.Context, theta []float64, guesses ...c
 	perturbed := p.Perturbed(theta)
 	modes := slices.Concat([]complex128{cmplx.Inf()}, guesses, p.roots(ctx, perturbed))
 	starts := p.startsAt(ctx, perturbed, modes, penalty{softness: firm})
-	starts = starts[:min(count, len(starts))]
-	for i := range starts {
-		starts[i].theta = theta
-	}
-	return starts
+	return starts[:min(count, len(starts))]
 }
 
 // StartsAt returns a start at every mode of the system under θ, which is known to make it uncontrollable.
