@@ -40,7 +40,10 @@ func (s set) byActiveEntries() (w, dual []complex128) {
 // onEntries solves the problem for some entries alone, and returns the shortest w that does.
 func (s set) onEntries(entries []int) (Solution, []complex128) {
 	g, z := dense.Column(s.g).PickRows(entries), s.z.PickRows(entries)
-	svd := dense.NewSVD(z)
+	svd, err := dense.ThinSVD(s.ctx, z)
+	if err != nil {
+		return Solution{Dual: g.Data}, make([]complex128, z.Cols)
+	}
 	rank := svd.Rank(math.Sqrt(dense.Eps) * svd.S[0])
 	part := Nearest(s.ctx, s.v, g.Data, Subspace{Basis: svd.U.ColRange(0, rank)}, 0)
 	return part, svd.Inverse(rank).MulVec(g.Scale(-1).AddScaled(1, dense.Column(part.X)).Data)

@@ -17,12 +17,17 @@ func (m Matrix) Annuls(y []complex128) bool {
 	return share <= lastDigits && dense.Norm(m.Value.MulVecH(y)) <= growth*Noise(m.Value.Rows)*m.Size.Norm()*dense.Norm(y)
 }
 
+// Residuals returns the modulus of each entry of yᴴm, and the sum of the sizes of its terms.
+func (m Matrix) Residuals(y []complex128) (sums, terms []float64) {
+	return Moduli(dense.Column(m.Value.MulVecH(y))).Data, m.Size.MulVecH(Moduli(dense.Column(y)).Data)
+}
+
 // worst returns the column in which yᴴm is largest beside its terms, and that share.
 func (m Matrix) worst(y []complex128) (col int, share float64) {
-	terms := m.Size.MulVecH(Moduli(dense.Column(y)).Data)
-	for j, sum := range m.Value.MulVecH(y) {
-		if size := dense.Abs(sum); !(size <= share*terms[j]) && size != 0 {
-			col, share = j, size/terms[j]
+	sums, terms := m.Residuals(y)
+	for j, sum := range sums {
+		if !(sum <= share*terms[j]) && sum != 0 {
+			col, share = j, sum/terms[j]
 		}
 	}
 	return col, share

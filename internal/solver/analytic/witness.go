@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 )
 
@@ -38,10 +39,35 @@ func (p *point) leftVector(t []complex128, reach *dense.Complex) left {
 	}
 	dense.Scale(l.input, 1/dense.Normalize(l.y))
 	l.a = p.v.MulVecH(l.y)
-	if l.value = dense.Norm(l.a) / dense.Norm(l.input); !finite(l.value) || p.form != nil && !p.m.Annuls(l.y) || p.ctx.Err() != nil {
+	if l.value = dense.Norm(l.a) / dense.Norm(l.input); !finite(l.value) || p.form != nil && !(p.m.Annuls(l.y) && p.steady(l)) || p.ctx.Err() != nil {
 		return none
 	}
 	return l
+}
+
+// steady reports whether the value of l is that of the data as given. What y leaves of the fixed columns
+// counts as many times over as the best x uses them, which next to a mode that is nearly lost can be 1/ε.
+func (p *point) steady(l left) bool {
+	const (
+		unnoticed = 1e-5 // a share of the value
+		swamped   = 0.1  // past this share, first order says nothing
+	)
+	floor := echelon.Noise(p.rows) * p.Size
+	if l.value <= floor {
+		return true
+	}
+	u := l.input
+	if p.d.Value != nil {
+		u = p.d.Value.MulVec(u)
+	}
+	p.solve(&p.x[0], dense.Column(u))
+	sums, terms := p.m.Residuals(l.y)
+	var measured, rounding float64
+	for k, j := range p.fixed {
+		use := dense.Abs(p.x[0].Data[j]) / dense.Norm(l.input) / dense.Norm(l.input)
+		measured, rounding = measured+sums[k]*use, rounding+2*dense.Eps*terms[k]*use
+	}
+	return l.value*(measured+rounding) <= floor || measured <= max(unnoticed, rounding) && rounding < swamped
 }
 
 // Witness returns the least perturbation at z. It has no vectors if its value is +Inf.
