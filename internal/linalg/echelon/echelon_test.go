@@ -102,3 +102,33 @@ func TestAnEndedContextStopsTheElimination(t *testing.T) {
 		t.Errorf("rank %d", f.Rank)
 	}
 }
+
+// The eigenvectors of this matrix fall by many orders on both sides of their peaks.
+func TestFactorAtZeroFindsEachZeroOfAGradedChain(t *testing.T) {
+	const n = 40
+	a, slope := dense.New[complex128](n, n), dense.Identity[complex128](n)
+	a.RowRange(1, n).AddDiagonal(1)
+	a.ColRange(1, n).AddDiagonal(1)
+	for i := range n {
+		a.Set(i, i, complex(1+math.Sqrt2*float64(i), 0))
+	}
+	values, _ := dense.HermitianValues(t.Context(), a)
+	for _, z := range values[1:] {
+		m := From(a)
+		m.Value.AddDiagonal(complex(-z, 0))
+		m.Size.AddDiagonal(z)
+		if f := FactorAtZero(t.Context(), m, slope, n); f.Nullity() != 1 || !m.Annuls(f.Left([]complex128{1})) {
+			t.Errorf("at %g: nullity %d", z, f.Nullity())
+		}
+		if m.Value.AddDiagonal(1e-9); FactorAtZero(t.Context(), m, slope, n).Nullity() != 0 {
+			t.Errorf("a zero next to %g", z)
+		}
+	}
+}
+
+func TestAnnulsRefusesASmallTermThatNothingCancels(t *testing.T) {
+	m := From(dense.Column([]complex128{0, 1, 1}))
+	if !m.Annuls([]complex128{1, 1e-20, -1e-20}) || m.Annuls([]complex128{1, 1e-20, 0}) {
+		t.Error("the size of the terms plays no part")
+	}
+}

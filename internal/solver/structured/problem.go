@@ -16,7 +16,7 @@ import (
 // A problem is a system made ready for the search. Its points are z = λ/gain.
 type problem struct {
 	given  System // exact arithmetic sees only this
-	scaled System // balanced, and with the weights of the norm
+	scaled System // in the chosen units, and with the weights of the norm
 	units  scaling
 	norm   induced.Norm
 	gain   float64
@@ -50,19 +50,25 @@ func newProblem(s *search.Search, sys System, in induced.Norm) (p *problem, err 
 	if err = p.findLost(ctx, pair); err != nil || p.lost != nil {
 		return p, err
 	}
-	p.size = p.scaled.size()
-	switch _, plain := p.fixedInputs(); {
-	case sys.E == nil: // without fixed columns the units matter little
-		if p.units = (scaling{}); in.FromWeights != nil {
-			p.size /= slices.Max(in.FromWeights)
-		}
-	case plain:
-		p.scaled, p.size = pair, dense.JointNorm(sys.A, sys.B)
-	default:
-		p.scaled, p.size = pair, min(p.size, pair.size())
-	}
+	p.chooseUnits(pair)
 	p.reach, err = findReach(ctx, sys)
 	return p, err
+}
+
+// chooseUnits takes the balanced system if that shrinks the data by more than it spreads D and E, and sets size.
+// Without fixed columns the units matter little.
+func (p *problem) chooseUnits(balanced System) {
+	p.size = p.scaled.size()
+	switch _, plain := p.fixedInputs(); {
+	case plain:
+		p.size = dense.JointNorm(p.given.A, p.given.B)
+	case p.given.E == nil && p.norm.FromWeights != nil:
+		p.size /= slices.Max(p.norm.FromWeights)
+	case p.given.E != nil && balanced.size()*balanced.unevenness() < p.size*p.scaled.unevenness():
+		p.scaled, p.size = balanced, min(p.size, balanced.size())
+		return
+	}
+	p.units = scaling{}
 }
 
 // prepare makes the family, and sets the scale of s.

@@ -97,9 +97,10 @@ func (p *problem) coverZeros(s *search.Search, f *analytic.Family) {
 	if math.IsInf(s.Best(), 1) {
 		level = min(level, p.ceiling())
 	}
+	aim := max(level, min(s.Best()*(1-s.RelTol()), p.ceiling())) // below the floor too, since it costs no more
 	bounds := make([]float64, len(cells))
 	s.Fail(parallel.For(ctx, s.Workers(), len(cells), func(i int) {
-		bounds[i], _ = f.Bound(ctx, cells[i].Rect, cells[i].hull, max(level, math.SmallestNonzeroFloat64))
+		bounds[i], _ = f.Bound(ctx, cells[i].Rect, cells[i].hull, aim)
 	}))
 	var open []*search.Chart
 	for i, c := range cells {

@@ -45,6 +45,20 @@ func (sys System) size() float64 {
 	return size
 }
 
+// unevenness returns the ratio of the largest row of D to the smallest, times the same for the columns of E. Zeros do not count.
+func (sys System) unevenness() float64 {
+	spread := func(m *dense.Complex) float64 {
+		least, most := math.Inf(1), 0.0
+		for j := range m.Cols {
+			if size := dense.Norm(m.Col(j)); size > 0 {
+				least, most = min(least, size), max(most, size)
+			}
+		}
+		return max(most/least, 1)
+	}
+	return spread(sys.denseD().H()) * spread(sys.E)
+}
+
 // gain returns the λ that z = 1 stands for.
 func (sys System) gain() float64 {
 	size := sys.A.Norm()
