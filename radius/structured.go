@@ -13,7 +13,8 @@ import (
 //	inf over λ of 1/‖E·W(λ)⁻¹·D‖,   W(λ) = [A − λI, B],
 //
 // where W(λ)⁻¹ is the inverse relation. Delta is Δ. D and E may have any rank.
-// If no Δ destroys controllability, Value and Lower are +Inf.
+// If no Δ loses a mode in the region, Value and Lower are +Inf. Otherwise Lambda is finite.
+// Whether a Δ can is decided in exact arithmetic, and entries that the structure keeps fixed stay so.
 //
 // The result can be certified in the spectral norm, weighted or not, and in any
 // other if D has one column or st.Norm.To is a 1-norm. The rest are NP-hard:

@@ -2,10 +2,12 @@ package radius_test
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"testing"
 
+	"github.com/ctrlradius/ctrlradius/internal/plants"
 	"github.com/ctrlradius/ctrlradius/norm"
 	"github.com/ctrlradius/ctrlradius/radius"
 	"github.com/ctrlradius/ctrlradius/system"
@@ -113,22 +115,22 @@ func TestStructuredOnBadlyScaledAndDefectivePlants(t *testing.T) {
 	chain, chainB := companion(make([]complex128, 10)...)
 	for i, c := range []struct {
 		reference
-		radius, gap float64
+		radius float64
 	}{
-		{entryCase(wide, wideB, 5, 6), 1, 1e-6},
-		{entryCase(wide, wideB, 0, 1), 1, 1e-6},
-		{entryCase(spring, push, 1, 2), 1e3, 1e-6},
-		{entryCase(spring, push, 1, 0), math.Inf(1), 0},
-		{entryCase(repeated, repeatedB, 0, 6), 1, 1e-6},
-		{structuredCase(chain, chainB, nil, eye(11)[10:]), 1, 1e-6},
-		{entryCase(matrix{{-1e-6, 0, -0.1}, {0, 0.01, -1e-4}, {1e-4, 0, 0}}, matrix{{0}, {-1e-6}, {2000}}, 2, 2), 2e5 + 0.01 + 1e-5/0.010001, 1e-6},
-		{entryCase(matrix{{0, 1, 0}, {-1, 0, 1}, {0, 0, 0}}, matrix{{0}, {1}, {1}}, 0, 3), math.Sqrt2, 1e-6}, // a mode midway between two others
-		{entryCase(matrix{{0, 2, 2, 1}, {0, 0, 2, 0}, {0, 1, 1, 0}, {-1, 0, 0, -1}}, matrix{{0}, {-1}, {0}, {0}}, 2, 3), 0.5, 1e-6},
-		{entryCase(matrix{{0, 0, 0}, {0, -1, 0}, {2, 0, 0}}, matrix{{1}, {1}, {0}}, 1, 0), 1, 1e-6},
-		{structuredCase(matrix{{0, 1}, {-2, -1}}, matrix{{0}, {1}}, matrix{{1e-16, 0}, {0, 1}}, matrix{{0, 1, 0}}), 1e16, 1e-6},
+		{entryCase(wide, wideB, 5, 6), 1},
+		{entryCase(wide, wideB, 0, 1), 1},
+		{entryCase(spring, push, 1, 2), 1e3},
+		{entryCase(spring, push, 1, 0), math.Inf(1)},
+		{entryCase(repeated, repeatedB, 0, 6), 1},
+		{structuredCase(chain, chainB, nil, eye(11)[10:]), 1},
+		{entryCase(matrix{{-1e-6, 0, -0.1}, {0, 0.01, -1e-4}, {1e-4, 0, 0}}, matrix{{0}, {-1e-6}, {2000}}, 2, 2), 2e5 + 0.01 + 1e-5/0.010001},
+		{entryCase(matrix{{0, 1, 0}, {-1, 0, 1}, {0, 0, 0}}, matrix{{0}, {1}, {1}}, 0, 3), math.Sqrt2}, // a mode midway between two others
+		{entryCase(matrix{{0, 2, 2, 1}, {0, 0, 2, 0}, {0, 1, 1, 0}, {-1, 0, 0, -1}}, matrix{{0}, {-1}, {0}, {0}}, 2, 3), 0.5},
+		{entryCase(matrix{{0, 0, 0}, {0, -1, 0}, {2, 0, 0}}, matrix{{1}, {1}, {0}}, 1, 0), 1},
+		{structuredCase(matrix{{0, 1}, {-2, -1}}, matrix{{0}, {1}}, matrix{{1e-16, 0}, {0, 1}}, matrix{{0, 1, 0}}), 1e16},
 	} {
 		r := c.solve(t, nil)
-		if r.Lower > c.radius || r.Value < c.radius*(1-1e-7) || r.Value > c.radius*(1+1e-7) || r.Lower < c.radius*(1-c.gap) {
+		if r.Lower > c.radius || r.Value < c.radius*(1-1e-7) || r.Value > c.radius*(1+1e-7) || r.Lower < c.radius*(1-1e-6) {
 			t.Errorf("case %d: got %v, want %g", i, r, c.radius)
 		}
 	}
@@ -145,4 +147,57 @@ func TestThresholdUnderAnotherNorm(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestAStructureOnVeryManyInputs(t *testing.T) {
+	const m = 20_000
+	c := structuredCase(matrix{{0, 1}, {0, 0}}, build(2, m, func(i, j int) complex128 { return complex(float64(i*(1+j%3)), 0) }), matrix{{0}, {1}}, nil)
+	c.Norm = 1 // the inputs fail together at the cost of the strongest
+	if r, err := c.call(t.Context(), nil); err != nil || r.Status != radius.Certified || math.Abs(r.Value-3) > 1e-9 {
+		t.Errorf("got %v, %v, want 3", r, err)
+	}
+}
+
+// blockCase perturbs the given rows of [A B] in the given columns.
+func blockCase(a, b matrix, rows, cols []int) reference {
+	pick := func(n int, picked []int) (m matrix) {
+		for _, i := range picked {
+			m = append(m, eye(n)[i])
+		}
+		return m
+	}
+	return structuredCase(a, b, pick(len(a), rows).adjoint(), pick(len(a)+b.cols(), cols))
+}
+
+func span(from, to int) (indices []int) {
+	for i := from; i < to; i++ {
+		indices = append(indices, i)
+	}
+	return indices
+}
+
+func benchmarkCase(b *testing.B, name string, c reference) {
+	benchmarkCertified(b, name, func() (radius.Result, error) { return c.call(context.Background(), nil) })
+}
+
+func BenchmarkStructuredChains(b *testing.B) {
+	for _, n := range []int{16, 32} {
+		integrators, input := companion(make([]complex128, n)...)
+		lags := integrators.plus(1, build(n, n, func(i, j int) complex128 { return eye(n)[i][j] * complex(float64(-1-7*i%19), 0) }))
+		benchmarkCase(b, fmt.Sprint("lags/one-link/", n), entryCase(lags, input, n-2, n-1))
+		benchmarkCase(b, fmt.Sprint("lags/three-links/", n), blockCase(lags, input, span(n-4, n-1), span(n-3, n)))
+		benchmarkCase(b, fmt.Sprint("integrators/A-only/", n), blockCase(integrators, input, span(0, n), span(0, n)))
+		benchmarkCase(b, fmt.Sprint("integrators/half-of-A/", n), blockCase(integrators, input, span(0, n), span(n/2, n)))
+	}
+}
+
+func BenchmarkStructuredPlants(b *testing.B) {
+	const n = 40
+	tower := plants.Tower(n / 2)
+	a, input := from(tower.A), from(tower.B)
+	all := n + input.cols()
+	benchmarkCase(b, "A-only", blockCase(a, input, span(0, n), span(0, n)))
+	benchmarkCase(b, "B-only", blockCase(a, input, span(0, n), span(n, all)))
+	benchmarkCase(b, "three-rows", blockCase(a, input, span(n-3, n), span(0, all)))
+	benchmarkCase(b, "three-columns", blockCase(a, input, span(0, n), span(0, 3)))
 }

@@ -27,7 +27,9 @@ func (s Structure) Validate(rows, cols int) error {
 	if s.E != nil && c.fit("E", s.E, input.Any, cols, "the system's matrices side by side") > 0 {
 		cols, _ = s.E.Dims()
 	}
-	c.require(max(rows, cols) <= 2*MaxStates || s.D == nil && s.E == nil, ErrTooLarge, "Δ is %d×%d, past the limit of %d rows or columns", rows, cols, 2*MaxStates)
+	c.require(s.D == nil || rows <= 2*MaxStates, ErrTooLarge, "D has %d columns, past the limit of %d", rows, 2*MaxStates)
+	c.require(s.E == nil || cols <= 2*MaxStates, ErrTooLarge, "E has %d rows, past the limit of %d", cols, 2*MaxStates)
+	c.require(s.D == nil || s.E != nil || rows <= input.MaxEntries/max(cols, 1), ErrTooLarge, "Δ is %d×%d, past the limit of %d entries", rows, cols, input.MaxEntries)
 	if err := c.result(); err != nil {
 		return err
 	}
