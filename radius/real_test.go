@@ -15,6 +15,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ctrlradius/ctrlradius/internal/plants"
 	"github.com/ctrlradius/ctrlradius/optimize"
 	"github.com/ctrlradius/ctrlradius/radius"
 	"github.com/ctrlradius/ctrlradius/system"
@@ -274,6 +275,57 @@ func TestRealWitnessWhereLanczosIsNoise(t *testing.T) {
 	}
 }
 
+// Two equal oscillators are coupled by q. Cutting that coupling costs q, and turning the first by as much towards the second halves it.
+func TestRealOfWeaklyCoupledOscillators(t *testing.T) {
+	const q = 1e-10
+	c := realCase(matrix{{0, 0, 1, 0}, {0, 0, 0, 1}, {-1, q, 0, 0}, {q, -1, 0, 0}}, matrix{{0}, {0}, {0}, {1}})
+	r := c.solveReal(t, nil)
+	if r.Status != radius.Certified || math.Abs(r.Value-q/2) > 1e-4*q || cmplx.Abs(r.Lambda-1i) > 1e-9 {
+		t.Errorf("%v, want %g at i", r, q/2)
+	}
+}
+
+func TestRealInARegion(t *testing.T) {
+	rng := rand.New(rand.NewPCG(10, 0))
+	for trial := range 18 {
+		c := randomRealCase(rng, []int{0, 1, 9}[trial%3], 1+trial%4, 1+trial%2)
+		limit := 0.2 + 2*rng.Float64()
+		zeta := 0.5 - limit/2
+		c.Region = []regionLimits{{RightOf: &limit}, {Inside: &limit}, {Outside: &limit}, {Underdamped: &zeta}, {Underdamped: &zeta, Outside: &limit}}[trial%5]
+		whole, r := c.solveReal(t, nil), c.solveReal(t, c.settings())
+		relaxed, _ := radius.Eising(t.Context(), c.stateSpace(), c.settings())
+		if r.Status != radius.Certified || !c.Region.holds(r.Lambda) || r.Value < max(whole.Lower, relaxed.Lower) || r.Evaluations > 3000 {
+			t.Errorf("trial %d: %v after %d evaluations, beside %v on the plane and the complex %v", trial, r, r.Evaluations, whole, relaxed)
+		}
+		if c.Region.holds(whole.Lambda) && math.Abs(r.Value-whole.Value) > 1e-10*whole.Value {
+			t.Errorf("trial %d: %v, want %v, whose mode is in the region", trial, r, whole)
+		}
+	}
+}
+
+// With every state driven alike the cost of a mode is √(1 + its distance from the spectrum²), for a normal A.
+func TestRealOnTheEdgeOfARegion(t *testing.T) {
+	c := realCase(matrix{{-3, 4}, {-4, -3}}, eye(2))
+	for want, region := range map[complex128]system.Region{
+		4i: system.RightOf(0), -1.8 + 2.4i: system.Inside(3), 2i: system.RightOf(0).And(system.Inside(2)),
+	} {
+		r := c.solveReal(t, &radius.Settings{Region: region})
+		if value := math.Hypot(1, cmplx.Abs(want-(-3+4i))); r.Status != radius.Certified || math.Abs(r.Value-value) > 1e-12 || cmplx.Abs(r.Lambda-want) > 1e-6 {
+			t.Errorf("%v: %v, want %v at %v", region, r, value, want)
+		}
+	}
+}
+
+func TestRealOfALightlyDampedTower(t *testing.T) {
+	tower := plants.Tower(12)
+	c := realCase(from(tower.A), from(tower.B))
+	r := c.solveReal(t, nil)
+	relaxed, _ := radius.Eising(t.Context(), c.stateSpace(), nil)
+	if r.Status != radius.Certified || r.Evaluations > 3000 || r.Lower < relaxed.Value {
+		t.Errorf("%v after %d evaluations, beside the complex %v", r, r.Evaluations, relaxed)
+	}
+}
+
 // pairCase returns a plant whose real radius is above the complex one, and is attained at a complex pair.
 func pairCase(t testing.TB) (reference, radius.RealResult) {
 	c := randomRealCase(rand.New(rand.NewPCG(3, 0)), 1, 6, 2)
@@ -400,6 +452,18 @@ func BenchmarkReal(b *testing.B) {
 			sys := randomRealCase(rand.New(rand.NewPCG(6, 0)), size.family, size.n, size.m).stateSpace()
 			for b.Loop() {
 				if r, err := radius.Real(b.Context(), sys, nil); err != nil || r.Status != radius.Certified {
+					b.Fatal(r, err)
+				}
+			}
+		})
+	}
+}
+
+func BenchmarkRealStructures(b *testing.B) {
+	for _, plant := range []plants.Plant{plants.Tower(24), plants.Beam(20, 0.005, 0.3, 0.71)} {
+		b.Run(plant.Name, func(b *testing.B) {
+			for b.Loop() {
+				if r, err := radius.Real(b.Context(), plant.System(), nil); err != nil || r.Status != radius.Certified {
 					b.Fatal(r, err)
 				}
 			}

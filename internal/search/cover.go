@@ -125,12 +125,11 @@ func (s *Search) polish(c confined, found optimize.Result) Point {
 		}
 		problem, point := c.alongEdge(edge, p.Z, reach)
 		if along := s.run(optimize.Descent{}, problem, 0, 0); along.Value < p.Value {
-			z := point(along.X)
-			if c.Real && imag(z)*imag(c.Problem.Region.Center()) < 0 {
-				z = cmplx.Conj(z)
-			}
-			p.Z, p.Value = z, along.Value
+			p.Z, p.Value = point(along.X), along.Value
 		}
+	}
+	if c.Real && imag(p.Z) != 0 && imag(p.Z) < 0 != c.Inverted { // its mode is below the axis
+		p.Z = cmplx.Conj(p.Z)
 	}
 	s.Consider(p)
 	return p

@@ -60,7 +60,7 @@ func New(l Line) Basin {
 	if !(l.Sigma > leastSignal*l.Noise) {
 		return Basin{}
 	}
-	n, rest := len(l.Left), deflated{l.Inverse, l.Left}
+	n, rest := len(l.Left), deflated{l.Inverse, l.Left, l.Solver}
 	b := Basin{center: l.Center, sigma1: l.Sigma, sigma2: math.Inf(1), noise: l.Noise}
 	inexact := 1 + 4*(l.Noise/l.Sigma)*(l.Noise/l.Sigma)
 	if n > 1 {

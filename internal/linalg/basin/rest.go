@@ -11,6 +11,7 @@ import (
 type deflated struct {
 	inverse lanczos.Operator
 	y       []complex128
+	solver  *lanczos.Solver // says when to give up
 }
 
 func (d deflated) project(x []complex128) { dense.Axpy(x, -dense.Dot(d.y, x), d.y) }
@@ -28,7 +29,7 @@ func (d deflated) shiftedInverse(x []complex128, sigma1, ratio float64) []comple
 	sum, term := make([]complex128, len(x)), slices.Clone(x)
 	for size := ratio; ; size *= ratio {
 		d.Apply(term)
-		if size < small {
+		if size < small || d.solver.Interrupted() {
 			dense.Axpy(sum, complex(1/(1-ratio), 0), term)
 			return sum
 		}

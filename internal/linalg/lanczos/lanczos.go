@@ -56,7 +56,7 @@ func (s *Solver) Enclose(op Operator, n int, level float64) (lo, hi float64) {
 	limit := float64(n) / Risk
 	for k := 1; ; k++ {
 		alpha, beta := s.step(op, k)
-		if s.interrupted() || !(alpha+beta < 1e70 && s.ritz+alpha > 1e-100) {
+		if s.Interrupted() || !(alpha+beta < 1e70 && s.ritz+alpha > 1e-100) {
 			return 0, 0
 		}
 		s.ritz = s.t.extend(alpha, beta, s.ritz)
@@ -75,7 +75,8 @@ func (s *Solver) Enclose(op Operator, n int, level float64) (lo, hi float64) {
 	}
 }
 
-func (s *Solver) interrupted() bool {
+// Interrupted reports whether Done is closed.
+func (s *Solver) Interrupted() bool {
 	select {
 	case <-s.Done:
 		return true

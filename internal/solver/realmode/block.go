@@ -56,6 +56,7 @@ func (d derivative) along(l block) float64 {
 	return l.alpha*(d[0][0]+d[1][1]) - l.s*d[0][1] + l.t*d[1][0]
 }
 
-func (d derivative) minus(e derivative) derivative {
-	return derivative{{d[0][0] - e[0][0], d[0][1] - e[0][1]}, {d[1][0] - e[1][0], d[1][1] - e[1][1]}}
+// plus returns d + c·e.
+func (d derivative) plus(c float64, e derivative) derivative {
+	return derivative{{d[0][0] + c*e[0][0], d[0][1] + c*e[0][1]}, {d[1][0] + c*e[1][0], d[1][1] + c*e[1][1]}}
 }

@@ -10,71 +10,53 @@ import (
 )
 
 const (
-	// A Taylor bound costs O(n³), so it is tried only where concavity would need about this many cells.
-	taylorWorth = 16
+	// A Taylor bound costs O(n³): as much as one cell by concavity, and another for every so many states.
+	statesPerCell = 32
 	// A skew is good enough for a bound once a better one would add only this share of the margin over the level.
-	skewTolerance = 1.0 / 16
+	skewTolerance = 0.25
 )
 
 // A cell is a rectangle of the upper half plane, or the part of it in a convex hull if that is not nil.
 type cell struct {
 	optimize.Rect
 	hull []complex128
+	hint float64 // the best skew nearby, or 0
 }
 
 // A verdict is what bound found out about a cell.
 type verdict struct {
 	lower   float64
-	final   bool // rounding, not the size of the cell, keeps lower from being higher
-	tooWide bool // the width keeps it low, although the height is greater
+	skew    float64 // the best at the centre
+	final   bool    // rounding, not the size of the cell, keeps lower from being higher
+	tooWide bool    // the patch is longer in α than in β
 }
 
 // bound bounds f from below over the part of c above the real axis. It makes
-// no effort to prove more than level, nor to judge the width unless mayNarrow is set.
-func (p *plant) bound(ctx context.Context, c cell, level float64, mayNarrow bool) verdict {
+// no effort to prove more than level.
+func (p *plant) bound(ctx context.Context, c cell, level float64) verdict {
 	if p.pairFloor >= level {
 		return verdict{lower: p.pairFloor}
 	}
 	f := p.factor(ctx)
 	defer p.factors.Put(f)
 
-	top := f.maximize(c.Center(), level+2*c.Radius(), func(sigma float64) float64 { return skewTolerance * math.Abs(sigma-level) })
-	steady := steadyPatch(c.Rect, newBlock(c.Center(), top.skew))
-	target, rounding := level, p.rounding(steady)
+	top := f.maximize(c.Center(), aim{c.hint, level + 2*c.Radius(), func(sigma float64) float64 { return skewTolerance * math.Abs(sigma-level) }})
+	q := newPatch(c.Rect, newBlock(c.Center(), top.skew))
+	target, rounding := level, p.rounding(q)
 	// Smaller cells would bring the bound nearer to σ, but leave the allowance. Beyond an edge of the region σ says nothing.
 	limited := top.sigma-level < 1.25*rounding && (c.hull == nil || c.Radius() <= rounding)
 	if limited {
 		target = min(level, top.sigma-2*rounding)
 	}
-	lower := f.boundCell(c, top, target)
-	v := verdict{lower: max(lower, p.pairFloor), final: limited && lower >= target && (target > 0 || c.Radius() <= rounding)}
-
-	// With t held, a step in β moves Λ only 2β/t times as far as one in α. That
-	// alone does not put the blame on the width, since the Taylor bound can close
-	// cells far wider than σ. The bound must also fail on the middle line.
-	tall := real(c.Max-c.Min) < imag(c.Max-c.Min)
-	if mayNarrow && tall && lower < target && steady.dx.norm() > steady.dy.norm() {
-		beta := imag(c.Center())
-		middle := optimize.Rect{Min: complex(real(c.Min), beta), Max: complex(real(c.Max), beta)}
-		v.tooWide = f.boundCell(cell{Rect: middle}, top, target) < target
-	}
+	lower := f.boundPatch(c, q, top.normal, target)
 	if ctx.Err() != nil {
 		return verdict{}
 	}
-	return v
-}
-
-// boundCell returns the better bound of the two patches that cover c, given the peak at its centre.
-func (f *factor) boundCell(c cell, top peak, level float64) float64 {
-	centre := newBlock(c.Center(), top.skew)
-	lower, atCorners := f.boundPatch(c, steadyPatch(c.Rect, centre), level)
-	if atCorners < level {
-		if ridge, ok := ridgePatch(c.Rect, centre, top.normal); ok {
-			along, _ := f.boundPatch(c, ridge, level)
-			lower = max(lower, along)
-		}
+	return verdict{
+		lower: max(lower, p.pairFloor), skew: top.skew, final: limited && lower >= target && (target > 0 || c.Radius() <= rounding),
+		// With t held, a step in β moves Λ only 2β/t times as far as one in α.
+		tooWide: q.dx.norm() > q.dy.norm(),
 	}
-	return lower
 }
 
 // rounding returns the allowance for the error of a singular value on q. Errors in a row of P(Λ)
@@ -86,13 +68,12 @@ func (p *plant) rounding(q patch) float64 {
 	return float64(p.n) * eps * (p.size + 2*(alpha+max(q.centre.s+q.dy.s, t)))
 }
 
-// boundPatch returns a lower bound on σmin of P(Λ) with the border f.bestLeast, over the part
-// of q that covers c. It also returns the least value at a corner.
-func (f *factor) boundPatch(c cell, q patch, level float64) (bound, least float64) {
+// boundPatch returns a lower bound on f over c, from σmin of P(Λ) on q with the border f.bestLeast.
+func (f *factor) boundPatch(c cell, q patch, normal derivative, level float64) float64 {
 	corners := wholePatch
 	if c.hull != nil {
 		if corners = q.clip(c.Rect, c.hull); len(corners) == 0 {
-			return 0, 0
+			return 0
 		}
 	}
 	rounding, reach := f.rounding(q), q.reach()
@@ -101,11 +82,37 @@ func (f *factor) boundPatch(c cell, q patch, level float64) (bound, least float6
 		f.factorize(q.at(corner), f.bestLeast)
 		values[i] = max(f.lower(math.Hypot(level+rounding, reach))-rounding, 0)
 	}
-	bound, least = q.concave(corners, values, c.hull == nil), slices.Min(values)
-	if bound < level && least > level && reach*reach > taylorWorth*(least-level)*(least+level) {
-		bound = max(bound, f.taylorBound(q, corners, level+rounding)-rounding)
+	bound, least := q.concave(corners, values, c.hull == nil), slices.Min(values)
+	var k lean
+	switch {
+	case bound >= level:
+		return bound
+	case least > level:
+		// Concavity needs a reach within the margin.
+		if worth := 1 + float64(f.n)/statesPerCell; reach*reach < worth*(least-level)*(least+level) {
+			return bound
+		}
+	default: // the best skew may have moved, as it does fast where the peak is sharp
+		var ok bool
+		if k, ok = q.alongRidge(normal); !ok || !f.above(q, k, corners, level+rounding) {
+			return bound
+		}
 	}
-	return bound, least
+	return max(bound, f.taylorBound(q, k, corners, level+rounding)-rounding)
+}
+
+// above reports whether σmin exceeds level at the corners of a patch that leans.
+func (f *factor) above(q patch, k lean, corners []complex128, level float64) bool {
+	for _, corner := range corners {
+		l, gain, border := q.at(corner), 1+k.at(corner), slices.Clone(f.bestLeast)
+		for i := 1; i < len(border); i += 2 {
+			border[i] *= gain
+		}
+		if f.factorize(block{l.alpha, l.s / gain, l.t * gain}, border); !(f.lower(level) > level) {
+			return false
+		}
+	}
+	return true
 }
 
 // concave bounds σmin on a polygon of q from its values at the corners.

@@ -26,6 +26,7 @@ type factor struct {
 	least, second []float64 // left singular vectors of σ₂ₙ and σ₂ₙ₋₁
 	bestLeast     []float64 // least, at the best skew that maximize met
 	work          []float64
+	scratch       dense.Real
 }
 
 func newFactor(p *plant) *factor {

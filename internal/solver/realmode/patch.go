@@ -31,8 +31,7 @@ func (q patch) clip(r optimize.Rect, hull []complex128) []complex128 {
 		product := q.centre.s*l.t + (l.s-q.centre.s)*q.centre.t
 		return complex(l.alpha, beta/2+product/(2*beta))
 	}
-	bend := (math.Abs(q.dx.s) + math.Abs(q.dy.s)) * (math.Abs(q.dx.t) + math.Abs(q.dy.t))
-	slack, noise := (bend+halfHeight*halfHeight)/(2*beta), 8*eps*(math.Abs(q.centre.alpha)+beta+r.Radius())
+	slack, noise := (q.dy.s*q.dy.t+halfHeight*halfHeight)/(2*beta), 8*eps*(math.Abs(q.centre.alpha)+beta+r.Radius())
 	polygon := wholePatch
 	for i, from := range hull {
 		side := hull[(i+1)%len(hull)] - from
@@ -46,43 +45,33 @@ func (q patch) clip(r optimize.Rect, hull []complex128) []complex128 {
 	return polygon
 }
 
-// steadyPatch returns a small patch through l, a block for the centre of r, that covers r.
-func steadyPatch(r optimize.Rect, l block) patch {
-	share := 1.0     // holds t, which has a limit at the real axis
-	if l.t < 4*l.s { // γ > ½
-		share = 0.5 // holds γ, and so with γ = 1 follows the complex radius
+// newPatch returns a small patch through l, a block for the centre of r, that covers r. Its blocks are
+//
+//	α = α₀ + x·halfWidth,   s = s₀·(1 + share·y),   t = t₀·(1 + (1 − share)·y),
+//
+// over the range of y in which s·t runs through the β² of r.
+func newPatch(r optimize.Rect, l block) patch {
+	share, y := 1.0, func(ratio float64) float64 { return ratio*ratio - 1 } // holds t, which has a limit at the real axis
+	if l.t < 4*l.s {                                                        // γ > ½
+		share, y = 0.5, func(ratio float64) float64 { return 2 * (ratio - 1) } // holds γ, and so with γ = 1 follows the complex radius
 	}
-	q, _ := spanning(r, l, share, 0)
-	return q
-}
-
-// ridgePatch is like steadyPatch, but at right angles to normal. It fails if
-// that would change t by more than half.
-func ridgePatch(r optimize.Rect, l block, normal derivative) (q patch, ok bool) {
-	byS, byT := normal.along(block{s: l.s}), normal.along(block{t: l.t})
-	byAlpha := normal.along(block{alpha: real(r.Max-r.Min) / 2})
-	q, ok = spanning(r, l, byT/(byT-byS), byAlpha/(byT-byS))
-	return q, ok && math.Abs(q.centre.t-l.t)+math.Abs(q.dx.t)+math.Abs(q.dy.t) <= l.t/2
-}
-
-// spanning returns a patch of the blocks
-//
-//	α = α₀ + x·halfWidth,   s = s₀·(1 + tilt·x + share·y),   t = t₀·(1 − tilt·x + (1 − share)·y),
-//
-// where l = (α₀, s₀, t₀) is a block for the centre of r. The range of y is such
-// that for every x the product s·t starts below the β² of r and ends above them.
-// So the patch covers r. It fails if there is no such range.
-func spanning(r optimize.Rect, l block, share, tilt float64) (q patch, ok bool) {
-	// s·t/(s₀·t₀) = 1 + y + bend·y² + tilt·(1 − 2·share)·x·y − tilt²·x².
-	bend, rate := share*(1-share), 1-math.Abs(tilt*(1-2*share))
-	solve := func(change float64) float64 { return 2 * change / (rate + math.Sqrt(rate*rate+4*bend*change)) }
-	below, above := imag(r.Min)/imag(r.Center()), imag(r.Max)/imag(r.Center())
-	y0, y1 := solve(below*below-1), solve(above*above-1+tilt*tilt)
-
+	y0, y1 := y(imag(r.Min)/imag(r.Center())), y(imag(r.Max)/imag(r.Center()))
 	up := block{s: share * l.s, t: (1 - share) * l.t}
-	return patch{
-		centre: l.plus((y0+y1)/2, up),
-		dx:     block{real(r.Max-r.Min) / 2, tilt * l.s, -tilt * l.t},
-		dy:     block{}.plus((y1-y0)/2, up),
-	}, rate > 0 && y0 <= y1 // false for NaN too
+	return patch{centre: l.plus((y0+y1)/2, up), dx: block{alpha: real(r.Max-r.Min) / 2}, dy: block{}.plus((y1-y0)/2, up)}
+}
+
+// A lean bends a patch: at x + iy it multiplies t and divides s by 1 + κ, for κ = lean.x·x + lean.y·y.
+// That keeps the eigenvalues. It is the similarity D·P(Λ)·D⁻¹ with D = I ⊗ diag(1, 1 + κ).
+type lean struct{ x, y float64 }
+
+func (k lean) at(point complex128) float64 { return k.x*real(point) + k.y*imag(point) }
+
+// most returns the largest |κ|.
+func (k lean) most() float64 { return math.Abs(k.x) + math.Abs(k.y) }
+
+// alongRidge returns the lean that puts q at right angles to normal. It fails if that would change t by more than half.
+func (q patch) alongRidge(normal derivative) (k lean, ok bool) {
+	across := normal.along(block{s: q.centre.s, t: -q.centre.t})
+	k = lean{normal.along(q.dx) / across, normal.along(q.dy) / across}
+	return k, k.most() <= 0.5
 }

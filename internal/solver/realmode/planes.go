@@ -22,7 +22,7 @@ func (p *plant) offerPairs(ctx context.Context, w *witnesses, lambda complex128)
 		dense.Axpy(limit, lambda, u)
 		w.offerPlane(limit, lambda)
 	}
-	top := f.maximize(lambda, math.Inf(1), func(sigma float64) float64 { return eps * fully(sigma) })
+	top := f.maximize(lambda, aim{enough: math.Inf(1), negligible: func(sigma float64) float64 { return eps * fully(sigma) }})
 	try := func(skew float64) {
 		l := newBlock(lambda, skew)
 		if lowest := f.lowestVectors(l, neighbours); ctx.Err() == nil {

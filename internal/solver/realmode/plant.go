@@ -54,6 +54,12 @@ func newPlant(ctx context.Context, a, b *dense.Real) (*plant, error) {
 	return p, err
 }
 
+// quick reports whether f takes so little time that its witness may be built even after the context has ended.
+func (p *plant) quick() bool {
+	const most = 20_000 // m·n², for a witness in a tenth of a second
+	return p.m*p.n*p.n <= most
+}
+
 // timesIdentity returns w ⊗ I, for the identity of order two.
 func timesIdentity(w *dense.Real) *dense.Real {
 	product := dense.New[float64](2*w.Rows, 2*w.Cols)

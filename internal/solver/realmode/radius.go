@@ -13,9 +13,6 @@ import (
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
-// quickWitness is the m·n² up to which a witness takes so little time that it is built even after the context has ended.
-const quickWitness = 100_000
-
 // Radius returns the radius of the real system (a, b) under real perturbations. It overwrites a and b.
 func Radius(s *search.Search, a, b *dense.Complex) search.RealResult {
 	relaxed := statespace.New(s, a, b, 0)
@@ -36,8 +33,8 @@ func Radius(s *search.Search, a, b *dense.Complex) search.RealResult {
 
 // search finds the cheapest real mode or complex pair to lose, and offers its witnesses.
 func (p *plant) search(s *search.Search, relaxed *statespace.Plant, w *witnesses) {
-	chart := p.chart(s.Context(), relaxed.Chart())
-	chart.Problem.Starts = starts(s, relaxed)
+	chart := p.chart(s.Context(), relaxed.Chart(), relaxed.Expand())
+	chart.Problem.Starts = p.starts(s, relaxed, w)
 	// If the complex radius has a minimiser on the real axis, so has this one.
 	if len(w.allowed.Edges()) > 0 && imag(chart.Problem.Region.Max) > 0 {
 		// The lost mode is an eigenvalue of A + ΔA, and so within ‖ΔA‖ of the numerical range.
@@ -47,11 +44,11 @@ func (p *plant) search(s *search.Search, relaxed *statespace.Plant, w *witnesses
 	}
 
 	ctx, witnessed := s.Context(), cmplx.NaN()
-	if p.m*p.n*p.n <= quickWitness {
+	if p.quick() {
 		ctx = context.WithoutCancel(ctx)
 	}
 	witness := func() {
-		if z := upper(s.FoundOr(chart).Z); z != witnessed && ctx.Err() == nil {
+		if z := s.FoundOr(chart).Z; z != witnessed && ctx.Err() == nil {
 			p.offerAt(ctx, w, relaxed.Pencil, z)
 			witnessed = z
 		}
@@ -105,27 +102,31 @@ func (w witness) result(s *search.Search) search.RealResult {
 	}
 }
 
-// starts returns the modes of A that are cheapest to lose, and their real
-// parts: a search off the real axis sees nothing of the drop in cost on it.
-func starts(s *search.Search, p *statespace.Plant) []complex128 {
-	const enough = 4 // for branch and bound, which needs only a good first value
-	margin := make(map[complex128]float64)
-	var modes, starts []complex128
-	values, _ := dense.EigenvaluesContext(s.Context(), p.A)
-	for _, lambda := range values {
-		if imag(lambda) >= 0 && s.Context().Err() == nil {
-			_, margin[lambda] = p.Pencil.Enclose(lambda, 0)
-			modes = append(modes, lambda)
+// starts returns the likeliest modes, and their real parts: a search off the real axis sees nothing of the drop in cost on it.
+// Where f is costly it keeps the few whose complex singular vectors make the best witnesses, and offers those.
+func (p *plant) starts(s *search.Search, relaxed *statespace.Plant, w *witnesses) (points []complex128) {
+	const few = 2
+	modes := relaxed.Starts()
+	if !p.quick() && !s.ForeignMethod() {
+		cost := make(map[complex128]float64)
+		for _, lambda := range modes {
+			if s.Over() {
+				return nil
+			}
+			own := witnesses{a: w.a, b: w.b}
+			_, y := relaxed.Pencil.Left(lambda)
+			own.offerPlane(y, lambda)
+			if cost[lambda] = own.best.norm; own.best.norm < w.best.norm && w.allowed.Touches(own.best.lambda) {
+				w.best = own.best
+			}
 		}
-	}
-	slices.SortStableFunc(modes, func(x, y complex128) int { return cmp.Compare(margin[x], margin[y]) })
-	if !s.ForeignMethod() {
-		modes = modes[:min(len(modes), enough)]
+		slices.SortStableFunc(modes, func(x, y complex128) int { return cmp.Compare(cost[x], cost[y]) })
+		modes = modes[:min(len(modes), few)]
 	}
 	for _, lambda := range modes {
-		if starts = append(starts, lambda); imag(lambda) > 0 {
-			starts = append(starts, complex(real(lambda), 0))
+		if points = append(points, lambda); imag(lambda) > 0 {
+			points = append(points, complex(real(lambda), 0))
 		}
 	}
-	return starts
+	return points
 }

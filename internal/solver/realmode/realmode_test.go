@@ -42,7 +42,7 @@ func (p subject) value(lambda complex128) float64 {
 }
 
 func (p subject) lower(r optimize.Rect, level float64) float64 {
-	return p.bound(context.Background(), cell{Rect: r}, level, true).lower
+	return p.bound(context.Background(), cell{Rect: r}, level).lower
 }
 
 func random(rng *rand.Rand, r, c int) *mat.Dense {
@@ -258,7 +258,7 @@ func TestBoundOnAHullIsBelowValue(t *testing.T) {
 			}
 		}
 		for _, level := range []float64{least * 0.999, least * 1.01} {
-			bound := p.bound(t.Context(), cell{r, hull}, level, false).lower
+			bound := p.bound(t.Context(), cell{Rect: r, hull: hull}, level).lower
 			if !(bound <= least+1e-14) {
 				t.Errorf("n = %d: bound %v on %v exceeds f = %v", p.n, bound, hull, least)
 			}
@@ -269,6 +269,38 @@ func TestBoundOnAHullIsBelowValue(t *testing.T) {
 	})
 	if sharper < 50 {
 		t.Errorf("the hull raised only %d bounds", sharper)
+	}
+}
+
+// Two modes that lie close, with a force on each, make the peak in the skew sharp. It moves fast with λ.
+func TestBoundAndGradientOnASharpRidge(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 0))
+	const trials = 30
+	closed := 0
+	for range trials {
+		second := -0.5 - 0.4*rng.Float64()
+		a := mat.NewDense(4, 4, []float64{0, 0, 1e-3, 0, 0, 0, 0, 1e-3, -1, 0, 0, 0, 0, second, 0, 0})
+		p := newSubject(t, a, mat.NewDense(4, 2, []float64{0, 0, 0, 0, 1e-3, 0, 0, 1e-3}))
+		centre := complex(2e-3*rng.Float64(), math.Sqrt(-second*1e-3)*(0.9+0.3*rng.Float64()))
+		half := complex(1e-5, 1e-4) * complex(math.Pow(10, -rng.Float64()), 0)
+		r, least := optimize.Rect{Min: centre - half, Max: centre + half}, math.Inf(1)
+		for _, z := range r.Corners() {
+			least = min(least, denseValue(p, z, 1e3), denseValue(p, (z+centre)/2, 1e3))
+		}
+		if bound := p.lower(r, least*1.0001); bound > least*(1+1e-9) {
+			t.Errorf("the bound %v on %v exceeds f = %v", bound, r, least)
+		}
+		if level := least * 0.999; p.lower(r, level) >= level {
+			closed++
+		}
+		const h = 1e-8
+		want := complex((p.value(centre+h)-p.value(centre-h))/(2*h), (p.value(centre+h*1i)-p.value(centre-h*1i))/(2*h))
+		if _, got := p.gradient(t.Context(), centre); cmplx.Abs(got-want) > 1e-6 {
+			t.Errorf("gradient at %v = %v, want %v", centre, got, want)
+		}
+	}
+	if closed < trials*3/4 {
+		t.Errorf("only %d of %d cells were closed", closed, trials)
 	}
 }
 
@@ -342,23 +374,14 @@ func BenchmarkValue(b *testing.B) {
 
 func TestPatchCoversItsRectangle(t *testing.T) {
 	rng := rand.New(rand.NewPCG(4, 0))
-	covered := 0
-	for trial := range 2000 {
+	for trial := range 200 {
 		corner := complex(rng.NormFloat64(), float64(trial%3)*rng.Float64())
 		r := optimize.Rect{Min: corner, Max: corner + complex(rng.Float64(), rng.Float64())}
-		q, ok := spanning(r, newBlock(r.Center(), rng.ExpFloat64()), 2*rng.NormFloat64(), rng.NormFloat64()/4)
-		if !ok {
-			continue
-		}
-		covered++
-		for x := -1.0; x <= 1; x += 0.125 {
-			first, last := q.centre.plus(x, q.dx).plus(-1, q.dy), q.centre.plus(x, q.dx).plus(1, q.dy)
-			if lo, hi := imag(r.Min), imag(r.Max); first.s*first.t > lo*lo+1e-12 || last.s*last.t < hi*hi-1e-12 {
-				t.Fatalf("%+v misses a part of %v at x = %v", q, r, x)
+		q := newPatch(r, newBlock(r.Center(), rng.ExpFloat64()))
+		for i, z := range r.Corners() {
+			if l := q.at(wholePatch[i]); math.Abs(l.alpha-real(z))+math.Abs(l.s*l.t-imag(z)*imag(z)) > 1e-14 {
+				t.Fatalf("%+v misses the corner %v", q, z)
 			}
 		}
-	}
-	if covered < 200 {
-		t.Errorf("only %d rectangles were covered", covered)
 	}
 }

@@ -9,40 +9,38 @@ import (
 // maxTaylorOrder is the highest order of a series. Beyond it, splitting the cell is cheaper.
 const maxTaylorOrder = 12
 
-// A series expands the inverse of C(x, y) = R + x·Cx + y·Cy, with R upper triangular.
-// A homogeneous term of degree k is the list of its coefficients of xᵏ, xᵏ⁻¹y, …, yᵏ.
-type series struct {
-	*factor
-	triangle, cx, cy *dense.Real
+// A term is a homogeneous matrix polynomial: the transposes of its coefficients of xᵏ, xᵏ⁻¹y, …, yᵏ.
+type term []*dense.Real
+
+// norm bounds the term for |x|, |y| ≤ 1.
+func (g term) norm() (sum float64) {
+	for _, coefficient := range g {
+		sum += coefficient.Norm()
+	}
+	return sum
 }
 
 // taylorBound returns a lower bound on σmin of the bordered P(Λ), over the polygon of q with the
 // given corners. It follows the relative change of σmin, and so closes cells far wider than σmin.
 //
-// C is that matrix on the row space that it has at the centre: dropping the other columns only
-// lowers σmin. Let X = G₀ + … + Gₖ be the Taylor polynomial of C⁻¹. Then CX = I + (C − R)Gₖ, and so
+// Let P = P₀ + P₁(x, y), X₀ = P₀⁺ and Xₖ₊₁ = −P₀⁺·P₁·Xₖ. The sum X of these up to order k has P·X = I + P₁·Xₖ, and so
 //
-//	σmin C ≥ (1 − ‖(C − R)Gₖ‖) / ‖X‖.
+//	σmin P ≥ (1 − ‖P₁·Xₖ‖) / ‖X‖.
 //
-// The norm of G₀ + G₁ is convex, hence largest at a corner; every other term
-// is at most the sum of its coefficients' Frobenius norms.
-func (f *factor) taylorBound(q patch, corners []complex128, level float64) float64 {
+// The norm of X₀ + X₁ is convex, hence largest at a corner. If the patch leans, D·X·D⁻¹ takes the place of X.
+func (f *factor) taylorBound(q patch, k lean, corners []complex128, level float64) float64 {
 	if f.factorize(q.centre, f.bestLeast); f.ctx.Err() != nil {
 		return 0
 	}
-	c := series{f, f.p.ColRange(f.p.Cols-f.p.Rows, f.p.Cols), f.project(q.dx), f.project(q.dy)}
-	constant := c.solve([]*dense.Real{dense.Identity[float64](2 * f.n)})
-	term := c.solve(c.raise(constant))
-	var norm float64
-	for _, z := range corners {
-		linear := constant[0].Clone().AddScaled(real(z), term[0]).AddScaled(imag(z), term[1])
-		lo, _ := f.Enclose(gram{linear}, linear.Cols, level)
-		norm = max(norm, 1/lo)
-	}
+	constant := f.solve(term{dense.Identity[float64](2 * f.n)})
+	x := f.solve(f.raise(q, constant))
+	norm := f.linearNorm(constant[0], x, k, corners, level)
+	stretch := 1 / (1 - k.most()) // the most by which D·X·D⁻¹ enlarges an entry of X
+
 	bound, previous := 0.0, math.Inf(1)
 	for order := 1; order <= maxTaylorOrder && norm*level < 1 && f.ctx.Err() == nil; order++ {
-		term = c.raise(term)
-		residual := sumOfNorms(term)
+		left := f.raise(q, x)
+		residual := stretch * left.norm()
 		if residual < 1 {
 			bound = max(bound, (1-residual)/norm)
 		}
@@ -51,57 +49,90 @@ func (f *factor) taylorBound(q patch, corners []complex128, level float64) float
 		if bound >= level || order > 2 && !(reachable < 1-norm*level) {
 			break
 		}
-		norm, previous = norm+sumOfNorms(c.solve(term)), residual
+		x = f.solve(left)
+		norm, previous = norm+stretch*x.norm(), residual
 	}
 	return bound
 }
 
-// project returns the change in R's columns as Λ moves by l.
-func (f *factor) project(l block) *dense.Real {
-	change := dense.New[float64](f.p.Rows, f.p.Cols)
-	l.subtractFrom(change.ColRange(0, f.kronecker.Cols))
-	for i := change.Rows - 1; i >= 0 && f.ctx.Err() == nil; i-- {
-		h := f.reflectors[i]
-		h.Right(change.ColRange(i, i+len(h.V)), f.work)
-	}
-	return change.ColRange(change.Cols-change.Rows, change.Cols)
-}
-
-// raise returns −(x·Cx + y·Cy)·G. Like solve, it fails only when the context ends.
-func (c series) raise(g []*dense.Real) []*dense.Real {
-	next := make([]*dense.Real, len(g)+1)
+// raise returns −P₁·X.
+func (f *factor) raise(q patch, x term) term {
+	next := make(term, len(x)+1)
 	for j := range next {
-		next[j] = dense.New[float64](c.cx.Rows, c.cx.Rows)
+		next[j] = dense.New[float64](2*f.n, 2*f.n)
 	}
-	for j, coefficient := range g {
-		_ = next[j].AddProductContext(c.ctx, -1, c.cx, dense.Plain, coefficient, dense.Plain)
-		_ = next[j+1].AddProductContext(c.ctx, -1, c.cy, dense.Plain, coefficient, dense.Plain)
+	for j, coefficient := range x {
+		states := coefficient.ColRange(2*f.m, f.kronecker.Cols)
+		next[j].AddScaled(q.dx.alpha, states)
+		for i := 0; i < states.Cols; i += 2 {
+			dense.Axpy(next[j+1].Col(i), -q.dy.s, states.Col(i+1))
+			dense.Axpy(next[j+1].Col(i+1), q.dy.t, states.Col(i))
+		}
 	}
 	return next
 }
 
-// solve overwrites G with R⁻¹·G and returns it.
-func (c series) solve(g []*dense.Real) []*dense.Real {
-	for _, coefficient := range g {
-		_ = dense.SolveTriangular(c.ctx, c.triangle, dense.Upper, dense.Plain, coefficient)
+// solve overwrites g with P₀⁺·g = Q·[0; R⁻¹·g]. It works by solves, so that their errors are those of a slightly different P₀.
+func (f *factor) solve(g term) term {
+	band := f.p.Cols - f.p.Rows
+	for j := 0; j < len(g) && f.ctx.Err() == nil; j++ {
+		image := f.scratch.SetH(g[j])
+		_ = f.R.SolveMany(f.ctx, dense.Plain, image) // it fails only when the context ends
+		x := dense.New[float64](f.p.Rows, f.p.Cols)
+		x.ColRange(band, x.Cols).Copy(g[j].SetH(image))
+		for i := 0; i < len(f.reflectors) && f.ctx.Err() == nil; i++ {
+			f.reflectors[i].Right(x.ColRange(i, i+band+1), f.work)
+		}
+		g[j] = x
 	}
 	return g
 }
 
-func sumOfNorms(g []*dense.Real) (sum float64) {
-	for _, coefficient := range g {
-		sum += coefficient.Norm()
+// linearNorm bounds the norm of D·(X₀ + X₁)·D⁻¹ on the polygon. It is coarse if that is well below 1/level, and +Inf if above.
+func (f *factor) linearNorm(constant *dense.Real, linear term, k lean, corners []complex128, level float64) (norm float64) {
+	if f.ctx.Err() != nil {
+		return math.Inf(1)
 	}
-	return sum
+	// Let X⁺ and X⁻ be the parts of X that D·X·D⁻¹ multiplies and divides by 1 + κ. Then that is X + κ·(X⁺ − X⁻) + κ²/(1 + κ)·X⁻.
+	var rest float64
+	turned, most := constant, k.most()
+	if most > 0 {
+		turned = weigh(constant, 1, -1)
+		rest = most * (term{weigh(linear[0], 1, 1), weigh(linear[1], 1, 1)}.norm() + most*weigh(constant, 0, 1).Norm()) / (1 - most)
+	}
+	for _, z := range corners {
+		x := f.scratch.Reset(constant.Rows, constant.Cols).Copy(constant)
+		x.AddScaled(real(z), linear[0]).AddScaled(imag(z), linear[1]).AddScaled(k.at(z), turned)
+		lo, _ := f.Enclose(gram{x}, x.Rows, level/max(1-rest*level, eps))
+		if norm = max(norm, 1/lo+rest); !(norm*level < 1) {
+			return math.Inf(1)
+		}
+	}
+	return norm
 }
 
-// gram is the operator GᵀG.
+// weigh returns the transpose of up·X⁺ + down·X⁻, given that of X.
+func weigh(x *dense.Real, up, down float64) *dense.Real {
+	out := dense.New[float64](x.Rows, x.Cols)
+	for j := range x.Cols {
+		first, weight := 1, down
+		if j%2 == 1 {
+			first, weight = 0, up
+		}
+		for i := first; i < x.Rows; i += 2 {
+			out.Set(i, j, weight*x.At(i, j))
+		}
+	}
+	return out
+}
+
+// gram is the operator G·Gᵀ.
 type gram struct{ g *dense.Real }
 
 func (op gram) Apply(x []complex128) {
 	parts := split(x, 1)
 	for j := range parts.Cols {
-		copy(parts.Col(j), op.g.MulVecH(op.g.MulVec(parts.Col(j))))
+		copy(parts.Col(j), op.g.MulVec(op.g.MulVecH(parts.Col(j))))
 	}
 	copy(x, join(parts, 1))
 }

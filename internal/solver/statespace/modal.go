@@ -79,8 +79,8 @@ func (p *Plant) worthExpanding() bool {
 	return p.Pencil.WeakestLink() < weakLink || cells > cellsPerState || cells > hermitianCellsPerState && dense.IsHermitian(p.A)
 }
 
-// starts returns the likeliest places for the minimum.
-func (p *Plant) starts() (starts []complex128) {
+// Starts returns the likeliest places for the minimum.
+func (p *Plant) Starts() (starts []complex128) {
 	const enough = 4 // for branch and bound, which needs only a good first value
 	if p.Expand() == nil {
 		return nil

@@ -92,13 +92,13 @@ func (p *Plant) radius() search.Result {
 	}
 	chart := p.Chart()
 	if p.roomy = !p.expanded && !s.ForeignMethod() && !p.worthExpanding(); !p.roomy {
-		chart.Problem.Starts = p.starts()
+		chart.Problem.Starts = p.Starts()
 	}
 	s.Cover(search.Everything, chart)
 	// Near the rounding floor the proof is complete long before the best basin is found.
 	const nearFloor = 1e6 // allowances
 	if chart.Problem.Starts == nil && s.Best() < nearFloor*s.Allowance() && !s.Over() {
-		chart.Problem.Starts = p.starts()
+		chart.Problem.Starts = p.Starts()
 		s.Scout(chart)
 	}
 	at := s.PreferReal(s.FoundOr(chart))
