@@ -75,6 +75,10 @@ func (p *Plant) worthExpanding() bool {
 	}
 	variance := math.Pow(p.A.Norm(), 2)/n - dense.Abs2(mean)
 	_, f := p.Pencil.Enclose(p.allowed().Project(mean), 0)
+	if dense.Abs2(mean) > variance/n { // the slow modes of a stiff plant crowd around 0
+		_, slow := p.Pencil.Enclose(p.allowed().Project(0), 0)
+		f = min(f, slow)
+	}
 	cells := variance / (f * f * n)
 	return p.Pencil.WeakestLink() < weakLink || cells > cellsPerState || cells > hermitianCellsPerState && dense.IsHermitian(p.A)
 }
