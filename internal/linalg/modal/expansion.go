@@ -15,7 +15,6 @@ package modal
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
@@ -68,21 +67,6 @@ func Decompose(ctx context.Context, k ...*dense.Complex) (*Expansion, error) {
 
 func (e *Expansion) normal() bool { return e.skew <= maxSkew }
 
-// Poles returns the eigenvalues. The caller must not change them.
-func (e *Expansion) Poles() []complex128 { return e.poles }
-
-// Scaled returns the expansion of s·K₀ + λ·K₁, given that of K₀ + λ·K₁. s is a power of two.
-func (e *Expansion) Scaled(s float64) *Expansion {
-	scaled := *e
-	scaled.poles, scaled.links, scaled.residual = slices.Clone(e.poles), slices.Clone(e.links), slices.Clone(e.residual)
-	dense.Scale(scaled.poles, s)
-	dense.Scale(scaled.residual, s)
-	for i, l := range e.links {
-		scaled.links[i].value = dense.Times(s, l.value)
-	}
-	return &scaled
-}
-
 // linearize returns the companion matrix of the polynomial, and the inverse of its leading coefficient.
 func linearize(ctx context.Context, k []*dense.Complex) (companion, leadInverse *dense.Complex, err error) {
 	n, degree := k[0].Rows, len(k)-1
@@ -106,8 +90,11 @@ func linearize(ctx context.Context, k []*dense.Complex) (companion, leadInverse 
 
 // times returns a·b for a square a, and spares the product if a is a multiple of the identity.
 func times(ctx context.Context, a, b *dense.Complex) (*dense.Complex, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	if s, ok := multipleOfIdentity(a); ok {
-		return dense.New[complex128](b.Rows, b.Cols).AddScaled(s, b), nil
+		return dense.New[complex128](b.Rows, b.Cols).AddScaled(s, b), ctx.Err()
 	}
 	return dense.MulContext(ctx, a, b)
 }

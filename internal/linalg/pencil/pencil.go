@@ -85,7 +85,7 @@ func (p *Pencil) turnDiagonal() {
 // Compress returns b, or a matrix with no more columns than rows and the same B·Bᴴ, on which alone f depends.
 func Compress[T dense.Scalar](ctx context.Context, b *dense.Matrix[T]) (*dense.Matrix[T], error) {
 	if b.Cols <= b.Rows {
-		return b, nil
+		return b, ctx.Err()
 	}
 	qr, err := dense.NewPivotedQR(ctx, b.H())
 	if err != nil {

@@ -9,53 +9,24 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/search"
 )
 
-// Dynamics is a matrix A with its modal expansion, for many radii that differ only in B. They may run side by side.
-type Dynamics struct {
-	a         *dense.Complex
-	scale     float64
-	expansion *modal.Expansion // of scale·A
-}
-
-// NewDynamics decomposes a, which it keeps and does not change.
-func NewDynamics(s *search.Search, a *dense.Complex) *Dynamics {
-	scale := dense.UnitScale(a.Norm())
-	expansion, _ := decompose(withWorkers(s), a.Clone().Scale(scale)) // each radius can do without, and sees for itself whether the context has ended
-	return &Dynamics{a, scale, expansion}
-}
-
-// Radius is the function [Radius] for A and b. It overwrites b.
-func (d *Dynamics) Radius(s *search.Search, b *dense.Complex) search.Result {
-	p := New(s, d.a.Clone(), b, 0)
-	if d.expansion != nil && p.Pencil != nil {
-		p.drive(d.expansion.Scaled(1 / (d.scale * s.Unit())))
-	}
-	return p.radius()
-}
-
 func withWorkers(s *search.Search) context.Context {
 	return dense.WithWorkers(s.Context(), s.Workers())
 }
 
-func decompose(ctx context.Context, a *dense.Complex) (*modal.Expansion, error) {
-	return modal.Decompose(ctx, a, dense.New[complex128](a.Rows, a.Rows).AddDiagonal(-1))
-}
-
 // Expand returns the modal expansion, which the plant's charts and bounds use from then on. It is nil if it cannot be had.
+// The search can do without it, and sees for itself whether the context has ended.
 func (p *Plant) Expand() *modal.Driven {
-	if !p.expanded {
-		if e, err := decompose(withWorkers(p.s), p.A); err == nil {
-			p.drive(e)
+	ctx, n := withWorkers(p.s), p.A.Rows
+	if p.expanded || ctx.Err() != nil {
+		return p.modes
+	}
+	p.expanded = true
+	if e, err := modal.Decompose(ctx, p.A, dense.New[complex128](n, n).AddDiagonal(-1)); err == nil {
+		if modes, err := e.Drive(ctx, p.s.Workers(), p.inputs, nil); err == nil {
+			p.modes = modes
 		}
-		p.expanded = true
 	}
 	return p.modes
-}
-
-func (p *Plant) drive(e *modal.Expansion) {
-	p.expanded = true
-	if modes, err := e.Drive(withWorkers(p.s), p.s.Workers(), p.inputs, nil); err == nil {
-		p.modes = modes
-	}
 }
 
 // worthExpanding guesses whether concavity alone would need more cells than the expansion costs. They must be about

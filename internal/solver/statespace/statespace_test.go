@@ -68,10 +68,10 @@ func TestSearchesWithAndWithoutModesAgree(t *testing.T) {
 		o := search.Options{Concurrent: 1, Region: []region.Spec{
 			{}, {}, region.RightOf(0), region.Outside(1), region.Underdamped(0.05).And(region.Inside(30)),
 		}[rng.IntN(5)]}
-		with := NewDynamics(begin(t, o), a).Radius(begin(t, o), b.Clone())
-		p := New(begin(t, o), a.Clone(), b.Clone(), 0)
-		p.expanded = true // and never to any effect
-		without := p.radius()
+		p, q := New(begin(t, o), a.Clone(), b.Clone(), 0), New(begin(t, o), a, b, 0)
+		p.Expand()
+		q.expanded = true // and never to any effect
+		with, without := p.radius(), q.radius()
 		if with.Status != search.Certified || with.Lower > without.Value || without.Lower > with.Value {
 			t.Errorf("system %d in %v: %+v with the modes and %+v without", i, o.Region, with.Bracket, without.Bracket)
 		}
