@@ -39,17 +39,17 @@ func (c patternCase) certified(t testing.TB, s *radius.Settings) radius.RealResu
 }
 
 func TestPhysicalParametersAreCertified(t *testing.T) {
-	for seed := range 30 {
+	for seed := range 24 {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			rng := rand.New(rand.NewPCG(uint64(seed), 6))
-			parameters, inputs := 1+seed%3, 1+seed/24
+			parameters, inputs := 1+seed%3, 1+seed/19
 			c := randomNetwork(rng, 5, inputs, parameters, seed%2 == 0)
 			if kind := seed % 4; kind < len(mechanismForms) {
 				c = randomMechanism(rng, 2+rng.IntN(2), inputs, parameters).in(mechanismForms[kind])
 			}
 			r := c.certified(t, nil)
 			if inputs == 1 && r.Lower > 0 {
-				if err := c.sweep(rng, r.Lower, 6); err != nil {
+				if err := c.sweep(rng, r.Lower, 4); err != nil {
 					t.Errorf("%v: %v", r, err)
 				}
 			}

@@ -23,7 +23,7 @@ import (
 // system needs only [system.Descriptor.HigherOrder].
 //
 // With up to four parameters (matrices of a [system.Span], or free entries) and
-// up to about ten states, or some tens for one parameter, the status is as a rule
+// up to about 16 states, or 40 for one parameter, the status is as a rule
 // [Certified]. That includes +Inf, where no value of the parameters loses control.
 //
 // For larger patterns, Value is the best of many local searches. Lower is the

@@ -20,7 +20,8 @@ import (
 //
 // Delta is [ΔK₀ … ΔKₖ ΔB]. If no witness is found, it is nil and Value is +Inf.
 // STLN searches for no lower bound, so the status is normally [Bounded], and
-// [Settings.Method] plays no part. Prefer RealStructured, unless it is this method you want.
+// [Settings.Method] plays no part. It refuses a [Settings.Region].
+// Prefer RealStructured, unless it is this method you want.
 //
 // The data must be real. With N = n·k, a step costs O(N⁴m²). Past N = 48 or
 // N·m = 512 the error is [system.ErrTooLarge].

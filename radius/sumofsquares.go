@@ -23,7 +23,7 @@ import (
 // An evaluation is one step of the solver, and about 20 are needed. Progress is
 // called after each, with a Value of +Inf. RelTol and AbsTol measure the distance
 // to the best ρ, and AbsTol has no default. Threshold ends the call once Lower
-// reaches it. Method is not used.
+// reaches it. Method is not used, and a Region is refused.
 //
 // A step costs O(u³) time and 8u² bytes for u unknowns. More than 4,000 unknowns or
 // inputs are refused with [system.ErrTooLarge]. That allows 51 states at order
