@@ -204,6 +204,7 @@ func flatCases() []reference {
 		{Function: "Behavioral", Name: "nearly all-pass", P: matrices{{{1.001}}, {{1}}}, Q: matrices{{{1.001}}, {{-1}}}, Value: root2},
 		{Function: "Behavioral", Name: "six channels", P: matrices{q, eye(6)}, Q: matrices{q, eye(6).scaled(-1)}, Value: root2},
 		{Function: "Behavioral", Name: "beside a lag", P: matrices{mixed(1, 4), mixed(1, 2)}, Q: matrices{mixed(1, 3), mixed(-1, -1)}, Value: root2},
+		{Function: "Behavioral", Name: "two weak rows", P: matrices{{{1, 0, 0}, {0, 1e-7, 0}, {0, 0, 1e-7}}}, Q: matrices{{{1}, {2}, {1}}, {{0}, {1}, {3}}}, Value: 1e-7},
 		{Function: "HigherOrder", Name: "index two", K: matrices{{{-1, 2}, {0, -1}}, {{0, 1}, {0, 0}}}, B: matrix{{0}, {1}}, Alpha: []float64{1, 0}, Value: 1},
 		{
 			Function: "HigherOrder", Name: "algebraic state", Region: regionLimits{Finite: &finite}, Alpha: []float64{1, 0}, Value: 0.25,

@@ -26,8 +26,8 @@ import (
 // structures, the search settles for a wider bracket and the status [Bounded].
 // If [Settings.MaxEvaluations] is set, it goes on until that is spent instead.
 //
-// After an O(n³) reduction each λ costs O(mn²). The formula is from Hu and
-// Davison, "Real controllability/stabilizability radius of LTI systems".
+// One eigendecomposition clears most modes, and at the others each λ costs O(mn²). The formula
+// is from Hu and Davison, "Real controllability/stabilizability radius of LTI systems".
 func Real(ctx context.Context, sys system.StateSpace, s *Settings) (RealResult, error) {
 	call, err := s.begin(ctx, sys)
 	if err != nil {

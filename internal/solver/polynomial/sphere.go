@@ -1,6 +1,7 @@
 package polynomial
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -37,6 +38,7 @@ func newSphere(s *search.Search, p, q Group, d deflation) *sphere {
 
 	sp := new(sphere)
 	scaled := []Group{p.scaled(scale, near.Unit), q.scaled(scale, near.Unit)}
+	s.Prove(max(floor(ctx, scaled[0]), floor(ctx, scaled[1])))
 	m := newModes(dense.WithWorkers(ctx, s.Workers()), s.Workers(), scaled)
 	starts := sp.starts(s, m, scale)
 	sp.charts = analytic.Sphere(ctx, near, far, scale, dense.AllReal(slices.Concat(p.Coefs, q.Coefs)...), starts)
@@ -82,7 +84,19 @@ func (sp *sphere) search(s *search.Search) {
 	} else {
 		s.Scout(sp.charts...)
 	}
-	s.Cover(search.Everything, sp.charts...)
+	if !s.Settled() {
+		s.Cover(search.Everything, sp.charts...)
+	}
+}
+
+// floor returns the least singular value of a constant group, which bounds f everywhere. If it is multiple, f may equal it over a wide area.
+func floor(ctx context.Context, g Group) float64 {
+	if c := g.Coefs[0]; g.degree() == 0 && c.Cols >= c.Rows {
+		if sigma, err := dense.SingularValues(ctx, c); err == nil {
+			return sigma[c.Rows-1] / g.Weights[0]
+		}
+	}
+	return 0
 }
 
 // families returns the family in z = λ/scale, and the one in z = scale/λ with the coefficients reversed.
