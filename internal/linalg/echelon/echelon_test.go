@@ -117,7 +117,7 @@ func TestFactorAtZeroFindsEachZeroOfAGradedChain(t *testing.T) {
 		m := From(a)
 		m.Value.AddDiagonal(complex(-z, 0))
 		m.Size.AddDiagonal(z)
-		if f := FactorAtZero(t.Context(), m, slope, n); f.Nullity() != 1 || !m.Annuls(f.Left([]complex128{1})) {
+		if f := FactorAtZero(t.Context(), m, slope, n); f.Nullity() != 1 || f.Checked(m, []complex128{1}) == nil {
 			t.Errorf("at %g: nullity %d", z, f.Nullity())
 		}
 		if m.Value.AddDiagonal(1e-9); FactorAtZero(t.Context(), m, slope, n).Nullity() != 0 {
@@ -128,7 +128,7 @@ func TestFactorAtZeroFindsEachZeroOfAGradedChain(t *testing.T) {
 
 func TestAnnulsRefusesASmallTermThatNothingCancels(t *testing.T) {
 	m := From(dense.Column([]complex128{0, 1, 1}))
-	if !m.Annuls([]complex128{1, 1e-20, -1e-20}) || m.Annuls([]complex128{1, 1e-20, 0}) {
+	if !m.annuls([]complex128{1, 1e-20, -1e-20}) || m.annuls([]complex128{1, 1e-20, 0}) {
 		t.Error("the size of the terms plays no part")
 	}
 }

@@ -8,13 +8,33 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
-// Annuls reports whether each entry of yᴴm vanishes because its terms cancel, and not merely because they are small.
+// annuls reports whether each entry of yᴴm vanishes because its terms cancel, and not merely because they are small.
 // Then a change in the last digits of the entries of m makes y an exact null vector, and no zero becomes a coupling.
-func (m Matrix) Annuls(y []complex128) bool {
+func (m Matrix) annuls(y []complex128) bool {
 	// Small entries of y are less accurate than large ones, but a false coupling leaves a share near 1.
 	const lastDigits, growth = 1e-10, 16
 	_, share := m.worst(y)
 	return share <= lastDigits && dense.Norm(m.Value.MulVecH(y)) <= growth*Noise(m.Value.Rows)*m.Size.Norm()*dense.Norm(y)
+}
+
+// Checked returns Y·t if that annuls m, the matrix of the form, and otherwise nil. Elimination can
+// leave a small entry the rounding of large ones, so it may first take a step of iterative refinement.
+func (f *Form) Checked(m Matrix, t []complex128) []complex128 {
+	y := f.Left(t)
+	if m.annuls(y) {
+		return y
+	}
+	step := f.solveVecH(m.Value.MulVecH(y))
+	noise := f.noise * dense.Norm(step)
+	for i := range y {
+		if y[i] -= step[i]; step[i] != 0 && abs(y[i]) <= noise {
+			y[i] = 0
+		}
+	}
+	if m.annuls(y) {
+		return y
+	}
+	return nil
 }
 
 // Residuals returns the modulus of each entry of yᴴm, and the sum of the sizes of its terms.

@@ -27,19 +27,26 @@ var none = left{value: math.Inf(1)}
 // leftVector returns Y·t if it is orthogonal to each fixed column. reach is Yᴴ·D, or nil for the identity.
 // The value is that of y itself, so the way in which t was found cannot make it too small.
 func (p *point) leftVector(t []complex128, reach *dense.Complex) left {
-	l := left{y: slices.Clone(t), input: t}
-	if reach != nil {
-		l.input = reach.MulVecH(t)
-	}
+	l := left{y: slices.Clone(t)}
 	if p.form != nil {
 		for i, scale := range p.scales {
 			l.y[i] = dense.Times(scale, t[i])
 		}
-		l.y = p.form.Left(l.y)
+		if l.y = p.form.Checked(p.m, l.y); l.y == nil {
+			return none
+		}
 	}
-	dense.Scale(l.input, 1/dense.Normalize(l.y))
+	dense.Normalize(l.y)
+	if l.input = slices.Clone(l.y); p.d.Value != nil {
+		l.input = p.d.Value.MulVecH(l.y)
+		for j := range l.input {
+			if dense.Norm(reach.Col(j)) == 0 {
+				l.input[j] = 0
+			}
+		}
+	}
 	l.a = p.v.MulVecH(l.y)
-	if l.value = dense.Norm(l.a) / dense.Norm(l.input); !finite(l.value) || p.form != nil && !(p.m.Annuls(l.y) && p.steady(l)) || p.ctx.Err() != nil {
+	if l.value = dense.Norm(l.a) / dense.Norm(l.input); !finite(l.value) || p.form != nil && !p.steady(l) || p.ctx.Err() != nil {
 		return none
 	}
 	return l
