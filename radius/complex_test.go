@@ -22,9 +22,7 @@ func TestComplexReferences(t *testing.T) {
 		t.Run(c.Function+"/"+c.Name, func(t *testing.T) {
 			r := c.solve(t, c.settings())
 			t.Logf("%v, %d evaluations", r, r.Evaluations)
-			if r.Left != nil && !c.Region.holds(r.Lambda) {
-				t.Errorf("the mode %v is outside the region", r.Lambda)
-			}
+			c.checkRegion(t, r.Lambda, r.Left)
 			c.checkBracket(t, r.Bracket)
 			if c.Gap != nil && *c.Gap <= 1e-6 && r.Status != radius.Certified {
 				t.Errorf("got %v, want it Certified", r)

@@ -23,7 +23,7 @@ func TestConeReferences(t *testing.T) {
 	for name := range coneFunctions {
 		for _, c := range references(t, name) {
 			t.Run(name+"/"+c.Name, func(t *testing.T) {
-				r := solveCone(t, name, c.constrained(), c.Level, nil)
+				r := solveCone(t, name, c.constrained(), c.Level, c.settings())
 				if c.checkBracket(t, r.Bracket); r.Status != radius.Certified {
 					t.Errorf("got %v, want it Certified", r)
 				}

@@ -21,8 +21,9 @@ import (
 func TestPatternReferences(t *testing.T) {
 	for _, c := range references(t, "RealStructured", "STLN") {
 		t.Run(c.Function+"/"+c.Name, func(t *testing.T) {
-			r := patternCase{reference: c}.run(t, c.Function, nil)
+			r := patternCase{reference: c}.run(t, c.Function, c.settings())
 			t.Logf("%v, %d evaluations", r, r.Evaluations)
+			c.checkRegion(t, r.Lambda, r.Left)
 			allowed := c
 			allowed.Value = max(c.Value, number(c.AtMost)) // STLN need only match the paper
 			allowed.checkBracket(t, r.Bracket)

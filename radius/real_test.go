@@ -123,8 +123,9 @@ func randomRealCase(rng *rand.Rand, family, n, m int) reference {
 func TestRealReferences(t *testing.T) {
 	for _, c := range references(t, "Real") {
 		t.Run(c.Name, func(t *testing.T) {
-			r := c.solveReal(t, nil)
+			r := c.solveReal(t, c.settings())
 			c.checkBracket(t, r.Bracket)
+			c.checkRegion(t, r.Lambda, r.Left)
 			if r.Status != radius.Certified {
 				t.Errorf("%v, want Certified", r)
 			}

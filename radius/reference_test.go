@@ -98,10 +98,11 @@ func (list *matrices) UnmarshalJSON(data []byte) error {
 func references(t testing.TB, functions ...string) []reference {
 	t.Helper()
 	var all []reference
-	for _, path := range []string{"testdata/cases.json", os.Getenv("CTRLRADIUS_CASES")} {
-		if path == "" {
-			continue
-		}
+	paths := []string{"testdata/cases.json", "testdata/false.json", "testdata/open.json", "testdata/regions.json"}
+	if more := os.Getenv("CTRLRADIUS_CASES"); more != "" {
+		paths = append(paths, more)
+	}
+	for _, path := range paths {
 		var cases []reference
 		data, err := os.ReadFile(path)
 		if err == nil {
@@ -143,5 +144,13 @@ func (c reference) checkBracket(t testing.TB, b radius.Bracket) {
 	}
 	if c.Gap != nil && b.Lower != b.Value && !(b.Value-b.Lower <= *c.Gap*b.Value+c.floor()) {
 		t.Errorf("%v: want a gap of at most %g", b, *c.Gap)
+	}
+}
+
+// checkRegion checks that the mode of a witness, if there is one, lies in the region.
+func (c reference) checkRegion(t testing.TB, lambda complex128, left []complex128) {
+	t.Helper()
+	if left != nil && !c.Region.holds(lambda) {
+		t.Errorf("the mode %v is outside the region", lambda)
 	}
 }
