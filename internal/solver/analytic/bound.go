@@ -30,42 +30,25 @@ func (f *Family) Bound(ctx context.Context, cell optimize.Rect, hull []complex12
 		}
 	}
 	centred, final := p.bound(cell.Center(), hull, level)
-	if lower = max(lower, centred); lower < level && near < distance && finite(distance) && p.hidden {
-		// Rounding hides the cell from its own centre, and a smaller one would be no nearer the isolated point.
-		distant, _ := p.bound(isolated, hull, level)
-		return max(lower, distant), true
-	}
-	return lower, final
+	// Where rounding hides the rank, a smaller cell is of no use unless it is nearer to the isolated point.
+	return max(lower, centred), final || p.stray() && near < distance && finite(distance)
 }
 
-// bound expands about center. If the fixed columns are so near to losing rank there that
-// rounding hides the bound, it tries a right inverse that uses them sparingly.
+// bound expands about center, and raises the order until the hull closes or clearly will not.
 func (p *point) bound(center complex128, hull []complex128, level float64) (lower float64, final bool) {
-	lower, final, blurred := p.certify(center, hull, level)
-	if p.hidden = final || p.stray(); blurred && lower < level && p.form != nil && p.gauge == nil {
-		p.relaxed = true
-		sparing, _, _ := p.certify(center, hull, level)
-		lower, p.relaxed = max(lower, sparing), false
-	}
-	return lower, final
-}
-
-// certify raises the order until the hull closes or clearly will not. blurred says that rounding had a part in that.
-func (p *point) certify(center complex128, hull []complex128, level float64) (lower float64, final, blurred bool) {
 	const (
-		tight  = 1e-7 // a share of the bound that the default tolerance notices
-		slight = 0.1  // a share of the right inverse by which it may change on a cell that needs no splitting
-		spent  = 8    // a higher order is of no use once truncation is this many times less than rounding
-		narrow = 3    // nor is a smaller cell, once all that it could remove is
+		slight = 0.1 // a share of the right inverse by which it may change on a cell that needs no splitting
+		spent  = 8   // a higher order is of no use once truncation is this many times less than rounding
+		narrow = 3   // nor is a smaller cell, once all that it could remove is
 	)
 	radius, corners := onUnitDisc(center, hull)
 	if !p.moveTo(center, radius, maxOrder) {
-		return 0, false, false
+		return 0, false
 	}
 	p.beginInverse(corners, level)
 	s := estimate{gain: p.dNorm, whole: p.d.Value == nil, plain: p.g[0].Norm(), entrywise: -1}
 	if lower = p.constantBound(s, level); lower >= level {
-		return lower, false, false
+		return lower, false
 	}
 	var cuts [maxOrder + 1]float64
 	for k := 1; k <= maxOrder; k++ {
@@ -81,15 +64,14 @@ func (p *point) certify(center complex128, hull []complex128, level float64) (lo
 		}
 		rounding, all, residual := p.costs(&s, cut, level)
 		if p.ctx.Err() != nil {
-			return lower, false, false
+			return lower, false
 		}
 		if bound := 1 / (s.linear + s.higher + all); bound > lower {
 			lower = bound
 		}
 		if !finite(rounding) { // nothing can be proved here
-			return lower, cut.w < slight && p.x[1].Norm() < slight*p.x[0].Norm(), true
+			return lower, cut.w < slight && p.x[1].Norm() < slight*p.x[0].Norm()
 		}
-		blurred = rounding*level > tight
 		room := rounding/narrow - s.higher - (all - rounding)
 		final = s.spread <= room && (p.gauge != nil || s.linear-p.normAt(0, 0) <= room)
 		hopeless := (s.linear+s.higher)*level >= 1 || all-rounding <= rounding/spent
@@ -97,7 +79,7 @@ func (p *point) certify(center complex128, hull []complex128, level float64) (lo
 			break
 		}
 	}
-	return lower, final, blurred
+	return lower, final
 }
 
 // constantBound returns the bound from the first term alone, which often closes a disc of rounding size.

@@ -19,8 +19,6 @@ type point struct {
 
 	weights         []float64 // the norm of each column of E
 	weighted, fixed []int     // the columns whose weight is positive, and the others
-	relaxed         bool      // the solver gives the fixed columns a small weight, and so decides no rank
-	hidden          bool      // the last bound could see no more for rounding
 
 	solver
 	series
@@ -59,9 +57,6 @@ func (p *point) expand(center complex128, radius float64, order int) {
 	p.weigh()
 }
 
-// relaxedWeight keeps the right inverse small enough for its rounding not to matter. It costs about its square.
-const relaxedWeight = 1e-5
-
 // weigh sorts the columns into weighted and fixed ones.
 func (p *point) weigh() {
 	const negligible = 1e-30 // a weight below this share of its column is as good as none, and dividing by it could overflow
@@ -80,9 +75,6 @@ func (p *point) weigh() {
 	}
 	p.weighted, p.fixed = p.weighted[:0], p.fixed[:0]
 	for j, weight := range weights {
-		if weight == 0 && p.relaxed {
-			weight, weights[j] = relaxedWeight*sizes[j], relaxedWeight*sizes[j]
-		}
 		if weight > negligible*sizes[j] {
 			p.weighted = append(p.weighted, j)
 		} else {
