@@ -49,7 +49,7 @@ func (p *patterned) family() exact.Family {
 func (p *patterned) proveImmune() {
 	entries := float64(len(p.problem.Basis)) * float64(p.problem.States*p.problem.Width())
 	const maxEntries = 1 << 22 // of the dense matrices that span the pattern
-	if p.local.Found() || p.done() || entries > maxEntries || entries*float64(p.problem.Width()) > exactWork {
+	if p.local.Found() || p.proved() || entries > maxEntries || entries*float64(p.problem.Width()) > exactWork {
 		return
 	}
 	immune, err := exact.Immune(p.Context(), p.family())
@@ -61,7 +61,7 @@ func (p *patterned) proveImmune() {
 // newCritical returns nil if there are too many parameters, or if the search is done.
 func newCritical(p *patterned) *critical {
 	count, unit := len(p.problem.Basis), p.problem.Unit
-	if count > maxParameters || p.done() {
+	if count > maxParameters || p.proved() {
 		return nil
 	}
 	given := p.problem.Parameters()

@@ -65,10 +65,12 @@ func solve(s *search.Search, data *mat.Dense, shape pattern.Shape, spec pattern.
 
 // done reports whether more searching is useless or not allowed.
 func (p *patterned) done() bool {
-	if p.bound > 0 && p.bound >= p.freePart(p.Level())*(1-4*dense.Eps) && (p.local.Found() || math.IsInf(p.bound, 1)) {
-		return true
-	}
 	return p.Settled() && p.local.Found() || !p.Continue() || p.Over()
+}
+
+// proved reports whether no more proving is useful or allowed.
+func (p *patterned) proved() bool {
+	return p.bound > 0 && p.bound >= p.freePart(p.Level())*(1-4*dense.Eps) || p.done()
 }
 
 // freePart returns the norm of the free part of a perturbation with the given norm.
@@ -127,11 +129,12 @@ func (p *patterned) searchAll() {
 		relaxed.tighten()
 	}
 
+	// These run even if the exact bound meets the value, as rounding in the data may have hidden a critical value from it.
 	p.try(modal)
 	if !p.done() {
 		p.try(p.problem.ScatteredStarts(p.Context()))
 	}
-	if size := p.problem.States * p.problem.Order; size*(size+p.problem.Inputs-1) <= smallToeplitz {
+	if size := p.problem.States * p.problem.Order; size*(size+p.problem.Inputs-1) <= smallToeplitz && !p.proved() {
 		p.tryToeplitz()
 	}
 	relaxed.tighten()

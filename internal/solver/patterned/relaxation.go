@@ -89,7 +89,7 @@ func (r *relaxation) tighten() {
 
 // solve raises the lower bound, and searches from the complex minimiser.
 func (r *relaxation) solve(relTol, threshold float64) {
-	if r.done() {
+	if r.proved() {
 		return
 	}
 	unit := r.problem.Unit

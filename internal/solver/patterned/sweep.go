@@ -23,7 +23,7 @@ func (c *critical) sweep(varieties []bernstein.Variety, last float64, probes int
 			shell = lastShell
 		}
 		reach := min(shell*c.problem.Size(), c.level())
-		if !(reach > 0) || c.done() {
+		if !(reach > 0) || c.proved() {
 			return false
 		}
 		if reach*c.problem.Unit <= c.bound && reach < c.level() {
@@ -61,7 +61,7 @@ func (c *critical) finish() {
 	const most, work = 5e4, 1e8 // evaluations for probes, each of which costs the cube of the states
 	probes := max(int(min(most, work/math.Pow(float64(c.problem.States*c.problem.Order), 3))), 1)
 	switch c.work = boxWork; {
-	case c.done():
+	case c.proved():
 	case c.varieties == nil:
 		c.sweep([]bernstein.Variety{nil}, firstShell, probes)
 	case c.byLoops() && !c.local.Found() && c.proveNowhere():
