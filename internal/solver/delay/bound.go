@@ -145,6 +145,9 @@ func (b *bounder) vary() {
 	b.centres, b.uncertain, b.variations = dense.Zeros(b.centres, count*count), dense.Zeros(b.uncertain, len(b.scale)), b.variations[:0]
 	used := make([]bool, count*count)
 	for j, s := range b.reference {
+		if b.scale[j] == 0 {
+			b.uncertain[j] = 1
+		}
 		for t := range count {
 			size, k := b.size(t, j), t*count+s
 			if size == 0 {

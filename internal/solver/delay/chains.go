@@ -120,7 +120,7 @@ func (s *solver) along(from mode, delay int, branch, b float64) mode {
 	return at
 }
 
-// stroll tries the neighbouring branches of the best witness, with strides that halve. Far out they differ by less than any tolerance.
+// stroll tries the neighbouring branches of the best witness, with strides that grow until they fail. Far out they differ by less than any tolerance.
 func (s *solver) stroll() {
 	const firstStride = 1.0 / 64
 	k := s.longest()
@@ -130,8 +130,8 @@ func (s *solver) stroll() {
 		for _, to := range []float64{branch() - stride, branch() + stride} {
 			moved = moved || s.keep(s.polish(from.model, s.along(from.mode, k, to, 1), from.value))
 		}
-		if !moved {
-			stride = math.Floor(stride / 2)
+		if stride = math.Floor(stride / 2); moved {
+			stride = min(4*stride+1, math.Floor(math.Abs(branch())/2))
 		}
 	}
 }

@@ -49,29 +49,6 @@ func (s *sampler) check(p *sample, x []complex128, asGiven bool) {
 	}
 }
 
-// refine corrects a pair in the columns whose terms are so small that the rounding of the others drowns them.
-// An exponential may magnify those entries again. Each pass gains the digits of a float64.
-func (s *sampler) refine(v []complex128) {
-	const maxPasses, drowned = 24, 1e-8
-	size := dense.Norm(v)
-	for last, pass := math.Inf(1), 0; pass < maxPasses; pass++ {
-		residuals, terms := s.residuals(v, func(int) bool { return true })
-		for j, r := range residuals {
-			if residuals[j] = -cmplx.Conj(r); dense.Abs(r) <= backward/4*terms[j] || terms[j] > drowned*size {
-				residuals[j] = 0
-			}
-		}
-		miss := dense.Norm(residuals)
-		if !(0 < miss && miss < drowned*last && miss < absorbed*size) {
-			return
-		}
-		y, g := s.correction(residuals)
-		dense.Axpy(v[:s.rows], 1, y)
-		dense.Axpy(v[s.rows:], -1, g[1:s.costs.Rows])
-		last = miss
-	}
-}
-
 // residuals returns for each column vᴴM and the sum of the moduli of its terms, for the factors that are included.
 func (s *sampler) residuals(v []complex128, included func(t int) bool) (residuals []complex128, terms []float64) {
 	moduli := make([]float64, len(v))

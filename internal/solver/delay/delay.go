@@ -126,7 +126,7 @@ type solver struct {
 	bounders parallel.Pool[bounder]
 
 	best     sample
-	followed bool // a chain has been followed outwards
+	followed float64 // the height from which a chain was last followed outwards
 }
 
 func (p *problem) solver(call *search.Search, m measure) *solver {
@@ -147,8 +147,8 @@ func (s *solver) locate() {
 	default:
 		s.cover(s.whole(s.real), search.Everything)
 	}
-	s.stroll()
 	s.follow()
+	s.stroll()
 	s.preferReal()
 }
 

@@ -48,10 +48,12 @@ func (s *solver) improve(m *model, start mode) {
 	if s.Over() || s.Level() <= 0 {
 		return
 	}
-	const outward = 8 * 2 * math.Pi
-	before := s.best.value
-	if s.keep(s.polish(m, start, before)) && math.Abs(imag(s.best.lambda()))*s.h[s.longest()] > outward && !s.followed {
-		s.followed = true
+	const outward = 8 // branches, or times as many as before
+	if !s.keep(s.polish(m, start, s.best.value)) {
+		return
+	}
+	if height := math.Abs(imag(s.best.lambda())); height > outward*max(s.followed, s.period()) {
+		s.followed = height
 		s.follow()
 	}
 }

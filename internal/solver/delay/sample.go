@@ -4,34 +4,9 @@ import (
 	"cmp"
 	"math"
 	"math/cmplx"
-	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
-
-// A mode is λ = w + i·height, where the phases at that height are known exactly. So w keeps its digits however far out λ is.
-type mode struct {
-	w      complex128
-	height float64
-	phases []float64 // hᵢ·height in radians; nil for height 0
-}
-
-func (m mode) lambda() complex128 { return m.w + complex(0, m.height) }
-
-func (m mode) conjugate() mode {
-	m.w, m.height, m.phases = cmplx.Conj(m.w), -m.height, slices.Clone(m.phases)
-	dense.Scale(m.phases, -1)
-	return m
-}
-
-// onBranch returns the mode that is w from the given branch of a delay.
-func (p *plane) onBranch(delay int, branch float64, w complex128) mode {
-	m := mode{w: w, height: 2 * math.Pi * branch / p.h[delay]}
-	for _, h := range p.h {
-		m.phases = append(m.phases, 2*math.Pi*turns(branch, h, p.h[delay]))
-	}
-	return m
-}
 
 // A sample is the cheapest pair y, z at one mode. It is a proposal: see [sampler.check].
 type sample struct {
@@ -185,40 +160,12 @@ func (s *sampler) take(m *model, at mode, r request) sample {
 	if out.regular && r.softness == hard {
 		s.refine(out.v)
 	}
-	s.check(&out, x, r.asGiven)
+	if s.check(&out, x, r.asGiven); !out.sound && out.misfit < hard {
+		if exact := out.flushed(how); exact.v != nil {
+			if s.check(&exact, x, r.asGiven); exact.sound {
+				return exact
+			}
+		}
+	}
 	return out
-}
-
-// complete returns the y with Wᴴy = Sᴴg, and mends g so that there is one. The second
-// pass is iterative refinement, which makes the residual small entry by entry.
-func (s *sampler) complete(g []complex128) []complex128 {
-	y := make([]complex128, s.rows)
-	for range 2 {
-		r := s.penalised(g)
-		dense.Axpy(r, -1, s.m.RowRange(0, s.rows).MulVecH(y))
-		dy, dg := s.correction(r)
-		dense.Axpy(y, 1, dy)
-		dense.Axpy(g, 1, dg)
-	}
-	return y
-}
-
-// penalised returns Sᴴg.
-func (s *sampler) penalised(g []complex128) []complex128 {
-	r := s.costs.MulVecH(g[:s.costs.Rows])
-	for j, entry := range g[s.costs.Rows:] {
-		r[j] += dense.Times(s.penalties[j], entry)
-	}
-	return r
-}
-
-// correction returns the y and the least g with Wᴴy − Sᴴg = r.
-func (s *sampler) correction(r []complex128) (y, g []complex128) {
-	t := s.null.MulVecH(r)
-	s.cost.R.SolveH(t)
-	g = s.basis.MulVec(t)
-	dense.Scale(g, -1)
-	rest := s.penalised(g)
-	dense.Axpy(rest, 1, r)
-	return s.particular.MulVecH(rest), g
 }
