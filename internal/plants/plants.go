@@ -60,13 +60,6 @@ func Kahan(n, m int, seed uint64) Plant {
 	return Plant{fmt.Sprint("kahan-", n), a, noise(seed, n, m)}
 }
 
-// Toeplitz is the tridiagonal example of Şicleru and Dumitrescu.
-func Toeplitz(n int) Plant {
-	b := mat.NewDense(n, 1, nil)
-	b.Apply(func(_, _ int, _ float64) float64 { return 2 }, b)
-	return Plant{fmt.Sprint("toeplitz-", n), banded(n, -1, -2, 1, 3), b}
-}
-
 // Chain is a chain of integrators, driven at its end. Its radius is sin(π/(n+1)).
 func Chain(n int) Plant {
 	b := mat.NewDense(n, 1, nil)

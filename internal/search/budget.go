@@ -28,9 +28,6 @@ func (b *budget) Spent() int { return b.spent }
 // Spend counts evaluations that a solver has made.
 func (b *budget) Spend(evaluations int) { b.spent += evaluations }
 
-// DefaultBudget reports whether the user left the budget open.
-func (b *budget) DefaultBudget() bool { return b.byDefault }
-
 // LimitDefault lowers a budget that the user has not set, so that a search with costly evaluations still ends.
 func (b *budget) LimitDefault(further int) {
 	if b.byDefault {

@@ -121,9 +121,6 @@ func (s *Search) Consider(p Point) {
 	}
 }
 
-// Prefer makes p the best point although another may be as good.
-func (s *Search) Prefer(p Point) { s.found = p; s.Offer(p.Value) }
-
 // PreferReal moves a minimiser that only rounding keeps off the real axis onto it.
 func (s *Search) PreferReal(p Point) Point {
 	const near = 1e-4 // a minimiser is known only to the square root of the precision

@@ -23,7 +23,7 @@ func TestDualityGapCloses(t *testing.T) {
 					a.Data[i] = complex(math.Round(real(a.Data[i])/2), 0)
 				}
 			}
-			g, z := a.Col(0), dense.NewSVD(a.ColRange(1, a.Cols)).U
+			g, z := a.Col(0), basis(t, a.ColRange(1, a.Cols))
 			for _, normal := range []bool{false, true} {
 				if gap := dualityGap(t, p, g, Subspace{z, normal}); !(math.Abs(gap) < 1e-9 || normal && math.Abs(gap) < 1e-7) {
 					t.Errorf("p = %v, trial %d, %d×%d, normal %v: gap %g", p, trial, n, z.Cols, normal, gap)
@@ -43,7 +43,7 @@ func TestLongVectors(t *testing.T) {
 				a.Data[i] = complex(math.Round(real(a.Data[i])), 0)
 			}
 		}
-		g, z := a.Col(0), dense.NewSVD(a.ColRange(1, a.Cols)).U
+		g, z := a.Col(0), basis(t, a.ColRange(1, a.Cols))
 		sum, most := dualityGap(t, 1, g, Subspace{z, true}), dualityGap(t, norm.P(math.Inf(1)), g, Subspace{z, false})
 		if !(math.Abs(sum) < 1e-7 && math.Abs(most) < 1e-9) {
 			t.Errorf("trial %d: gaps %g and %g", trial, sum, most)
@@ -63,4 +63,12 @@ func dualityGap(t *testing.T, p norm.P, g []complex128, z Subspace) float64 {
 		return 0
 	}
 	return 1 - cmplx.Abs(dense.Dot(s.Dual, g))/p.Dual().Norm(s.Dual)/s.Norm
+}
+
+func basis(t *testing.T, a *dense.Complex) *dense.Complex {
+	svd, err := dense.ThinSVD(t.Context(), a)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return svd.U
 }

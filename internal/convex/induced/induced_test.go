@@ -23,7 +23,7 @@ func TestTheBestDualVectorAttainsTheGain(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for _, from := range []norm.P{1, 2, 3, norm.P(math.Inf(1))} {
 		n := Split(norm.Operator{From: from, To: norm.P(1)}, 3, 5)
-		g, z := gaussian(rng, 5, 3), affine.Subspace{Basis: dense.NewSVD(gaussian(rng, 5, 2)).U}
+		g, z := gaussian(rng, 5, 3), affine.Subspace{Basis: dense.Complement(gaussian(rng, 5, 3))}
 		gain, dual := n.Gain(t.Context(), g, z, 0), n.Best(t.Context(), g, z, nil, true)
 		_, _, size := n.RankOne(g.MulVecH(dual), dual)
 		if !n.ByColumns() || math.Abs(gain*size-1) > 1e-8 || dense.Norm(z.Basis.MulVecH(dual)) > 1e-14 {
@@ -36,7 +36,8 @@ func TestAnAscentFindsTheSpectralGain(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
 	n, g := Split(norm.Operator{}, 3, 6), gaussian(rng, 6, 3)
 	dual := n.Best(t.Context(), g, affine.Subspace{Basis: dense.New[complex128](6, 0)}, []complex128{1, 1, 1}, true)
-	if got, want := dense.Norm(g.MulVecH(dual))/dense.Norm(dual), dense.NewSVD(g).S[0]; !n.Spectral() || math.Abs(got/want-1) > 1e-6 {
+	sigma, _ := dense.SingularValues(t.Context(), g)
+	if got, want := dense.Norm(g.MulVecH(dual))/dense.Norm(dual), sigma[0]; !n.Spectral() || math.Abs(got/want-1) > 1e-6 {
 		t.Errorf("got %g, want %g", got, want)
 	}
 }

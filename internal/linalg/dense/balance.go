@@ -6,25 +6,16 @@ import (
 	"slices"
 )
 
-// BalanceContext returns powers of two t for which the matrices diag(t)⁻¹·a·diag(t),
-// taken together, have rows and columns of like size. An index with an empty
-// row or column gets the other scaled to the size of the dynamics.
-func BalanceContext[T Scalar](ctx context.Context, matrices []*Matrix[T]) ([]float64, error) {
-	return balance(ctx, matrices, false), ctx.Err()
+// Balance returns powers of two t for which diag(t)⁻¹·a·diag(t) has rows and columns of like size.
+// An index with an empty row or column gets the other scaled to the size of the dynamics.
+func Balance[T Scalar](ctx context.Context, a *Matrix[T]) ([]float64, error) {
+	return balance(ctx, a, false), ctx.Err()
 }
 
 // balance counts the diagonal in both sums if withDiagonal is set. It then leaves a nearly
 // triangular matrix alone, whose eigenvectors a large scaling would spoil.
-func balance[T Scalar](ctx context.Context, matrices []*Matrix[T], withDiagonal bool) []float64 {
-	n := matrices[0].Rows
-	size, scale := New[float64](n, n), UnitScale(JointNorm(matrices...))
-	for _, a := range matrices {
-		for j := 0; j < n && ctx.Err() == nil; j++ {
-			for i, v := range a.Col(j) {
-				size.Data[i+j*n] += scale * Abs(v)
-			}
-		}
-	}
+func balance[T Scalar](ctx context.Context, a *Matrix[T], withDiagonal bool) []float64 {
+	n, size := a.Rows, Moduli(a).Scale(UnitScale(a.Norm()))
 	if ctx.Err() != nil {
 		return nil
 	}
@@ -102,7 +93,7 @@ func newBalanced[T Scalar](ctx context.Context, a *Matrix[T], withUnits bool) (*
 	}
 	for k, end := range blocks[1:] {
 		if start := blocks[k]; end-start > 1 {
-			copy(b.units[start:], balance(ctx, []*Matrix[T]{b.a.Slice(start, end, start, end)}, true))
+			copy(b.units[start:], balance(ctx, b.a.Slice(start, end, start, end), true))
 		}
 	}
 	if !slices.ContainsFunc(b.units, func(unit float64) bool { return unit != 1 }) || ctx.Err() != nil {

@@ -20,9 +20,11 @@ func operations[T Scalar]() []operation[T] {
 			var f QR[T]
 			return &f.R.U, f.FactorContext(ctx, a.Clone(), 0)
 		}},
-		{"Hessenberg", func(ctx context.Context, a *Matrix[T]) (*Matrix[T], error) { return Hessenberg(ctx, a.Clone()) }},
+		{"Hessenberg", func(ctx context.Context, a *Matrix[T]) (*Matrix[T], error) {
+			return hessenberg(ctx, a.Clone(), true), ctx.Err()
+		}},
 		{"Eigenvalues", func(ctx context.Context, a *Matrix[T]) (*Matrix[T], error) {
-			_, err := EigenvaluesContext(ctx, a)
+			_, err := Eigenvalues(ctx, a)
 			return a, err
 		}},
 		{"Schur", func(ctx context.Context, a *Matrix[T]) (*Matrix[T], error) {

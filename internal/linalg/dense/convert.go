@@ -56,3 +56,17 @@ func (a *Matrix[T]) Real() *mat.Dense {
 	}
 	return out
 }
+
+// Moduli returns the moduli of the entries of a.
+func Moduli[T Scalar](a *Matrix[T]) *Real {
+	moduli := New[float64](a.Rows, a.Cols)
+	for j := range a.Cols {
+		column := moduli.Col(j)
+		for i, v := range a.Col(j) {
+			if v != 0 {
+				column[i] = Abs(v)
+			}
+		}
+	}
+	return moduli
+}

@@ -45,14 +45,9 @@ func (s Schur[T]) Complex() Schur[complex128] {
 
 // Eigenvalues returns the eigenvalues of the square matrix a. Those of a real
 // matrix are exactly real or exactly conjugate, whatever the type of its entries.
-func Eigenvalues[T Scalar](a *Matrix[T]) ([]complex128, error) {
-	return EigenvaluesContext(context.Background(), a)
-}
-
-// EigenvaluesContext is [Eigenvalues] for a matrix of any size.
-func EigenvaluesContext[T Scalar](ctx context.Context, a *Matrix[T]) ([]complex128, error) {
+func Eigenvalues[T Scalar](ctx context.Context, a *Matrix[T]) ([]complex128, error) {
 	if kernel.IsComplex[T]() && AllReal(a) {
-		return EigenvaluesContext(ctx, Convert[float64](a))
+		return Eigenvalues(ctx, Convert[float64](a))
 	}
 	b, err := newBalanced(ctx, a, true)
 	if err != nil {

@@ -64,7 +64,7 @@ func checkSchur[T Scalar](t *testing.T, name string, a *Matrix[T]) {
 	if !strings.HasPrefix(name, "wild") { // its residual is small only in the balanced units
 		checkEigen(t, name+", balanced", a, scaled)
 	}
-	_, err = EigenvaluesContext(background, a)
+	_, err = Eigenvalues(background, a)
 	check(t, name, err)
 }
 
@@ -82,7 +82,7 @@ func checkEigen[T Scalar](t *testing.T, name string, a *Matrix[T], e Eigen[T]) {
 
 func hasValues[T Scalar](t *testing.T, a *Matrix[T], relTol float64, want ...complex128) {
 	t.Helper()
-	values, err := EigenvaluesContext(background, a)
+	values, err := Eigenvalues(background, a)
 	check(t, "eigenvalues", err)
 	for _, w := range want {
 		i := slices.IndexFunc(values, func(v complex128) bool { return cmplx.Abs(v-w) <= relTol*cmplx.Abs(w) })

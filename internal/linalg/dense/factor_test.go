@@ -106,14 +106,12 @@ func testPivotedQR[T Scalar](t *testing.T, rng *rand.Rand) {
 		a := Mul(random[T](rng, shape[0], shape[2]), random[T](rng, shape[2], shape[1]))
 		f, err := NewPivotedQR(background, a)
 		check(t, "factor", err)
-		if rank := f.Rank(1e-10); rank != shape[2] {
-			t.Errorf("%v: rank %d", shape, rank)
-		}
-		q, err := f.Q(background, 0, a.Rows)
-		check(t, "Q", err)
-		orthonormal(t, "Q", q)
-		for j, from := range f.Order {
-			near(t, "Q·R", Mul(q.ColRange(0, f.R.Rows), f.R.ColRange(j, j+1)), a.ColRange(from, from+1))
+		picked := a.PickCols(f.Order)
+		near(t, "RᴴR", MulH(f.R, f.R), MulH(picked, picked))
+		for j := range f.R.Rows {
+			if (Abs(f.R.At(j, j)) > 1e-10) != (j < shape[2]) {
+				t.Errorf("%v: R has %v at %d on its diagonal", shape, f.R.At(j, j), j)
+			}
 		}
 	}
 }
@@ -172,12 +170,6 @@ func testSVD[T Scalar](t *testing.T, rng *rand.Rand) {
 			values, err := SingularValues(background, a)
 			check(t, name, err)
 			near(t, name, Column(values), Column(svd.S))
-			if a.Cols < 100 {
-				jacobi := NewSVD(a)
-				orthonormal(t, name, jacobi.V)
-				near(t, name, Column(jacobi.S[:len(values)]), Column(values))
-				near(t, name, Mul(jacobi.U, diagonalOf[T](jacobi.S)), Mul(a, jacobi.V))
-			}
 		}
 	}
 }
@@ -185,9 +177,8 @@ func testSVD[T Scalar](t *testing.T, rng *rand.Rand) {
 func TestFailuresAreNamed(t *testing.T) {
 	for _, bad := range []float64{math.NaN(), math.Inf(1)} {
 		a := fromRows([]float64{1, bad, 0}, []float64{1, 2, 3}, []float64{4, 0, 1})
-		var errs [8]error
-		_, errs[7] = NewSVDContext(background, a)
-		_, errs[0] = EigenvaluesContext(background, a)
+		var errs [7]error
+		_, errs[0] = Eigenvalues(background, a)
 		_, errs[1] = NewEigen(background, a)
 		_, errs[2] = NewSchur(background, a)
 		_, errs[3] = HermitianValues(background, a)
@@ -222,7 +213,7 @@ func TestBalanceDoesNotDriftOnSparseMatrices(t *testing.T) {
 		for range 2 * n {
 			a.Data[rng.IntN(n*n)] = complex(float64(rng.IntN(5)), 0)
 		}
-		if units, _ := BalanceContext(background, []*Complex{a}); slices.Max(units) > 1e4 || slices.Min(units) < 1e-4 {
+		if units, _ := Balance(background, a); slices.Max(units) > 1e4 || slices.Min(units) < 1e-4 {
 			t.Fatalf("got %v for %v", units, a.Data)
 		}
 	}

@@ -7,12 +7,7 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
 )
 
-// Hessenberg overwrites the square matrix a with the upper Hessenberg matrix
-// Qᴴ·a·Q, and returns the unitary Q, whose first column is that of the identity.
-func Hessenberg[T Scalar](ctx context.Context, a *Matrix[T]) (q *Matrix[T], err error) {
-	return hessenberg(ctx, a, true), ctx.Err()
-}
-
+// hessenberg overwrites the square matrix a with the upper Hessenberg matrix Qᴴ·a·Q, and returns the unitary Q if that is wanted.
 func hessenberg[T Scalar](ctx context.Context, a *Matrix[T], wantQ bool) (q *Matrix[T]) {
 	r := reduction[T]{a: a, below: 1}
 	r.run(ctx)

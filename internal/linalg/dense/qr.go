@@ -64,16 +64,6 @@ func triangularize[T Scalar](ctx context.Context, a *Matrix[T], diagonal []T, s 
 	return s
 }
 
-// upperTriangle returns the triangle that [triangularize] left in a and diagonal.
-func upperTriangle[T Scalar](a *Matrix[T], diagonal []T) *Matrix[T] {
-	r := a.RowRange(0, len(diagonal)).Clone()
-	for j, d := range diagonal {
-		clear(r.Col(j)[j:])
-		r.Set(j, j, d)
-	}
-	return r
-}
-
 // Q stores the first cols columns of the full unitary factor in dst, and returns dst.
 // cols is at least the number of columns of A.
 func (f *QR[T]) Q(dst *Matrix[T], cols int) *Matrix[T] {

@@ -29,9 +29,6 @@ func Givens[T Scalar](x, y T) (g Rotation[T], r T) {
 	return Rotation[T]{C: Abs(x) / norm, S: phase * over(Conjugate(y), norm)}, Times(norm, phase)
 }
 
-// Inverse returns Gᴴ.
-func (g Rotation[T]) Inverse() Rotation[T] { return Rotation[T]{C: g.C, S: -g.S} }
-
 // Apply returns G·(x, y).
 func (g Rotation[T]) Apply(x, y T) (T, T) {
 	return Times(g.C, x) + g.S*y, Times(g.C, y) - Conjugate(g.S)*x

@@ -5,6 +5,30 @@ import (
 	"math"
 )
 
+// SVD is the decomposition A = U·diag(S)·Vᴴ of a matrix of any shape, with S descending.
+type SVD[T Scalar] struct {
+	U, V *Matrix[T]
+	S    []float64
+}
+
+// Rank returns the number of singular values above tol.
+func (d SVD[T]) Rank(tol float64) int {
+	rank := 0
+	for rank < len(d.S) && d.S[rank] > tol {
+		rank++
+	}
+	return rank
+}
+
+// Inverse returns the pseudo-inverse of A truncated to the given rank.
+func (d SVD[T]) Inverse(rank int) *Matrix[T] {
+	v := d.V.ColRange(0, rank).Clone()
+	for j := range rank {
+		Scale(v.Col(j), 1/d.S[j])
+	}
+	return Mul(v, d.U.ColRange(0, rank).H())
+}
+
 // SingularValues returns the min(rows, cols) singular values of a, descending.
 func SingularValues[T Scalar](ctx context.Context, a *Matrix[T]) ([]float64, error) {
 	svd, err := thinSVD(ctx, a, false)

@@ -48,7 +48,7 @@ func TestRankAndNullVectorsInAnyUnits(t *testing.T) {
 			if dense.Column(y).PickRows(f.Rows[:f.Rank]).AddScaled(-1, coupling.ColRange(k, k+1)).Norm() != 0 {
 				t.Fatalf("trial %d: Left and Coupling differ", trial)
 			}
-			terms := Moduli(a).MulVecH(Moduli(dense.Column(y)).Data)
+			terms := dense.Moduli(a).MulVecH(dense.Moduli(dense.Column(y)).Data)
 			for j, sum := range a.MulVecH(y) {
 				if cmplx.Abs(sum) > 1e-12*terms[j] {
 					t.Fatalf("trial %d: column %d leaves %g of %g", trial, j, sum, terms[j])

@@ -27,21 +27,7 @@ func New(rows, cols int) Matrix {
 }
 
 // From returns a copy of a matrix that is given, not computed.
-func From(a *dense.Complex) Matrix { return Matrix{a.Clone(), Moduli(a)} }
-
-// Moduli returns the moduli of the entries of a.
-func Moduli(a *dense.Complex) *dense.Real {
-	moduli := dense.New[float64](a.Rows, a.Cols)
-	for j := range a.Cols {
-		column := moduli.Col(j)
-		for i, v := range a.Col(j) {
-			if v != 0 {
-				column[i] = dense.Abs(v)
-			}
-		}
-	}
-	return moduli
-}
+func From(a *dense.Complex) Matrix { return Matrix{a.Clone(), dense.Moduli(a)} }
 
 // Clone returns a copy of m.
 func (m Matrix) Clone() Matrix { return Matrix{m.Value.Clone(), m.Size.Clone()} }

@@ -39,7 +39,7 @@ func (f *Form) Checked(m Matrix, t []complex128) []complex128 {
 
 // Residuals returns the modulus of each entry of yᴴm, and the sum of the sizes of its terms.
 func (m Matrix) Residuals(y []complex128) (sums, terms []float64) {
-	return Moduli(dense.Column(m.Value.MulVecH(y))).Data, m.Size.MulVecH(Moduli(dense.Column(y)).Data)
+	return dense.Moduli(dense.Column(m.Value.MulVecH(y))).Data, m.Size.MulVecH(dense.Moduli(dense.Column(y)).Data)
 }
 
 // worst returns the column in which yᴴm is largest beside its terms, and that share.
@@ -86,7 +86,7 @@ func FactorAtZero(ctx context.Context, m Matrix, slope *dense.Complex, normalRan
 
 // twisted factorises m, and leaves to the last the row and the column that weigh most in yᴴ·m·x.
 func twisted(ctx context.Context, m Matrix, y, x []complex128, maxRank int) *Form {
-	ySizes, xSizes := Moduli(dense.Column(y)).Data, Moduli(dense.Column(x)).Data
+	ySizes, xSizes := dense.Moduli(dense.Column(y)).Data, dense.Moduli(dense.Column(x)).Data
 	weights := slices.Repeat([]float64{1}, len(y))
 	weights[heaviest(ySizes, m.Size.MulVec(xSizes))] = lastResort
 	return factor(ctx, m.Clone(), weights, heaviest(xSizes, m.Size.MulVecH(ySizes)), maxRank)

@@ -65,10 +65,7 @@ func newSpectrum(ctx context.Context, a *dense.Real, slack float64) (*spectrum, 
 	}
 	s := &spectrum{a: a, resolvent: resolvent, tol: Rounding(n), slack: slack, values: eigen.Values, left: eigen.Vectors}
 	if inverse, err := dense.Inverse(ctx, eigen.ComplexVectors()); err == nil {
-		s.right = dense.New[float64](n, n)
-		for k := range n * n {
-			s.right.Set(k%n, k/n, dense.Abs(inverse.At(k%n, k/n)))
-		}
+		s.right = dense.Moduli(inverse)
 	}
 	return s, nil
 }

@@ -28,7 +28,8 @@ func testLeast[T dense.Scalar](t *testing.T) {
 			}
 			r.Set(n/2, n/2, dense.FromReal[T](pivot))
 			triangle.R.Set(r, 0)
-			want, got := dense.NewSVD(r).S[n-1], triangle.Least(left)
+			sigma, _ := dense.SingularValues(t.Context(), r)
+			want, got := sigma[n-1], triangle.Least(left)
 			attained := dense.Norm(r.MulVecH(left)) / dense.Norm(left)
 			lo, hi := triangle.Bounds(want / 2)
 			if !(math.Abs(got-want) < 1e-13 && math.Abs(attained-want) < 1e-13 && lo < want+1e-13 && want < hi+1e-13) {

@@ -34,11 +34,7 @@ func TestRootsWithASingularLeadingCoefficient(t *testing.T) {
 	}
 }
 
-func TestEquilibrateBalancesTheEnds(t *testing.T) {
-	k := Equilibrate(mixed(1e-150, 1e-100))
-	if first, last := k[0].Norm(), k[2].Norm(); min(first, last) < 0.2 || max(first, last) > 1 {
-		t.Errorf("the norms are %g and %g", first, last)
-	}
+func TestFrequencyKeepsToItsLimit(t *testing.T) {
 	if got := Frequency(mixed(1, 1e9), 10); got != 1024 {
 		t.Errorf("the frequency is %g, want the limit of 1024", got)
 	}

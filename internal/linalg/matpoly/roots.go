@@ -31,7 +31,7 @@ func Roots(ctx context.Context, k []*dense.Complex, frequency float64) (roots []
 	if err != nil {
 		return nil
 	}
-	values, _ := dense.EigenvaluesContext(ctx, companion)
+	values, _ := dense.Eigenvalues(ctx, companion)
 	for _, mu := range values {
 		u, v := r.From(mu, 1)
 		if root := dense.Times(frequency, u/v); dense.Abs(v) > 4*dense.Eps*dense.Abs(u) && !cmplx.IsInf(root) {

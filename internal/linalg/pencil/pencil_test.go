@@ -59,13 +59,14 @@ func TestEnclosureHoldsTheDenseValue(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		modes, err := dense.Eigenvalues(data.ColRange(0, n).Clone())
+		modes, err := dense.Eigenvalues(t.Context(), data.ColRange(0, n).Clone())
 		if err != nil {
 			t.Fatal(err)
 		}
 		z := modes[0] + cmplx.Rect(math.Pow(10, -10*rng.Float64()), 7*rng.Float64())
 		data.ColRange(0, n).AddDiagonal(-z)
-		f, rounding := dense.NewSVD(data).S[n-1], 8*float64(n)*dense.Eps
+		sigma, _ := dense.SingularValues(t.Context(), data)
+		f, rounding := sigma[n-1], 8*float64(n)*dense.Eps
 		for _, level := range []float64{-1, 0, f / 2, f * 0.999, 2 * f, math.Inf(1)} {
 			if lo, hi := p.Enclose(z, level); !(lo <= f+rounding && f <= hi+rounding && lo >= min(level, f)-rounding) {
 				t.Errorf("n = %d, level %v: [%v, %v] for %v", n, level, lo, hi, f)
@@ -197,7 +198,8 @@ func TestLeastYieldsRepeatedSingularValues(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		want, i := dense.NewSVD(data.H()).S, n
+		want, _ := dense.SingularValues(t.Context(), data)
+		i := n
 		for f, y := range p.Least(0) {
 			if i--; math.Abs(f-want[i])+math.Abs(dense.Norm(data.MulVecH(y))-f) > 1e-12 {
 				t.Errorf("singular value %d of %d is %v, and %v by its vector; want %v", i, n, f, dense.Norm(data.MulVecH(y)), want[i])

@@ -70,7 +70,7 @@ func irreducible(ctx context.Context, a echelon.Matrix) ([]Disc, error) {
 		z, err := a.Value.At(0, 0), 2*dense.Eps*a.Size.At(0, 0)
 		return []Disc{{Center: z, Members: []complex128{z}, Error: err, Spread: err}}, ctx.Err()
 	}
-	units, err := dense.BalanceContext(ctx, []*dense.Complex{a.Value})
+	units, err := dense.Balance(ctx, a.Value)
 	if err != nil {
 		return nil, err
 	}

@@ -67,7 +67,7 @@ func (f *Form) turn(vectors *dense.Complex, first, k int) {
 
 // eigenvalues returns those of the diagonal block of A from state i to state j − 1.
 func (f *Form) eigenvalues(ctx context.Context, i, j int) ([]complex128, error) {
-	return dense.EigenvaluesContext(ctx, f.A.Slice(i, j, i, j))
+	return dense.Eigenvalues(ctx, f.A.Slice(i, j, i, j))
 }
 
 // cut ends the controllable part at the given order, and returns the norm of the links that it sets to zero.

@@ -55,9 +55,10 @@ func (q quadratic) value(z complex128) float64 {
 		p.AddScaled(power, k)
 		weight = math.Hypot(weight, q.weights[i]*cmplx.Abs(power))
 	}
-	y := dense.NewSVD(q.f.H()).Null(q.f.Cols)
-	inverse := dense.NewSVD(dense.MulH(y, dense.Beside(p.Scale(1/weight), q.b))).Inverse(y.Cols)
-	return 1 / dense.NewSVD(dense.Mul(inverse, dense.MulH(y, q.d))).S[0]
+	y := dense.Complement(q.f)
+	svd, _ := dense.ThinSVD(context.Background(), dense.MulH(y, dense.Beside(p.Scale(1/weight), q.b)))
+	gains, _ := dense.SingularValues(context.Background(), dense.Mul(svd.Inverse(y.Cols), dense.MulH(y, q.d)))
+	return 1 / gains[0]
 }
 
 func near(got, want, tol float64) bool { return math.Abs(got-want) <= tol*want }

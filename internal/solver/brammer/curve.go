@@ -44,7 +44,7 @@ func newCurve(ctx context.Context, w *dense.Real, half, sigma float64) (*curve, 
 		return nil, err
 	}
 	// Each term of f cancels, as far as f can, what the change of λ does to the residual of the one before.
-	inverse, moduli := frame.Slice(0, n, 0, n), abs(frame)
+	inverse, moduli := frame.Slice(0, n, 0, n), dense.Moduli(frame)
 	terms, f := []*dense.Real{work.of(residual, dense.Plain, frame)}, frame.RowRange(0, n)
 	for power := 1; half > 0 && power <= frameDegree+1; power++ {
 		term := dense.New[float64](size+n, size)
@@ -52,11 +52,11 @@ func newCurve(ctx context.Context, w *dense.Real, half, sigma float64) (*curve, 
 		if power <= frameDegree {
 			f = work.of(inverse, dense.Plain, work.of(terms[0].Slice(0, n, 0, n), dense.Adjoint, f)).Scale(half)
 			term.AddScaled(1, work.of(residual.ColRange(0, n), dense.Plain, f))
-			moduli.RowRange(0, n).AddScaled(1, abs(f))
+			moduli.RowRange(0, n).AddScaled(1, dense.Moduli(f))
 		}
 		terms = append(terms, term)
 	}
-	reach := abs(residual)
+	reach := dense.Moduli(residual)
 	reach.Slice(0, n, 0, n).AddDiagonal(half)
 	c.setPoints(terms, (longestSum(reach)+frameDegree+4)*eps/2*work.of(reach, dense.Plain, moduli).Norm())
 	return c, work.err
@@ -166,14 +166,6 @@ func (p *products) of(a *dense.Real, form dense.Form, b *dense.Real) *dense.Real
 	}
 	out := dense.New[float64](rows, b.Cols)
 	p.err = cmp.Or(p.err, out.AddProductContext(p.ctx, 1, a, form, b, dense.Plain))
-	return out
-}
-
-func abs(a *dense.Real) *dense.Real {
-	out := a.Clone()
-	for i, x := range out.Data {
-		out.Data[i] = math.Abs(x)
-	}
 	return out
 }
 

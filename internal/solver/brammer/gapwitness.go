@@ -96,7 +96,7 @@ func (g *gapSearch) approach(best trial, lambda complex128) trial {
 // neighbors returns the few modes of A that are nearest to lambda.
 func (g *gapSearch) neighbors(lambda complex128) []complex128 {
 	const few = 8
-	values, _ := dense.EigenvaluesContext(g.s.Context(), g.given.a)
+	values, _ := dense.Eigenvalues(g.s.Context(), g.given.a)
 	for i, z := range values {
 		values[i] = units.Ldexp(z, g.given.rate)
 	}

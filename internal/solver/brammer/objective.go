@@ -77,7 +77,7 @@ func (o *objective) plain() bool { return o.allowed.Empty() || o.allowed.MeetsEv
 // starts returns the real parts of the modes of A whose own singular vectors promise the lowest values.
 func (o *objective) starts() []complex128 {
 	const maxStarts = 4
-	modes, _ := dense.EigenvaluesContext(o.s.Context(), o.a) // without them the search is only slower
+	modes, _ := dense.Eigenvalues(o.s.Context(), o.a) // without them the search is only slower
 	points := []point{o.best}
 	for _, mode := range modes {
 		if imag(mode) < 0 || o.s.Context().Err() != nil {

@@ -56,7 +56,7 @@ func (s *solver) lowestSign() float64 {
 
 // eigenvalues returns none if they cannot be had: they are only starts.
 func (s *solver) eigenvalues(a *dense.Complex) []complex128 {
-	values, _ := dense.EigenvaluesContext(s.Context(), a)
+	values, _ := dense.Eigenvalues(s.Context(), a)
 	return values
 }
 

@@ -39,7 +39,8 @@ func TestCellBoundsHoldUnderADenseSVD(t *testing.T) {
 		}
 		for range 20 {
 			z := cell.Clamp(corner + complex(size*rng.Float64(), size*rng.Float64()))
-			if f := dense.NewSVD(fixed.Clone().AddScaled(-dense.Conjugate(z), e)).S[n-1]; lower > f+1e-13 {
+			sigma, _ := dense.SingularValues(t.Context(), fixed.Clone().AddScaled(-dense.Conjugate(z), e))
+			if f := sigma[n-1]; lower > f+1e-13 {
 				t.Fatalf("trial %d: the bound is %v, but f(%v) = %v", trial, lower, z, f)
 			}
 		}

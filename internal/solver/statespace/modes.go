@@ -22,7 +22,7 @@ type Mode struct {
 // Modes returns the eigenvalues of a in the region of s, the weakest first. It overwrites a and b.
 func Modes(s *search.Search, a, b *dense.Complex) []Mode {
 	p := New(s, a, b, 0)
-	values, err := dense.EigenvaluesContext(withWorkers(s), p.A)
+	values, err := dense.Eigenvalues(withWorkers(s), p.A)
 	if s.Fail(err); s.Err() != nil {
 		return nil
 	}

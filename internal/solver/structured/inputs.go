@@ -56,7 +56,7 @@ func (sys System) extend(r search.Result, in induced.Norm, kept []int) (w search
 	y, n := r.Left, sys.A.Rows
 	z := slices.Concat(sys.A.MulVecH(y), sys.B.MulVecH(y))
 	dense.Axpy(z[:n], -cmplx.Conj(r.Lambda), y)
-	sizes := echelon.Moduli(dense.Column(z)).Data
+	sizes := dense.Moduli(dense.Column(z)).Data
 	paid, strongest := slices.Max(sizes[:n]), slices.Max(sizes[n:])
 	for _, j := range kept {
 		paid = max(paid, sizes[n+j])

@@ -135,7 +135,8 @@ func TestOnlyBFreeOnADiffusion(t *testing.T) {
 // rotated returns sys in an orthonormal basis, in which its structure holds only up to rounding.
 func rotated(rng *rand.Rand, sys System) System {
 	n := sys.A.Rows
-	q := dense.NewSVD(matrix(n, n, func(int, int) complex128 { return complex(rng.NormFloat64(), 0) })).V
+	svd, _ := dense.ThinSVD(context.Background(), matrix(n, n, func(int, int) complex128 { return complex(rng.NormFloat64(), 0) }))
+	q := svd.V
 	return System{
 		A: dense.MulH(q, dense.Mul(sys.A, q)), B: dense.MulH(q, sys.B), D: dense.MulH(q, sys.denseD()),
 		E: dense.Mul(sys.denseE(), dense.BlockDiagonal(q, dense.Identity[complex128](sys.B.Cols))),
