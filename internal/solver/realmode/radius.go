@@ -57,7 +57,10 @@ func (p *plant) search(s *search.Search, relaxed *statespace.Plant, w *witnesses
 	if ctx.Done() != nil { // there may be no time later
 		witness()
 	}
-	p.cover(s, chart)
+	// A witness under the rounding floor leaves nothing to prove, and f, which is noise there, may never confirm it.
+	if s.Offer(w.best.norm); s.Level() > 0 {
+		p.cover(s, chart)
+	}
 	witness()
 }
 
