@@ -113,6 +113,12 @@ func (r Region) tucked(z complex128) complex128 {
 		sum, noise := r.edges[i].at(moved)
 		moved += times((noise/4-sum)/cmplx.Abs(r.edges[i].gradient(moved)), r.edges[i].normal(moved))
 	}
+	// Edges that only touch leave no room, and are within rounding of each other this far from their corner.
+	for _, corner := range r.corners {
+		if cmplx.Abs(corner-z) <= 2*math.Sqrt(rounding)*cmplx.Abs(z) && r.Contains(corner) {
+			return corner
+		}
+	}
 	return z
 }
 

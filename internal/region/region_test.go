@@ -116,3 +116,12 @@ func TestBadRegionsAreNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestEdgesThatOnlyTouchLeaveOnePoint(t *testing.T) {
+	r, _ := RightOf(5).And(Inside(5)).Resolve()
+	for height := 1e-12; height < 1; height *= 1.3 {
+		if p := r.Project(complex(4, -height)); !r.Contains(p) || cmplx.Abs(p-5) > 1e-6 {
+			t.Errorf("at the height %g, got %v", height, p)
+		}
+	}
+}

@@ -212,3 +212,20 @@ func TestTheContextMayEndAtAnyStep(t *testing.T) {
 		}
 	}
 }
+
+// The fixed columns have the zeros 2 and −2 − e. Only terms of size e² set the second apart from −2.
+func TestAZeroThatEliminationMisplaces(t *testing.T) {
+	for _, e := range []complex128{0x1p-20, 0x1p-23, 0x1p-24, 0x1p-25, 0x1p-26} {
+		sys := System{
+			A: fromRows([]complex128{-2, e, 5, 5}, []complex128{e, -2, 8 + e, 8}, []complex128{0, e, -11, -9 + e}, []complex128{e, -4 - e, e, -2 - e}),
+			B: pickCols(4, 0),
+			D: fromRows([]complex128{2, 1}, []complex128{3, 1}, []complex128{-2, 3}, []complex128{-1, 1}),
+			E: fromRows([]complex128{0, 0, -1, -1, 0}),
+		}
+		y := []complex128{0, -e, 4 + 2*e, e}
+		want := dense.Abs(sys.A.MulVecH(y)[2]+(2+e)*y[2]) / dense.Norm(sys.D.MulVecH(y))
+		if r := solve(t, sys, spectral, search.Options{}); math.Abs(r.Value-want) > 1e-8 || r.Lower > want || r.Lower < 0.999*want {
+			t.Errorf("e = %v: got %+v, want %v", real(e), r.Bracket, want)
+		}
+	}
+}

@@ -37,6 +37,17 @@ func (e enclosure) radius(d spectrum.Disc) float64 {
 	return d.Spread
 }
 
+// clearance returns half the distance from the centre of disc i to the nearest other, and at most the size of the data.
+func (e enclosure) clearance(i int) float64 {
+	least := 1 + dense.Abs(e.discs[i].Center)
+	for j, d := range e.discs {
+		if j != i {
+			least = min(least, dense.Abs(d.Center-e.discs[i].Center)/2)
+		}
+	}
+	return least
+}
+
 // ordinary holds points at which no system should do anything special, at the rates that matter most.
 var ordinary = []complex128{0.318 + 0.577i, -0.0071 + 0.0173i, 3.1e-5 + 2.7e-4i, -4.67 + 2.51i}
 
@@ -64,8 +75,15 @@ func (p *problem) findZeros(ctx context.Context, workers int, f frame, fixed [2]
 	}
 	p.zeros.complete = agreed && len(f.pivots) == p.reach.outputs && len(rows) == p.reach.rank && counts.Rank == len(rows)+len(f.pivots)
 	p.zeros.enclosure = enclosure{discs, p.zeros.complete && len(discs) == counts.Distinct}
+	return p.confirmZeros(ctx, workers)
+}
+
+// confirmZeros finds the isolated points in the discs. The elimination behind those takes what cancels to
+// rounding for zero, and so can misplace one. They stay complete only if they account for every zero.
+func (p *problem) confirmZeros(ctx context.Context, workers int) error {
+	discs := p.zeros.discs
 	found := make([][]complex128, len(discs))
-	err = parallel.For(ctx, workers, len(discs), func(i int) {
+	err := parallel.For(ctx, workers, len(discs), func(i int) {
 		if d := discs[i]; !p.mirrored(d) {
 			if p.zeros.resolved {
 				d.Members = nil
@@ -73,8 +91,35 @@ func (p *problem) findZeros(ctx context.Context, workers int, f frame, fixed [2]
 			found[i] = p.refine(ctx, p.family, d, p.zeros.radius(d))
 		}
 	})
+	for i := 0; i < len(discs) && p.accounted(found) < p.reach.zeros; i++ {
+		if found[i] != nil || p.mirrored(discs[i]) {
+			continue
+		}
+		z, ok := p.family.Refine(ctx, discs[i].Center, p.zeros.clearance(i))
+		if moved := dense.Abs(z - discs[i].Center); ok {
+			found[i], discs[i].Center = []complex128{z}, z
+			discs[i].Error, discs[i].Spread = discs[i].Error+moved, discs[i].Spread+moved
+		}
+	}
 	p.family.Isolated = slices.Concat(found...)
+	p.zeros.complete = p.zeros.complete && p.accounted(found) >= p.reach.zeros
 	return err
+}
+
+// accounted counts the zeros that are found in the discs, or that may hide in a cluster.
+func (p *problem) accounted(found [][]complex128) (count int) {
+	for i, d := range p.zeros.discs {
+		switch {
+		case !p.zeros.resolved && len(d.Members) > 1:
+			count += len(d.Members)
+		case found[i] == nil:
+		case p.real && imag(d.Center) > d.Error:
+			count += 2
+		default:
+			count++
+		}
+	}
+	return count
 }
 
 // largestMinor returns the rows and columns of a minor of constant + z·slope of the normal rank, which is at most the given one.
