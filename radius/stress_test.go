@@ -64,6 +64,20 @@ func stressPlan(seed uint64) (function, family string) {
 	return functions[rng.IntN(len(functions))], family
 }
 
+// rareKinds are seeds of kinds of system that a short run would not meet.
+var rareKinds = []struct {
+	function, family string
+	seed             uint64
+}{
+	{"Structured", exactFamily, 18355},       // an isolated point that hangs on terms of second order
+	{"Structured", randomFamily, 48252},      // a left vector that D hardly reaches
+	{"Stabilizability", regionFamily, 11430}, // a region of one point
+	{"Controllable", exactFamily, 68982},     // a lost mode among weakly coupled copies of it
+	{"Delay", exactFamily, 17599},            // a left vector that spans sixty decades
+	{"Delay", exactFamily, 30226},            // a near miss far to the left, where only isolated points count
+	{"Delay", exactFamily, 64989},            // the same, where refinement takes the pair to zero
+}
+
 // patience is how long a trial may take, and grace how long after that it may take to notice.
 const patience, grace = time.Minute, 10 * time.Second
 
@@ -144,6 +158,9 @@ func TestStress(t *testing.T) {
 		for seed := 0; *stressCount == 0 && seed < 2*len(stressFamilies)+trial.share/2; seed++ {
 			run(function, stressFamilies[seed%len(stressFamilies)], uint64(seed))
 		}
+	}
+	for i := 0; *stressCount == 0 && i < len(rareKinds); i++ {
+		run(rareKinds[i].function, rareKinds[i].family, rareKinds[i].seed)
 	}
 	t.Logf("%-18s %6s %7s %14s %14s %14s  (systems, and the share Certified)", "", "faults", "time", randomFamily, exactFamily, regionFamily)
 	for _, function := range slices.Sorted(maps.Keys(tallies)) {

@@ -88,7 +88,7 @@ func (d *Descriptor) Lost(ctx context.Context) ([]complex128, error) {
 		return nil, ErrOverflow
 	}
 	a, b = peel(a, b)
-	lost, err := findLost(ctx, a, b, min(growth*d.tol, loose(d.tol)), min(zeros.Count, a.Rows), d.isExact)
+	lost, err := findAtLeast(ctx, a, b, min(growth*d.tol, loose(d.tol)), min(zeros.Count, a.Rows), d.isExact)
 	return shifted(lost, d.rate), cmp.Or(ctx.Err(), err)
 }
 

@@ -27,10 +27,14 @@ func Lost(ctx context.Context, a, b *dense.Complex, tol float64) ([]complex128, 
 	if err != nil {
 		return nil, err
 	}
-	lost, err := findLost(ctx, a, b, tol, a.Rows-order, isExact)
-	// Where rounding hides modes that are known to be lost, the weakest must stand for them.
-	for ; err == nil && len(lost) < a.Rows-order && tol < 1-dense.Eps; tol = loose(tol) {
-		lost, err = findLost(ctx, a, b, loose(tol), a.Rows-order, true)
+	return findAtLeast(ctx, a, b, tol, a.Rows-order, isExact)
+}
+
+// findAtLeast is findLost, but where rounding hides modes that are known to be lost, the weakest stand for them.
+func findAtLeast(ctx context.Context, a, b *dense.Complex, tol float64, known int, isExact bool) ([]complex128, error) {
+	lost, err := findLost(ctx, a, b, tol, known, isExact)
+	for ; err == nil && len(lost) < known && tol < 1-dense.Eps; tol = loose(tol) {
+		lost, err = findLost(ctx, a, b, loose(tol), known, true)
 	}
 	return lost, err
 }

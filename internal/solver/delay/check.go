@@ -20,7 +20,7 @@ const (
 
 // check decides whether the sample just taken is a witness. x is the multiplier of its residual.
 //
-// Each column that no perturbation reaches must cancel to rounding. Beyond that a regular pair is a witness
+// Each column must cancel to rounding unless a change of Δ can take up the rest, which in a pinned model it cannot. Beyond that a regular pair is a witness
 // if the residual hardly moves its value. An irregular one exists only by an exact coincidence, so every column must cancel. Where
 // one factor dwarfs another, that could still be a coincidence of the large terms alone, so there each exponential must cancel by itself.
 func (s *sampler) check(p *sample, x []complex128, asGiven bool) {
@@ -32,7 +32,7 @@ func (s *sampler) check(p *sample, x []complex128, asGiven bool) {
 	for j := range residuals {
 		r := dense.Abs(residuals[j])
 		p.doubt += (r + dense.Eps*terms[j]) * dense.Abs(x[j])
-		cancels = cancels && (r <= tolerance*terms[j] || p.regular && s.reached(j))
+		cancels = cancels && (r <= tolerance*terms[j] || p.regular && !s.pinned && s.reached(j))
 	}
 	if asGiven {
 		p.doubt = 0

@@ -184,7 +184,8 @@ func (s *solver) result(in induced.Norm) search.Result {
 	if cmplx.Abs(p.lambda()) >= s.horizon() || cmplx.IsInf(lambda) {
 		lambda = cmplx.Inf()
 	}
-	if vanishes := cmplx.IsInf(lambda) && p.value < s.negligible(); p.value > 0 && !vanishes {
+	const underflow = 0x1p-1000 // the entries of a smaller Δ would lose their digits
+	if vanishes := cmplx.IsInf(lambda) && p.value < s.negligible(); p.value > underflow && !vanishes {
 		output := slices.Clone(p.v[p.model.rows:])
 		dense.Scale(output, -1)
 		w.U, w.Z, w.Value = in.RankOne(p.input(), output)

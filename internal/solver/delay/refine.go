@@ -42,6 +42,17 @@ func (s *sampler) correction(r []complex128) (y, g []complex128) {
 	return s.particular.MulVecH(rest), g
 }
 
+// refined returns the refinement of a pair, unless that has changed Dᴴy: where there is no pair it converges to zero.
+func (s *sampler) refined(v []complex128) []complex128 {
+	better := slices.Clone(v)
+	s.refine(better)
+	before, change := s.d.MulVecH(v[:s.rows]), s.d.MulVecH(better[:s.rows])
+	if dense.Axpy(change, -1, before); !(dense.Norm(change) <= forward*dense.Norm(before)) {
+		return v
+	}
+	return better
+}
+
 // refine corrects a pair in the columns whose terms are so small that the rounding of the others drowns them.
 // An exponential may magnify those entries again. Each pass gains the digits of a float64.
 func (s *sampler) refine(v []complex128) {

@@ -158,7 +158,7 @@ func (s *sampler) take(m *model, at mode, r request) sample {
 	out.regular = !r.asGiven && loose*loose < float64(s.nullity)+share
 	dense.Scale(x, 1/size)
 	if out.regular && r.softness == hard {
-		s.refine(out.v)
+		out.v = s.refined(out.v)
 	}
 	if s.check(&out, x, r.asGiven); !out.sound && out.misfit < hard {
 		if exact := out.flushed(how); exact.v != nil {

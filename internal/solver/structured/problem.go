@@ -32,6 +32,9 @@ type problem struct {
 	family *analytic.Family // in the spectral norm
 	reach  reach
 	zeros  zeros
+
+	// solveOutputs returns the least z for which Eᴴz has the pivot columns of r. It is nil without an E.
+	solveOutputs func(r []complex128) []complex128
 }
 
 // newProblem finds all that needs no search: the modes, whether one is lost, and the reach of D.
@@ -96,6 +99,9 @@ func (p *problem) build(ctx context.Context, workers int) (unit float64, err err
 	f, err := newFrame(ctx, e, w0, p.reach.outputs)
 	if err != nil {
 		return 0, err
+	}
+	p.solveOutputs = func(r []complex128) []complex128 {
+		return f.span.MulVec(f.inverse.Value.MulVecH(dense.Column(r).PickRows(f.pivots).Scale(eScale).Data))
 	}
 	weighted, fixed := f.blocks(ctx, w0, w1, e, p.gain*wScale)
 	if ctx.Err() != nil {

@@ -43,6 +43,7 @@ func radius(s *search.Search, sys System, in induced.Norm) search.Result {
 		return s.Result(search.RankOne{Value: math.Inf(1)}, 0)
 	}
 	w, lambda := analytic.Finish(s, s.Found())
+	p.mend(&w, lambda, s.Unit())
 	in.Restore(w.U, w.Z)
 	p.units.restore(w.Left)
 	return s.Result(w, lambda)
