@@ -184,12 +184,14 @@ func (s *solver) result(in induced.Norm) search.Result {
 	if cmplx.Abs(p.lambda()) >= s.horizon() || cmplx.IsInf(lambda) {
 		lambda = cmplx.Inf()
 	}
-	const underflow = 0x1p-1000 // the entries of a smaller Δ would lose their digits
-	if vanishes := cmplx.IsInf(lambda) && p.value < s.negligible(); p.value > underflow && !vanishes {
+	if vanishes := cmplx.IsInf(lambda) && p.value < s.negligible(); p.value > 0 && !vanishes {
+		const underflow = 0x1p-1000 // the entries of a smaller Δ would lose their digits
 		output := slices.Clone(p.v[p.model.rows:])
 		dense.Scale(output, -1)
-		w.U, w.Z, w.Value = in.RankOne(p.input(), output)
-		in.Restore(w.U, w.Z)
+		if u, z, size := in.RankOne(p.input(), output); !(size < underflow) {
+			w.U, w.Z, w.Value = u, z, size
+			in.Restore(w.U, w.Z)
+		}
 	}
 	if s.real && imag(lambda) < 0 {
 		lambda = cmplx.Conj(lambda)
