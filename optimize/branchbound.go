@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
-
-	"github.com/ctrlradius/ctrlradius/internal/parallel"
 )
 
 // BranchAndBound finds the global minimum of a problem that has a Bound, and proves it.
@@ -162,7 +160,7 @@ func (t *tree) evaluate(batch []node) bool {
 // reports whether it got that far.
 func (t *tree) bound(batch []node) bool {
 	level := t.settings.level(t.result.Value)
-	t.fail(parallel.For(t.ctx, t.settings.Concurrent, len(batch), func(i int) {
+	t.fail(t.crew.For(t.ctx, t.settings.Concurrent, len(batch), func(i int) {
 		n := &batch[i]
 		if n.lower < level {
 			var lower float64

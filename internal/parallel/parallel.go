@@ -15,6 +15,16 @@ import (
 // Once ctx ends no further task starts, and For returns the context's error.
 // The same goes for a panic in a task, which For raises again on the caller's goroutine.
 func For(ctx context.Context, workers, n int, task func(i int)) error {
+	return run(ctx, workers, n, task, func(l *loop, helpers int) {
+		for range helpers {
+			go l.work()
+		}
+		l.work()
+	})
+}
+
+// run is For, where share works on the loop with so many other goroutines.
+func run(ctx context.Context, workers, n int, task func(i int), share func(l *loop, helpers int)) error {
 	if workers <= 0 {
 		workers = runtime.GOMAXPROCS(0)
 	}
@@ -26,10 +36,7 @@ func For(ctx context.Context, workers, n int, task func(i int)) error {
 	}
 	l := &loop{n: n, task: task, done: ctx.Done()}
 	l.pending.Add(n)
-	for range min(workers, n) - 1 {
-		go l.work()
-	}
-	l.work()
+	share(l, min(workers, n)-1)
 	l.pending.Wait()
 	if f := l.failure.Load(); f != nil {
 		f.Raise()
@@ -43,7 +50,7 @@ type loop struct {
 	task func(i int)
 	done <-chan struct{}
 
-	next atomic.Int64
+	next, finished atomic.Int64
 	// Counting tasks, not goroutines, spares the wait for one that wakes too late to help.
 	pending sync.WaitGroup
 	failure atomic.Pointer[Failure]
@@ -53,7 +60,7 @@ func (l *loop) work() {
 	Guard(l.drain, func(f *Failure) {
 		if f != nil {
 			l.failure.CompareAndSwap(nil, f)
-			l.pending.Done()
+			l.finish()
 			l.drain()
 		}
 	})
@@ -68,8 +75,13 @@ func (l *loop) drain() {
 				l.task(int(i))
 			}
 		}
-		l.pending.Done()
+		l.finish()
 	}
+}
+
+func (l *loop) finish() {
+	l.finished.Add(1)
+	l.pending.Done()
 }
 
 // A Failure is a panic, or a call of runtime.Goexit such as a test's Fatal, on its way to another goroutine.
