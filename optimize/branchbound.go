@@ -161,7 +161,12 @@ func (t *tree) evaluate(batch []node) bool {
 func (t *tree) bound(batch []node) bool {
 	level := t.settings.level(t.result.Value)
 	t.fail(t.crew.For(t.ctx, t.settings.Concurrent, len(batch), func(i int) {
-		n := &batch[i]
+		// Even places go before odd ones, since two halves that ran side by side would wait for the work they share.
+		place := 2 * i
+		if place >= len(batch) {
+			place -= len(batch) - 1 + len(batch)%2
+		}
+		n := &batch[place]
 		if n.lower < level {
 			var lower float64
 			if lower, n.final = t.problem.Bound(n.Cell, level); lower > n.lower { // a NaN proves nothing
