@@ -82,7 +82,7 @@ func checkOrder(a, b *mat.Dense, want int) error {
 
 func checkForm(a, b *mat.Dense, form system.Staircase) error {
 	q, formA, formB := form.Q.(*mat.Dense), form.A.(*mat.Dense), form.B.(*mat.Dense)
-	n, m := b.Dims()
+	n, _ := b.Dims()
 	for _, pair := range [][2]*mat.Dense{{product(q, formA, q.T()), a}, {product(q, formB), b}, {product(q, q.T()), identity(n)}} {
 		if pair[0].Sub(pair[0], pair[1]); !(pair[0].Norm(2) <= 1e-14*float64(n*n)*pair[1].Norm(2)) {
 			return fmt.Errorf("the form is off by %g", pair[0].Norm(2)/pair[1].Norm(2))
@@ -91,7 +91,7 @@ func checkForm(a, b *mat.Dense, form system.Staircase) error {
 	// Below each step, the columns that drive it are zero.
 	drive, top := mat.Matrix(formB), 0
 	for _, step := range append(slices.Clone(form.Steps), 0) {
-		_, m = drive.Dims()
+		_, m := drive.Dims()
 		if top += step; top < n && mat.Norm(drive.(*mat.Dense).Slice(top, n, 0, m), 1) != 0 {
 			return fmt.Errorf("the steps %v are not those of the form", form.Steps)
 		}
