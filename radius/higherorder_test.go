@@ -1,6 +1,7 @@
 package radius_test
 
 import (
+	"context"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
@@ -238,5 +239,20 @@ func BenchmarkHigherOrderPlate(b *testing.B) {
 		benchmarkCertified(b, region.String(), func() (radius.Result, error) {
 			return radius.HigherOrder(b.Context(), sys, []float64{1, 0}, &radius.Settings{Region: region})
 		})
+	}
+}
+
+// An input that is repeated k times acts like one that is √k times as strong. A cost of m² would not fit in memory.
+func TestHigherOrderWithManyInputs(t *testing.T) {
+	const copies = 22500
+	rng := rand.New(rand.NewPCG(3, 8))
+	b := gaussian(rng, 2, 2, false)
+	few := reference{Function: "HigherOrder", K: matrices{gaussian(rng, 2, 2, false), gaussian(rng, 2, 2, false)}, B: b, Alpha: []float64{1, 1}}
+	many := few
+	many.B = build(2, 2*copies, func(i, j int) complex128 { return b[i][j%2] / 150 })
+	want := few.solve(t, nil)
+	got, err := many.call(context.Background(), nil)
+	if err != nil || !(math.Abs(got.Value/want.Value-1) <= 1e-9) || got.Status != radius.Certified {
+		t.Errorf("got %v, %v, want %v", got, err, want)
 	}
 }

@@ -62,7 +62,15 @@ func (e *Expansion) states(ctx context.Context, c *dense.Complex) (*dense.Comple
 
 // bestDirection returns the k that drives mode i most for its cost ‖k‖² + g²·‖Z·k‖², where Z holds the states' responses to each input.
 func (d *Driven) bestDirection(ctx context.Context, i int) *dense.Complex {
-	m, k, z := d.inputs.Cols, d.inputs.RowRange(i, i+1).H(), d.inputs.Clone()
+	if d.rowSpace == nil {
+		return d.bestAmong(ctx, i, d.inputs.Clone())
+	}
+	return dense.Mul(d.rowSpace, d.bestAmong(ctx, i, d.narrowed.Clone()))
+}
+
+// bestAmong is bestDirection for the inputs whose modal coordinates are z, which it overwrites.
+func (d *Driven) bestAmong(ctx context.Context, i int, z *dense.Complex) *dense.Complex {
+	m, k := z.Cols, z.RowRange(i, i+1).H()
 	for j := range m {
 		d.solve(i, z.Col(j))
 	}

@@ -17,7 +17,10 @@ type Driven struct {
 	inputs    *dense.Complex // W·B
 	inputNorm float64
 	weight    func(lambda complex128) float64
-	mirrored  bool // the data are real, so the upper half-plane stands for both
+	// With more inputs than modes, inputs ≈ narrowed·rowSpaceᴴ, so that a direction does not cost m².
+	narrowed, rowSpace *dense.Complex
+
+	mirrored bool // the data are real, so the upper half-plane stands for both
 	// A pole's plain control is along its row of W·B. Its best one costs as much as an evaluation of σmin, and is found when needed.
 	// Both are nil for a linked pole, and for one below the axis if that is mirrored.
 	plain   []*control
@@ -49,9 +52,26 @@ func (e *Expansion) Drive(ctx context.Context, workers int, b *dense.Complex, we
 	if err := d.inputs.AddProductContext(ctx, 1, e.left, dense.Adjoint, b, dense.Plain); err != nil {
 		return nil, err
 	}
+	if b.Cols > count {
+		if err := d.narrow(ctx); err != nil {
+			return nil, err
+		}
+	}
 	batches := slices.Collect(slices.Chunk(d.separate(), batchModes))
 	alone := dense.WithWorkers(ctx, 1)
 	return d, parallel.For(ctx, workers, len(batches), func(i int) { d.addControls(alone, batches[i]) })
+}
+
+func (d *Driven) narrow(ctx context.Context) (err error) {
+	var qr dense.QR[complex128]
+	d.rowSpace = new(dense.Complex)
+	if err = qr.FactorContext(ctx, d.inputs.H(), 0); err == nil {
+		err = qr.QContext(ctx, d.rowSpace, d.inputs.Rows)
+	}
+	if err == nil {
+		d.narrowed, err = dense.MulContext(ctx, d.inputs, d.rowSpace)
+	}
+	return err
 }
 
 // addControls gives the modes their controls. It gives up when ctx ends.

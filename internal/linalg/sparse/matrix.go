@@ -29,6 +29,7 @@ type Entry struct {
 // add up in the order given, and a zero keeps its place in the pattern.
 func New(rows, cols int, entries []Entry) *Matrix {
 	a := &Matrix{Rows: rows, Cols: cols, Start: make([]int, cols+1)}
+	a.Index, a.Value = make([]int32, 0, len(entries)), make([]complex128, 0, len(entries))
 	ends, sorted := make([]int, cols+1), make([]Entry, len(entries))
 	for _, e := range entries {
 		ends[e.Col+1]++
@@ -62,7 +63,8 @@ func (a *Matrix) Col(j int) ([]int32, []complex128) {
 }
 
 // Entries returns the nonzero entries. place moves each, or drops it by returning false.
-func (a *Matrix) Entries(place func(Entry) (Entry, bool)) (entries []Entry) {
+func (a *Matrix) Entries(place func(Entry) (Entry, bool)) []Entry {
+	entries := make([]Entry, 0, len(a.Value))
 	for j := range a.Cols {
 		rows, values := a.Col(j)
 		for p, i := range rows {

@@ -2,6 +2,7 @@
 package largescale
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/cmplx"
@@ -63,11 +64,17 @@ func identity(n int) *sparse.Matrix {
 func newPlant(ctx context.Context, fixed, e *sparse.Matrix) (*plant, error) {
 	p := &plant{ctx: ctx, n: fixed.Cols, eNorm: e.NormBound()}
 	p.work.New = func() *workspace { return newWorkspace(p) }
-	var err error
-	if p.order, err = sparse.Order(ctx, sparse.New(fixed.Rows, p.n, slices.Concat(fixed.Entries(keep), e.Entries(keep))), MaxFill); err != nil {
+	err := ctx.Err()
+	if err == nil {
+		p.order, err = sparse.Order(ctx, sparse.New(fixed.Rows, p.n, slices.Concat(fixed.Entries(keep), e.Entries(keep))), MaxFill)
+	}
+	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	}
 	ofFixed, ofE := fixed.Reordered(p.order).Entries(keep), e.Reordered(p.order).Entries(keep)
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
 	p.fixed, p.e = sparse.New(fixed.Rows, p.n, slices.Concat(ofFixed, blank(ofE))), sparse.New(p.n, p.n, ofE)
 	p.slope = sparse.New(fixed.Rows, p.n, slices.Concat(blank(ofFixed), ofE)).Value
 	p.isReal = dense.AllReal(dense.Column(p.fixed.Value), dense.Column(p.slope))
@@ -77,7 +84,7 @@ func newPlant(ctx context.Context, fixed, e *sparse.Matrix) (*plant, error) {
 	if p.isIdentity {
 		p.eNorm = real(ofE[0].Value)
 	}
-	return p, nil
+	return p, ctx.Err()
 }
 
 // blank returns the same positions with zeros in them.

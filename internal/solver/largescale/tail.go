@@ -19,8 +19,11 @@ func (p *plant) numericalRange() (box optimize.Rect, ok bool, err error) {
 	a := p.square(p.fixed)
 	if p.isIdentity {
 		left, right := hermitianBounds(a, 1)
+		if p.ctx.Err() != nil {
+			return box, false, p.ctx.Err()
+		}
 		low, high := hermitianBounds(a, 1i)
-		return optimize.Rect{Min: dense.Times(1/p.eNorm, complex(left, low)), Max: dense.Times(1/p.eNorm, complex(right, high))}, true, nil
+		return optimize.Rect{Min: dense.Times(1/p.eNorm, complex(left, low)), Max: dense.Times(1/p.eNorm, complex(right, high))}, true, p.ctx.Err()
 	}
 	reach, err := p.quotient(p.e, a)
 	return optimize.Rect{Min: complex(-reach, -reach), Max: complex(reach, reach)}, reach < farthest, err
