@@ -35,16 +35,15 @@ func (a *Matrix[T]) addProduct(ctx context.Context, s T, b *Matrix[T], bForm For
 	if bForm == Adjoint {
 		depth = b.Rows
 	}
-	switch {
+	const short = 32 // complex rows that the vector kernels sum as fast as a tile, with nothing to pack
+	switch pack := worthPacking[T](a.Rows, a.Cols, depth); {
 	case a.Rows == 0 || a.Cols == 0 || depth == 0:
-	case worthPacking[T](a.Rows, a.Cols, depth) || bForm == Adjoint && cForm == Adjoint: // no vector kernel reads both by rows
+	case bForm == Plain && cForm == Plain && s == 1 && (!pack || kernel.IsComplex[T]() && a.Rows <= short):
+		a.addPlain(b, c)
+	case pack || bForm == Adjoint && cForm == Adjoint: // no vector kernel reads both by rows
 		(&product[T]{a: *a, b: *b, c: *c, s: s, bForm: bForm, cForm: cForm, depth: depth}).byBlocks(ctx)
 	case bForm == Adjoint:
 		a.addDots(s, b, c)
-	case cForm == Plain && s == 1 && depth <= panel:
-		for j := range a.Cols {
-			kernel.AddMul(a.Col(j), b.Data, b.Stride, c.Col(j)[:depth])
-		}
 	default:
 		a.addColumns(s, b, c, cForm)
 	}
@@ -58,6 +57,16 @@ func worthPacking[T Scalar](rows, cols, depth int) bool {
 	return rows >= 8 && cols >= 12 && depth >= 6
 }
 
+// addPlain computes a += b·c, with as many columns of b at a time as stay in cache.
+func (a *Matrix[T]) addPlain(b, c *Matrix[T]) {
+	step := max(panel, kernel.Cached/a.Rows)
+	for k := 0; k < b.Cols; k += step {
+		for j := range a.Cols {
+			kernel.AddMul(a.Col(j), b.Data[k*b.Stride:], b.Stride, c.Col(j)[k:min(k+step, b.Cols)])
+		}
+	}
+}
+
 // addColumns computes a += s·b·c, with c in the given form, by adding multiples of the columns of b.
 func (a *Matrix[T]) addColumns(s T, b, c *Matrix[T], form Form) {
 	var scaled [panel]T
@@ -65,14 +74,11 @@ func (a *Matrix[T]) addColumns(s T, b, c *Matrix[T], form Form) {
 		count := min(panel, b.Cols-k)
 		for j := range a.Cols {
 			x := scaled[:count]
-			switch {
-			case form == Adjoint:
+			if form == Adjoint {
 				for i := range x {
 					x[i] = s * Conjugate(c.At(j, k+i))
 				}
-			case s == 1:
-				x = c.Col(j)[k : k+count]
-			default:
+			} else {
 				for i, v := range c.Col(j)[k : k+count] {
 					x[i] = s * v
 				}

@@ -8,14 +8,16 @@ package kernel
 // streams is how many long columns a kernel reads side by side. The processor prefetches only so many.
 const streams = 8
 
+// Cached is how many entries fit in the first cache, whatever the order of reading.
+const Cached = 2048
+
 // AddMul computes y += A·x for the len(y)×len(x) matrix A.
 func AddMul[T Scalar](y, a []T, stride int, x []T) {
 	if len(y) == 0 || len(x) == 0 {
 		return
 	}
 	_ = a[len(y)-1+(len(x)-1)*stride]
-	const cached = 2048 // entries that fit in the first cache, whatever the order of reading
-	for len(x) > 2*streams && len(x)*len(y) > cached {
+	for len(x) > 2*streams && len(x)*len(y) > Cached {
 		AddMul(y, a, stride, x[:streams])
 		a, x = a[streams*stride:], x[streams:]
 	}
