@@ -53,25 +53,14 @@ func (e *Expansion) Drive(ctx context.Context, workers int, b *dense.Complex, we
 		return nil, err
 	}
 	if b.Cols > count {
-		if err := d.narrow(ctx); err != nil {
+		var err error
+		if d.narrowed, d.rowSpace, err = dense.RowSpace(ctx, d.inputs); err != nil {
 			return nil, err
 		}
 	}
 	batches := slices.Collect(slices.Chunk(d.separate(), batchModes))
 	alone := dense.WithWorkers(ctx, 1)
 	return d, parallel.For(ctx, workers, len(batches), func(i int) { d.addControls(alone, batches[i]) })
-}
-
-func (d *Driven) narrow(ctx context.Context) (err error) {
-	var qr dense.QR[complex128]
-	d.rowSpace = new(dense.Complex)
-	if err = qr.FactorContext(ctx, d.inputs.H(), 0); err == nil {
-		err = qr.QContext(ctx, d.rowSpace, d.inputs.Rows)
-	}
-	if err == nil {
-		d.narrowed, err = dense.MulContext(ctx, d.inputs, d.rowSpace)
-	}
-	return err
 }
 
 // addControls gives the modes their controls. It gives up when ctx ends.

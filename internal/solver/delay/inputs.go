@@ -29,51 +29,9 @@ func (sys System) withFewInputs(ctx context.Context, in induced.Norm) (_ System,
 		sys.B, sys.E = both.RowRange(0, n), dense.Beside(sys.E.ColRange(0, first), both.RowRange(n, both.Rows))
 		return sys, nil, err
 	case sys.E == nil && m > n+few && in.Spectral() && in.FromWeights == nil:
-		basis = rowSpace(ctx, sys.B)
-		sys.B, err = inBasis(ctx, sys.B, basis)
+		sys.B, basis, err = dense.RowSpace(ctx, sys.B)
 	}
 	return sys, basis, err
-}
-
-// rowSpace returns an orthonormal basis that spans the columns of bᴴ. Gram–Schmidt keeps that true to the rounding of each entry,
-// where a reflector would leave the rounding of a sum over all inputs in one of them.
-func rowSpace(ctx context.Context, b *dense.Complex) *dense.Complex {
-	basis, rank := b.H(), 0
-	for i := 0; i < b.Rows && ctx.Err() == nil; i++ {
-		row, before := basis.Col(i), 0.0
-		for range 2 {
-			before = dense.Norm(row)
-			for k := range rank {
-				dense.Axpy(row, -dense.Dot(basis.Col(k), row), basis.Col(k))
-			}
-		}
-		if dense.Normalize(row) > before/2 { // else the first pass left only rounding
-			copy(basis.Col(rank), row)
-			rank++
-		}
-	}
-	if rank == 0 {
-		basis.Set(0, 0, 1)
-	}
-	return basis.ColRange(0, max(rank, 1))
-}
-
-// inBasis returns C with b = C·basisᴴ. A second pass takes up the rounding of the long sums, which adds up where inputs are equal.
-func inBasis(ctx context.Context, b, basis *dense.Complex) (*dense.Complex, error) {
-	c, err := dense.MulContext(ctx, b, basis)
-	if err != nil {
-		return nil, err
-	}
-	rest := b.Clone()
-	if err := rest.AddProductContext(ctx, -1, c, dense.Plain, basis, dense.Adjoint); err != nil {
-		return nil, err
-	}
-	correction, err := dense.MulContext(ctx, rest, basis) // apart from c, which would swallow its terms
-	if err != nil {
-		return nil, err
-	}
-	dense.Axpy(c.Data, 1, correction.Data)
-	return c, nil
 }
 
 // widen returns Δ with its last columns times basisᴴ.

@@ -1,28 +1,24 @@
-package delay
+package dense
 
 import (
-	"context"
 	"math/cmplx"
 	"testing"
-
-	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
-func TestFewInputsKeepEveryEntry(t *testing.T) {
+func TestRowSpaceKeepsEveryEntry(t *testing.T) {
 	const inputs = 4000
 	for name, rows := range map[string][][2]complex128{
 		"full rank":  {{0.3, 0.7i}, {-1.1, 0.9}},
 		"equal rows": {{0, 0}, {0.3, 0.7}, {0.3, 0.7}, {0.1, 0.2i}, {0.4, 0.1}},
 		"zero":       {{0, 0}, {0, 0}},
 	} {
-		b := dense.New[complex128](len(rows), inputs)
+		b := New[complex128](len(rows), inputs)
 		for i, row := range rows {
 			for j := range inputs {
 				b.Set(i, j, row[j%2])
 			}
 		}
-		basis := rowSpace(context.Background(), b)
-		c, err := inBasis(context.Background(), b, basis)
+		c, basis, err := RowSpace(background, b)
 		if err != nil || basis.Cols > len(rows) {
 			t.Fatalf("%s: %d columns, error %v", name, basis.Cols, err)
 		}
@@ -39,7 +35,7 @@ func TestFewInputsKeepEveryEntry(t *testing.T) {
 		}
 		for k := range basis.Cols {
 			for l := range k {
-				if overlap := cmplx.Abs(dense.Dot(basis.Col(k), basis.Col(l))); !(overlap <= 1e-12) {
+				if overlap := cmplx.Abs(Dot(basis.Col(k), basis.Col(l))); !(overlap <= 1e-12) {
 					t.Errorf("%s: columns %d and %d overlap by %g", name, k, l, overlap)
 				}
 			}
