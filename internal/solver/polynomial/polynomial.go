@@ -3,7 +3,7 @@
 //	f(λ) = σmin[P(λ)/√s(λ), Q(λ)/√t(λ)],
 //
 // where P is a square matrix polynomial, and s and t are the sums of |λ|²ⁱ with the squared weights of the coefficients.
-// Values and witnesses come from package analytic, and so does the bound of last resort.
+// Values and witnesses come from package family, and so does the bound of last resort.
 package polynomial
 
 import (
@@ -13,7 +13,7 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/exact"
 	"github.com/ctrlradius/ctrlradius/internal/search"
-	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
+	"github.com/ctrlradius/ctrlradius/internal/solver/family"
 )
 
 // Radius returns the radius of the matrix [p(λ), q(λ)] over the region of s.
@@ -38,10 +38,10 @@ func Radius(s *search.Search, p, q Group) search.Result {
 		sphere.search(s)
 	} else {
 		// The bound loses as much as the bases are off.
-		s.Prove(s.Part(0, sphere.search) - d.angle*analytic.Of(sphere.charts[0]).Size)
+		s.Prove(s.Part(0, sphere.search) - d.angle*family.Of(sphere.charts[0]).Size)
 		proveWithInfinity(s, p, q)
 	}
-	w, lambda := analytic.Finish(s, preferInfinity(s, s.FoundOr(sphere.charts[0])))
+	w, lambda := family.Finish(s, preferInfinity(s, s.FoundOr(sphere.charts[0])))
 	if w.Left != nil {
 		w.Z = d.restore(spread(w.Z, append(d.groups, q)), len(p.Coefs))
 	}
@@ -78,5 +78,5 @@ func spread(z []complex128, groups []Group) []complex128 {
 	for _, g := range groups {
 		widths, weights = append(widths, slices.Repeat([]int{g.Coefs[0].Cols}, len(g.Coefs))...), append(weights, g.Weights...)
 	}
-	return analytic.Spread(z, widths, weights)
+	return family.Spread(z, widths, weights)
 }

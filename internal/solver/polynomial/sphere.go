@@ -9,7 +9,7 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/matpoly"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
 	"github.com/ctrlradius/ctrlradius/internal/search"
-	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
+	"github.com/ctrlradius/ctrlradius/internal/solver/family"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
@@ -41,7 +41,7 @@ func newSphere(s *search.Search, p, q Group, d deflation) *sphere {
 	s.Prove(max(floor(ctx, scaled[0]), floor(ctx, scaled[1])))
 	m := newModes(dense.WithWorkers(ctx, s.Workers()), s.Workers(), scaled)
 	starts := sp.starts(s, m, scale)
-	sp.charts = analytic.Sphere(ctx, near, far, scale, dense.AllReal(slices.Concat(p.Coefs, q.Coefs)...), starts)
+	sp.charts = family.Sphere(ctx, near, far, scale, dense.AllReal(slices.Concat(p.Coefs, q.Coefs)...), starts)
 	speedUp(ctx, sp.charts[0], scaled, m)
 	speedUp(ctx, sp.charts[1], reversed(scaled), m)
 	if d.drops {
@@ -100,15 +100,15 @@ func floor(ctx context.Context, g Group) float64 {
 }
 
 // families returns the family in z = λ/scale, and the one in z = scale/λ with the coefficients reversed.
-func families(groups []Group, scale float64) (near, far *analytic.Family) {
+func families(groups []Group, scale float64) (near, far *family.Family) {
 	var (
-		blocks                    []analytic.Block
+		blocks                    []family.Block
 		nearIsolated, farIsolated []complex128
 		col                       int
 	)
 	for _, g := range groups {
 		for i, c := range g.Coefs {
-			blocks = append(blocks, analytic.Block{Power: i, Col: col, W: c, Weight: g.Weights[i], Gain: math.Pow(scale, float64(i))})
+			blocks = append(blocks, family.Block{Power: i, Col: col, W: c, Weight: g.Weights[i], Gain: math.Pow(scale, float64(i))})
 		}
 		// At z = 0 only one coefficient is left, and its weight may be zero.
 		if g.Weights[0] == 0 && !g.fixed() {
@@ -119,7 +119,7 @@ func families(groups []Group, scale float64) (near, far *analytic.Family) {
 		}
 		col += g.Coefs[0].Cols
 	}
-	near = analytic.New(blocks, nil)
+	near = family.New(blocks, nil)
 	far = near.Reversed()
 	near.Isolated, far.Isolated = nearIsolated, farIsolated
 	return near, far

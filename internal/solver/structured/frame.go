@@ -5,7 +5,7 @@ import (
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
-	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
+	"github.com/ctrlradius/ctrlradius/internal/solver/family"
 )
 
 // A frame is a basis for x in which E is [span 0], where span has orthonormal columns. Each of its first vectors combines
@@ -59,13 +59,13 @@ func (f frame) split(ctx context.Context, m *dense.Complex) (weighted, fixed ech
 }
 
 // blocks returns [w₀ − λ·w₁] in the frame, for λ = gain·z: the two blocks of the weighted columns, and those of the fixed ones.
-func (f frame) blocks(ctx context.Context, w0, w1, e *dense.Complex, gain float64) (weighted, fixed [2]analytic.Block) {
+func (f frame) blocks(ctx context.Context, w0, w1, e *dense.Complex, gain float64) (weighted, fixed [2]family.Block) {
 	v0, m0 := f.split(ctx, w0)
 	v1, m1 := f.split(ctx, w1)
 	nearSpan, nearZero := f.split(ctx, e)
 	nearSpan.Value.AddScaled(-1, f.span)
-	pair := func(col int, constant, slope, missed echelon.Matrix) [2]analytic.Block {
-		b := [2]analytic.Block{{Col: col, W: constant.Value, Size: constant.Size}, analytic.Shift(col, slope.Value, gain)}
+	pair := func(col int, constant, slope, missed echelon.Matrix) [2]family.Block {
+		b := [2]family.Block{{Col: col, W: constant.Value, Size: constant.Size}, family.Shift(col, slope.Value, gain)}
 		b[1].Size = slope.Size
 		for j := range missed.Value.Cols {
 			b[0].Leak = append(b[0].Leak, dense.Norm(missed.Value.Col(j))+2*dense.Eps*dense.Norm(missed.Size.Col(j)))
@@ -78,11 +78,11 @@ func (f frame) blocks(ctx context.Context, w0, w1, e *dense.Complex, gain float6
 }
 
 // diagonalBlocks is blocks for E = diag(weights), where no column is fixed. Nil weights are ones.
-func diagonalBlocks(w0, w1 *dense.Complex, weights []float64, gain float64) []analytic.Block {
+func diagonalBlocks(w0, w1 *dense.Complex, weights []float64, gain float64) []family.Block {
 	w0, w1 = w0.Clone(), w1.Clone()
 	for j, w := range weights {
 		dense.Scale(w0.Col(j), 1/w)
 		dense.Scale(w1.Col(j), 1/w)
 	}
-	return []analytic.Block{{W: w0, Weight: 1}, analytic.Shift(0, w1, gain)}
+	return []family.Block{{W: w0, Weight: 1}, family.Shift(0, w1, gain)}
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/exact"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/spectrum"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/staircase"
-	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
+	"github.com/ctrlradius/ctrlradius/internal/solver/family"
 )
 
 // A lostMode is a witness that needs no perturbation.
@@ -27,7 +27,7 @@ func (p *problem) findLost(ctx context.Context, pair System) error {
 	}
 	// With every column fixed, the lost modes are the isolated points.
 	n := pair.A.Rows
-	f := analytic.New([]analytic.Block{{W: pair.A}, analytic.Shift(0, dense.Identity[complex128](n), p.gain), {Col: n, W: pair.B}}, nil)
+	f := family.New([]family.Block{{W: pair.A}, family.Shift(0, dense.Identity[complex128](n), p.gain), {Col: n, W: pair.B}}, nil)
 	f.NormalRank = n
 	for _, lambda := range proposed {
 		z := dense.Times(1/p.gain, lambda)
@@ -57,7 +57,7 @@ func distance(d spectrum.Disc, z complex128) float64 {
 }
 
 // proveControllable sets controllable by exact arithmetic, or else by a right inverse at each mode in the region.
-func (p *problem) proveControllable(ctx context.Context, f *analytic.Family) error {
+func (p *problem) proveControllable(ctx context.Context, f *family.Family) error {
 	order, err := exact.Controllable(ctx, p.given.A, p.given.B)
 	if p.controllable = order == p.given.A.Rows; p.controllable || err != nil || len(p.region.Edges()) == 0 {
 		return err

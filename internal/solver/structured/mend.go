@@ -5,12 +5,12 @@ import (
 	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
+	"github.com/ctrlradius/ctrlradius/internal/solver/family"
 )
 
 // mend corrects a witness against the system's own columns. The frame mixes those, and their rounding
 // with them, which shows in Δ where D hardly reaches the left vector. unit is what a scaled 1 is worth.
-func (p *problem) mend(w *analytic.Witness, lambda complex128, unit float64) {
+func (p *problem) mend(w *family.Witness, lambda complex128, unit float64) {
 	const noticeable, blurred = 1e-9, 0.01 // shares of Δ: past the second, rounding is all that the correction would add
 	if p.solveOutputs == nil || w.Left == nil {
 		return

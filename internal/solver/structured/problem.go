@@ -10,7 +10,7 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/spectrum"
 	"github.com/ctrlradius/ctrlradius/internal/region"
 	"github.com/ctrlradius/ctrlradius/internal/search"
-	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
+	"github.com/ctrlradius/ctrlradius/internal/solver/family"
 )
 
 // A problem is a system made ready for the search. Its points are z = λ/gain.
@@ -29,7 +29,7 @@ type problem struct {
 	lost         *lostMode
 	controllable bool
 
-	family *analytic.Family // in the spectral norm
+	family *family.Family // in the spectral norm
 	reach  reach
 	zeros  zeros
 
@@ -90,7 +90,7 @@ func (p *problem) build(ctx context.Context, workers int) (unit float64, err err
 	wScale := dense.UnitScale(w0.Norm())
 	w0.Scale(wScale)
 	if p.scaled.E == nil {
-		p.family = analytic.New(diagonalBlocks(w0, w1, p.norm.FromWeights, p.gain*wScale), p.scaled.D)
+		p.family = family.New(diagonalBlocks(w0, w1, p.norm.FromWeights, p.gain*wScale), p.scaled.D)
 		p.family.Poles = p.points(p.modes)
 		return p.family.Unit / wScale, nil
 	}
@@ -107,8 +107,8 @@ func (p *problem) build(ctx context.Context, workers int) (unit float64, err err
 	if ctx.Err() != nil {
 		return 0, ctx.Err()
 	}
-	blocks := slices.DeleteFunc(slices.Concat(weighted[:], fixed[:]), func(b analytic.Block) bool { return b.W.Cols == 0 })
-	p.family = analytic.New(blocks, p.scaled.D)
+	blocks := slices.DeleteFunc(slices.Concat(weighted[:], fixed[:]), func(b family.Block) bool { return b.W.Cols == 0 })
+	p.family = family.New(blocks, p.scaled.D)
 	p.family.Span, p.family.Poles = f.span, p.points(p.modes)
 	return p.family.Unit * eScale / wScale, p.findZeros(ctx, workers, f, fixed)
 }

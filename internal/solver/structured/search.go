@@ -9,7 +9,7 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
 	"github.com/ctrlradius/ctrlradius/internal/search"
-	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
+	"github.com/ctrlradius/ctrlradius/internal/solver/family"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
@@ -18,7 +18,7 @@ import (
 const unwitnessed, unwitnessedBudget = 1e6, 20_000
 
 // locate searches the region for the least value of f. distortion bounds the spectral norm of a Δ of norm 1.
-func (p *problem) locate(s *search.Search, f *analytic.Family, distortion float64) {
+func (p *problem) locate(s *search.Search, f *family.Family, distortion float64) {
 	if fixed, ok := p.fixedInputs(); ok && p.reach.everywhere {
 		if p.asUnstructured(s, fixed); s.Settled() {
 			return
@@ -46,7 +46,7 @@ func (p *problem) isolatedOnly() bool {
 }
 
 // scout looks for a witness at the isolated points and, unless only those count, at the modes.
-func (p *problem) scout(s *search.Search, f *analytic.Family) {
+func (p *problem) scout(s *search.Search, f *family.Family) {
 	points := p.isolatedInRegion()
 	if !p.isolatedOnly() {
 		for _, z := range slices.Concat(f.Poles, ordinary[:1]) {
@@ -73,7 +73,7 @@ func (p *problem) withinRounding(s *search.Search) (found bool) {
 func (p *problem) ceiling() float64 { return unwitnessed * max(p.size, p.family.Size) }
 
 // try evaluates f at points of the region.
-func (p *problem) try(s *search.Search, f *analytic.Family, points []complex128) {
+func (p *problem) try(s *search.Search, f *family.Family, points []complex128) {
 	if len(points) > s.Remaining() {
 		points = points[:max(s.Remaining(), 0)]
 		s.CutShort()
@@ -89,7 +89,7 @@ func (p *problem) try(s *search.Search, f *analytic.Family, points []complex128)
 }
 
 // coverZeros proves a bound where f is +Inf outside the discs of the zeros. One series closes most of those.
-func (p *problem) coverZeros(s *search.Search, f *analytic.Family) {
+func (p *problem) coverZeros(s *search.Search, f *family.Family) {
 	if s.Over() {
 		return
 	}
@@ -160,7 +160,7 @@ func (p *problem) reachable(s *search.Search, size float64) optimize.Rect {
 }
 
 // chart returns the minimisation of f over a box.
-func (p *problem) chart(s *search.Search, f *analytic.Family, box optimize.Rect, starts ...complex128) *search.Chart {
+func (p *problem) chart(s *search.Search, f *family.Family, box optimize.Rect, starts ...complex128) *search.Chart {
 	c := f.Chart(s.Context(), search.UpperHalf(box, p.real), p.gain, p.real)
 	c.Problem.Starts = starts // the isolated points have been tried
 	return c

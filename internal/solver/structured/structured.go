@@ -2,7 +2,7 @@
 //
 // The combinations of columns that E leaves alone are fixed, and the left vector of a lost mode must be orthogonal
 // to them. Exact arithmetic says where D reaches such a vector: everywhere, at isolated points only, or
-// nowhere. Only that may skip a part of the plane. Every other rank is a guess that package analytic checks.
+// nowhere. Only that may skip a part of the plane. Every other rank is a guess that package family checks.
 package structured
 
 import (
@@ -10,7 +10,7 @@ import (
 
 	"github.com/ctrlradius/ctrlradius/internal/convex/induced"
 	"github.com/ctrlradius/ctrlradius/internal/search"
-	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
+	"github.com/ctrlradius/ctrlradius/internal/solver/family"
 	"github.com/ctrlradius/ctrlradius/internal/solver/statespace"
 	"github.com/ctrlradius/ctrlradius/norm"
 )
@@ -42,7 +42,7 @@ func radius(s *search.Search, sys System, in induced.Norm) search.Result {
 	if s.Found().Chart == nil {
 		return s.Result(search.RankOne{Value: math.Inf(1)}, 0)
 	}
-	w, lambda := analytic.Finish(s, s.Found())
+	w, lambda := family.Finish(s, s.Found())
 	p.mend(&w, lambda, s.Unit())
 	in.Restore(w.U, w.Z)
 	p.units.restore(w.Left)

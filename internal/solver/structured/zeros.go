@@ -9,7 +9,7 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/exact"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/spectrum"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
-	"github.com/ctrlradius/ctrlradius/internal/solver/analytic"
+	"github.com/ctrlradius/ctrlradius/internal/solver/family"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
@@ -52,7 +52,7 @@ func (e enclosure) clearance(i int) float64 {
 var ordinary = []complex128{0.318 + 0.577i, -0.0071 + 0.0173i, 3.1e-5 + 2.7e-4i, -4.67 + 2.51i}
 
 // findZeros sets zeros, and the isolated points of the family. fixed is the blocks of M.
-func (p *problem) findZeros(ctx context.Context, workers int, f frame, fixed [2]analytic.Block) error {
+func (p *problem) findZeros(ctx context.Context, workers int, f frame, fixed [2]family.Block) error {
 	constant, slope := fixed[0].Entries(), fixed[1].Entries()
 	most := p.reach.rank + p.reach.outputs - len(f.pivots) // each rank of E that rounding hides is one more fixed column
 	rows, cols := largestMinor(ctx, constant, slope, most)
@@ -153,7 +153,7 @@ func (p *problem) countZeros(ctx context.Context, f frame, rows, cols []int) (ex
 
 // refine returns the isolated point of f at the centre of a disc, or failing that those at its members.
 // One that only rounding keeps out of the region moves into it.
-func (p *problem) refine(ctx context.Context, f *analytic.Family, d spectrum.Disc, radius float64) (points []complex128) {
+func (p *problem) refine(ctx context.Context, f *family.Family, d spectrum.Disc, radius float64) (points []complex128) {
 	for k, start := range slices.Concat([]complex128{d.Center}, d.Members) {
 		z, ok := f.Refine(ctx, start, radius)
 		if !ok {

@@ -1,4 +1,4 @@
-// Package analytic is the mechanism behind the structured and the polynomial radii. Each of them is
+// Package family is the mechanism behind the structured and the polynomial radii. Each of them is
 //
 //	inf over z of f(z),   1/f(z) = sup over ‖u‖ = 1 of min{ ‖E(z)·x‖ : W(z)·x = D·u },
 //
@@ -8,7 +8,7 @@
 //
 // A column of weight zero is fixed: no perturbation reaches it. The rank of the fixed columns is
 // a guess, and nothing rests on it. A witness is checked against each of them, and a bound measures its residual.
-package analytic
+package family
 
 import (
 	"cmp"

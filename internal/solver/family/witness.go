@@ -1,4 +1,4 @@
-package analytic
+package family
 
 import (
 	"context"
