@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/ctrlradius/ctrlradius/internal/proof"
 	"github.com/ctrlradius/ctrlradius/internal/region"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
@@ -97,7 +98,7 @@ func (s *Search) Aside(how Side, work func(side *Search)) {
 		side.limit = s.spent + min(how.Limit, s.Remaining())
 	}
 	if how.AnyMode {
-		side.region = region.Region{}
+		side.modes, side.region = region.Spec{}, region.Region{}
 	}
 	if how.OwnMethod {
 		side.method = nil
@@ -114,14 +115,14 @@ func (s *Search) Aside(how Side, work func(side *Search)) {
 }
 
 // Part runs a search over some of the ways to lose control, and returns what it proves of those.
-// Its witnesses are witnesses of s. rest is a bound on all the other ways: 0 if none is known yet.
+// Its witnesses are witnesses of s. others is a bound on all the other ways, if one is known yet.
 // It may set the scale, which must be the same for all parts.
-func (s *Search) Part(rest float64, work func(part *Search)) float64 {
+func (s *Search) Part(others proof.Bound, work func(part *Search)) proof.Bound {
 	part := *s
 	part.proved = 0
 	if s.progress != nil {
 		part.progress = func(now optimize.Progress) {
-			now.Lower = min(now.Lower, part.bracket(math.Inf(1), rest).Lower)
+			now.Lower = min(now.Lower, part.bracket(math.Inf(1), others.In(part.Scope())).Lower)
 			now.Lower = max(now.Lower, min(part.bracket(math.Inf(1), s.proved).Lower, now.Value))
 			s.progress(now)
 		}
@@ -130,8 +131,8 @@ func (s *Search) Part(rest float64, work func(part *Search)) float64 {
 	s.unit, s.allowance, s.absTol, s.best, s.found = part.unit, part.allowance, part.absTol, part.best, part.found
 	s.spent, s.err, s.cutShort = part.spent, part.err, part.cutShort || part.halted
 	s.halted = s.halted || part.err != nil || part.halted && part.limit == s.limit
-	s.Prove(min(part.proved, rest))
-	return part.proved
+	s.Prove(part.Bound().Min(others))
+	return part.Bound()
 }
 
 // Roughly runs work with a looser relative tolerance, as a first pass.

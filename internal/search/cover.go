@@ -6,11 +6,12 @@ import (
 	"math/cmplx"
 	"sync"
 
+	"github.com/ctrlradius/ctrlradius/internal/proof"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
-// Everything is the bound on the rest of the region where there is no rest.
-var Everything = math.Inf(1)
+// Everything says that the charts of a Cover leave nothing out that matters.
+var Everything = proof.NoRest
 
 // Scout descends from the best start of each chart, and proves nothing. Before a Cover of several
 // charts it keeps one from being searched to a minimum that another beats. It returns the best point that it met.
@@ -31,13 +32,13 @@ func (s *Search) Scout(charts ...*Chart) (best Point) {
 	return best
 }
 
-// Cover minimises over the charts, and returns a bound that holds on them all. rest is a bound on the modes
+// Cover minimises over the charts, and returns a bound that holds on them all. others is a bound on the modes
 // of the region that they leave out: Everything if there are none, or if a minimiser is sure to be on the charts.
-// The search proves the lesser of the two, and so does not work for more than rest.
-func (s *Search) Cover(rest float64, charts ...*Chart) float64 {
+// The search proves the lesser of the two, and so does not work for more than others.
+func (s *Search) Cover(others proof.Rest, charts ...*Chart) float64 {
 	// Nothing is proved until every chart has a bound, so an earlier one leaves this share of the budget.
 	const reserve = 8
-	lower := math.Inf(1)
+	lower, rest := math.Inf(1), others.Value()
 	for i, chart := range charts {
 		if s.Over() {
 			return 0
@@ -53,7 +54,7 @@ func (s *Search) Cover(rest float64, charts ...*Chart) float64 {
 		s.limit += kept
 		s.halted, s.cutShort = s.err != nil, s.cutShort || s.halted
 	}
-	s.Prove(min(lower, rest))
+	s.Prove(s.Scope().Cover(others, lower))
 	return lower
 }
 

@@ -44,7 +44,8 @@ func New(ctx context.Context, o Options) (*Search, error) {
 	}
 	return &Search{
 		ctx: ctx, relTol: cmp.Or(o.RelTol, defaultRelTol), absTol: o.AbsTol, absTolGiven: o.AbsTol > 0, threshold: o.Threshold,
-		workers: cmp.Or(o.Concurrent, runtime.GOMAXPROCS(0)), method: o.Method, progress: o.Progress, region: modes,
+		workers: cmp.Or(o.Concurrent, runtime.GOMAXPROCS(0)), method: o.Method, progress: o.Progress,
+		modes: o.Region, region: modes,
 		budget: budget{limit: cmp.Or(o.MaxEvaluations, defaultBudget), byDefault: o.MaxEvaluations == 0},
 		unit:   1, best: math.Inf(1),
 	}, nil

@@ -3,8 +3,8 @@
 //
 // # Why a Lower is true
 //
-// The proved bound is written in one place, [Search.Prove], whose argument must hold for every mode
-// in the region. A solver either calls it with a bound that it has checked, or hands charts to
+// The proved bound is written in one place, [Search.Prove], which takes a [proof.Bound] and ignores one that
+// does not cover the region. A solver either calls it with a bound that it has checked, or hands charts to
 // [Search.Cover], which proves the least of the bounds on cells that tile them and of a stated bound on
 // all that they leave out. What an [Search.Aside] proves stays with it, and a [Search.Part] proves no more than is
 // known of the rest. [Search.Bracket] takes the rounding allowance off, and drops a bound that a witness refutes.
@@ -19,6 +19,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/ctrlradius/ctrlradius/internal/proof"
 	"github.com/ctrlradius/ctrlradius/internal/region"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
@@ -34,7 +35,8 @@ type Search struct {
 	workers                   int
 	method                    optimize.Method
 	progress                  func(optimize.Progress)
-	region                    region.Region
+	modes                     region.Spec
+	region                    region.Region // the geometry of modes
 
 	unit      float64 // the user's measure of a scaled 1
 	allowance float64 // what rounding may have added to a scaled bound
@@ -69,17 +71,25 @@ func (s *Search) Offer(value float64) {
 	}
 }
 
-// Prove notes a bound that holds, up to the allowance, for every mode in the region.
-func (s *Search) Prove(bound float64) {
-	if bound > s.proved { // a NaN proves nothing
-		s.proved = bound
+// Scope returns the units and the modes of the search, from which a bound is made.
+func (s *Search) Scope() proof.Scope {
+	return proof.Scope{Unit: s.unit, Allowance: s.allowance, Modes: s.modes}
+}
+
+// Prove notes a bound, which may come from a search in other units or over more modes.
+func (s *Search) Prove(b proof.Bound) {
+	if scaled := b.In(s.Scope()); scaled > s.proved {
+		s.proved = scaled
 	}
 }
+
+// Bound returns what has been proved so far.
+func (s *Search) Bound() proof.Bound { return s.Scope().Uniform(s.proved) }
 
 // Best returns the least value so far.
 func (s *Search) Best() float64 { return s.best }
 
-// Proved returns the greatest bound so far.
+// Proved returns the scaled value of Bound.
 func (s *Search) Proved() float64 { return s.proved }
 
 // Tolerances returns those that a minimisation should meet. They leave room for the allowance, and are

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/ctrlradius/ctrlradius/internal/proof"
 	"github.com/ctrlradius/ctrlradius/internal/region"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
@@ -20,8 +21,8 @@ func begin(t *testing.T, o Options) *Search {
 	return s
 }
 
-// bowl returns the chart of √(1 + |z − c|²), which is convex, so that its tangent plane is a bound.
-func bowl(c complex128) *Chart {
+// hyperboloid returns the chart of √(1 + |z − c|²), which is convex, so that its tangent plane is a bound.
+func hyperboloid(c complex128) *Chart {
 	gradient := func(z complex128) (float64, complex128) {
 		f := math.Hypot(1, cmplx.Abs(z-c))
 		return f, (z - c) / complex(f, 0)
@@ -53,7 +54,7 @@ func TestCoverPolishesOnEdgesAndCorners(t *testing.T) {
 		for range 30 {
 			for _, method := range []optimize.Method{nil, optimize.Multistart{}} {
 				s, c := begin(t, Options{Region: spec, Method: method}), complex(4*rng.Float64()-3, 6*rng.Float64()-3)
-				s.Cover(Everything, bowl(c))
+				s.Cover(Everything, hyperboloid(c))
 				want, b := math.Hypot(1, cmplx.Abs(s.Region().Project(c)-c)), s.Bracket(s.Best())
 				if math.Abs(b.Value-want) > 1e-12 || b.Lower > want || (b.Status == Certified) != (method == nil) || b.Evaluations > 20_000 || !s.Region().Touches(s.Mode(s.Found())) {
 					t.Fatalf("%v, %T, centre %v: got %+v at %v, want %v", spec, method, c, b, s.Found().Z, want)
@@ -65,16 +66,16 @@ func TestCoverPolishesOnEdgesAndCorners(t *testing.T) {
 
 func TestOnlyACompleteCoverProves(t *testing.T) {
 	s := begin(t, Options{})
-	s.Scout(bowl(0))
-	s.Aside(Side{}, func(side *Search) { side.Cover(Everything, bowl(0)) })
-	first := s.Part(0, func(part *Search) { part.Cover(Everything, bowl(0)) })
-	if s.Proved() != 0 || first < 0.999 || s.Bracket(s.Best()).Status != Bounded {
+	s.Scout(hyperboloid(0))
+	s.Aside(Side{}, func(side *Search) { side.Cover(Everything, hyperboloid(0)) })
+	first := s.Part(proof.Bound{}, func(part *Search) { part.Cover(Everything, hyperboloid(0)) })
+	if s.Proved() != 0 || first.In(s.Scope()) < 0.999 || s.Bracket(s.Best()).Status != Bounded {
 		t.Errorf("%v is proved, and %v of the part", s.Proved(), first)
 	}
-	if s.Cover(0.5, bowl(0)); s.Proved() != 0.5 {
+	if s.Cover(proof.Elsewhere(0.5), hyperboloid(0)); s.Proved() != 0.5 {
 		t.Errorf("%v is proved, want the bound on the rest", s.Proved())
 	}
-	if s.Part(first, func(part *Search) { part.Prove(2) }); !s.Settled() {
+	if s.Part(first, func(part *Search) { part.Prove(part.Scope().Uniform(2)) }); !s.Settled() {
 		t.Errorf("%v is proved after both parts", s.Proved())
 	}
 }
@@ -98,14 +99,14 @@ func TestARefutedBoundIsDroppedAndHeard(t *testing.T) {
 	Refuted = func(bound, value float64) { heard++ }
 	defer func() { Refuted = nil }()
 	s := begin(t, Options{})
-	if s.Prove(2); s.Bracket(1).Lower != 0 || heard != 1 {
+	if s.Prove(s.Scope().Uniform(2)); s.Bracket(1).Lower != 0 || heard != 1 {
 		t.Errorf("got %+v, heard %d times", s.Bracket(1), heard)
 	}
-	boastful := bowl(0)
-	boastful.Problem.Bound = func(optimize.Cell, float64) (float64, bool) { return 2, true }
-	boastful.Problem.Starts = []complex128{1}
+	falseBound := hyperboloid(0)
+	falseBound.Problem.Bound = func(optimize.Cell, float64) (float64, bool) { return 2, true }
+	falseBound.Problem.Starts = []complex128{1}
 	s = begin(t, Options{})
-	if s.Cover(Everything, boastful); s.Proved() != 0 || heard != 2 {
+	if s.Cover(Everything, falseBound); s.Proved() != 0 || heard != 2 {
 		t.Errorf("%v is proved, heard %d times", s.Proved(), heard)
 	}
 }

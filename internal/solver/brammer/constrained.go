@@ -6,6 +6,7 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/convex"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/eigenspace"
+	"github.com/ctrlradius/ctrlradius/internal/proof"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/internal/solver/realmode"
 )
@@ -13,7 +14,7 @@ import (
 // Constrained returns the lesser of [Radius] and the real radius of (a, b).
 func Constrained(s *search.Search, a, b *dense.Real, dual convex.Cone, level float64) Result {
 	var r Result
-	oneWay := s.Part(0, func(part *search.Search) { r = Radius(part, a.Clone(), b.Clone(), dual, level) })
+	oneWay := s.Part(proof.Bound{}, func(part *search.Search) { r = Radius(part, a.Clone(), b.Clone(), dual, level) })
 	if !s.Over() && s.Level() > 0 && s.Continue() {
 		s.Part(oneWay, func(part *search.Search) {
 			if cut := realmode.Radius(part, dense.Convert[complex128](a), dense.Convert[complex128](b)); cut.Value < r.Value {

@@ -74,13 +74,13 @@ func (g *gapSearch) measureModes(a, b *dense.Real) error {
 		}
 		lower = min(lower, bound)
 	}
-	if g.s.Prove(lower); g.s.Settled() || !g.step() {
+	if g.s.Prove(g.s.Scope().Cover(search.Everything, lower)); g.s.Settled() || !g.step() {
 		return nil
 	}
 	// Every drive lies in the range of Bᵀ, however ill-conditioned its eigenvector is.
 	image, err := eigenspace.Range(ctx, b, 0)
 	_, bound := g.measure(image)
-	g.s.Prove(bound)
+	g.s.Prove(g.s.Scope().Uniform(bound))
 	return err
 }
 

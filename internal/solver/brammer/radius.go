@@ -17,6 +17,7 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/convex"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
+	"github.com/ctrlradius/ctrlradius/internal/proof"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
@@ -130,7 +131,7 @@ func (o *objective) prove(width float64, effort int) bool {
 		if p.target <= o.s.Proved() {
 			return true
 		}
-		lower := o.s.Cover(p.target, p.charts()...)
+		lower := o.s.Cover(proof.Elsewhere(p.target), p.charts()...)
 		if o.polish(); o.s.Best() >= p.target {
 			return lower >= p.target
 		}

@@ -103,9 +103,7 @@ func (p *problem) value(r search.Result) float64 { return r.Value / p.s.Unit() }
 
 // proveLower hands the search a bound from which rounding has been taken off already.
 func (p *problem) proveLower(lower float64) {
-	if lower > 0 {
-		p.s.Prove(lower + p.s.Allowance()/2)
-	}
+	p.s.Prove(p.s.Scope().Net(lower * p.s.Unit()))
 }
 
 // others returns the columns that are not among the given ones, ascending.

@@ -58,12 +58,12 @@ func (s *solver) cover(cells []cell, rest float64) {
 	for round := 0; len(batch) > 0 && t.bound(batch); round++ {
 		t.explore(batch)
 		if round%reportEvery == 0 {
-			s.Prove(t.lower())
+			s.Prove(s.Scope().Uniform(t.lower()))
 			s.Report()
 		}
 		batch = t.branch(batch[:0])
 	}
-	s.Prove(t.lower())
+	s.Prove(s.Scope().Uniform(t.lower()))
 }
 
 func (t *tree) lower() float64 {

@@ -145,7 +145,7 @@ func (s *solver) locate() {
 	case s.ForeignMethod():
 		s.delegate()
 	default:
-		s.cover(s.whole(s.real), search.Everything)
+		s.cover(s.whole(s.real), math.Inf(1))
 	}
 	s.follow()
 	s.stroll()
@@ -159,7 +159,7 @@ func (s *solver) approximate(distortion float64) {
 		inner := s.solver(side, spectral{})
 		inner.locate()
 		start = inner.best
-		s.Prove(side.Proved() / distortion)
+		s.Prove(side.Bound().Over(distortion))
 	})
 	if !start.sound {
 		return

@@ -10,6 +10,7 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/input"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/sparse"
+	"github.com/ctrlradius/ctrlradius/internal/proof"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
@@ -84,7 +85,7 @@ func (j *job) solve(sys System) (Result, error) {
 	} else {
 		box.Min, box.Max = allowed.Bounds()
 	}
-	inBox := func() { j.search(box, func() (optimize.Rect, float64) { return box, search.Everything }) }
+	inBox := func() { j.search(box, func() (optimize.Rect, float64) { return box, math.Inf(1) }) }
 	switch bounded := invertible || box.Radius() < farthest; {
 	case sys.small() && !bounded:
 		return sys.densely(j.s), nil
@@ -103,7 +104,7 @@ func (j *job) solve(sys System) (Result, error) {
 // searchToInfinity is for a singular E and a region without bounds.
 func (j *job) searchToInfinity() error {
 	const explored = 4 // a modulus past the finite modes of most plants whose E is well scaled
-	a, atInfinity := j.algebraic(), search.Everything
+	a, atInfinity := j.algebraic(), math.Inf(1)
 	l, semiExplicit, err := a.limit()
 	if semiExplicit {
 		j.infinite = l.candidate
@@ -135,7 +136,7 @@ func (j *job) search(explored optimize.Rect, covered func() (optimize.Rect, floa
 		chart.Problem.Starts = []complex128{j.s.Found().Z}
 	}
 	if j.failure == nil && (j.s.Found().Chart == nil || rest > 0 && j.s.Level() > 0) {
-		j.s.Cover(rest, chart)
+		j.s.Cover(proof.Elsewhere(rest), chart)
 	}
 }
 

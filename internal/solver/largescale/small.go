@@ -54,9 +54,7 @@ func (j *job) finishDensely(sys System) (Result, error) {
 	unit := j.s.Unit()
 	j.s.Aside(search.Side{Threshold: j.s.Threshold() * unit}, func(side *search.Search) {
 		r = sys.densely(side)
-		if r.Lower > 0 { // the allowance need not come off twice
-			j.s.Prove(r.Lower/unit + min(side.Allowance()*side.Unit()/unit, j.s.Allowance()))
-		}
+		j.s.Prove(side.Scope().Net(r.Lower))
 	})
 	if r.Left == nil || j.least.value < r.Value/unit {
 		return j.result()

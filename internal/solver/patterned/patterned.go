@@ -51,13 +51,13 @@ func solve(s *search.Search, data *mat.Dense, shape pattern.Shape, spec pattern.
 		p.problem, p.offset = frobenius.NewProblem(data, space, s.Region()), mat.Norm(space.Offset, 2)
 		p.local = frobenius.Search{Problem: p.problem, Workers: s.Workers()}
 		s.SetScale(1, math.Hypot(mat.Norm(data, 2), p.offset), shape.States)
-		s.Prove(p.offset)
+		s.Prove(s.Scope().Uniform(p.offset))
 	}
 	if !p.done() {
 		method(p)
 	}
 	p.done()
-	p.Prove(min(math.Hypot(p.offset, p.bound), p.Best()))
+	p.Prove(s.Scope().Uniform(min(math.Hypot(p.offset, p.bound), p.Best())))
 	p.Report()
 	w := p.local.Witness()
 	return search.RealResult{Bracket: s.Bracket(w.Norm), Lambda: w.Lambda, Left: w.Left, Delta: w.Delta, Parameters: w.Changes}, nil

@@ -111,5 +111,5 @@ func (r *relaxation) solve(relTol, threshold float64) {
 
 func (r *relaxation) prove(lower float64) {
 	r.lower = max(r.lower, lower)
-	r.Prove(math.Hypot(r.offset, r.lower))
+	r.Prove(r.Scope().Uniform(math.Hypot(r.offset, r.lower)))
 }

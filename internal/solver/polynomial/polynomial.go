@@ -12,6 +12,7 @@ import (
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/exact"
+	"github.com/ctrlradius/ctrlradius/internal/proof"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/internal/solver/family"
 )
@@ -22,7 +23,7 @@ func Radius(s *search.Search, p, q Group) search.Result {
 	if b := fixedColumns(q); b.Cols >= b.Rows {
 		rank, err := exact.Rank(s.Context(), b)
 		if s.Fail(err); err == nil && rank == b.Rows { // no left vector is orthogonal to b
-			s.Prove(math.Inf(1))
+			s.Prove(s.Scope().Immune())
 			return s.Result(search.RankOne{Value: math.Inf(1)}, 0)
 		}
 	}
@@ -38,7 +39,7 @@ func Radius(s *search.Search, p, q Group) search.Result {
 		sphere.search(s)
 	} else {
 		// The bound loses as much as the bases are off.
-		s.Prove(s.Part(0, sphere.search) - d.angle*family.Of(sphere.charts[0]).Size)
+		s.Prove(s.Part(proof.Bound{}, sphere.search).Less(d.angle * family.Of(sphere.charts[0]).Size * s.Unit()))
 		proveWithInfinity(s, p, q)
 	}
 	w, lambda := family.Finish(s, preferInfinity(s, s.FoundOr(sphere.charts[0])))
@@ -53,12 +54,10 @@ func proveWithInfinity(s *search.Search, p, q Group) {
 	if s.Over() || s.Settled() {
 		return
 	}
-	var bound float64
 	s.Aside(search.Side{}, func(side *search.Search) {
 		newSphere(side, p, q, deflation{groups: []Group{p}}).search(side)
-		bound = side.Proved() * side.Unit()
+		s.Prove(side.Bound())
 	})
-	s.Prove(bound / s.Unit())
 }
 
 // fixedColumns returns the matrix of q if that is fixed, and otherwise no columns.

@@ -38,7 +38,7 @@ func newSphere(s *search.Search, p, q Group, d deflation) *sphere {
 
 	sp := new(sphere)
 	scaled := []Group{p.scaled(scale, near.Unit), q.scaled(scale, near.Unit)}
-	s.Prove(max(floor(ctx, scaled[0]), floor(ctx, scaled[1])))
+	s.Prove(s.Scope().Uniform(max(floor(ctx, scaled[0]), floor(ctx, scaled[1]))))
 	m := newModes(dense.WithWorkers(ctx, s.Workers()), s.Workers(), scaled)
 	starts := sp.starts(s, m, scale)
 	sp.charts = family.Sphere(ctx, near, far, scale, dense.AllReal(slices.Concat(p.Coefs, q.Coefs)...), starts)

@@ -87,7 +87,7 @@ func (s *prover) follow(p *program) {
 func (s *prover) offer(p *program, y []float64) {
 	if lower := p.bound(y); lower > s.best.Lower {
 		s.best = Certificate{Lower: lower, Gram: p.gram(y), Monomials: p.poly.basis, Alpha: slices.Clone(p.poly.alpha)}
-		s.Prove(lower)
+		s.Prove(s.Scope().Uniform(lower))
 	}
 }
 

@@ -28,7 +28,7 @@ func overFewInputs(s *search.Search, sys System, in induced.Norm) search.Result 
 		few, part := sys, in
 		few.B, part.Cols = sys.B.PickCols(kept), n+len(kept)
 		s.Aside(how, func(side *search.Search) { r = radius(side, few, part) })
-		if s.Prove(r.Lower); r.Status == search.Stopped {
+		if s.Prove(s.Scope().Net(r.Lower)); r.Status == search.Stopped {
 			s.CutShort()
 		}
 		if r.Left == nil {

@@ -8,6 +8,7 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
+	"github.com/ctrlradius/ctrlradius/internal/proof"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/internal/solver/family"
 	"github.com/ctrlradius/ctrlradius/optimize"
@@ -34,8 +35,8 @@ func (p *problem) locate(s *search.Search, f *family.Family, distortion float64)
 		return
 	}
 	s.Aside(search.Side{Limit: unwitnessedBudget}, func(side *search.Search) {
-		side.Cover(p.ceiling(), p.chart(side, f, p.reachable(side, p.ceiling()*distortion)))
-		s.Prove(side.Proved())
+		side.Cover(proof.Elsewhere(p.ceiling()), p.chart(side, f, p.reachable(side, p.ceiling()*distortion)))
+		s.Prove(side.Bound())
 		s.Consider(side.Found())
 	})
 }
@@ -110,12 +111,12 @@ func (p *problem) coverZeros(s *search.Search, f *family.Family) {
 			rest = min(rest, level)
 		}
 	}
-	s.Prove(slices.Min(append(bounds, rest)))
+	s.Prove(s.Scope().Cover(proof.Elsewhere(rest), bounds...))
 	switch {
 	case len(open) > 0 && !p.zeros.resolved:
-		s.Cover(rest, open...)
+		s.Cover(proof.Elsewhere(rest), open...)
 	case len(open) == 0 && p.zeros.resolved && math.IsInf(s.Best(), 1) && p.reachedOutside(s) == p.reach.isolated:
-		s.Prove(math.Inf(1))
+		s.Prove(s.Scope().Immune())
 	}
 }
 

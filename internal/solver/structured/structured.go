@@ -53,7 +53,7 @@ func (p *problem) search(s *search.Search) {
 	switch p.prepare(s); {
 	case s.Err() != nil:
 	case p.controllable && p.reach.nowhere() && !p.withinRounding(s):
-		s.Prove(math.Inf(1))
+		s.Prove(s.Scope().Immune())
 	case p.norm.Spectral() || p.norm.ByColumns():
 		p.locate(s, p.family.In(p.norm), p.norm.Distortion())
 	default:
@@ -68,7 +68,7 @@ func (p *problem) approximate(s *search.Search) {
 	s.Aside(search.Side{}, func(side *search.Search) {
 		p.locate(side, p.family, 1)
 		start = side.Found()
-		s.Prove(side.Proved() / p.norm.Distortion())
+		s.Prove(side.Bound().Over(p.norm.Distortion()))
 	})
 	if start.Chart == nil || math.IsInf(start.Value, 1) {
 		return

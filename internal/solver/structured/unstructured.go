@@ -55,7 +55,7 @@ func (p *problem) asUnstructured(s *search.Search, fixed []int) {
 	how := search.Side{Threshold: s.Threshold() * s.Unit(), Progress: func(optimize.Progress) {}}
 	s.Aside(how, func(side *search.Search) {
 		smaller = statespace.Radius(side, a, b)
-		s.Prove(side.Proved()*side.Unit()/s.Unit() - turn*p.size)
+		s.Prove(side.Bound().Less(turn * p.size * s.Unit()))
 	})
 	z := dense.Times(1/p.gain, smaller.Lambda)
 	chart := p.chart(s, p.family, p.nearby(z), z)
