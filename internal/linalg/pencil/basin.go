@@ -3,8 +3,8 @@ package pencil
 import (
 	"math/cmplx"
 
-	"github.com/ctrlradius/ctrlradius/internal/linalg/basin"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/proof/basin"
 )
 
 // Basin returns the bound on f around center. Concavity needs ever smaller cells

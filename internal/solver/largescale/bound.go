@@ -8,7 +8,7 @@ import (
 	"sync"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
+	"github.com/ctrlradius/ctrlradius/internal/proof/concave"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
@@ -153,7 +153,7 @@ func (o *objective) boundHull(cell optimize.Rect, hull []complex128, level float
 	for i, z := range hull {
 		stretched[i] = dense.Times(slope, z-hull[0])
 	}
-	lower = max(lower, pencil.PolygonBound(stretched, values))
+	lower = max(lower, concave.Polygon(stretched, values))
 	// Past this no cell is small enough to matter, and what is missing is due to the residuals.
 	return lower, o.eNorm*cell.Radius() <= dense.Eps*max(cmplx.Abs(cell.Center()), lower) || slices.Max(values) == 0 && cell.Radius() < o.noise
 }

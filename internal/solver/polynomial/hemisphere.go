@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"github.com/ctrlradius/ctrlradius/internal/linalg/basin"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/proof/basin"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )

@@ -5,10 +5,10 @@ import (
 	"math"
 	"math/cmplx"
 
-	"github.com/ctrlradius/ctrlradius/internal/linalg/basin"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/lanczos"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/matpoly"
+	"github.com/ctrlradius/ctrlradius/internal/proof/basin"
 )
 
 // A local bounds f around a point, for the price of one evaluation. The zero local proves nothing.

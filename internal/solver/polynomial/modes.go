@@ -7,7 +7,7 @@ import (
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/matpoly"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/modal"
+	"github.com/ctrlradius/ctrlradius/internal/proof/modal"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
+	"github.com/ctrlradius/ctrlradius/internal/proof/concave"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
@@ -130,7 +130,7 @@ func (q patch) concave(corners []complex128, values []float64, whole bool) float
 	for i, z := range corners {
 		stretched[i] = complex(math.Sqrt2*width*real(z), math.Sqrt2*height*imag(z))
 	}
-	return pencil.PolygonBound(stretched, values)
+	return concave.Polygon(stretched, values)
 }
 
 // concavityBound returns the minimum over |x|, |y| ≤ 1 of

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/ctrlradius/ctrlradius/internal/linalg/modal"
+	"github.com/ctrlradius/ctrlradius/internal/proof/modal"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/ctrlradius/ctrlradius/internal/linalg/basin"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
+	"github.com/ctrlradius/ctrlradius/internal/proof/basin"
+	"github.com/ctrlradius/ctrlradius/internal/proof/concave"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
@@ -65,7 +65,7 @@ func (b *Bounds) enclose(z complex128, level float64) (lo, hi float64) {
 // Cell is the Bound of an optimize.Problem whose values are nowhere above σmin.
 func (b *Bounds) Cell(c optimize.Cell, level float64) (lower float64, final bool) {
 	b.discount(c.Values[:])
-	if lower = pencil.RectangleBound(c.Values, real(c.Max-c.Min), imag(c.Max-c.Min)); lower < level {
+	if lower = concave.Rectangle(c.Values, real(c.Max-c.Min), imag(c.Max-c.Min)); lower < level {
 		lower = max(lower, b.modal(c.Rect, level))
 	}
 	corners := c.Corners()
@@ -89,7 +89,7 @@ func (b *Bounds) Hull(_ optimize.Rect, hull []complex128, level float64) (lower 
 	b.discount(values)
 	least, most := slices.Min(values), slices.Max(values)
 	typical := optimize.Cell{Rect: box, Values: [4]float64{least, least, most, most}}
-	lower, more := b.raise(typical, hull, pencil.PolygonBound(hull, values), level)
+	lower, more := b.raise(typical, hull, concave.Polygon(hull, values), level)
 	if more {
 		lower = max(lower, b.plant.Pencil.Series(b.plant.s.Context(), hull, level))
 	}
@@ -131,5 +131,5 @@ func (b *Bounds) raise(c optimize.Cell, hull []complex128, lower, level float64)
 	}
 	lower = max(lower, b.basin.Get().Bound(hull, 0))
 	// Concavity needs cells no wider than f.
-	return lower, lower < level && !b.plant.roomy && pencil.CornersNeeded(c.Values, real(c.Max-c.Min), imag(c.Max-c.Min), level) > seriesCost
+	return lower, lower < level && !b.plant.roomy && concave.CornersNeeded(c.Values, real(c.Max-c.Min), imag(c.Max-c.Min), level) > seriesCost
 }

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
+	"github.com/ctrlradius/ctrlradius/internal/proof/concave"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
@@ -23,7 +24,7 @@ func (b *Bounds) byDiscs(c optimize.Cell, level float64) float64 {
 		radii[i], prospect = d.Radius, min(prospect, d.Prospect)
 	}
 	// That bounds a mean of the rᵢ² − |λ − vᵢ|², which is positive only if λ is in one of the discs.
-	if pencil.RectangleBound(radii, real(c.Max-c.Min), imag(c.Max-c.Min)) > 0 {
+	if concave.Rectangle(radii, real(c.Max-c.Min), imag(c.Max-c.Min)) > 0 {
 		return level
 	}
 	if pencil.SeriesPaysAt*slices.Min(radii[:]) < c.Radius() && c.Radius() < prospect {

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/modal"
+	"github.com/ctrlradius/ctrlradius/internal/proof/modal"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 )
 

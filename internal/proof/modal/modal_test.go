@@ -11,8 +11,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/modal"
 	"github.com/ctrlradius/ctrlradius/internal/plants"
+	"github.com/ctrlradius/ctrlradius/internal/proof/modal"
 )
 
 type model struct {

@@ -1,4 +1,11 @@
-package pencil
+// Package concave bounds f(λ) = σmin[A − λI, B] on a cell from its values at the corners.
+//
+// f(λ)² − |λ|² is a minimum of affine functions, hence concave. So at a mean λ = Σ wᵢvᵢ of corners,
+//
+//	f(λ)² ≥ Σ wᵢ·f(vᵢ)² − Σ wᵢ·|vᵢ − λ|².
+//
+// Corners are listed anticlockwise, and the first side has the length called width.
+package concave
 
 import (
 	"math"
@@ -6,19 +13,15 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
-// f(λ)² − |λ|² is a minimum of affine functions, hence concave. So at a mean
-// λ = Σ wᵢvᵢ of corners, f(λ)² ≥ Σ wᵢ·f(vᵢ)² − Σ wᵢ·|vᵢ − λ|². Corners are
-// listed anticlockwise, and the first side has the length called width.
-
-// RectangleBound returns a lower bound of f on a rectangle, from lower bounds at its corners.
-func RectangleBound(corners [4]float64, width, height float64) float64 {
+// Rectangle returns a lower bound of f on a rectangle, from lower bounds at its corners.
+func Rectangle(corners [4]float64, width, height float64) float64 {
 	g := squares(corners)
 	// Either diagonal gives a bound. The one with the larger sum gives the better.
 	return splitBound(g, width*width, height*height, g[0]+g[2] >= g[1]+g[3])
 }
 
-// PolygonBound returns a lower bound of f on a convex polygon, from lower bounds at its vertices.
-func PolygonBound(vertices []complex128, values []float64) float64 {
+// Polygon returns a lower bound of f on a convex polygon, from lower bounds at its vertices.
+func Polygon(vertices []complex128, values []float64) float64 {
 	least, last := math.Inf(1), len(vertices)-1
 	for i := 1; i < max(last, 2); i++ {
 		j, k := min(i, last), min(i+1, last)
