@@ -30,6 +30,11 @@ func drawStressCase(function, family string, seed uint64) (stressCase, generator
 		g = newExactGenerator(seed)
 	}
 	c, states := stressCase{atMost: math.Inf(1)}, trials[function].states
+	if most := largeStates[function]; family == largeFamily && most > 0 {
+		g = newLargeGenerator(seed, most)
+	} else if family == largeFamily || family == noiseFamily {
+		g = newExactGenerator(seed)
+	}
 	if g.isExact && seed%8 == 7 {
 		states *= 2
 	}
@@ -45,17 +50,28 @@ func drawStressCase(function, family string, seed uint64) (stressCase, generator
 		g.isComplex = false
 		k := g.constrained(states)
 		c.reference, c.cone = k.reference, k.sys.Cone
+	case "SparseDescriptor":
+		c.reference = g.descriptor(states)
 	case "SumOfSquares", "HigherOrderFixedB":
 		c.reference = g.generate("HigherOrder", states)
 	default:
 		c.reference = g.generate(function, states)
 	}
 	c.Function, c.Name = function, g.kind
-	if family == regionFamily && !slices.Contains([]string{"SumOfSquares", "STLN", "Controllable"}, function) {
+	inRegion := family == regionFamily || (family == largeFamily || family == noiseFamily) && other.IntN(3) == 0
+	if inRegion && !slices.Contains([]string{"SumOfSquares", "STLN", "Controllable"}, function) {
 		c.Region = drawRegion(other, function == "Stabilizability")
+	}
+	if g.size > 0 && c.H != nil { // far to the left a large delay system takes minutes
+		edge := -0.25 * float64(other.IntN(2))
+		c.Region.RightOf = &edge
 	}
 	if g.isExact {
 		g.makeKnown(&c)
+	}
+	if family == noiseFamily && function != "Controllable" {
+		g.isExact, g.isNoisy = false, true
+		c = g.withNoise(c)
 	}
 	return c, g
 }
@@ -188,7 +204,7 @@ func (g generator) twin(c stressCase) (twin stressCase, factor float64, wider bo
 	}
 	twin, factor = c.transformed(g.relabelling(c, span, span)), g.powersOfTwo(1, 20)[0]
 	limits := []**float64{&twin.Region.RightOf, &twin.Region.Inside, &twin.Region.Outside, &twin.Region.Underdamped, &twin.Region.Finite}
-	if k := g.IntN(len(limits)); *limits[k] != nil {
+	if k := g.IntN(len(limits)); *limits[k] != nil && (g.size == 0 || c.H == nil) {
 		*limits[k], twin.atLeast, wider = nil, 0, true
 	}
 	if c.Function == "Stabilizability" {

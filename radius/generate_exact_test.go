@@ -106,7 +106,7 @@ func (g generator) lags(n int) matrix {
 // makeKnown gives a drawn system a structure, a pattern or a cone of whole numbers, and often a known bound on its radius.
 func (g generator) makeKnown(c *stressCase) {
 	n, width := c.states(), c.sideBySide().cols()
-	if len(c.K) > 0 && g.IntN(2) == 0 {
+	if len(c.K) > 0 && c.Function != "SparseDescriptor" && g.IntN(2) == 0 {
 		c.K[len(c.K)-1] = eye(n)
 	}
 	switch {
@@ -135,12 +135,12 @@ func (g generator) makeKnown(c *stressCase) {
 	switch isPattern := c.Function == "RealStructured" || c.Function == "STLN"; {
 	case g.kind == "chain" && (c.hasStructure() || isPattern) && g.IntN(3) > 0:
 		g.freeALink(c)
-	case g.IntN(2) == 0:
+	case g.size > 0 || g.IntN(2) == 0:
 		g.plant(c)
 	case len(c.A) == 1 && g.IntN(3) == 0:
 		*c = c.transformed(g.relabelling(*c, 8, 0))
 	}
-	if len(c.A) == 1 && c.Region == (regionLimits{}) && !slices.Contains([]string{"Stabilizability", "Brammer", "Controllable"}, c.Function) && exactOrder(c.A[0], c.B) < n {
+	if g.size == 0 && len(c.A) == 1 && c.Region == (regionLimits{}) && !slices.Contains([]string{"Stabilizability", "Brammer", "Controllable"}, c.Function) && exactOrder(c.A[0], c.B) < n {
 		c.atMost = 0
 	}
 }
@@ -149,6 +149,10 @@ func (g generator) makeKnown(c *stressCase) {
 func (g generator) exactStructure(c *stressCase) {
 	n, data := c.states(), c.sideBySide()
 	width, m := data.cols(), c.B.cols()
+	if g.size > 0 {
+		g.largeStructure(c)
+		return
+	}
 	nonzero := func(a matrix) matrix {
 		if a.frobenius() == 0 {
 			a[0][0] = 1

@@ -13,7 +13,9 @@ type generator struct {
 	*rand.Rand
 	kind      string
 	isComplex bool
-	isExact   bool // the kind is one of the exactKinds
+	isExact   bool // the kind is one of the exactKinds or the largeKinds
+	isNoisy   bool // it was exact, until noise took the place of its zeros
+	size      int  // the number of states of one of the largeKinds
 }
 
 func newGenerator(seed uint64) generator {
@@ -39,6 +41,9 @@ func (g generator) matrix(rows, cols int) matrix {
 
 // pair returns A and B of the generator's kind.
 func (g generator) pair(n, m int) (a, b matrix) {
+	if g.size > 0 {
+		return g.largePair(m)
+	}
 	if g.isExact {
 		return g.exactPair(n, m)
 	}
@@ -117,7 +122,9 @@ func (g generator) generate(function string, states int) reference {
 	more := func(count, cols int) (list matrices) {
 		for range count {
 			next := g.matrix(n, cols)
-			if g.IntN(4) == 0 {
+			if g.size > 0 && cols == n { // a dense one would drown the plant
+				next = build(n, n, func(i, j int) complex128 { return diagonal(i, j) * g.pick(0.25, 0.125, 0.5) })
+			} else if g.IntN(4) == 0 {
 				clear(next[g.IntN(n)])
 			}
 			list = append(list, next)
@@ -145,7 +152,7 @@ func (g generator) generate(function string, states int) reference {
 		if c.E, c.D = g.selector(len(c.A)*n+m), g.selector(n); c.D != nil {
 			c.D = c.D.adjoint()
 		}
-		if function == "Structured" && n <= 3 && g.IntN(6) == 0 {
+		if (function == "Structured" && n <= 3 || n <= 2) && g.IntN(6) == 0 {
 			c.Norm = []number{1, 3, number(math.Inf(1))}[g.IntN(3)]
 		}
 	}

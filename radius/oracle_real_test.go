@@ -119,6 +119,9 @@ func (c patternCase) upper(rng *rand.Rand, own radius.Result) float64 {
 	cost := func(x []float64) float64 { // the real parts of y and λ, then any imaginary ones
 		x = append(slices.Clone(x), make([]float64, n+1)...)
 		z := build(1, n+1, func(_, j int) complex128 { return complex(x[j], x[n+1+j]) })[0]
+		if !c.Region.holds(z[n]) {
+			return math.Inf(1)
+		}
 		return c.cutCost(basis, z[:n], z[n])
 	}
 	starts := append(gaussian(rng, 2, n+1, false), gaussian(rng, 1, n+1, true)...)
@@ -197,6 +200,11 @@ func (c coneCase) gapUpper(rng *rand.Rand) float64 {
 			svd  mat.SVD
 			u, v mat.Dense
 		)
+		// A computed eigenvalue next to an edge may lie on its other side.
+		mode, margin := complex(real(lambda), 0), complex(1e-6*a.frobenius(), 0)
+		if !c.Region.holds(mode-margin) || !c.Region.holds(mode) || !c.Region.holds(mode+margin) {
+			continue
+		}
 		if !svd.Factorize(a.plus(complex(-real(lambda), 0), eye(n)).dense(), mat.SVDFull) {
 			continue
 		}

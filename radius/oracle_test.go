@@ -5,7 +5,9 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ctrlradius/ctrlradius/radius"
@@ -17,20 +19,26 @@ func (a matrix) embed() *mat.Dense {
 	return beside(append(a[:len(a):len(a)], a.scaled(-1i)...), append(turned, a...)).dense()
 }
 
-// structuredDistance returns f(λ) in the spectral norm where E(λ) has full
-// column rank, and its rounding error. That error is +Inf elsewhere.
-func (c reference) structuredDistance(lambda complex128) (f, noise float64) {
-	blocks, _ := c.blocks()
-	groups, sizes := c.at(blocks, lambda)
+// structureAt returns D and E(λ), and whether that has full column rank by a wide margin.
+func (c reference) structureAt(lambda complex128) (d, e matrix, regular bool) {
 	phi, _ := c.factors(lambda)
 	n := c.states()
-	d, e := c.structure()
+	d, e = c.structure()
 	states := zeros(len(e), n)
 	for i := range c.A {
 		states = states.plus(phi[i], e.columns(i*n, n))
 	}
 	e = beside(states, e.columns(len(c.A)*n, c.B.cols()))
-	if len(e) < e.cols() || !(e.sigmaMin() > 1e-6*e.sigmaMax()) {
+	return d, e, len(e) >= e.cols() && e.sigmaMin() > 1e-6*e.sigmaMax()
+}
+
+// structuredDistance returns f(λ) in the spectral norm where E(λ) has full
+// column rank, and its rounding error. That error is +Inf elsewhere.
+func (c reference) structuredDistance(lambda complex128) (f, noise float64) {
+	blocks, _ := c.blocks()
+	groups, sizes := c.at(blocks, lambda)
+	d, e, regular := c.structureAt(lambda)
+	if !regular {
 		return 0, math.Inf(1)
 	}
 	// With E = Q·R, the least E·x that solves W·x = D·u is Q·(W·R⁻¹)⁺·D·u.
@@ -48,14 +56,88 @@ func (c reference) structuredDistance(lambda complex128) (f, noise float64) {
 	return f, 64 * eps * f * (sizes[0] + sizes[1]) / e.sigmaMin() / from(&w).sigmaMin()
 }
 
+// fixedInputDistance returns f(λ) for a fixed B, and its rounding error. Only a y orthogonal to B can be lost.
+func (c reference) fixedInputDistance(lambda complex128) (f, noise float64) {
+	n, m := c.states(), c.B.cols()
+	var (
+		svd mat.SVD
+		u   mat.Dense
+	)
+	if m >= n || !svd.Factorize(c.B.embed(), mat.SVDFull) || !(svd.Cond() < 1e6) {
+		return 0, math.Inf(1)
+	}
+	svd.UTo(&u)
+	blocks, weights := c.blocks()
+	groups, sizes := c.at(blocks, lambda)
+	phi, first := c.factors(lambda)
+	var weight float64
+	for i := range first {
+		weight = math.Hypot(weight, weights[i]*cmplx.Abs(phi[i]))
+	}
+	f = from(&u).columns(2*m, 2*(n-m)).adjoint().times(from(groups[0].embed())).sigmaMin()
+	return f / weight, 32 * eps * svd.Cond() * sizes[0] / weight
+}
+
+// inducedCost returns the norm, from the p-norm to the 1-norm, of a Δ that makes y the left vector of the mode λ.
+// With zᴴE = yᴴW that is ‖z‖_q/‖Dᴴy‖_∞, where 1/p + 1/q = 1. It is +Inf where no such z is sure to exist.
+func (c reference) inducedCost(y []complex128, lambda complex128) float64 {
+	blocks, _ := c.blocks()
+	groups, sizes := c.at(blocks, lambda)
+	d, e, regular := c.structureAt(lambda)
+	if !regular {
+		return math.Inf(1)
+	}
+	var z mat.Dense
+	row := matrix{y}.conjugate()
+	if z.Solve(e.adjoint().embed(), row.times(beside(groups[:]...)).adjoint().embed()) != nil {
+		return math.Inf(1)
+	}
+	moduli := make([]float64, len(e))
+	for i := range moduli {
+		moduli[i] = math.Hypot(z.At(i, 0), z.At(len(e)+i, 0))
+	}
+	var reach float64
+	for _, v := range row.times(d)[0] {
+		reach = max(reach, cmplx.Abs(v))
+	}
+	noise := 256 * eps * row.frobenius() * (sizes[0] + sizes[1]) / e.sigmaMin()
+	return (floats.Norm(moduli, 1/(1-1/float64(c.Norm))) + noise) / reach * (1 + 1e-9)
+}
+
+// inducedUpper bounds the radius in the norm of the case by descents on y and λ, from random starts and the solver's own.
+func (c reference) inducedUpper(rng *rand.Rand, own radius.Result) float64 {
+	n, least := c.states(), math.Inf(1)
+	cost := func(x []float64) float64 {
+		z := build(1, n+1, func(_, j int) complex128 { return complex(x[j], x[n+1+j]) })[0]
+		if !c.Region.holds(z[n]) {
+			return math.Inf(1)
+		}
+		return c.inducedCost(z[:n], z[n])
+	}
+	starts := gaussian(rng, 2, n+1, true)
+	if own.Left != nil && !cmplx.IsInf(own.Lambda) {
+		starts = append(starts, append(slices.Clone(own.Left), own.Lambda))
+	}
+	for _, z := range starts {
+		least = min(least, descend(cost, append(realParts(z), imagParts(z)...), 0.1, 100))
+	}
+	return least
+}
+
 // refute looks for a mode at which an independent evaluation is below Lower.
 func (c reference) refute(rng *rand.Rand, r radius.Result, samples int) error {
 	distance := c.distance
 	if c.D != nil || c.E != nil {
 		distance = c.structuredDistance
 	}
-	if c.Norm != 0 || r.Lower == 0 {
+	if c.Function == "HigherOrderFixedB" {
+		distance = c.fixedInputDistance
+	}
+	switch {
+	case r.Lower == 0 || c.Norm != 0 && c.Function == "DelayWeighted":
 		return nil
+	case c.Norm != 0:
+		return below(c.inducedUpper(rng, r), r)
 	}
 	best, least := r.Lambda, math.Inf(1)
 	try := func(lambda complex128) error {
@@ -108,7 +190,12 @@ func (c reference) landmarks(rng *rand.Rand) []complex128 {
 		}
 		return eig.Values(nil)
 	}
-	points := append(eigenvalues(c.A[0]), 0)
+	points := eigenvalues(c.A[0])
+	if c.isLarge() && len(points) > 8 { // each point costs an SVD
+		rng.Shuffle(len(points), func(i, j int) { points[i], points[j] = points[j], points[i] })
+		return append(points[:8], 0)
+	}
+	points = append(points, 0)
 	if len(c.H) == 0 {
 		return points
 	}

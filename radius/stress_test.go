@@ -20,7 +20,7 @@ var (
 	stressCount  = flag.Int("stress", 0, "the number of generated systems in TestStress")
 	stressFirst  = flag.Uint64("stress.first", 0, "the seed of the first system in TestStress")
 	stressOnly   = flag.String("stress.only", "", "the functions for TestStress to try, with commas between")
-	stressFamily = flag.String("stress.family", "", "the one family for TestStress to draw from: random, exact or region")
+	stressFamily = flag.String("stress.family", "", "the one family for TestStress to draw from: random, exact, region, noise or large")
 	stressBudget = flag.Int("stress.evaluations", 0, "MaxEvaluations in TestStress, if not the default")
 	stressOpen   = flag.Bool("stress.open", false, "list the systems in TestStress that are not Certified, or are slow")
 )
@@ -44,9 +44,11 @@ const (
 	randomFamily = "random" // hard floating-point data
 	exactFamily  = "exact"  // small integers with a structure, whose answer is known in part or in full
 	regionFamily = "region" // either of those, with a region
+	largeFamily  = "large"  // 17 to 120 states, with a planted change
+	noiseFamily  = "noise"  // exact ones, with noise of 1e-17 to 1e-8 where zeros belong
 )
 
-var stressFamilies = []string{randomFamily, exactFamily, regionFamily}
+var stressFamilies = []string{randomFamily, exactFamily, regionFamily, noiseFamily, largeFamily}
 
 // stressPlan returns the function and the family that a seed stands for.
 func stressPlan(seed uint64) (function, family string) {
@@ -58,6 +60,12 @@ func stressPlan(seed uint64) (function, family string) {
 	}
 	rng := rand.New(rand.NewPCG(seed, 6))
 	family = []string{randomFamily, regionFamily, exactFamily, exactFamily, exactFamily, exactFamily}[rng.IntN(6)]
+	switch draw := rand.New(rand.NewPCG(seed, 9)).IntN(40); { // a large system costs as much as fifty others
+	case draw == 0:
+		family = largeFamily
+	case draw <= 6:
+		family = noiseFamily
+	}
 	if *stressFamily != "" {
 		family = *stressFamily
 	}
@@ -155,14 +163,20 @@ func TestStress(t *testing.T) {
 		run(function, family, *stressFirst+k)
 	}
 	for function, trial := range trials {
-		for seed := 0; *stressCount == 0 && seed < 2*len(stressFamilies)+trial.share/2; seed++ {
-			run(function, stressFamilies[seed%len(stressFamilies)], uint64(seed))
+		for seed := 0; *stressCount == 0 && seed < 6+trial.share/2; seed++ {
+			run(function, stressFamilies[seed%3], uint64(seed))
+		}
+		for seed := 0; *stressCount == 0 && seed < 2; seed++ {
+			run(function, noiseFamily, uint64(seed))
+		}
+		if *stressCount == 0 && largeStates[function] > 0 {
+			run(function, largeFamily, 0)
 		}
 	}
 	for i := 0; *stressCount == 0 && i < len(rareKinds); i++ {
 		run(rareKinds[i].function, rareKinds[i].family, rareKinds[i].seed)
 	}
-	t.Logf("%-18s %6s %7s %14s %14s %14s  (systems, and the share Certified)", "", "faults", "time", randomFamily, exactFamily, regionFamily)
+	t.Logf("%-18s %6s %7s %14s (systems, and the share Certified)", "", "faults", "time", stressFamilies)
 	for _, function := range slices.Sorted(maps.Keys(tallies)) {
 		t.Logf("%-18s %v", function, tallies[function])
 	}

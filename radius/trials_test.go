@@ -11,7 +11,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ctrlradius/ctrlradius/cone"
 	"github.com/ctrlradius/ctrlradius/radius"
 	"github.com/ctrlradius/ctrlradius/system"
 )
@@ -27,6 +26,7 @@ type trial struct {
 var trials = map[string]trial{
 	"Eising":            {11, 12, radiusTrial{solveComplex, refuteComplex}.check},
 	"Sparse":            {4, 8, radiusTrial{solveSparse, refuteComplex}.check},
+	"SparseDescriptor":  {2, 8, radiusTrial{solveSparseDescriptor, refuteComplex}.check},
 	"Stabilizability":   {9, 12, radiusTrial{solveComplex, refuteComplex}.check},
 	"HigherOrder":       {7, 6, radiusTrial{solveComplex, refuteComplex}.check},
 	"HigherOrderFixedB": {3, 4, radiusTrial{solveComplex, refuteComplex}.check},
@@ -60,7 +60,7 @@ func (t radiusTrial) check(ctx context.Context, g generator, c stressCase) (radi
 			err = fmt.Errorf("%w: %v: %w", errFalseBound, r, err)
 		}
 	}
-	if err != nil || !g.isExact && c.Region == (regionLimits{}) {
+	if err != nil || !g.isExact && !g.isNoisy && c.Region == (regionLimits{}) {
 		return r.Status, err
 	}
 	twin, factor, wider := g.twin(c)
@@ -108,10 +108,29 @@ func (c stressCase) earns(b radius.Bracket) bool {
 	switch b.Status {
 	case radius.Decided:
 		return b.Lower >= c.stop.Threshold || b.Value < c.stop.Threshold
-	case radius.Certified: // a structure or weights change the units of the floor
-		return b.Lower == b.Value || c.hasStructure() || c.Alpha != nil || c.offset != nil || !c.exceeds(b.Value*(1-cmp.Or(c.stop.RelTol, 1e-6)), b.Lower)
+	case radius.Certified:
+		return b.Lower == b.Value || !c.exceeds(b.Value*(1-cmp.Or(c.stop.RelTol, 1e-6))-c.floorOfDelta(), b.Lower)
 	}
 	return b.Status == radius.Stopped || b.Status == radius.Bounded
+}
+
+// floorOfDelta returns the rounding floor in the units that a structure, weights or an offset give Delta.
+// It is 0 where those are the units of the data.
+func (c stressCase) floorOfDelta() float64 {
+	leastNonzero := func(gains []float64) float64 {
+		largest := slices.Max(gains)
+		return slices.Min(slices.DeleteFunc(gains, func(gain float64) bool { return gain <= 1e-14*largest }))
+	}
+	switch {
+	case c.hasStructure():
+		d, e := c.structure()
+		return c.floor() / leastNonzero(d.singularValues()) / leastNonzero(e.singularValues())
+	case c.offset != nil:
+		return 32 * float64(c.states()) * eps * c.offset.frobenius()
+	case c.Alpha != nil:
+		return c.floor() / leastNonzero(append(slices.Clone(c.Alpha), 1))
+	}
+	return 0
 }
 
 // exceeds reports whether x is above y by more than rounding.
@@ -167,15 +186,26 @@ func solveSparse(ctx context.Context, c stressCase) (radius.Result, error) {
 	return witnessed(r, c.verify(r))
 }
 
-func refuteComplex(g generator, c stressCase, r radius.Result) error {
-	if c.Function == "HigherOrderFixedB" {
-		return nil // the dense distance needs a weight on B
+// solveSparseDescriptor takes K = {−A, E}, and checks the result as one of HigherOrder with the weights {1, 0}.
+func solveSparseDescriptor(ctx context.Context, c stressCase) (radius.Result, error) {
+	sys := system.Descriptor{E: c.K[1].gonum(), A: c.K[0].scaled(-1).gonum(), B: c.B.gonum()}
+	factored, err := radius.Sparse(ctx, sys, c.settings())
+	r := radius.Result{Bracket: factored.Bracket, Lambda: factored.Lambda, Left: factored.Left}
+	if err != nil {
+		return r, err
 	}
+	n, delta := c.states(), matrix{r.Left}.conjugate().adjoint().times(matrix{factored.Right}.conjugate())
+	delta = beside(delta.columns(0, n).scaled(-1), zeros(n, n), delta.columns(n, c.B.cols()))
+	r.Delta = mat.NewCDense(n, delta.cols(), slices.Concat(delta...))
+	return witnessed(r, c.verify(r))
+}
+
+func refuteComplex(g generator, c stressCase, r radius.Result) error {
 	samples := 20
 	if g.isExact {
 		samples = 3 // more is known of these systems
 	}
-	if err := c.refute(g.Rand, r, samples); err != nil || !g.isExact || c.D == nil && c.E == nil {
+	if err := c.refute(g.Rand, r, samples); err != nil || !g.isExact || c.isLarge() || c.D == nil && c.E == nil {
 		return err
 	}
 	// Isolated points of small integer data are often small integers.
@@ -205,7 +235,7 @@ func solveReal(ctx context.Context, c stressCase) (radius.Result, error) {
 }
 
 func refuteReal(g generator, c stressCase, r radius.Result) error {
-	if c.Region == (regionLimits{}) {
+	if c.Region == (regionLimits{}) && !c.isLarge() {
 		return below(c.realUpper(g.Rand, r.Left), r)
 	}
 	return c.refuteOnTheAxis(g, r)
@@ -234,9 +264,6 @@ func solvePatterned(ctx context.Context, c stressCase) (radius.Result, error) {
 }
 
 func refutePatterned(g generator, c stressCase, r radius.Result) error {
-	if c.Region != (regionLimits{}) {
-		return nil
-	}
 	return below(patternCase{reference: c.reference, offset: c.offset}.upper(g.Rand, r), r)
 }
 
@@ -252,11 +279,9 @@ func solveConstrained(ctx context.Context, c stressCase) (radius.Result, error) 
 func refuteConstrained(g generator, c stressCase, r radius.Result) error {
 	k := coneCase{reference: c.reference}
 	switch {
-	case c.Function == "ConeGap" && c.Region != (regionLimits{}):
-		return nil
 	case c.Function == "ConeGap":
 		return below(k.gapUpper(g.Rand), r)
-	case c.Region != (regionLimits{}):
+	case c.Region != (regionLimits{}) || c.isLarge():
 		return c.refuteOnTheAxis(g, r)
 	case c.Function == "Brammer":
 		return below(k.brammerUpper(g.Rand, r.Left), r)
@@ -330,39 +355,4 @@ func choiceTrial(ctx context.Context, g generator, c stressCase) (radius.Status,
 		return radius.Certified, err
 	}
 	return radius.Stopped, err
-}
-
-// yesNoTrial puts a pair to every yes/no test, in random units and in a random order of its states.
-func yesNoTrial(_ context.Context, g generator, c stressCase) (radius.Status, error) {
-	n, order := c.states(), exactOrder(c.A[0], c.B)
-	units := g.relabelling(c, 30, 30)
-	// Other units round the data. Weakly coupled copies can be within rounding of a lower order, and are spared.
-	if g.kind != "copies" && g.IntN(2) == 0 {
-		for i := range n {
-			units.rowUnits[i] *= 1 + g.Float64()
-			units.colUnits[i] = units.rowUnits[i]
-		}
-	}
-	twin := c.transformed(units)
-	a, b := twin.A[0], twin.B
-	sys := system.StateSpace{A: a.gonum(), B: b.gonum()}
-	equations := g.powersOfTwo(n, 30)
-	e := build(n, n, func(i, j int) complex128 { return eye(n)[i][j] * complex(equations[i], 0) })
-	descriptor := system.Descriptor{E: e.gonum(), A: e.times(a).gonum(), B: e.times(b).gonum()}
-
-	form, formErr := sys.Staircase(0)
-	modes, modesErr := descriptor.Controllability(0)
-	verdict, verdictErr := sys.Controllable(0)
-	higher, higherErr := system.HigherOrder{K: gonumAll(matrices{a.scaled(-1), eye(n)}), B: sys.B}.Controllable(0)
-	verdicts, err := []bool{verdict, modes.Complete, higher}, errors.Join(formErr, modesErr, verdictErr, higherErr)
-	if beside(a, b).isReal() && err == nil {
-		// Inputs that come in opposite pairs lose nothing by pushing one way only.
-		verdict, err = system.Constrained{A: a.dense(), B: beside(b, b.scaled(-1)).dense(), Cone: cone.Orthant(2 * b.cols())}.Controllable()
-		verdicts = append(verdicts, verdict)
-	}
-	if err == nil && (form.Controllable != order || len(modes.Lost) != n-order || !modes.Impulse || slices.Contains(verdicts, order != n)) {
-		err = fmt.Errorf("%w: the order is %d of %d, but Staircase has %d, the descriptor loses %v, and the state-space, descriptor, higher-order and constrained tests say %v\nin the twin %v\nof",
-			errWrongAnswer, order, n, form.Controllable, modes.Lost, verdicts, twin)
-	}
-	return radius.Certified, err
 }

@@ -52,8 +52,8 @@ var Refuted func(bound, value float64)
 
 // refutes reports whether a witness shows a bound to be false.
 func (s *Search) refutes(value, bound float64) bool {
-	const conditioning = 1e-4 // the norm of a structured witness can be off by far more than the allowance
-	return bound > value*(1+conditioning)+2*s.floor()
+	const cancellation = 1e-10 // a witness cancels in the fixed columns only to this share of their terms
+	return bound > value*(1+cancellation)+2*s.floor()
 }
 
 // upheld returns a solver's bound, or 0 if a witness refutes it.
