@@ -74,6 +74,9 @@ func (c Certificate) Check(sys system.HigherOrder, alpha []float64) error {
 
 // String returns a line such as "radius ≥ 0.4769411, by a sum of squares in 3 monomials". It rounds down.
 func (c Certificate) String() string {
+	if c.Lower == 0 {
+		return "radius ≥ 0: this certificate proves nothing"
+	}
 	return fmt.Sprintf("radius ≥ %.7g, by a sum of squares in %d monomials", roundTo7(c.Lower, math.Floor), len(c.Monomials))
 }
 

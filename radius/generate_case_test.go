@@ -62,6 +62,11 @@ func drawStressCase(function, family string, seed uint64) (stressCase, generator
 	if inRegion && !slices.Contains([]string{"SumOfSquares", "STLN", "Controllable"}, function) {
 		c.Region = drawRegion(other, function == "Stabilizability")
 	}
+	c.Discrete = c.Discrete && !strings.HasPrefix(function, "Sparse") // its systems have no such field
+	c.Region.sampled = c.Discrete && c.Region.Underdamped != nil
+	if c.Region.sampled && c.Region.Inside != nil && *c.Region.Inside < 1 { // that may leave no mode
+		c.Region.Inside = nil
+	}
 	if g.size > 0 && c.H != nil { // far to the left a large delay system takes minutes
 		edge := -0.25 * float64(other.IntN(2))
 		c.Region.RightOf = &edge
@@ -203,6 +208,9 @@ func (g generator) twin(c stressCase) (twin stressCase, factor float64, wider bo
 		span = []int{0, 3, 12}[g.IntN(3)] // D and E take up the units
 	}
 	twin, factor = c.transformed(g.relabelling(c, span, span)), g.powersOfTwo(1, 20)[0]
+	if c.Region.sampled { // the damping ratio of log λ hangs on the size of λ
+		factor = 1
+	}
 	limits := []**float64{&twin.Region.RightOf, &twin.Region.Inside, &twin.Region.Outside, &twin.Region.Underdamped, &twin.Region.Finite}
 	if k := g.IntN(len(limits)); *limits[k] != nil && (g.size == 0 || c.H == nil) {
 		*limits[k], twin.atLeast, wider = nil, 0, true
@@ -273,7 +281,7 @@ func (c stressCase) String() string {
 	add(c.H != nil, "H", "%v", c.H)
 	add(c.Alpha != nil, "alpha", "%v", c.Alpha)
 	add(c.Norm != 0, "norm", "%s", strings.Replace(fmt.Sprint(c.Norm), "+Inf", `"inf"`, 1))
-	add(c.Discrete && c.Function == "Stabilizability", "discrete", "true")
+	add(c.Discrete, "discrete", "true")
 	add(c.Level != 0, "level", "%v", c.Level)
 	add(c.Cone.Axis != nil, "cone", `{"axis":%v,"angle":%v}`, c.Cone.Axis, c.Cone.Angle)
 	add(c.Region != regionLimits{}, "region", "%s", region)

@@ -65,7 +65,7 @@ func (g Grid) MarshalJSON() ([]byte, error) { return wire.Marshal(storedGrid{g.x
 
 // UnmarshalJSON implements json.Unmarshaler.
 func (g *Grid) UnmarshalJSON(data []byte) error {
-	stored := storedGrid{g.xs, g.ys, g.values}
+	var stored storedGrid
 	if err := wire.Unmarshal(data, &stored); err != nil {
 		return err
 	}

@@ -42,6 +42,7 @@ type reference struct {
 type regionLimits struct {
 	Finite, Inside, Outside, Underdamped *float64 `json:",omitempty"`
 	RightOf                              *float64 `json:"right_of,omitempty"`
+	sampled                              bool     // Underdamped limits log λ
 }
 
 // settings returns the defaults, with the region of the case.
@@ -67,6 +68,12 @@ func (r regionLimits) holds(lambda complex128) bool {
 	}
 	size := cmplx.Abs(lambda)
 	slack := 8 * eps * size
+	if pole := cmplx.Log(lambda); r.sampled && r.Underdamped != nil {
+		if zeta := *r.Underdamped; zeta < 1 && !(-real(pole) <= zeta*cmplx.Abs(pole)+32*eps && lambda != 0) {
+			return false
+		}
+		r.Underdamped = nil
+	}
 	return (r.RightOf == nil || real(lambda) >= *r.RightOf) && (r.Inside == nil || size <= *r.Inside+slack) &&
 		(r.Outside == nil || size >= *r.Outside-slack) && (r.Underdamped == nil || -real(lambda) <= *r.Underdamped*size+slack)
 }
@@ -98,7 +105,7 @@ func (list *matrices) UnmarshalJSON(data []byte) error {
 func references(t testing.TB, functions ...string) []reference {
 	t.Helper()
 	var all []reference
-	paths := []string{"testdata/cases.json", "testdata/false.json", "testdata/open.json", "testdata/regions.json"}
+	paths := []string{"testdata/cases.json", "testdata/false.json", "testdata/open.json", "testdata/regions.json", "testdata/sampled.json"}
 	if more := os.Getenv("CTRLRADIUS_CASES"); more != "" {
 		paths = append(paths, more)
 	}
@@ -110,6 +117,9 @@ func references(t testing.TB, functions ...string) []reference {
 		}
 		if err != nil {
 			t.Fatal(err)
+		}
+		for i, c := range cases {
+			cases[i].Region.sampled = c.Discrete && c.Region.Underdamped != nil
 		}
 		all = append(all, cases...)
 	}

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"strconv"
+	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -46,7 +48,7 @@ type Bracket struct {
 }
 
 func newBracket(b search.Bracket) Bracket {
-	return Bracket{Value: b.Value, Lower: b.Lower, Status: Status(b.Status), Evaluations: b.Evaluations, BelowFloor: b.BelowFloor}
+	return Bracket{b.Value, b.Lower, Status(b.Status), b.Evaluations, b.BelowFloor}
 }
 
 // String returns a line such as "radius in [0.4769407, 0.4769412], Certified".
@@ -61,20 +63,20 @@ func (b Bracket) describe(witness string) string {
 	if b.BelowFloor {
 		witness += " (below the rounding floor: uncontrollable to working precision, or in ill-matched units)"
 	}
-	return fmt.Sprintf("radius in [%.7g, %.7g], %v%s", roundTo7(b.Lower, math.Floor), roundTo7(b.Value, math.Ceil), b.Status, witness)
+	lower, value := roundTo7(b.Lower, math.Floor), roundTo7(b.Value, math.Ceil)
+	return fmt.Sprintf("radius in [%.7g, %.7g], %v%s", lower, value, b.Status, witness)
 }
 
-// roundTo7 rounds x to seven significant digits.
+// roundTo7 rounds x to seven significant digits, by math.Floor or math.Ceil. It works on the decimal digits,
+// since scaling by a power of ten could round the wrong way.
 func roundTo7(x float64, round func(float64) float64) float64 {
-	if !(x > 1e-300 && x < 1e300) {
+	digits, exponent, _ := strings.Cut(strconv.FormatFloat(x, 'e', -1, 64), "e")
+	if !(x > 0) || len(digits) <= len("1.234567") {
 		return x
 	}
-	unit := math.Pow10(int(math.Floor(math.Log10(x))) - 6)
-	digits := x / unit
-	if whole := math.Round(digits); math.Abs(digits-whole) < 1e-8 { // only the division made it fractional
-		return whole * unit
-	}
-	return round(digits) * unit
+	kept, _ := strconv.ParseFloat(digits[:1]+digits[2:8]+".5", 64)
+	rounded, _ := strconv.ParseFloat(fmt.Sprintf("%.6fe%s", round(kept)/1e6, exponent), 64)
+	return rounded
 }
 
 // A Result is a radius under complex perturbations, with its witness.
@@ -125,7 +127,9 @@ type RealResult struct {
 func (r RealResult) String() string { return describe(r.Bracket, r.Lambda, r.Left) }
 
 func realResult(call *search.Search, r search.RealResult) (RealResult, error) {
-	return unlessRefused(call, RealResult{Bracket: newBracket(r.Bracket), Lambda: r.Lambda, Left: r.Left, Delta: r.Delta, Parameters: r.Parameters})
+	return unlessRefused(call, RealResult{
+		Bracket: newBracket(r.Bracket), Lambda: r.Lambda, Left: r.Left, Delta: r.Delta, Parameters: r.Parameters,
+	})
 }
 
 func describe(b Bracket, lambda complex128, left []complex128) string {

@@ -58,12 +58,21 @@ func (s *Settings) orDefaults() Settings {
 // validator is any system.
 type validator interface{ Validate() error }
 
+func isDiscrete(sys validator) bool {
+	switch sys := sys.(type) {
+	case system.StateSpace:
+		return sys.Discrete
+	}
+	return false
+}
+
 // begin checks the arguments that every function has, and begins the search of one call.
 func (s *Settings) begin(ctx context.Context, sys validator) (*search.Search, error) {
 	o := s.orDefaults()
 	call, err := search.New(ctx, search.Options{
 		RelTol: o.RelTol, AbsTol: o.AbsTol, Threshold: o.Threshold, MaxEvaluations: o.MaxEvaluations,
-		Concurrent: o.Concurrent, Method: o.Method, Progress: o.Progress, Region: region.Spec(o.Region),
+		Concurrent: o.Concurrent, Method: o.Method, Progress: o.Progress,
+		Region: region.Spec(o.Region).Sampled(isDiscrete(sys)),
 	})
 	if err != nil {
 		return nil, err

@@ -21,7 +21,7 @@ func Inside(r float64) Region { return Region(region.Inside(r)) }
 func Outside(r float64) Region { return Region(region.Outside(r)) }
 
 // Underdamped returns −Re λ ≤ zeta·|λ|: the modes with a damping ratio of at most zeta,
-// and so, for zeta ≥ 0, the right half-plane too.
+// and so, for zeta ≥ 0, the unstable ones too. For a system that is Discrete it is the damping ratio of log λ.
 func Underdamped(zeta float64) Region { return Region(region.Underdamped(zeta)) }
 
 // And returns the modes that lie in both r and s.
@@ -29,3 +29,9 @@ func (r Region) And(s Region) Region { return Region(region.Spec(r).And(region.S
 
 // String returns the calls that make r, such as "RightOf(0).And(Inside(10))".
 func (r Region) String() string { return region.Spec(r).String() }
+
+// MarshalJSON implements json.Marshaler. It writes a key for each limit, as in {"Inside":10,"RightOf":0}.
+func (r Region) MarshalJSON() ([]byte, error) { return region.Spec(r).MarshalJSON() }
+
+// UnmarshalJSON implements json.Unmarshaler.
+func (r *Region) UnmarshalJSON(data []byte) error { return (*region.Spec)(r).UnmarshalJSON(data) }

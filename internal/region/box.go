@@ -70,6 +70,7 @@ func (r Region) Trim(lo, hi complex128) (complex128, complex128) {
 	x0, x1, y0, y1 := real(lo), real(hi), imag(lo), imag(hi)
 	for _, e := range r.edges {
 		switch radius := math.Sqrt(math.Abs(e.constant)) / math.Sqrt(math.Abs(e.square)); {
+		case e.spiral:
 		case e.square == 0 && e.im == 0:
 			x0 = max(x0, -e.constant/e.re)
 		case e.square == 0 && e.re == 0: // the positive axis

@@ -10,7 +10,11 @@ import (
 //	square·|z|² + re·x + im·|y| + constant ≥ 0.
 //
 // In each half-plane that is one side of a line or a circle, and z → 1/z and z → s·z keep the form.
-type Edge struct{ square, re, im, constant float64 }
+// The edge of a spiral has log z in the place of z.
+type Edge struct {
+	square, re, im, constant float64
+	spiral                   bool
+}
 
 // rounding is the relative error of the sum that defines an edge, and of a point computed to lie on it.
 const rounding = 8 * 0x1p-52
@@ -21,15 +25,20 @@ func tame(x float64) float64 { return min(max(x, -1e300), 1e300) }
 // at returns the sum at z, and how far rounding may have moved it.
 func (e Edge) at(z complex128) (sum, noise float64) {
 	var squared float64
-	if e.square != 0 {
+	if e.spiral {
+		z, noise = logarithm(z), rounding
+	} else if e.square != 0 {
 		modulus := cmplx.Abs(z)
 		squared = tame(e.square * modulus * modulus)
 	}
 	x, y := e.re*real(z), e.im*math.Abs(imag(z))
-	return squared + x + y + e.constant, rounding * (math.Abs(squared) + math.Abs(x) + math.Abs(y) + math.Abs(e.constant))
+	return squared + x + y + e.constant, noise + rounding*(math.Abs(squared)+math.Abs(x)+math.Abs(y)+math.Abs(e.constant))
 }
 
 func (e Edge) gradient(z complex128) complex128 {
+	if e.spiral && z != 0 {
+		return complex(e.re, math.Copysign(1, imag(z))*e.im) / cmplx.Conj(z)
+	}
 	return complex(tame(2*e.square*real(z))+e.re, tame(2*e.square*imag(z))+e.im*math.Copysign(1, imag(z)))
 }
 
@@ -48,14 +57,20 @@ func (e Edge) Tangent(z complex128) complex128 { return 1i * e.normal(z) }
 
 // Bend returns the second derivative of the edge by arc length at its point z.
 func (e Edge) Bend(z complex128) complex128 {
+	if e.spiral {
+		return times(-e.re/cmplx.Abs(z), e.normal(z))
+	}
 	if e.square == 0 {
 		return 0
 	}
 	return times(-2*e.square/cmplx.Abs(e.gradient(z)), e.normal(z))
 }
 
-// Foot returns the point of the line or circle that is nearest to z.
+// Foot returns the point of the edge that is nearest to z.
 func (e Edge) Foot(z complex128) complex128 {
+	if e.spiral {
+		return e.spiralFoot(z, func(complex128) bool { return false })
+	}
 	if e.square != 0 && e.re == 0 { // a circle about 0, which a step from far away would miss by rounding
 		return times(math.Copysign(math.Sqrt(math.Abs(e.constant))/math.Sqrt(math.Abs(e.square)), e.square), e.normal(z))
 	}
@@ -72,8 +87,8 @@ func (e Edge) Along(z, gradient complex128) complex128 {
 	foot := e.Foot(z)
 	tangent := e.Tangent(foot)
 	slope := real(gradient)*real(tangent) + imag(gradient)*imag(tangent)
-	if length := cmplx.Abs(e.gradient(z)); length > 0 { // the foot moves more slowly than a point outside its circle
-		slope *= cmplx.Abs(e.gradient(foot)) / length
+	if lag := 1 - real((z-foot)*cmplx.Conj(e.Bend(foot))); lag > 0 { // the foot moves more slowly than a point outside the bend
+		slope /= lag
 	}
 	return times(slope, tangent)
 }
@@ -91,6 +106,9 @@ func (e Edge) above(lo, hi complex128) func(z complex128) float64 {
 		sum += e.im * (-imag(lo) + chord*imag(mid-lo) - math.Abs(imag(mid)))
 	}
 	sum += noise + rounding*tame(cmplx.Abs(slope)*half)
+	if e.spiral {
+		sum, slope = e.spiralAbove(lo, hi)
+	}
 	return func(z complex128) float64 {
 		return sum + tame(real(slope)*real(z-mid)) + tame(imag(slope)*imag(z-mid))
 	}

@@ -44,7 +44,12 @@ func (r Region) holds(z complex128, slack float64) bool {
 func (r Region) Scaled(scale float64) Region {
 	out := Region{finite: r.finite}
 	for _, e := range r.edges {
-		out.edges = append(out.edges, Edge{tame(e.square * scale), e.re, e.im, tame(e.constant / scale)})
+		if e.spiral {
+			e.constant += e.re * math.Log(scale)
+		} else {
+			e.square, e.constant = tame(e.square*scale), tame(e.constant/scale)
+		}
+		out.edges = append(out.edges, e)
 	}
 	for _, z := range r.corners {
 		out.corners = append(out.corners, complex(tame(real(z)/scale), tame(imag(z)/scale)))
@@ -56,7 +61,12 @@ func (r Region) Scaled(scale float64) Region {
 func (r Region) Inverted() Region {
 	out := Region{finite: r.finite}
 	for _, e := range r.edges {
-		out.edges = append(out.edges, Edge{e.constant, e.re, e.im, e.square})
+		if e.spiral {
+			e.re = -e.re
+		} else {
+			e.square, e.constant = e.constant, e.square
+		}
+		out.edges = append(out.edges, e)
 	}
 	for _, z := range r.corners {
 		if w := 1 / cmplx.Conj(z); !cmplx.IsInf(w) {
@@ -89,10 +99,18 @@ func (r Region) Nearest(z complex128) (p complex128, along *Edge) {
 		}
 	}
 	for i, e := range r.edges {
-		foot := e.Foot(upper)
 		// Where rounding puts the foot past another edge, a corner is as near.
-		barred := func(other Edge) bool { sum, noise := other.at(foot); return other != e && !(sum >= -noise/8) }
-		if imag(foot) >= 0 && cmplx.Abs(foot-upper) <= least && !slices.ContainsFunc(r.edges, barred) {
+		barred := func(foot complex128) bool {
+			past := func(other Edge) bool { sum, noise := other.at(foot); return other != e && !(sum >= -noise/8) }
+			return imag(foot) < 0 || slices.ContainsFunc(r.edges, past)
+		}
+		var foot complex128
+		if e.spiral {
+			foot = e.spiralFoot(upper, barred)
+		} else {
+			foot = e.Foot(upper)
+		}
+		if cmplx.Abs(foot-upper) <= least && !barred(foot) {
 			p, along, least = foot, &r.edges[i], cmplx.Abs(foot-upper)
 		}
 	}
@@ -155,6 +173,6 @@ func (r Region) RealIntervals() (intervals [][2]float64) {
 func (r Region) Ray(c complex128) (from complex128, direction float64, ok bool) {
 	from = r.Project(c)
 	direction = math.Copysign(1, real(from-c))
-	leaves := func(e Edge) bool { return e.square < 0 || direction*real(e.gradient(from)) < 0 }
+	leaves := func(e Edge) bool { return e.spiral || e.square < 0 || direction*real(e.gradient(from)) < 0 }
 	return from, direction, imag(from) == imag(c) && !slices.ContainsFunc(r.edges, leaves)
 }

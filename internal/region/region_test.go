@@ -12,7 +12,11 @@ import (
 // holds is the definition of a region, with some room on each limit.
 func (s Spec) holds(z complex128, room float64) bool {
 	r := cmplx.Abs(z)
-	return real(z) >= s.left-room && r >= s.inner-room && r <= s.outer+room && -real(z) <= s.zeta*r+room
+	pole := z
+	if s.sampled {
+		pole = cmplx.Log(z)
+	}
+	return real(z) >= s.left-room && r >= s.inner-room && r <= s.outer+room && -real(pole) <= s.zeta*cmplx.Abs(pole)+room
 }
 
 func randomPoint(rng *rand.Rand) complex128 { return complex(2*rng.NormFloat64(), 2*rng.NormFloat64()) }
@@ -20,13 +24,14 @@ func randomPoint(rng *rand.Rand) complex128 { return complex(2*rng.NormFloat64()
 // forRandomRegions passes regions of every combination of limits, with some points that lie in each.
 func forRandomRegions(check func(rng *rand.Rand, s Spec, r Region, inside []complex128)) {
 	rng := rand.New(rand.NewPCG(14, 1))
-	for range 300 {
+	for range 500 {
 		s := Finite()
 		for _, part := range []Spec{RightOf(rng.NormFloat64()), Inside(4 * rng.Float64()), Outside(2 * rng.Float64()), Underdamped(2*rng.Float64() - 0.9)} {
 			if rng.IntN(2) == 0 {
 				s = s.And(part)
 			}
 		}
+		s = s.Sampled(rng.IntN(2) == 0)
 		if r, err := s.Resolve(); err == nil {
 			var inside []complex128
 			for range 300 {
@@ -93,6 +98,9 @@ func TestRealIntervals(t *testing.T) {
 		Inside(1).And(Outside(1)):       {{-1, -1}, {1, 1}},
 		Underdamped(0.5).And(Inside(3)): {{0, 3}},
 		Underdamped(-2):                 {{0, 0}},
+		Underdamped(-2).Sampled(true):   {{1, 1}},
+		Underdamped(-1).Sampled(true):   {{1, inf}},
+		Underdamped(0).Sampled(true):    {{-inf, -1}, {1, inf}},
 	} {
 		if r, err := s.Resolve(); err != nil || !slices.Equal(r.RealIntervals(), want) {
 			t.Errorf("%v: got %v, %v", s, r.RealIntervals(), err)
@@ -102,14 +110,15 @@ func TestRealIntervals(t *testing.T) {
 
 func TestBadRegionsAreNamed(t *testing.T) {
 	for want, s := range map[string]Spec{
-		"RightOf(NaN) has a NaN":                   Inside(1).And(RightOf(math.NaN())),
-		"Underdamped(NaN) has a NaN":               Underdamped(math.NaN()).And(Finite()),
-		"Outside(-1) has a negative radius":        Outside(-1).And(Outside(2)),
-		"Inside(-1) has a negative radius":         Inside(-1),
-		"RightOf(2).And(Inside(1)) is empty":       Inside(1).And(RightOf(2)),
-		"Outside(2).And(Inside(1)) is empty":       Inside(1).And(Outside(2)),
-		"RightOf(+Inf) is empty":                   RightOf(math.Inf(1)),
-		"Outside(1).And(Underdamped(-2)) is empty": Underdamped(-2).And(Outside(1)),
+		"RightOf(NaN) has a NaN":                     Inside(1).And(RightOf(math.NaN())),
+		"Underdamped(NaN) has a NaN":                 Underdamped(math.NaN()).And(Finite()),
+		"Outside(-1) has a negative radius":          Outside(-1).And(Outside(2)),
+		"Inside(-1) has a negative radius":           Inside(-1),
+		"RightOf(2).And(Inside(1)) is empty":         Inside(1).And(RightOf(2)),
+		"Outside(2).And(Inside(1)) is empty":         Inside(1).And(Outside(2)),
+		"Inside(0.5).And(Underdamped(0.1)) is empty": Underdamped(0.1).And(Inside(0.5)).Sampled(true),
+		"RightOf(+Inf) is empty":                     RightOf(math.Inf(1)),
+		"Outside(1).And(Underdamped(-2)) is empty":   Underdamped(-2).And(Outside(1)),
 	} {
 		if _, err := s.Resolve(); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

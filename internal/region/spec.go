@@ -15,6 +15,7 @@ type Spec struct {
 	finite bool
 	// The finite modes with Re λ ≥ left, inner ≤ |λ| ≤ outer and −Re λ ≤ zeta·|λ|.
 	left, inner, outer, zeta float64
+	sampled                  bool // zeta limits log λ instead
 }
 
 // Finite returns every λ but infinity.
@@ -40,7 +41,32 @@ func (s Spec) And(t Spec) Spec {
 	case !t.finite || s.check() != nil:
 		return s
 	}
-	return Spec{finite: true, left: max(s.left, t.left), inner: max(s.inner, t.inner), outer: min(s.outer, t.outer), zeta: min(s.zeta, t.zeta)}
+	return Spec{true, max(s.left, t.left), max(s.inner, t.inner), min(s.outer, t.outer), min(s.zeta, t.zeta), s.sampled || t.sampled}
+}
+
+// Sampled returns s for a plant in discrete time, if that is so: a damping ratio is then that of log λ.
+func (s Spec) Sampled(discrete bool) Spec {
+	s.sampled = discrete && s.finite && s.zeta < 1
+	return s
+}
+
+// Limits returns the arguments of RightOf, Outside, Inside and Underdamped that make s, but for the mode at infinity.
+func (s Spec) Limits() (left, inner, outer, zeta float64) {
+	s = s.And(Finite())
+	return s.left, s.inner, s.outer, s.zeta
+}
+
+// A limit is a field of a Spec, with the name of its constructor and the value that limits nothing.
+type limit struct {
+	name   string
+	value  *float64
+	absent float64
+}
+
+func (s *Spec) limits() []limit {
+	return []limit{
+		{"RightOf", &s.left, math.Inf(-1)}, {"Outside", &s.inner, 0}, {"Inside", &s.outer, math.Inf(1)}, {"Underdamped", &s.zeta, 1},
+	}
 }
 
 // String returns the calls that make s.
@@ -48,13 +74,10 @@ func (s Spec) String() string {
 	if !s.finite {
 		return "Region{}"
 	}
-	text, all := "", Finite()
-	for _, part := range []struct {
-		name          string
-		value, absent float64
-	}{{"RightOf", s.left, all.left}, {"Outside", s.inner, all.inner}, {"Inside", s.outer, all.outer}, {"Underdamped", s.zeta, all.zeta}} {
-		switch call := fmt.Sprintf("%s(%v)", part.name, part.value); {
-		case part.value == part.absent:
+	text := ""
+	for _, l := range s.limits() {
+		switch call := fmt.Sprintf("%s(%v)", l.name, *l.value); {
+		case *l.value == l.absent:
 		case text == "":
 			text = call
 		default:
@@ -80,18 +103,27 @@ func (s Spec) Resolve() (Region, error) {
 		return Region{}, err
 	}
 	stated := s
-	if s.zeta < 0 { // the edge of the sector alone would allow the negative axis at −1
+	if s.zeta < 0 && !s.sampled { // the edge of the sector alone would allow the negative axis at −1
 		s.left = max(s.left, 0)
 	}
-	if s.zeta < -1 {
-		s.zeta, s.outer = 1, 0
-	}
-	// Every other limit allows the positive real axis.
-	if least := max(s.left, s.inner); least > s.outer || math.IsInf(least, 1) {
-		return Region{}, input.Errorf(input.ErrValue, "Region %v is empty, want at least one mode in it", stated)
+	switch {
+	case s.sampled && s.zeta == 0: // the spiral is the unit circle
+		s.inner, s.zeta, s.sampled = max(s.inner, 1), 1, false
+	case s.zeta <= -1: // a ray from the point where log λ, or λ, is 0; past −1, that point alone
+		apex := 0.0
+		if s.sampled {
+			apex = 1
+		}
+		if s.left, s.sampled = max(s.left, apex), false; s.zeta < -1 {
+			s.zeta, s.outer = 1, min(s.outer, apex)
+		}
 	}
 	r := Region{finite: true, edges: s.edges()}
 	r.corners = slices.DeleteFunc(s.crossings(), func(z complex128) bool { return !r.Touches(z) })
+	// Far along the positive axis only outer limits a mode, and a bounded region has corners.
+	if least := max(s.left, s.inner); least > s.outer || math.IsInf(least, 1) || s.outer < 1 && s.sampled && len(r.corners) == 0 {
+		return Region{}, input.Errorf(input.ErrValue, "Region %v is empty, want at least one mode in it", stated)
+	}
 	return r, nil
 }
 
@@ -106,7 +138,7 @@ func (s Spec) edges() (edges []Edge) {
 		edges = append(edges, Edge{square: tame(-1 / s.outer), constant: s.outer})
 	}
 	if s.zeta < 1 {
-		edges = append(edges, Edge{re: cathetus(1, s.zeta), im: s.zeta})
+		edges = append(edges, Edge{re: cathetus(1, s.zeta), im: s.zeta, spiral: s.sampled})
 	}
 	return edges
 }
@@ -121,6 +153,9 @@ func (s Spec) crossings() []complex128 {
 	}
 	for _, r := range radii {
 		points = append(points, complex(r, 0), complex(-r, 0), complex(s.left, cathetus(r, s.left)))
+	}
+	if edges := s.edges(); s.sampled {
+		return append(points, s.spiralCrossings(edges[len(edges)-1])...)
 	}
 	if s.zeta < 1 {
 		for _, r := range append(radii, 0, math.Abs(s.left/s.zeta)) {

@@ -2,6 +2,7 @@ package wire
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -9,23 +10,24 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-type float float64
+// A Float is a float64 that may be infinite or NaN in JSON.
+type Float float64
 
-func (x float) MarshalJSON() ([]byte, error) {
+func (x Float) MarshalJSON() ([]byte, error) {
 	if f := float64(x); math.IsInf(f, 0) || math.IsNaN(f) {
 		return json.Marshal(fmt.Sprint(f))
 	}
 	return json.Marshal(float64(x))
 }
 
-func (x *float) UnmarshalJSON(data []byte) error {
+func (x *Float) UnmarshalJSON(data []byte) error {
 	switch string(data) {
 	case `"+Inf"`:
-		*x = float(math.Inf(1))
+		*x = Float(math.Inf(1))
 	case `"-Inf"`:
-		*x = float(math.Inf(-1))
+		*x = Float(math.Inf(-1))
 	case `"NaN"`:
-		*x = float(math.NaN())
+		*x = Float(math.NaN())
 	default:
 		return json.Unmarshal(data, (*float64)(x))
 	}
@@ -35,11 +37,11 @@ func (x *float) UnmarshalJSON(data []byte) error {
 type pair complex128
 
 func (z pair) MarshalJSON() ([]byte, error) {
-	return json.Marshal([2]float{float(real(z)), float(imag(z))})
+	return json.Marshal([2]Float{Float(real(z)), Float(imag(z))})
 }
 
 func (z *pair) UnmarshalJSON(data []byte) error {
-	var parts []float
+	var parts []Float
 	if err := json.Unmarshal(data, &parts); err != nil || parts == nil {
 		return err
 	}
@@ -56,13 +58,13 @@ type (
 )
 
 func (v floats) MarshalJSON() ([]byte, error) {
-	return json.Marshal(convert(v, func(x float64) float { return float(x) }))
+	return json.Marshal(convert(v, func(x float64) Float { return Float(x) }))
 }
 
 func (v *floats) UnmarshalJSON(data []byte) error {
-	var list []float
+	var list []Float
 	err := json.Unmarshal(data, &list)
-	*v = convert(list, func(x float) float64 { return float64(x) })
+	*v = convert(list, func(x Float) float64 { return float64(x) })
 	return err
 }
 
@@ -126,10 +128,12 @@ func marshalRows[Row ~[]T, T float64 | complex128](entries Row, rows, cols, stri
 	return json.Marshal(list)
 }
 
-func unmarshalRows[Row ~[]T, T float64 | complex128, M mat.Dense | mat.CDense](data []byte, dst **M, build func(rows, cols int, entries []T) *M) error {
+func unmarshalRows[Row ~[]T, T float64 | complex128, M mat.Dense | mat.CDense](
+	data []byte, dst **M, build func(rows, cols int, entries []T) *M,
+) error {
 	*dst = nil
-	if len(data) > 0 && data[0] == '{' { // all that encoding/json by itself writes of a matrix
-		return nil
+	if len(data) > 0 && data[0] == '{' {
+		return errors.New("json: a matrix is an object, want a list of rows")
 	}
 	var list []Row
 	if err := json.Unmarshal(data, &list); err != nil || len(list) == 0 {

@@ -19,9 +19,14 @@ func Marshal[T any](v T) ([]byte, error) {
 	return json.Marshal(shadow(reflect.ValueOf(&v).Elem(), true).Interface())
 }
 
-// Unmarshal reads what Marshal wrote. Fields that the data lack keep their values.
+// Unmarshal reads what Marshal wrote. Fields that the data lack become zero, and an error leaves v as it was.
 func Unmarshal[T any](data []byte, v *T) error {
-	return json.Unmarshal(data, shadow(reflect.ValueOf(v).Elem(), false).Interface())
+	var fresh T
+	err := json.Unmarshal(data, shadow(reflect.ValueOf(&fresh).Elem(), false).Interface())
+	if err == nil {
+		*v = fresh
+	}
+	return err
 }
 
 // shadow returns a pointer to a struct that has a field for each of v's, and stands in for it.
@@ -35,7 +40,8 @@ func shadow(v reflect.Value, omitEmpty bool) reflect.Value {
 		if f.Anonymous || !f.IsExported() || omitEmpty && f.Tag.Get("json") == ",omitempty" && value.IsZero() {
 			continue
 		}
-		layout, targets = append(layout, reflect.StructField{Name: f.Name, Type: reflect.TypeFor[field]()}), append(targets, field{value.Addr()})
+		layout = append(layout, reflect.StructField{Name: f.Name, Type: reflect.TypeFor[field]()})
+		targets = append(targets, field{value.Addr()})
 	}
 	s := reflect.New(reflect.StructOf(layout))
 	for i, target := range targets {
@@ -79,7 +85,7 @@ func (m *eitherMatrix) UnmarshalJSON(data []byte) (err error) {
 func (f *field) codec() any {
 	switch p := f.pointer.Interface().(type) {
 	case *float64:
-		return (*float)(p)
+		return (*Float)(p)
 	case *complex128:
 		return (*pair)(p)
 	case *[]float64:
@@ -90,9 +96,14 @@ func (f *field) codec() any {
 		return &realMatrix{p}
 	case **mat.CDense:
 		return &complexMatrix{p}
+	case json.Marshaler:
+		return p
 	default:
-		if f.pointer.Elem().Kind() == reflect.Interface {
-			return &eitherMatrix{f.pointer.Elem()}
+		switch held := f.pointer.Elem(); held.Kind() {
+		case reflect.Interface:
+			return &eitherMatrix{held}
+		case reflect.Struct:
+			return shadow(held, false).Interface()
 		}
 		return p
 	}
