@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/diff/fd"
 	gonum "gonum.org/v1/gonum/optimize"
 
+	"github.com/ctrlradius/ctrlradius/internal/input"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
 )
 
@@ -32,7 +33,7 @@ func (g Gonum) Minimize(ctx context.Context, p Problem, s Settings) (Result, err
 	if g.New != nil {
 		method = g.New()
 	}
-	if method == nil {
+	if input.IsNil(method) {
 		return Result{}, fmt.Errorf("%w: Gonum.New returned nil", ErrSettings)
 	}
 	if _, err := method.Uses(gonum.Available{Grad: true}); err != nil {

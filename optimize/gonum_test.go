@@ -2,6 +2,7 @@ package optimize_test
 
 import (
 	"context"
+	"errors"
 	"math"
 	"math/cmplx"
 	"testing"
@@ -46,5 +47,15 @@ func TestAPanicSurfacesOnTheCaller(t *testing.T) {
 			}()
 			_, _ = method.Minimize(context.Background(), p, optimize.Settings{Concurrent: 4})
 		}()
+	}
+}
+
+func TestGonumRefusesANilMethod(t *testing.T) {
+	p := optimize.Problem{Region: optimize.Rect{Max: 1 + 1i}, Func: cmplx.Abs}
+	for _, method := range []gonum.Method{nil, (*gonum.BFGS)(nil)} {
+		g := optimize.Gonum{New: func() gonum.Method { return method }}
+		if _, err := g.Minimize(t.Context(), p, optimize.Settings{}); !errors.Is(err, optimize.ErrSettings) {
+			t.Errorf("%T: %v", method, err)
+		}
 	}
 }

@@ -3,6 +3,7 @@ package radius
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/ctrlradius/ctrlradius/internal/input"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
@@ -25,7 +26,7 @@ type Choice struct {
 	Optimal bool
 }
 
-// String returns the columns, their radius and how far from optimal they may be.
+// String returns the columns, their radius and how far from optimal they may be. It rounds outwards.
 func (c Choice) String() string {
 	switch {
 	case c.Columns == nil:
@@ -33,7 +34,11 @@ func (c Choice) String() string {
 	case c.Optimal:
 		return fmt.Sprintf("columns %v, optimal: %v", c.Columns, c.Radius)
 	}
-	return fmt.Sprintf("columns %v, where no others pass %.7g: %v", c.Columns, c.Bound, c.Radius)
+	outwards := math.Ceil
+	if c.Bound < c.Radius.Value { // a bound on the worst loss
+		outwards = math.Floor
+	}
+	return fmt.Sprintf("columns %v, where no others pass %.7g: %v", c.Columns, roundTo7(c.Bound, outwards), c.Radius)
 }
 
 // BestInputs returns the k columns of B, 1 ≤ k ≤ m, that give the greatest [Eising] radius in [Settings.Region].

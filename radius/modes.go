@@ -17,8 +17,9 @@ type Mode struct {
 	// Margin is σmin[A − Lambda·I, B], the norm of the least change that makes this very λ uncontrollable.
 	Margin float64
 
-	// Participation is |yᵢ|² for each state, where y is the left singular vector
-	// for CopyMargin. It sums to 1, and is large for the states at fault.
+	// Participation is |yᵢ|² for each state, where y is the left singular vector for CopyMargin.
+	// It sums to 1, and is large for the states at fault. Beside a much weaker mode that vector is
+	// the neighbour's, whose shift to Lambda sets the margin; y is then this mode's own left eigenvector.
 	Participation []float64
 
 	// Multiplicity is the number of eigenvalues that equal this one but for rounding, and Copy

@@ -9,7 +9,8 @@
 //
 // So no eigenvalue lies where that sum is large, unless the start is almost
 // orthogonal to its eigenvector. The start is a fixed Gaussian vector, and for
-// an operator not built from it the chance of that is [Risk].
+// an operator not built from it the chance of that is [Risk]. An operator that is
+// deflated by the vector of a run is built from that run's start, and needs another: see [Solver.Draw].
 package lanczos
 
 import (
@@ -30,6 +31,8 @@ type Operator interface{ Apply(x []complex128) }
 type Solver struct {
 	// Done, once closed, ends a run as if the operator were out of range.
 	Done <-chan struct{}
+	// Draw chooses among independent start vectors. It must not change after the first run.
+	Draw uint64
 
 	n      int
 	start  []complex128
@@ -88,7 +91,7 @@ func (s *Solver) Interrupted() bool {
 func (s *Solver) reset(n int) {
 	const usualSteps = 12
 	if s.n != n {
-		rng := rand.New(rand.NewPCG(0x9e3779b97f4a7c15, 0xbf58476d1ce4e5b9))
+		rng := rand.New(rand.NewPCG(0x9e3779b97f4a7c15*(s.Draw+1), 0xbf58476d1ce4e5b9))
 		s.n, s.start, s.coeffs = n, make([]complex128, n), make([]complex128, n)
 		for i := range s.start {
 			s.start[i] = complex(rng.NormFloat64(), rng.NormFloat64())

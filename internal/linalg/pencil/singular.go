@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/lanczos"
 )
 
 // Left returns f(λ) and its unit left singular vector, in the original basis.
@@ -24,18 +25,18 @@ func (p *Pencil) Least(lambda complex128) iter.Seq2[float64, []complex128] {
 		w := p.work.Get()
 		defer p.work.Put(w)
 		w.factor(lambda)
-		for k := range p.n {
-			f, y := w.triangle.Least(w.left), slices.Clone(w.left)
-			for i := 0; i < p.n && k > 0; i++ {
-				y[i] *= cmplx.Rect(1, -float64(k)*twistAngle(i))
+		defer func(first lanczos.Solver) { w.triangle.Solver = first }(w.triangle.Solver)
+		for k := range uint64(p.n) {
+			if k > 0 { // of a repeated singular value, the last start holds only the vector just found
+				w.triangle.Solver = lanczos.Solver{Done: p.done, Draw: k}
 			}
+			f, y := w.triangle.Least(w.left), slices.Clone(w.left)
 			p.restore(y)
 			if dense.Normalize(y); !yield(f, y) {
 				return
 			}
 			dense.Scale(w.left, 2*(1+dense.Abs(lambda))) // more than any singular value
 			w.addColumn(w.left)
-			w.twist()
 		}
 	}
 }
@@ -55,17 +56,3 @@ func (w *workspace) addColumn(v []complex128) {
 		r.InvDiag[j] = inverse
 	}
 }
-
-// twist turns row i of R by twistAngle(i), and column i back. That gives the Lanczos iteration
-// another start, which it needs: of a repeated singular value, its own holds only the vector just found.
-func (w *workspace) twist() {
-	for j := range w.n {
-		w.image[j] = cmplx.Rect(1, twistAngle(j))
-		for i, u := range w.triangle.R.U.Col(j)[:j] {
-			w.triangle.R.U.Set(i, j, w.image[i]*u*cmplx.Conj(w.image[j]))
-		}
-	}
-}
-
-// twistAngle is the golden angle times i, so that no two rows turn alike.
-func twistAngle(i int) float64 { return 2 * math.Pi * math.Mod(float64(i)*math.Phi, 1) }

@@ -60,11 +60,12 @@ func New(l Line) Basin {
 	if !(l.Sigma > leastSignal*l.Noise) {
 		return Basin{}
 	}
-	n, rest := len(l.Left), deflated{l.Inverse, l.Left, l.Solver}
+	solver := &lanczos.Solver{Done: l.Solver.Done, Draw: l.Solver.Draw + 1} // y depends on the first start
+	n, rest := len(l.Left), deflated{l.Inverse, l.Left, solver}
 	b := Basin{center: l.Center, sigma1: l.Sigma, sigma2: math.Inf(1), noise: l.Noise}
 	inexact := 1 + 4*(l.Noise/l.Sigma)*(l.Noise/l.Sigma)
 	if n > 1 {
-		b.sigma2, _ = l.Solver.Enclose(rest, n, l.Sigma)
+		b.sigma2, _ = solver.Enclose(rest, n, l.Sigma)
 		b.sigma2 /= inexact
 	}
 	forward, moved := l.W0.MulVecH(l.Left), l.Left
@@ -73,7 +74,7 @@ func New(l Line) Basin {
 		forward, moved = l.W1.MulVec(forward), l.W1.MulVecH(l.Left)
 		again = l.W1.MulVec(moved)
 		if n > 1 {
-			reach, _ := l.Solver.Enclose(sandwich{rest, l.W1}, len(moved), 0)
+			reach, _ := solver.Enclose(sandwich{rest, l.W1}, len(moved), 0)
 			b.gamma = inexact / reach
 		}
 	}

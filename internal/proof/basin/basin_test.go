@@ -84,3 +84,21 @@ func TestLeastQuadratic(t *testing.T) {
 		}
 	}
 }
+
+// Where σ₁ is double, the first start has nothing left in its space once y is taken out, and would miss σ₂ = σ₁.
+func TestADoubleSingularValueIsSeen(t *testing.T) {
+	w0 := dense.New[complex128](3, 5)
+	for _, e := range [][3]float64{{1, 2, 1.66}, {2, 1, -1.1}, {0, 3, 1.66}, {2, 4, 2.84}} {
+		w0.Set(int(e[0]), int(e[1]), complex(e[2], 0))
+	}
+	w1 := dense.New[complex128](3, 5)
+	w1.ColRange(0, 3).AddDiagonal(-1)
+	inverse, _ := dense.Inverse(t.Context(), dense.Mul(w0, w0.H()))
+	l := Line{Inverse: product{inverse}, Solver: new(lanczos.Solver), Noise: 1e-15, Left: make([]complex128, 3), W0: w0, W1: w1}
+	l.Sigma = l.Solver.Converge(l.Inverse, 3)
+	l.Solver.Vector(l.Left)
+	b := New(l)
+	if bound, f := b.Bound([]complex128{0.71i}, 0), sigmaMin(w0.Clone().AddScaled(0.71i, w1)); bound > f || b.sigma2 > l.Sigma*(1+1e-12) {
+		t.Errorf("the bound is %v for %v, and σ₂ is put at %v for %v", bound, f, b.sigma2, l.Sigma)
+	}
+}

@@ -4,8 +4,12 @@ import (
 	"cmp"
 	"math/cmplx"
 	"slices"
+	"sync"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/spectrum"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 )
@@ -19,98 +23,103 @@ type Mode struct {
 	CopyMargin         float64
 }
 
+// An eigenvalue is a point z, known to within doubt, that occurs count times.
+type eigenvalue struct {
+	z     complex128
+	doubt float64
+	count int
+}
+
 // Modes returns the eigenvalues of a in the region of s, the weakest first. It overwrites a and b.
 func Modes(s *search.Search, a, b *dense.Complex) []Mode {
 	p := New(s, a, b, 0)
-	values, err := dense.Eigenvalues(withWorkers(s), p.A)
+	discs, err := spectrum.Discs(withWorkers(s), echelon.From(p.A))
 	if s.Fail(err); s.Err() != nil {
 		return nil
 	}
-	clusters := p.cluster(values)
-	groups := make([][]Mode, len(clusters))
-	s.Fail(parallel.For(s.Context(), s.Workers(), len(clusters), func(i int) {
-		if !p.Real || !below(clusters[i]) {
-			groups[i] = p.copies(clusters[i])
-		}
+	values := distinct(discs, p.Real)
+	unforced := sync.OnceValues(func() (*pencil.Pencil, error) {
+		return pencil.Reduce(s.Context(), p.A, dense.New[complex128](p.A.Rows, 1))
+	})
+	groups := make([][]Mode, len(values))
+	s.Fail(parallel.For(s.Context(), s.Workers(), len(values), func(i int) {
+		groups[i] = p.copies(values[i], values, unforced)
 	}))
 	if s.Err() != nil {
 		return nil
 	}
 	var modes []Mode
 	for i, group := range groups {
-		if modes = append(modes, group...); p.Real && above(clusters[i]) {
-			modes = append(modes, conjugates(group)...)
+		modes = append(modes, group...)
+		for _, m := range group {
+			if p.Real && imag(values[i].z) > 0 { // a pair has the same bits
+				m.Lambda, m.Participation = cmplx.Conj(m.Lambda), slices.Clone(m.Participation)
+				modes = append(modes, m)
+			}
 		}
 	}
 	slices.SortStableFunc(modes, func(a, b Mode) int { return cmp.Compare(a.Margin, b.Margin) })
 	return modes
 }
 
-func above(cluster []complex128) bool {
-	return !slices.ContainsFunc(cluster, func(z complex128) bool { return imag(z) <= 0 })
-}
-
-func below(cluster []complex128) bool {
-	return !slices.ContainsFunc(cluster, func(z complex128) bool { return imag(z) >= 0 })
-}
-
-// cluster gathers the eigenvalues that only rounding tells apart. It drops those outside the region, unless rounding may have put them there.
-func (p *Plant) cluster(values []complex128) (clusters [][]complex128) {
-	const scatter = 1e-7 // the share of its modulus by which rounding parts a defective pair
-	allowed, rounding := p.allowed(), p.s.Allowance()
-	var rest []complex128
-	for _, z := range values {
-		if inside := allowed.Project(z); cmplx.Abs(inside-z) <= rounding {
-			rest = append(rest, inside)
-		}
-	}
-	for len(rest) > 0 {
-		size := 1
-		for next := 0; next < size; next++ {
-			for j := size; j < len(rest); j++ {
-				if x, y := rest[next], rest[j]; dense.Abs1(x-y) <= rounding+scatter*max(dense.Abs1(x), dense.Abs1(y)) {
-					rest[size], rest[j], size = y, rest[size], size+1
+// distinct returns the eigenvalue of each disc. For real data the upper one of a pair stands for both.
+func distinct(discs []spectrum.Disc, isReal bool) (values []eigenvalue) {
+	// A wider disc, beside ‖A‖ ≈ 1, holds many sensitive eigenvalues, and its centre is none of them.
+	const widest = 1e-3
+	for _, d := range discs {
+		upper := slices.DeleteFunc(slices.Clone(d.Members), func(z complex128) bool { return isReal && imag(z) < 0 })
+		switch e := (eigenvalue{d.Center, d.Error, len(upper)}); {
+		case slices.ContainsFunc(upper, func(z complex128) bool { return dense.Abs(z-d.Center) > widest }):
+			for _, z := range upper {
+				values = append(values, eigenvalue{z: z, count: 1})
+			}
+		case len(upper) > 0:
+			if isReal && (imag(e.z) <= 0 || slices.ContainsFunc(d.Members, func(z complex128) bool { return imag(z) <= 0 })) {
+				e.z = complex(real(e.z), 0)
+				for _, z := range upper {
+					if imag(z) > 0 {
+						e.count++
+					}
 				}
 			}
+			e.doubt = min(e.doubt, widest)
+			values = append(values, e)
 		}
-		clusters, rest = append(clusters, rest[:size]), rest[size:]
 	}
-	return clusters
+	return values
 }
 
-// copies returns the modes of a cluster, with the singular directions at the weakest of them.
-func (p *Plant) copies(cluster []complex128) []Mode {
-	ctx, unit := p.s.Context(), p.s.Unit()
-	modes, margins := make([]Mode, len(cluster)), make(map[complex128]float64)
-	for i, z := range cluster {
-		if _, known := margins[z]; !known && len(cluster) > 1 && ctx.Err() == nil {
-			margins[z] = p.Pencil.Value(z)
-		}
-		modes[i] = Mode{Lambda: z, Margin: unit * margins[z], Multiplicity: len(cluster)}
+// copies returns the modes of one of the eigenvalues, or none if it is outside the region by more than rounding.
+// unforced returns the pencil with B = 0.
+func (p *Plant) copies(e eigenvalue, all []eigenvalue, unforced func() (*pencil.Pencil, error)) (modes []Mode) {
+	z, unit := p.allowed().Project(e.z), p.s.Unit()
+	if dense.Abs(z-e.z) > e.doubt+p.s.Allowance() {
+		return nil
 	}
-	slices.SortStableFunc(modes, func(a, b Mode) int { return cmp.Compare(a.Margin, b.Margin) })
-	k := 0
-	for sigma, y := range p.Pencil.Least(modes[0].Lambda) {
-		m := &modes[k]
-		if k == 0 {
-			m.Margin = unit * sigma
+	m := Mode{Lambda: p.s.Region().Project(dense.Times(unit, z)), Multiplicity: e.count}
+	for sigma, y := range p.Pencil.Least(z) {
+		if m.Copy, m.CopyMargin, m.Participation = len(modes), unit*sigma, nil; m.Copy == 0 {
+			m.Margin = m.CopyMargin
 		}
-		m.Lambda, m.Copy, m.CopyMargin = p.s.Region().Project(dense.Times(unit, m.Lambda)), k, unit*sigma
+		if m.Copy == 0 && p.belongsElsewhere(y, e.z, all) {
+			if free, err := unforced(); err == nil {
+				_, y = free.Left(e.z)
+			}
+		}
 		for _, v := range y {
 			m.Participation = append(m.Participation, dense.Abs2(v))
 		}
-		if k++; k == len(modes) || ctx.Err() != nil {
+		if modes = append(modes, m); len(modes) == e.count || p.s.Context().Err() != nil {
 			break
 		}
 	}
 	return modes
 }
 
-// conjugates returns the same modes below the real axis, so that a pair has the same bits.
-func conjugates(modes []Mode) []Mode {
-	modes = slices.Clone(modes)
-	for i, m := range modes {
-		modes[i].Lambda, modes[i].Participation = cmplx.Conj(m.Lambda), slices.Clone(m.Participation)
-	}
-	return modes
+// belongsElsewhere reports whether yᴴAy, the mode that y loses most cheaply, is much nearer to another eigenvalue than to z.
+func (p *Plant) belongsElsewhere(y []complex128, z complex128, all []eigenvalue) bool {
+	own := dense.Dot(y, p.A.MulVec(y))
+	return slices.ContainsFunc(all, func(e eigenvalue) bool {
+		return 2*dense.Abs(e.z-own)+p.s.Allowance() < dense.Abs(z-own)
+	})
 }
