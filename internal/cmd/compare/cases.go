@@ -1,157 +1,94 @@
 package main
 
 import (
-	"context"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
-	"io/fs"
 	"maps"
-	"os"
+	"math"
 	"path/filepath"
 	"slices"
+	"strconv"
+	"strings"
+	"time"
 
 	"github.com/ctrlradius/ctrlradius/radius"
-	"github.com/ctrlradius/ctrlradius/system"
 )
 
-// A reference is an entry of cases.json. Its value is an upper bound on the radius that is good to about eight digits.
-type reference struct {
-	Function, Plant string
-	Value           float64
-	Alpha           []float64
-	Region          map[string]float64
-	Open            bool // any true bracket will do
+// A question is an entry of a file of cases. Its value is an upper bound on the radius.
+type question struct {
+	Function, Form, Plant string
+	Value                 json.RawMessage // a number, or "inf"
+	Alpha                 []float64
+	Region                map[string]float64
+	Open                  bool // any true bracket will do
 }
 
-var regions = map[string]func(float64) system.Region{
-	"finite":   func(float64) system.Region { return system.Finite() },
-	"right_of": system.RightOf, "inside": system.Inside, "outside": system.Outside, "underdamped": system.Underdamped,
-}
+// Below this many states, a plain radius is too quick to be a yardstick.
+const formStates = 20
 
-// checkAll prints a row for each case, and returns an error for each that does not hold.
-func (c comparison) checkAll(out io.Writer) (failures error) {
-	var cases []reference
-	data, err := os.ReadFile(filepath.Join(c.folder, "cases.json"))
-	if err == nil {
-		err = json.Unmarshal(data, &cases)
-	}
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	} else if err != nil {
-		return fmt.Errorf("cases.json: %w", err)
-	}
-	const row = "%-16s %-22s %12.6e %12.6e %-9v %7d %9.1f  %-5s %s\n"
-	fmt.Fprintf(out, "%-16s %-22s %12s %12s %-9s %7s %9s  %-5s %s\n", "function", "plant", "radius", "reference", "status", "evals", "ms", "holds", "region")
-	for _, r := range cases {
-		if !c.takes(r.Plant) {
+// checkCases prints a row for each case and a summary, and returns an error for each case that does not hold.
+func (c *comparison) checkCases() error {
+	questions, failures := readJSON[[]question](c.cases)
+	plain, multiples := map[string]float64{}, map[string][]float64{}
+	var open []string
+	asked := 0
+	fmt.Fprintln(c.out, "question        plant                  states        value        lower       listed   evals         ms  ×plain  status")
+	for _, q := range questions {
+		kind := q.Function + q.Form
+		if !c.forms.MatchString(kind) || !c.only.MatchString(q.Plant) {
 			continue
 		}
-		b, seconds, err := c.check(r)
-		verdict, region := "yes", ""
+		m, err := readJSON[model](filepath.Join(filepath.Dir(c.cases), q.Plant+suffix))
+		if err = cmp.Or(err, m.check()); err != nil {
+			return err
+		}
+		if !c.takes(q.Plant, m.B.Rows) {
+			continue
+		}
+		listed, err := strconv.ParseFloat(strings.Trim(string(q.Value), `"`), 64)
 		if err != nil {
-			verdict, failures = "no", errors.Join(failures, fmt.Errorf("%s of %s: %w", r.Function, r.Plant, err))
+			return err
 		}
-		for _, key := range slices.Sorted(maps.Keys(r.Region)) {
-			region += fmt.Sprint(key, " ", r.Region[key], "  ")
+		asked++
+		if q.Form != "" {
+			c.limit = cmp.Or(c.limit, 5*time.Second)
 		}
-		fmt.Fprintf(out, row, r.Function, r.Plant, b.Value, r.Value, b.Status, b.Evaluations, 1e3*seconds, verdict, region)
+		b, ms, err := c.measure(q.call(m))
+		multiple := 0.0
+		if q.Form != "" && m.B.Rows >= formStates {
+			if plain[q.Plant] == 0 {
+				_, plain[q.Plant], _ = c.measure(question{Form: "plain"}.call(m)) // bad data have failed above
+			}
+			multiple = ms / plain[q.Plant]
+			multiples[kind] = append(multiples[kind], multiple)
+		}
+		if b.Status != radius.Certified {
+			open = append(open, kind+":"+q.Plant)
+		}
+		if err = cmp.Or(err, judge(b, listed, m.floor(), q.Open || q.Form != "")); err != nil {
+			failures = errors.Join(failures, fmt.Errorf("%s of %s: %w", kind, q.Plant, err))
+		}
+		fmt.Fprintf(c.out, "%-15s %-22s %6d %12.6e %12.6e %12.6e %7d %10.2f %7.1f  %v\n",
+			kind, q.Plant, m.B.Rows, b.Value, b.Lower, listed, b.Evaluations, ms, multiple, b.Status)
 	}
+	for _, form := range slices.Sorted(maps.Keys(multiples)) {
+		c.summarize(fmt.Sprint("times the plain radius for ", form, ", from ", formStates, " states up"), multiples[form])
+	}
+	fmt.Fprintf(c.out, "not certified: %d of %d %v\n", len(open), asked, open)
 	return failures
 }
 
-// check runs one case.
-func (c comparison) check(r reference) (b radius.Bracket, seconds float64, err error) {
-	m, err := c.load(r.Plant)
-	if err != nil {
-		return b, 0, err
-	}
-	var s radius.Settings
-	for key, limit := range r.Region {
-		if regions[key] == nil {
-			return b, 0, fmt.Errorf("no region is called %q", key)
-		}
-		s.Region = s.Region.And(regions[key](limit))
-	}
-	call, err := r.call(m, &s)
-	if err == nil {
-		b, seconds, err = c.measure(call)
-	}
-	if err == nil {
-		err = r.judge(b, 64*0x1p-52*m.norm())
-	}
-	return b, seconds, err
-}
-
-func (r reference) judge(b radius.Bracket, floor float64) error {
+// judge holds a bracket against the listed value, which is good to about eight digits. NaN lists nothing.
+func judge(b radius.Bracket, listed, floor float64, open bool) error {
 	switch {
-	case !(b.Value <= r.Value*(1+1e-6)+floor):
-		return fmt.Errorf("the value %v is above %v", b.Value, r.Value)
-	case !(b.Lower <= r.Value*(1+1e-8)+floor):
-		return fmt.Errorf("the lower bound %v is above %v", b.Lower, r.Value)
-	case b.Status != radius.Certified && !r.Open:
-		return fmt.Errorf("%v", b)
+	case b.Lower > listed*(1+1e-8)+floor:
+		return fmt.Errorf("FALSE BOUND: the lower bound %v is above %v", b.Lower, listed)
+	case b.Value > listed*(1+1e-6)+floor || math.IsNaN(b.Value+b.Lower):
+		return fmt.Errorf("the value %v is above %v (%v)", b.Value, listed, b.Status)
+	case b.Status != radius.Certified && !open:
+		return errors.New(b.String())
 	}
 	return nil
-}
-
-// call builds the system of the case, and returns the call to be timed.
-func (r reference) call(m model, s *radius.Settings) (func(context.Context) (radius.Bracket, error), error) {
-	if r.Function == "Sparse" && m.A != nil {
-		sys, err := m.sparse()
-		return func(ctx context.Context) (radius.Bracket, error) {
-			result, err := radius.Sparse(ctx, sys, s)
-			return result.Bracket, err
-		}, err
-	}
-	if r.Function == "HigherOrder" && (m.A == nil || m.E != nil) {
-		sys := m.higherOrder()
-		return func(ctx context.Context) (radius.Bracket, error) {
-			result, err := radius.HigherOrder(ctx, sys, r.Alpha, s)
-			return result.Bracket, err
-		}, nil
-	}
-	if m.A == nil || m.E != nil {
-		return nil, errors.New("the function does not take a plant of this kind")
-	}
-	sys := system.StateSpace{A: m.A.dense(), B: m.B.dense()}
-	return func(ctx context.Context) (radius.Bracket, error) {
-		switch r.Function {
-		case "Eising":
-			result, err := radius.Eising(ctx, sys, s)
-			return result.Bracket, err
-		case "Stabilizability":
-			result, err := radius.Stabilizability(ctx, sys, s)
-			return result.Bracket, err
-		case "Real":
-			result, err := radius.Real(ctx, sys, s)
-			return result.Bracket, err
-		}
-		return radius.Bracket{}, errors.New("no such function for a state-space plant")
-	}, nil
-}
-
-func (m model) sparse() (sys system.Descriptor, failures error) {
-	for t, field := range map[*triplets]*system.Matrix{m.A: &sys.A, m.B: &sys.B, m.E: &sys.E} {
-		if t != nil {
-			s, err := system.NewSparse(t.Rows, t.Cols, t.I, t.J, t.V)
-			*field, failures = s, errors.Join(failures, err)
-		}
-	}
-	return sys, failures
-}
-
-// higherOrder returns the plant by its coefficients, which for a descriptor plant are −A and E.
-func (m model) higherOrder() system.HigherOrder {
-	sys := system.HigherOrder{B: m.B.dense()}
-	for _, k := range m.K {
-		sys.K = append(sys.K, k.dense())
-	}
-	if m.A != nil {
-		a := m.A.dense()
-		a.Scale(-1, a)
-		sys.K = []system.Matrix{a, m.E.dense()}
-	}
-	return sys
 }

@@ -1,100 +1,97 @@
-// Compare times the certified Eising radius beside a SciPy multistart and numpy.linalg.eig.
+// Compare times the library beside SciPy and NumPy, and checks its results against listed values.
 //
-// Without -plants it takes the eight synthetic speed cases. With it, it takes each state-space
-// plant of that folder, and then checks the folder's cases, if it has any. It fails if one does not hold.
+//	compare                  the eight synthetic plants, beside a SciPy multistart and numpy.linalg.eig
+//	compare -plants FILE     the same for a JSON list of {name, A, B}, with each matrix by its rows
+//	compare -plants FOLDER   the same for each state-space plant of a folder
+//	compare -cases FILE      a list of questions about the plants in that file's folder
+//	compare -sparse          the sparse LU and the sparse radius, beside SciPy's splu
 //
-// A plant is a file NAME.json.gz with A, B and perhaps E, or with a list K and B. Each matrix is
-// {rows, cols, i, j, v}, with indices from 0. The file cases.json lists {function, plant, value},
-// perhaps with alpha, region and open.
+// A plant in a folder is a file NAME.json.gz with A, B and perhaps E, or with a list K and B. Each
+// matrix is {rows, cols, i, j, v}, with indices from 0.
+//
+// A case is {plant, value, function}, perhaps with alpha, region and open, or it is {plant, value, form}.
+// The value is an upper bound on the radius. A function is Eising, Stabilizability, Real, HigherOrder or
+// Sparse, and must certify its result unless the case is open. A form is timed as a multiple of the
+// plain radius of its plant:
+//
+//	plain, real      Eising, Real
+//	only-A, only-B   Structured, with D = I and E = [I 0] or [0 I]
+//	scaled           Structured, with D = diag(1 + i mod 3) and E = diag(1/(1 + j mod 4))
+//	pencil           HigherOrder of {−A, I}, with the weights {1, 0}
+//	delay            DelayWeighted of {0.9·A, 0.1·A} with the delay 0.1, in RightOf(0)
+//
+// The exit status is 1 if a result does not hold.
 package main
 
 import (
-	"context"
-	"errors"
+	"cmp"
 	"flag"
+	"io"
 	"log"
-	"math"
 	"os"
-	"slices"
-	"strings"
+	"regexp"
+	"runtime"
 	"time"
-
-	"github.com/ctrlradius/ctrlradius/internal/plants"
-	"github.com/ctrlradius/ctrlradius/radius"
 )
 
 // A comparison holds the flags.
 type comparison struct {
-	python, folder, only string
-	seed                 uint64
-	states               int
-	patience, limit      time.Duration
-	times, cases, sparse bool
+	out                       io.Writer
+	python, plants, cases     string
+	only, forms               regexp.Regexp
+	fewest, most, every, runs int
+	patience, limit           time.Duration
+	cpu, sparse               bool
+
+	passed int // the plants or cases that have passed the filters so far, for -every
+
+	requests io.Writer // to Python, once it runs
+	answers  io.Reader
 }
 
 func main() {
-	var c comparison
-	flag.StringVar(&c.python, "python", "python3", "a Python that has SciPy; empty leaves the peers out")
-	flag.StringVar(&c.folder, "plants", "", "a folder of plants")
-	flag.StringVar(&c.only, "only", "", "the plants to take, with commas between; the default is all")
-	flag.Uint64Var(&c.seed, "seed", 1, "the seed of the synthetic cases")
-	flag.IntVar(&c.states, "states", 1100, "the most states of a plant that is timed")
-	flag.DurationVar(&c.patience, "patience", 0, "when to stop the baseline; the default is 3s with -plants and 1m without")
-	flag.DurationVar(&c.limit, "limit", time.Minute, "when to stop a radius")
-	flag.BoolVar(&c.times, "times", true, "time the plants")
-	flag.BoolVar(&c.cases, "cases", true, "check the cases")
-	flag.BoolVar(&c.sparse, "sparse", false, "time the sparse LU beside SciPy's, and the sparse radius, and nothing else")
-	flag.Parse()
 	log.SetFlags(0)
-	if err := c.run(); err != nil {
+	if err := run(os.Stdout, os.Args[1:]); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func (c comparison) run() error {
-	if c.sparse {
-		return c.timeSparse(os.Stdout)
+func run(out io.Writer, args []string) error {
+	c, all := comparison{out: out}, regexp.MustCompile("")
+	f := flag.NewFlagSet("compare", flag.ExitOnError)
+	f.StringVar(&c.plants, "plants", "", "a file or a folder of plants to time beside SciPy")
+	f.StringVar(&c.cases, "cases", "", "a file of cases to check")
+	f.BoolVar(&c.sparse, "sparse", false, "time the sparse LU and radius")
+	f.StringVar(&c.python, "python", "python3", "a Python that has SciPy; empty leaves it out")
+	f.TextVar(&c.only, "only", all, "take the plants whose names match this `regexp`")
+	f.TextVar(&c.forms, "forms", all, "take the forms or functions that match this `regexp`")
+	f.IntVar(&c.fewest, "min", 0, "the fewest states")
+	f.IntVar(&c.most, "max", 0, "the most states; the default is 1100 with -plants")
+	f.IntVar(&c.every, "every", 1, "take every `k`-th of those")
+	f.IntVar(&c.runs, "runs", 5, "a time is the best of this many runs, or of those in one second")
+	f.BoolVar(&c.cpu, "cpu", false, "use one thread, and count processor time in place of wall time")
+	f.DurationVar(&c.patience, "patience", 0, "when to stop the SciPy multistart; the default is 3s with -plants, else 1m")
+	f.DurationVar(&c.limit, "limit", 0, "when to stop a radius; the default is 5s for a form, else 5m")
+	f.Parse(args)
+	if c.cpu {
+		runtime.GOMAXPROCS(1) // a thread that spins while it waits would count
 	}
-	if c.folder == "" {
-		if c.patience == 0 {
-			c.patience = time.Minute
-		}
-		return c.timeAll(os.Stdout, slices.DeleteFunc(plants.Speed(c.seed), func(p plants.Plant) bool { return !c.takes(p.Name) }))
+	switch {
+	case c.cases != "":
+		return c.checkCases()
+	case c.sparse:
+		return c.timeSparse()
+	case c.plants != "":
+		c.most, c.patience = cmp.Or(c.most, 1100), cmp.Or(c.patience, 3*time.Second)
 	}
-	if c.patience == 0 {
-		c.patience = 3 * time.Second
-	}
-	var timing, checking error
-	if c.times {
-		all, err := c.stateSpacePlants()
-		if err != nil {
-			return err
-		}
-		timing = c.timeAll(os.Stdout, all)
-	}
-	if c.cases {
-		checking = c.checkAll(os.Stdout)
-	}
-	return errors.Join(timing, checking)
+	return c.timePlants()
 }
 
-func (c comparison) takes(name string) bool {
-	return c.only == "" || slices.Contains(strings.Split(c.only, ","), name)
-}
-
-// measure returns a bracket and its time in seconds: as for the peers, the best of up to five runs.
-func (c comparison) measure(call func(context.Context) (radius.Bracket, error)) (b radius.Bracket, best float64, err error) {
-	best = math.Inf(1)
-	for runs, total := 0, 0.0; runs < 5 && total < 1 && err == nil; runs++ {
-		ctx, cancel := context.WithTimeout(context.Background(), c.limit)
-		start := time.Now()
-		b, err = call(ctx)
-		took := time.Since(start).Seconds()
-		cancel()
-		best, total = min(best, took), total+took
+// takes reports whether the next plant or case is among those asked for.
+func (c *comparison) takes(name string, states int) bool {
+	if !c.only.MatchString(name) || states < c.fewest || states > cmp.Or(c.most, states) {
+		return false
 	}
-	if errors.Is(err, context.DeadlineExceeded) { // the status tells
-		err = nil
-	}
-	return b, best, err
+	c.passed++
+	return (c.passed-1)%max(c.every, 1) == 0
 }
