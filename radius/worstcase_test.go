@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"math/rand/v2"
 	"os"
 	"reflect"
@@ -63,8 +64,13 @@ func (c tableCase) solve(ctx context.Context, rng *rand.Rand, s *radius.Settings
 	if err != nil {
 		return r, err
 	}
-	if _, err = witnessed(r.Result, c.at(r.Point).verify(r.Result)); err == nil && !c.Region.holds(r.Lambda) {
-		err = fmt.Errorf("%w: %v is outside the region", errBadWitness, r)
+	// The interpolation rounds in proportion to the nodes, which may cancel at the point.
+	w, delta := c.at(r.Point).sideBySide(), from(r.Delta)
+	w = w.plus(1, delta).plus(-r.Lambda, eye(w.cols())[:len(w)])
+	size := beside(c.W...).frobenius() + cmplx.Abs(r.Lambda) + 1e-300
+	_, err = witnessed(r.Result, losesRank(w.scaled(complex(1/size, 0)), r.Left, 1e-13))
+	if !c.Region.holds(r.Lambda) || !(math.Abs(delta.sigmaMax()-r.Value) <= 1e-9*r.Value) {
+		err = fmt.Errorf("%w: %v has the wrong mode or norm", errBadWitness, r)
 	}
 	for try := 0; err == nil && try < 12; try++ {
 		point := slices.Clone(r.Point)

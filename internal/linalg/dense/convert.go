@@ -19,11 +19,11 @@ func Convert[To, From Scalar](a *Matrix[From]) *Matrix[To] {
 	return out
 }
 
-// FromGonum returns a copy of a.
+// FromGonum returns a copy of a. It reads through At alone, which a user's type may override.
 func FromGonum(a mat.Matrix) *Real {
 	out := New[float64](a.Dims())
-	if len(out.Data) > 0 {
-		GonumTranspose(out).Copy(a.T())
+	for k := range out.Data {
+		out.Data[k] = a.At(k%out.Rows, k/out.Rows)
 	}
 	return out
 }
