@@ -17,8 +17,8 @@ import (
 // Whether a Δ can is decided in exact arithmetic, and entries that the structure keeps fixed stay so.
 //
 // The result can be certified in the spectral norm, weighted or not, and in any
-// other if D has one column or st.Norm.To is a 1-norm. The rest are NP-hard:
-// they get a verified witness, a wider bracket and the status [Bounded].
+// other if D has one column or st.Norm.To is a 1-norm. The rest, which are NP-hard in
+// general, get a verified witness, a wider bracket and the status [Bounded].
 func Structured(ctx context.Context, sys system.StateSpace, st system.Structure, s *Settings) (Result, error) {
 	call, err := s.begin(ctx, sys)
 	if err != nil {

@@ -7,12 +7,20 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
+// maxOrder limits the degree of a polynomial system. One point costs its cube, and cannot be interrupted.
+const maxOrder = 200
+
+// order notes a failure if the named coefficients are past maxOrder.
+func (c *check) order(name string, coefs []Matrix) {
+	c.require(len(coefs) <= maxOrder+1, ErrTooLarge, "%s has the order %d, past the limit of %d", name, len(coefs)-1, maxOrder)
+}
+
 // HigherOrder is the system of order k ≥ 1
 //
 //	K[0]·x + K[1]·x′ + … + K[k]·x⁽ᵏ⁾ = B·u
 //
 // where each K[i] is n×n and B is n×m. K[k] may be singular. For a mechanical
-// model K is {stiffness, damping, mass}.
+// model K is {stiffness, damping, mass}. The order may be at most 200.
 type HigherOrder struct {
 	K []Matrix
 	B Matrix
@@ -21,6 +29,7 @@ type HigherOrder struct {
 // Validate reports the first fault in s, or nil.
 func (s HigherOrder) Validate() error {
 	var c check
+	c.order("K", s.K)
 	c.fit("B", s.B, c.squares("K", s.K, 2), input.Any, "K[0]")
 	return c.result()
 }
@@ -80,12 +89,14 @@ func (s Descriptor) HigherOrder() (HigherOrder, error) {
 //	P[0]·x + P[1]·x′ + … = Q[0]·u + Q[1]·u′ + …
 //
 // where each P[i] is n×n and each Q[i] is n×m. Its degrees are the lengths of
-// P and Q less one, whether or not the last coefficients are zero.
+// P and Q less one, whether or not the last coefficients are zero, and may be at most 200.
 type Behavioral struct{ P, Q []Matrix }
 
 // Validate reports the first fault in s, or nil.
 func (s Behavioral) Validate() error {
 	var c check
+	c.order("P", s.P)
+	c.order("Q", s.Q)
 	n := c.squares("P", s.P, 1)
 	c.require(len(s.Q) > 0, ErrShape, "Q has 0 coefficients, want at least 1")
 	m, other := input.Any, "P[0]"

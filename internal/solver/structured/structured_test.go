@@ -150,7 +150,10 @@ func TestAStructureUpToRoundingStillGivesItsWitness(t *testing.T) {
 		c, options := g.draw(), search.Options{Concurrent: 1, MaxEvaluations: 1000}
 		want, sys := solve(t, c.System, spectral, options), rotated(g.Rand, c.System)
 		got := solve(t, sys, spectral, options)
-		if !(got.Value <= want.Value*(1+1e-6)+1e-12) || got.Lower > want.Value*(1+1e-6) {
+		if got.Lower > want.Value*(1+1e-9) {
+			t.Errorf("seed %d: the bound of %+v is above %+v at %v\n%v", seed, got.Bracket, want.Bracket, want.Lambda, c.System)
+		}
+		if !(got.Value <= want.Value*(1+1e-6)+1e-12) {
 			missed++
 			t.Logf("seed %d: got %+v at %v, beside %+v at %v\n%v", seed, got.Bracket, got.Lambda, want.Bracket, want.Lambda, c.System)
 		}
