@@ -17,7 +17,6 @@ package cone
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -62,7 +61,7 @@ func FromNormals(rows mat.Matrix) (Cone, error) { return polyhedral(rows, "norma
 func FromGenerators(rows mat.Matrix) (Cone, error) { return polyhedral(rows, "generator", false) }
 
 func polyhedral(rows mat.Matrix, kind string, byNormals bool) (Cone, error) {
-	count, dim, err := input.Dims("rows", rows)
+	_, dim, err := input.Dims("rows", rows)
 	if err == nil {
 		err = convex.CheckDim("the cone", dim)
 	}
@@ -72,13 +71,13 @@ func polyhedral(rows mat.Matrix, kind string, byNormals bool) (Cone, error) {
 	if err != nil {
 		return nil, prefixed(err)
 	}
-	c := convex.Polyhedral{Rows: make([][]float64, count), ByNormals: byNormals}
-	for i := range count {
-		if c.Rows[i] = direction(mat.Row(nil, i, rows)); c.Rows[i] == nil {
+	directions := convex.Columns(dense.Convert[float64](input.Copy(rows)).H())
+	for i, row := range directions {
+		if dense.Norm(row) == 0 {
 			return nil, input.Errorf(input.ErrValue, "cone: %s %d is zero, want a direction", kind, i)
 		}
 	}
-	return builtin{c.Simplest()}, nil
+	return builtin{convex.NewPolyhedral(directions, byNormals)}, nil
 }
 
 // Circular returns the cone of the vectors within halfAngle of axis.
@@ -91,8 +90,8 @@ func Circular(axis []float64, halfAngle float64) (Cone, error) {
 	if err := convex.CheckVector("axis", axis, len(axis)); err != nil {
 		return nil, prefixed(err)
 	}
-	c := convex.Circular{Axis: direction(axis)}
-	if c.Axis == nil {
+	var c convex.Circular
+	if c.Axis, _ = convex.NearOne(axis); dense.Normalize(c.Axis) == 0 {
 		return nil, input.Errorf(input.ErrValue, "cone: axis is zero, want a direction")
 	}
 	if !(halfAngle > 0 && halfAngle <= math.Pi/2) {
@@ -131,24 +130,9 @@ func atUnitScale(c Cone, x []float64, use func(c convex.Cone, x []float64, scale
 	if err := convex.CheckVector("x", x, c.Dim()); err != nil {
 		return prefixed(err)
 	}
-	x, scale := rescaled(x)
+	x, scale := convex.NearOne(x)
 	use(geometry, x, scale)
 	return prefixed(guard.Err())
-}
-
-// rescaled returns x divided by the power of two that brings it near unit size, and that power.
-func rescaled(x []float64) (_ []float64, scale float64) {
-	x, factor := slices.Clone(x), dense.UnitScale(floats.Norm(x, math.Inf(1)))
-	floats.Scale(factor, x)
-	return x, 1 / factor
-}
-
-// direction returns the unit vector along x, or nil if x is zero.
-func direction(x []float64) []float64 {
-	if x, _ := rescaled(x); dense.Normalize(x) > 0 {
-		return x
-	}
-	return nil
 }
 
 func prefixed(err error) error {

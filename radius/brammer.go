@@ -3,8 +3,6 @@ package radius
 import (
 	"context"
 
-	"github.com/ctrlradius/ctrlradius/internal/convex"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/internal/solver/brammer"
 	"github.com/ctrlradius/ctrlradius/system"
@@ -30,7 +28,7 @@ import (
 // The formula is Theorem 3.5 of Son and Thuan, "Controllability Radius of Linear
 // Systems with Perturbed Control Sets".
 func Brammer(ctx context.Context, sys system.Constrained, level float64, s *Settings) (ConeResult, error) {
-	return withinCone(ctx, sys, level, s, func(call *search.Search, dual convex.Cone) brammer.Result {
-		return brammer.Radius(call, dense.FromGonum(sys.A), dense.FromGonum(sys.B), dual, level)
+	return withinCone(ctx, sys, level, s, func(call *search.Search, p brammer.Plant) brammer.Result {
+		return brammer.Radius(call, p, level)
 	})
 }

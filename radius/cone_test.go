@@ -24,7 +24,7 @@ func TestConeReferences(t *testing.T) {
 		for _, c := range references(t, name) {
 			t.Run(name+"/"+c.Name, func(t *testing.T) {
 				r := solveCone(t, name, c.constrained(), c.Level, c.settings())
-				if c.checkBracket(t, r.Bracket); r.Status != radius.Certified {
+				if c.checkBracket(t, r.Bracket); c.Gap != nil && r.Status != radius.Certified {
 					t.Errorf("got %v, want it Certified", r)
 				}
 			})

@@ -3,9 +3,6 @@ package radius
 import (
 	"context"
 
-	"github.com/ctrlradius/ctrlradius/internal/convex"
-	"github.com/ctrlradius/ctrlradius/internal/input"
-	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/internal/solver/brammer"
 	"github.com/ctrlradius/ctrlradius/system"
 )
@@ -29,7 +26,5 @@ import (
 // The formula is Theorem 3.2 of Son and Thuan, "Controllability Radius of Linear
 // Systems with Perturbed Control Sets".
 func ConeGap(ctx context.Context, sys system.Constrained, s *Settings) (ConeResult, error) {
-	return withinCone(ctx, sys, 0, s, func(call *search.Search, dual convex.Cone) brammer.Result {
-		return brammer.Gap(call, input.Copy(sys.A), input.Copy(sys.B), dual)
-	})
+	return withinCone(ctx, sys, 0, s, brammer.Gap)
 }

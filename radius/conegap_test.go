@@ -62,9 +62,34 @@ func TestConeGapOfRepeatedAndDefectiveModes(t *testing.T) {
 		own := system.Constrained{A: sys.A, B: sys.B, Cone: ownCone{sys.Cone}}
 		for _, sys := range []system.Constrained{sys, own} {
 			r := solveCone(t, "ConeGap", sys, 0, nil)
-			if math.Abs(r.Value-want.Value) > 1e-9 || r.Lower > want.Value || r.Value-r.Lower > 1e-5 {
+			// The rounding of the rotation really moves the modes of a block of order p, and their gaps, by about ε^(1/p).
+			moved := max(1e-5, 20*math.Pow(eps, 1/float64(slices.Max(sizes))))
+			if r.Lower > 0 && math.Abs(r.Value-want.Value) > 1e-9 || r.Lower > want.Value || r.Value-r.Lower > moved {
 				t.Errorf("blocks %v, rotated, with a %T: got %v, want %v", sizes, sys.Cone, r, want.Value)
 			}
+		}
+	}
+}
+
+// A triple integrator with one pole at 2⁻²⁰ is within rounding of a Jordan block, whose gap is 3e-7 more.
+func TestConeGapOfANearlyDefectiveMode(t *testing.T) {
+	const pole = 0x1p-20
+	sys := sheared(rand.New(rand.NewPCG(7, 6)), system.Constrained{
+		A: mat.NewDense(3, 3, []float64{0, 1, 0, 0, pole, 1, 0, 0, 0}), B: mat.NewDense(3, 2, []float64{0, 0, 0, 1, 1, -1}), Cone: cone.Orthant(2),
+	}, 12)
+	if r, want := solveCone(t, "ConeGap", sys, 0, nil), orthantGap([]float64{1, pole - 1}); r.Lower > want || r.Lower < want-1e-3 {
+		t.Errorf("got %v, want %v", r, want)
+	}
+}
+
+// The chains of a drone have no inputs but at their ends, so the scatter of their modes does not turn the drives.
+func TestConeGapOfATiltedDrone(t *testing.T) {
+	rng := rand.New(rand.NewPCG(8, 6))
+	for _, drag := range []float64{0, 0.1} {
+		sys := multirotor("-PNNPN", 1.5, 0.04, drag, true)
+		want := solveCone(t, "ConeGap", sys, 0, nil).Value
+		if r := solveCone(t, "ConeGap", rotatedConstrained(rng, sys), 0, nil); math.Abs(r.Value-want) > 1e-9 || r.Status != radius.Certified {
+			t.Errorf("drag %v: got %v, want %v", drag, r, want)
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/ctrlradius/ctrlradius/internal/convex"
+	"github.com/ctrlradius/ctrlradius/internal/input"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/internal/solver/brammer"
 	"github.com/ctrlradius/ctrlradius/system"
@@ -36,7 +37,8 @@ func (r ConeResult) String() string {
 }
 
 // withinCone checks the arguments of a cone radius, and runs its solver on the dual cone Ω⁺.
-func withinCone(ctx context.Context, sys system.Constrained, level float64, s *Settings, solve func(*search.Search, convex.Cone) brammer.Result) (ConeResult, error) {
+func withinCone(ctx context.Context, sys system.Constrained, level float64, s *Settings,
+	solve func(*search.Search, brammer.Plant) brammer.Result) (ConeResult, error) {
 	call, err := s.begin(ctx, sys)
 	if err != nil {
 		return ConeResult{}, err
@@ -46,7 +48,7 @@ func withinCone(ctx context.Context, sys system.Constrained, level float64, s *S
 	if err = cmp.Or(convex.CheckLevel(level), err); err != nil {
 		return ConeResult{}, fmt.Errorf("radius: %w", err)
 	}
-	found := solve(call, convex.Dual(geometry))
+	found := solve(call, brammer.Plant{A: input.Copy(sys.A), B: input.Copy(sys.B), Dual: convex.Dual(geometry), Discrete: sys.Discrete})
 	if err := guard.Err(); err != nil {
 		return ConeResult{}, fmt.Errorf("radius: %w", err)
 	}

@@ -12,9 +12,9 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/input"
 )
 
-// Constrained is the continuous-time system
+// Constrained is the system
 //
-//	x′ = A·x + B·u,    u(t) ∈ Cone,
+//	x′ = A·x + B·u,    u ∈ Cone,
 //
 // with n states and m inputs: A is n×n and B is n×m. The cone has dimension m
 // and must have an interior. To confine the input to a flat cone, write it in
@@ -22,6 +22,10 @@ import (
 type Constrained struct {
 	A, B mat.Matrix
 	Cone cone.Cone
+
+	// Discrete says that the system is x⁺ = A·x + B·u. A mode with λ < 0 then changes
+	// sign at every step, so only real modes with λ ≥ 0 can be pushed one way.
+	Discrete bool
 }
 
 // Validate reports the first fault in s, or nil. A cone thinner than 1e-12 radians counts as having no interior.
@@ -51,14 +55,15 @@ func (s Constrained) checkCone(m int) error {
 // Controllable reports whether inputs from the cone can steer s from the origin
 // to any state. By Brammer's theorem they can exactly when (A, B) is controllable
 // and no real left eigenvector f of A has Bᵀf in the dual cone, for then the
-// input could push that mode one way only.
+// input could push that mode one way only. In discrete time the second condition is on
+// the modes with λ ≥ 0 alone. It does count λ = 0, which no input can make negative.
 //
-// The first condition is [StateSpace.Controllable]. The second fails too if rounding errors
-// in A or B could break it, and a radius says how far a controllable system is from that.
+// The first condition is [StateSpace.Controllable]. For the second, yes rests on a proof that allows for rounding.
+// No rests on an eigenvector that holds to rounding, and whose Bᵀf is within 1e-10 radians of the dual cone.
 // The answer does not depend on the units of the states, nor on those of the inputs if the cone is polyhedral.
 //
-// Besides bad input, there is an error if neither answer can be proved, which takes
-// an eigenspace of high dimension that all but touches a dual cone of many faces.
+// Besides bad input, there is an error if neither is found. That takes a very ill-conditioned
+// eigenvector, or an eigenspace of high dimension that all but touches a dual cone of many faces.
 func (s Constrained) Controllable() (bool, error) {
 	if err := s.Validate(); err != nil {
 		return false, err
@@ -67,7 +72,7 @@ func (s Constrained) Controllable() (bool, error) {
 	geometry, err := guard.Adopt("Cone", s.Cone)
 	controllable := false
 	if err == nil {
-		controllable, err = brammerTest(context.Background(), input.Copy(s.A), input.Copy(s.B), convex.Dual(geometry))
+		controllable, err = brammerTest(context.Background(), input.Copy(s.A), input.Copy(s.B), convex.Dual(geometry), s.Discrete)
 	}
 	if err := cmp.Or(guard.Err(), err); err != nil {
 		return false, fmt.Errorf("system: %w", err)

@@ -35,14 +35,14 @@ func projectedLengths(c Cone, vectors [][]float64) []float64 {
 // It is exact when a lies in the polar of b.
 func generatorBound(a, b Cone) float64 {
 	p, ok := asPolyhedral(a)
-	if !ok || p.ByNormals {
+	if !ok || p.byNormals {
 		return 0
 	}
-	lengths := projectedLengths(b, p.Rows)
+	lengths := projectedLengths(b, p.rows)
 	if floats.Max(lengths) <= dependent {
 		return math.Pi / 2
 	}
-	return math.Acos(min(1, maxRatio(lengths, Dots(p.Rows, simplex(p.Rows).centre()), make([]float64, len(lengths)))))
+	return math.Acos(min(1, maxRatio(lengths, Dots(p.rows, simplex(p.rows).centre()), make([]float64, len(lengths)))))
 }
 
 // ratioBound bounds from above the ratio Σ tᵢ·num[i] / Σ tᵢ·den[i], over the weights

@@ -32,7 +32,7 @@ func Polar(c Cone) Cone {
 	case Circular:
 		return Circular{scaled(-1, c.Axis), c.Sin, c.Cos}
 	case Polyhedral:
-		return Polyhedral{Rows: negated(c.Rows), ByNormals: !c.ByNormals}
+		return Polyhedral{negated(c.rows), negated(c.exact), !c.byNormals, c.tilt}
 	}
 	return remainder{c}
 }
@@ -45,7 +45,8 @@ func Dual(c Cone) Cone {
 	case Circular:
 		return Circular{c.Axis, c.Sin, c.Cos}
 	case Polyhedral:
-		return Polyhedral{Rows: c.Rows, ByNormals: !c.ByNormals}
+		c.byNormals = !c.byNormals
+		return c
 	}
 	return mirror{remainder{c}}
 }
@@ -98,12 +99,12 @@ func Rescaled(c Cone, exponents []int) (_ Cone, ok bool) {
 		return c, ok
 	}
 	sign := 1
-	if p.ByNormals {
+	if p.byNormals {
 		sign = -1
 	}
-	out := Polyhedral{ByNormals: p.ByNormals}
-	for _, row := range p.Rows {
-		out.Rows = append(out.Rows, units.Direction(row, exponents, sign))
+	var rows [][]float64
+	for _, row := range p.rows {
+		rows = append(rows, units.Direction(row, exponents, sign))
 	}
-	return out, true
+	return NewPolyhedral(rows, p.byNormals), true
 }

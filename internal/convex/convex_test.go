@@ -33,7 +33,7 @@ func TestSubspaceAngleMatchesThatOfTheFaces(t *testing.T) {
 	for trial := range 60 {
 		dim := 3 + rng.IntN(3)
 		c, space := pointedCone(rng, dim, trial), Subspace(randomBasis(rng, dim)[:1+rng.IntN(2)])
-		want := LeastAngle(Polyhedral{Rows: slices.Concat(space, negated(space))}, c, never).Upper
+		want := LeastAngle(NewPolyhedral(slices.Concat(space, negated(space)), false), c, never).Upper
 		for _, c := range []Cone{c, opaque{c}} {
 			got := SubspaceAngle(space, c, never)
 			if math.Abs(got.Upper-want) > 1e-9 || got.Lower > want+1e-14 || got.Lower < want*(1-1e-6)-1e-14 || Distance(space, got.Ray) > 1e-14 {
@@ -63,7 +63,7 @@ func TestCutKeepsJustOneSide(t *testing.T) {
 			x := gaussian(rng, dim)
 			x[0] += 1
 			kept := slices.ContainsFunc(parts, func(w wedge) bool {
-				return Distance(Polyhedral{Rows: slices.Concat(w.vectors(), negated(w.lines))}, x) < 1e-12
+				return Distance(NewPolyhedral(slices.Concat(w.vectors(), negated(w.lines)), false), x) < 1e-12
 			})
 			if want := floats.Max(Dots(planes, x)) <= 0; kept != want {
 				t.Errorf("trial %d: a vector is kept: %v, want %v", trial, kept, want)

@@ -21,7 +21,7 @@ func asPolyhedral(c Cone) (Polyhedral, bool) {
 		if o.Negative {
 			rows = negated(rows)
 		}
-		return Polyhedral{Rows: rows}, true
+		return Polyhedral{rows: rows}, true
 	}
 	p, ok := c.(Polyhedral)
 	return p, ok
@@ -37,8 +37,8 @@ func countFaces(c Cone) float64 {
 		return math.Inf(1)
 	}
 	count, subsets := 1.0, 1.0
-	for k := 1; k < p.Dim() && k <= len(p.Rows); k++ {
-		subsets *= float64(len(p.Rows)-k+1) / float64(k)
+	for k := 1; k < p.Dim() && k <= len(p.rows); k++ {
+		subsets *= float64(len(p.rows)-k+1) / float64(k)
 		count += subsets
 	}
 	return count
@@ -59,7 +59,7 @@ func faceSpans(c Cone) []Subspace {
 			switch {
 			case len(grown) == len(basis) || len(grown) == p.Dim():
 				continue
-			case p.ByNormals:
+			case p.byNormals:
 				spans = append(spans, complement(grown, p.Dim()))
 			default:
 				spans = append(spans, grown)
@@ -69,7 +69,7 @@ func faceSpans(c Cone) []Subspace {
 			}
 		}
 	}
-	grow(nil, p.Rows)
+	grow(nil, p.rows)
 	return spans
 }
 

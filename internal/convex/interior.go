@@ -21,10 +21,10 @@ func HasInterior(c Cone) bool {
 	case Circular:
 		return c.Sin > thinnest || c.Dim() == 1
 	case Polyhedral:
-		if c.ByNormals {
-			return inradius(c.Rows) > thinnest
+		if c.byNormals {
+			return inradius(c.rows) > thinnest
 		}
-		return spans(c.Rows)
+		return spans(c.rows)
 	}
 	// Each ray that is found removes one direction from those not yet spanned.
 	for rest := Axes(c.Dim()); len(rest) > 0; {

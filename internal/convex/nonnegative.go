@@ -78,17 +78,17 @@ func (p *prover) hull() wedge {
 		mostFaces = 1 << 26 // the walk skips most, but too few beyond this
 		mostRows  = 128     // its storage grows with their square
 	)
-	slack := float64(p.cone.Dim()) * eps // the axes of the quadric are orthonormal only to this
+	slack := tilt(p.cone) + float64(p.cone.Dim())*eps // the axes of the quadric are orthonormal only to this
 	if round, ok := p.cone.(Circular); ok && p.level == 0 {
 		p.complete, p.sin, p.cos = true, round.Sin, round.Cos
 		return wedge{rays: [][]float64{round.Axis}, slack: slack}
 	}
 	polyhedral, ok := asPolyhedral(p.cone)
-	if faces := countFaces(p.cone); ok && len(polyhedral.Rows) <= mostRows && (faces <= fewFaces || faces <= mostFaces && p.q.index() > 1) {
-		if p.complete = true; !polyhedral.ByNormals {
-			return wedge{rays: polyhedral.Rows, slack: slack}
+	if faces := countFaces(p.cone); ok && len(polyhedral.rows) <= mostRows && (faces <= fewFaces || faces <= mostFaces && p.q.index() > 1) {
+		if p.complete = true; !polyhedral.byNormals {
+			return wedge{rays: polyhedral.rows, slack: slack}
 		}
-		p.planes = negated(polyhedral.Rows)
+		p.planes = negated(polyhedral.rows)
 	}
 	return wedge{lines: Axes(p.cone.Dim()), slack: slack}
 }

@@ -36,9 +36,9 @@ type opaque struct{ Cone }
 func pointedCone(rng *rand.Rand, dim, kind int) Cone {
 	switch kind % 4 {
 	case 1:
-		return Polyhedral{Rows: bundle(rng, dim, dim-1+rng.IntN(4))}
+		return NewPolyhedral(bundle(rng, dim, dim-1+rng.IntN(4)), false)
 	case 2:
-		return Polyhedral{Rows: bundle(rng, dim, dim+rng.IntN(3)), ByNormals: true}
+		return NewPolyhedral(bundle(rng, dim, dim+rng.IntN(3)), true)
 	case 3:
 		sin, cos := math.Sincos(0.1 + 0.6*rng.Float64())
 		return Circular{unit(gaussian(rng, dim)), cos, sin}

@@ -1,6 +1,7 @@
 package convex
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -8,28 +9,44 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
-// Polyhedral is the cone that the unit vectors Rows generate or, if ByNormals
-// is set, its dual {u : row·u ≥ 0 for every row}.
+// Polyhedral is the cone that its rows generate or, if byNormals is set, the dual {u : row·u ≥ 0 for every row}.
 type Polyhedral struct {
-	Rows      [][]float64
-	ByNormals bool
+	rows      [][]float64 // of unit length
+	exact     [][]float64 // the same directions with no rounding, and with lengths near 1
+	byNormals bool
+	tilt      float64 // by what angle the rounding of the rows may turn a face
 }
 
-func (c Polyhedral) Dim() int { return len(c.Rows[0]) }
-
-// Simplest returns c, or the orthant if its rows are the axes in their order.
-func (c Polyhedral) Simplest() Cone {
-	if len(c.Rows) == c.Dim() && slices.EqualFunc(c.Rows, Axes(c.Dim()), slices.Equal) {
+// NewPolyhedral returns the cone of some rows, none of which is zero. It is an orthant if they are the axes in their order.
+func NewPolyhedral(rows [][]float64, byNormals bool) Cone {
+	c := Polyhedral{byNormals: byNormals}
+	for _, row := range rows {
+		row, _ = NearOne(row)
+		c.exact, c.rows = append(c.exact, row), append(c.rows, unit(slices.Clone(row)))
+	}
+	if len(rows) == c.Dim() && slices.EqualFunc(c.rows, Axes(c.Dim()), slices.Equal) {
 		return Orthant{M: c.Dim()}
+	}
+	// A unit mixture of rows that nearly oppose each other has weights that sum to as much as 1/inradius.
+	if r := inradius(c.rows); r > dependent {
+		c.tilt = eps / r
 	}
 	return c
 }
 
+func (c Polyhedral) Dim() int { return len(c.rows[0]) }
+
 func (c Polyhedral) Project(x []float64) []float64 {
-	if c.ByNormals {
-		return scaled(-1, leastResidual(c.Rows, scaled(-1, x)))
+	if c.byNormals {
+		return scaled(-1, leastResidual(c.exact, scaled(-1, x)))
 	}
-	return difference(x, leastResidual(c.Rows, x))
+	return difference(x, leastResidual(c.exact, x))
+}
+
+// tilt returns the angle by which a proof about c must allow for the rounding of its faces.
+func tilt(c Cone) float64 {
+	p, _ := c.(Polyhedral)
+	return p.tilt
 }
 
 // dependent is how near a unit vector must be to a subspace to count as lying in it.
@@ -70,7 +87,7 @@ type face struct {
 // admit adds the generator g, and drops others until the least-squares fit of x
 // has positive weights. It reports false, and changes nothing, if g is of no use.
 func (f *face) admit(g, x []float64) bool {
-	grown := face{append(f.generators, g), append(f.weights, 0), extend(f.basis, g, 0)}
+	grown := face{append(f.generators, g), append(f.weights, 0), extend(f.basis, f.outside(g), 0)}
 	if len(grown.basis) == len(f.basis) {
 		return false
 	}
@@ -82,6 +99,25 @@ func (f *face) admit(g, x []float64) bool {
 		fit = f.fit(x)
 	}
 	return true
+}
+
+// outside returns a vector that adds to the basis what g adds. If g is nearly dependent, the rounding of the basis would
+// turn its small remainder far, so that is formed from the generators themselves, in twice the precision.
+func (f *face) outside(g []float64) []float64 {
+	const nearly = 1e-3
+	if rest := reject(f.basis, g); dense.Norm(rest) > nearly {
+		return rest
+	}
+	sum, lost := slices.Clone(g), make([]float64, len(g))
+	for k, weight := range f.fit(g) {
+		for i, v := range f.generators[k] {
+			term := float64(-weight * v)
+			next := sum[i] + term
+			taken := next - sum[i]
+			sum[i], lost[i] = next, lost[i]+(sum[i]-(next-taken))+(term-taken)+math.FMA(-weight, v, -term)
+		}
+	}
+	return combine(1, sum, 1, lost)
 }
 
 // fit returns the weights, of any sign, that bring the generators nearest to x.
@@ -115,7 +151,7 @@ func (f *face) stepToward(fit []float64) (blocked bool) {
 	f.weights = slices.Delete(f.weights, first, first+1)
 	f.basis = f.basis[:first]
 	for _, g := range f.generators[first:] {
-		f.basis = extend(f.basis, g, -1)
+		f.basis = extend(f.basis, f.outside(g), -1)
 	}
 	return true
 }

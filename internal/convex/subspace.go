@@ -15,7 +15,7 @@ func SubspaceAngle(space Subspace, c Cone, stop func(Angle) bool) Angle {
 		s.try(x)
 	}
 	if len(space) == 1 || s.byAxis() {
-		s.Lower = s.Upper
+		s.Lower = max(s.Upper-tilt(c), 0)
 		return s.Angle
 	}
 	s.polish()
@@ -51,8 +51,8 @@ func (s *angleSearch) byQuadrics(space Subspace) {
 		if suspect != nil {
 			s.descendFrom(suspect)
 		}
-		if s.Upper >= before {
-			return
+		if s.Upper >= before { // rounding is in the way, and may not be at the next target
+			widths = widths[1:]
 		}
 	}
 }

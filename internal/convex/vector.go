@@ -44,6 +44,12 @@ func FromColumns(columns [][]float64) *dense.Real {
 
 func scaled(s float64, x []float64) []float64 { return floats.ScaleTo(make([]float64, len(x)), s, x) }
 
+// NearOne returns x divided by the power of two that brings it near unit size, and that power.
+func NearOne(x []float64) (_ []float64, scale float64) {
+	factor := dense.UnitScale(floats.Norm(x, math.Inf(1)))
+	return scaled(factor, x), 1 / factor
+}
+
 // unit returns x, which it overwrites, at unit length.
 func unit(x []float64) []float64 {
 	dense.Normalize(x)

@@ -27,7 +27,7 @@ func testObjective(t *testing.T, a, b *dense.Real, level float64) *objective {
 		t.Fatal(err)
 	}
 	s.SetScale(1, 1, a.Rows)
-	return newObjective(s, a, b, convex.NewNeighborhood(convex.Orthant{M: b.Cols}, level))
+	return newObjective(s, a, b, convex.NewNeighborhood(convex.Orthant{M: b.Cols}, level), intervals{{math.Inf(-1), math.Inf(1)}})
 }
 
 // phiByFaces returns φ(λ) for the orthant at level 0. On each face the problem is an SVD, and

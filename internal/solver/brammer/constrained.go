@@ -3,22 +3,21 @@ package brammer
 import (
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ctrlradius/ctrlradius/internal/convex"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/eigenspace"
 	"github.com/ctrlradius/ctrlradius/internal/proof"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/internal/solver/realmode"
 )
 
-// Constrained returns the lesser of [Radius] and the real radius of (a, b).
-func Constrained(s *search.Search, a, b *dense.Real, dual convex.Cone, level float64) Result {
+// Constrained returns the lesser of [Radius] and the real radius of (A, B).
+func Constrained(s *search.Search, p Plant, level float64) Result {
 	var r Result
-	oneWay := s.Part(proof.Bound{}, func(part *search.Search) { r = Radius(part, a.Clone(), b.Clone(), dual, level) })
+	b := p.B.Real() // the search for the real radius overwrites p.B
+	oneWay := s.Part(proof.Bound{}, func(part *search.Search) { r = Radius(part, p, level) })
 	if !s.Over() && s.Level() > 0 && s.Continue() {
 		s.Part(oneWay, func(part *search.Search) {
-			if cut := realmode.Radius(part, dense.Convert[complex128](a), dense.Convert[complex128](b)); cut.Value < r.Value {
-				cancelExactly(cut.Delta, b.Real())
+			if cut := realmode.Radius(part, p.A, p.B); cut.Value < r.Value {
+				cancelExactly(cut.Delta, b)
 				r = Result{RealResult: cut}
 			}
 		})

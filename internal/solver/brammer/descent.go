@@ -74,7 +74,7 @@ func (o *objective) at(lambda float64, w []float64) point {
 	}
 	p := point{value: value, lambda: lambda, slope: -dense.Dot(f, right[:len(f)]), w: w, f: f}
 	dense.Scale(f, math.Copysign(1, dense.Dot(w, o.b.MulVecH(f))))
-	if value < o.best.value && lambda == nearest(o.intervals, lambda) {
+	if value < o.best.value && lambda == o.intervals.nearest(lambda) {
 		o.best = p
 	}
 	return p

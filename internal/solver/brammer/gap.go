@@ -1,87 +1,97 @@
 package brammer
 
 import (
+	"cmp"
 	"math"
+	"math/cmplx"
 	"slices"
 
-	"github.com/ctrlradius/ctrlradius/internal/convex"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/eigenspace"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/rankdrop"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/staircase"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/units"
+	"github.com/ctrlradius/ctrlradius/internal/oneway"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 )
 
 // Gap returns the least distance to the dual cone from a unit vector Bᵀf, over the
-// real left eigenvectors f of A whose modes are in the region. It is 0 if a mode there is lost.
-func Gap(s *search.Search, a, b *dense.Complex, dual convex.Cone) Result {
-	s.SetScale(1, 2, a.Rows+b.Cols) // both A and B are scaled to a norm of 1
-	g := gapSearch{s: s, given: normalized(a, b), dual: dual}
+// real left eigenvectors f of A whose modes count. It is 0 if a mode of the region is lost.
+func Gap(s *search.Search, p Plant) Result {
+	s.SetScale(1, 2, p.A.Rows+p.B.Cols) // the gap is the same with A and B at a norm of 1
+	g := gapSearch{s: s, Plant: p}
 	s.Offer(1)
-	s.Fail(g.run(a, b))
+	s.Fail(g.run())
 	s.Report()
 	g.Bracket = s.Bracket(s.Best())
 	return g.Result
 }
 
-// A gapSearch works in balanced units of the states and of time, on which the gap does not depend.
 type gapSearch struct {
 	Result
-	s       *search.Search
-	dual    convex.Cone
-	scaling units.Scaling
-	given   pair
+	Plant
+	s *search.Search
 }
 
-func (g *gapSearch) run(a, b *dense.Complex) error {
+func (g *gapSearch) run() error {
 	ctx := g.s.Context()
-	lost, err := staircase.Lost(ctx, a, b, 0)
-	if err != nil {
+	if err := g.findLost(); err != nil || g.Left != nil {
 		return err
 	}
-	if g.scaling, err = units.Balance(ctx, a, b); err != nil {
-		return err
-	}
-	a, b = g.scaling.Apply(a, b)
-	if g.offerLost(pair{a, b, g.scaling.Rate}, lost); g.Left != nil || slices.ContainsFunc(lost, g.s.Region().Contains) {
-		return ctx.Err()
-	}
-	g.s.Spend(min(a.Rows, g.s.Remaining())) // each mode was tried for loss
-	return g.measureModes(dense.Convert[float64](a), dense.Convert[float64](g.scaling.RestoreInputs(b)))
-}
-
-// measureModes brackets the gap of a pair that has no lost mode in the region.
-func (g *gapSearch) measureModes(a, b *dense.Real) error {
-	ctx := g.s.Context()
-	spaces, err := eigenspace.Real(ctx, a, 0)
-	if err != nil {
-		return err
-	}
-	lower := 1.0
-	for _, space := range spaces {
-		lambda, ok := g.nearestMode(space)
-		if !ok {
-			continue
-		}
-		image, err := space.Image(ctx, b, 0)
-		if err != nil || !g.step() {
-			return err
-		}
-		angle, bound := g.measure(image)
-		if angle.Ray != nil {
-			f := image.Sources.MulVec(convex.Dots(image.Basis, angle.Ray))
-			g.offer(math.Sin(angle.Upper), lambda, f, angle.Ray)
-		}
-		lower = min(lower, bound)
-	}
-	if g.s.Prove(g.s.Scope().Cover(search.Everything, lower)); g.s.Settled() || !g.step() {
+	g.s.Spend(min(g.A.Rows, g.s.Remaining())) // each mode was tried for loss
+	modes := g.realModes(g.s.Region(), 1)
+	if modes == nil {
+		g.s.Prove(g.s.Scope().Uniform(1))
 		return nil
 	}
-	// Every drive lies in the range of Bᵀ, however ill-conditioned its eigenvector is.
-	image, err := eigenspace.Range(ctx, b, 0)
-	_, bound := g.measure(image)
-	g.s.Prove(g.s.Scope().Uniform(bound))
-	return err
+	witnesses, err := g.measure(modes)
+	// A witness holds for a matrix within rounding of A. A proof in better units can show that A itself lacks it.
+	slices.SortStableFunc(witnesses, func(v, w oneway.Witness) int { return cmp.Compare(v.Gap, w.Gap) })
+	for _, w := range witnesses {
+		if w.Left == nil || w.Gap < g.s.Proved()-g.s.Allowance() {
+			continue
+		}
+		if left := g.improved(complex(w.Lambda, 0), complexVector(w.Left), w.Normal); left != nil {
+			g.s.Offer(w.Gap)
+			g.Lambda, g.Left, g.Normal = complex(w.Lambda, 0), left, w.Normal
+			break
+		}
+	}
+	return cmp.Or(err, ctx.Err())
+}
+
+// measure proves a bound on the gaps of the real modes, and returns their witnesses.
+func (g *gapSearch) measure(modes intervals) (witnesses []oneway.Witness, err error) {
+	ctx, best := g.s.Context(), 1.0
+	rel, abs := g.s.Tolerances()
+	gauge := oneway.Gauge{Context: ctx, Dual: g.Dual, Nearest: modes.nearest}
+	gauge.Enough = func(lower, upper float64) bool {
+		upper = min(upper, best)
+		return lower >= min(g.s.Level(), upper*(1-rel)-abs) || upper < g.s.Threshold() || !g.step()
+	}
+	for form, err := range oneway.Forms(ctx, g.A) {
+		if err != nil {
+			return witnesses, err
+		}
+		in, least := form.Inputs(g.B, make([]int, g.B.Cols)), 1.0
+		for _, cluster := range form.Clusters() {
+			if !g.step() {
+				return witnesses, nil
+			}
+			lower, witness := gauge.Cluster(form, cluster, in)
+			least, best, witnesses = min(least, lower), min(best, witness.Gap), append(witnesses, witness)
+		}
+		if ctx.Err() != nil {
+			break
+		}
+		if g.s.Prove(g.s.Scope().Cover(search.Everything, least)); !gauge.Enough(g.s.Proved(), best) {
+			g.s.Prove(g.s.Scope().Uniform(gauge.Range(g.B)))
+		}
+		if gauge.Enough(g.s.Proved(), best) {
+			break
+		}
+	}
+	return witnesses, nil
 }
 
 // step counts a mode or a proof, and reports whether there is time and budget for it.
@@ -96,23 +106,70 @@ func (g *gapSearch) step() bool {
 	return true
 }
 
-// nearestMode returns the real mode of the region that is nearest to the eigenvalue, and whether the two may be equal.
-func (g *gapSearch) nearestMode(space eigenspace.Space) (lambda float64, ok bool) {
-	exact := math.Ldexp(space.Lambda, g.scaling.Rate)
-	lambda = nearest(realIntervals(g.s.Region(), 1), exact)
-	return lambda, lambda == exact || math.Abs(lambda-exact) <= math.Ldexp(space.Doubt, g.scaling.Rate)
+// improved returns a unit f for which fᴴ[A − λI, B·(I − wwᵀ)] is rounding in the given units, or nil.
+// That is the one proposed, unless the return from balanced units has magnified its errors.
+func (g *gapSearch) improved(lambda complex128, f []complex128, w []float64) []complex128 {
+	const leeway = 16 // for the rounding of λ and w
+	matrix, tol := pencilAt(g.A, g.B, lambda, w), eigenspace.Rounding(len(f))
+	if dense.Norm(matrix.MulVecH(f)) <= tol {
+		return f
+	}
+	sigma, f, _, err := dense.LeastSingular(g.s.Context(), matrix)
+	if err != nil || sigma > leeway*tol {
+		return nil
+	}
+	if f = search.LargestPositive(f); w != nil {
+		dense.Scale(f, math.Copysign(1, real(dense.Dot(complexVector(w), g.B.MulVecH(f)))))
+	}
+	return f
 }
 
-// measure returns the angle between an image and the dual cone, and a lower bound on the sine of the true one.
-func (g *gapSearch) measure(image eigenspace.Image) (angle convex.Angle, lower float64) {
-	if len(image.Basis) == 0 {
-		return angle, 0
+// pencilAt returns [A − λI, B·(I − wwᵀ)], with A and B each at a norm of about 1. A nil w stands for zero.
+func pencilAt(a, b *dense.Complex, lambda complex128, w []float64) *dense.Complex {
+	b = b.Clone().Scale(dense.UnitScale(b.Norm()))
+	if w != nil {
+		b.AddOuter(-1, b.MulVec(complexVector(w)), complexVector(w))
 	}
-	bound := func(a convex.Angle) float64 { return max(0, math.Sin(a.Lower)-image.Blur) }
-	rel, abs := g.s.Tolerances()
-	angle = convex.SubspaceAngle(image.Basis, g.dual, func(a convex.Angle) bool {
-		value := math.Sin(a.Upper)
-		return bound(a) >= min(g.s.Level(), value*(1-rel)-abs) || value < g.s.Threshold() || !g.step()
+	return dense.Beside(a.Clone().AddDiagonal(-lambda).Scale(dense.UnitScale(a.Norm())), b)
+}
+
+// findLost makes a witness of the first lost mode that is in the region, or whose nearest point there is lost as well.
+func (g *gapSearch) findLost() error {
+	ctx, region := g.s.Context(), g.s.Region()
+	lost, err := staircase.Lost(ctx, g.A, g.B, 0)
+	if err != nil || lost == nil {
+		return err
+	}
+	scaling, _ := units.Balance(ctx, g.A, g.B) // its only error is that of ctx
+	for i := 0; i < len(lost) && ctx.Err() == nil; i++ {
+		a, b := scaling.Apply(g.A, g.B)
+		lambda := region.Project(complex(real(lost[i]), math.Abs(imag(lost[i]))))
+		sigma, y, _, err := dense.LeastSingular(ctx, pencilAt(a, b, units.Ldexp(lambda, -scaling.Rate), nil))
+		if !region.Contains(lost[i]) && (err != nil || sigma > eigenspace.Rounding(a.Rows)) {
+			continue
+		}
+		g.Lambda, g.Left = lambda, units.Direction(search.LargestPositive(y), scaling.States, -1)
+		if err != nil || dense.Norm(pencilAt(g.A, g.B, lambda, nil).MulVecH(g.Left)) > eigenspace.Rounding(a.Rows) {
+			g.polishLost()
+		}
+		g.s.Offer(0)
+		break
+	}
+	return ctx.Err()
+}
+
+// polishLost moves an ill-conditioned lost mode, which is computed some way off, to where the given pair loses rank.
+func (g *gapSearch) polishLost() {
+	ctx, scale, least := g.s.Context(), dense.UnitScale(g.A.Norm()), math.Inf(1)
+	rankdrop.Find(ctx, g.Lambda, least, eigenspace.Rounding(g.A.Rows), func(lambda complex128) (float64, complex128) {
+		lambda = g.s.Region().Project(lambda)
+		sigma, y, v, err := dense.LeastSingular(ctx, pencilAt(g.A, g.B, lambda, nil))
+		if err != nil {
+			return math.Inf(1), cmplx.NaN()
+		}
+		if sigma < least {
+			least, g.Lambda, g.Left = sigma, lambda, search.LargestPositive(y)
+		}
+		return sigma, complex(sigma/scale, 0) / dense.Dot(y, v[:len(y)])
 	})
-	return angle, bound(angle)
 }

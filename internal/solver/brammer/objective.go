@@ -21,7 +21,7 @@ type objective struct {
 	s         *search.Search
 	a, b      *dense.Real
 	allowed   convex.Neighborhood // the w
-	intervals []interval          // the λ
+	intervals intervals           // the λ
 	floor     *statespace.Plant   // its least singular value is nowhere above φ
 
 	mu       sync.Mutex // a user's method may evaluate side by side
@@ -41,28 +41,36 @@ type interval [2]float64
 
 func (i interval) clamp(x float64) float64 { return min(max(x, i[0]), i[1]) }
 
-// realIntervals returns the real modes of the region, in the given unit. There are some,
-// since a region that holds λ holds |λ|, though rounding can hide a single point.
-func realIntervals(modes region.Region, unit float64) (intervals []interval) {
-	for _, i := range modes.RealIntervals() {
-		intervals = append(intervals, interval{i[0] / unit, i[1] / unit})
+// intervals are the real modes that count.
+type intervals []interval
+
+// realModes returns, in the given unit, the real modes of the region that an input can push one way.
+func (p Plant) realModes(modes region.Region, unit float64) (out intervals) {
+	parts := modes.RealIntervals()
+	if x := cmplx.Abs(modes.Project(0)); parts == nil && modes.Touches(complex(x, 0)) { // rounding has hidden a single point
+		parts = [][2]float64{{x, x}}
 	}
-	if x := cmplx.Abs(modes.Project(0)) / unit; intervals == nil {
-		intervals = []interval{{x, x}}
+	for _, i := range parts {
+		if p.Discrete {
+			i[0] = max(i[0], 0)
+		}
+		if i[0] <= i[1] {
+			out = append(out, interval{i[0] / unit, i[1] / unit})
+		}
 	}
-	return intervals
+	return out
 }
 
-// nearest returns the point of the intervals that is nearest to x.
-func nearest(intervals []interval, x float64) float64 {
-	return slices.MinFunc(intervals, func(i, j interval) int {
+// nearest returns the point that is nearest to x. There must be an interval.
+func (all intervals) nearest(x float64) float64 {
+	return slices.MinFunc(all, func(i, j interval) int {
 		return cmp.Compare(math.Abs(i.clamp(x)-x), math.Abs(j.clamp(x)-x))
 	}).clamp(x)
 }
 
-func newObjective(s *search.Search, a, b *dense.Real, allowed convex.Neighborhood) *objective {
-	o := &objective{s: s, a: a, b: b, allowed: allowed, intervals: realIntervals(s.Region(), s.Unit()), polished: math.Inf(1)}
-	o.best = point{value: math.Inf(1), lambda: nearest(o.intervals, 0)}
+func newObjective(s *search.Search, a, b *dense.Real, allowed convex.Neighborhood, modes intervals) *objective {
+	o := &objective{s: s, a: a, b: b, allowed: allowed, intervals: modes, polished: math.Inf(1)}
+	o.best = point{value: math.Inf(1), lambda: o.intervals.nearest(0)}
 	inputs := dense.New[complex128](a.Rows, 1)
 	if allowed.Empty() {
 		inputs = dense.Convert[complex128](b)
@@ -83,7 +91,7 @@ func (o *objective) starts() []complex128 {
 		if imag(mode) < 0 || o.s.Context().Err() != nil {
 			continue
 		}
-		p := point{lambda: nearest(o.intervals, real(mode))}
+		p := point{lambda: o.intervals.nearest(real(mode))}
 		var f []float64
 		if p.value, f = o.floorVector(p.lambda); !o.plain() {
 			_, miss := o.aim(o.b.MulVecH(f))

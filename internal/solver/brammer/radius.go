@@ -28,13 +28,25 @@ type Result struct {
 	Normal []float64
 }
 
-// Radius minimises F over the real λ of the region and the w within level of the dual cone. It overwrites a and b.
-func Radius(s *search.Search, a, b *dense.Real, dual convex.Cone, level float64) Result {
+// A Plant is a real pair (A, B) with the dual of the cone of its inputs.
+type Plant struct {
+	A, B     *dense.Complex
+	Dual     convex.Cone
+	Discrete bool // only modes with λ ≥ 0 can be pushed one way
+}
+
+// Radius minimises F over the real λ that count and the w within level of the dual cone.
+func Radius(s *search.Search, p Plant, level float64) Result {
+	a, b := dense.Convert[float64](p.A), dense.Convert[float64](p.B)
 	size := max(dense.JointNorm(a, b), cmplx.Abs(s.Region().Project(0)))
 	scale := dense.UnitScale(size)
 	s.SetScale(1/scale, size*scale, a.Rows)
-
-	o := newObjective(s, a.Scale(scale), b.Scale(scale), convex.NewNeighborhood(dual, level))
+	modes := p.realModes(s.Region(), s.Unit())
+	if modes == nil {
+		s.Prove(s.Scope().Immune())
+		return Result{RealResult: search.RealResult{Bracket: s.Bracket(math.Inf(1))}}
+	}
+	o := newObjective(s, a.Scale(scale), b.Scale(scale), convex.NewNeighborhood(p.Dual, level), modes)
 	switch {
 	case s.Err() != nil:
 	case o.plain():

@@ -22,7 +22,7 @@ func (o *objective) left() []float64 {
 func (o *objective) witness() (r Result) {
 	// For a given f the best λ and w are known, and they can only lower the value.
 	f := o.left()
-	lambda := nearest(o.intervals, dense.Dot(f, o.a.MulVecH(f)))
+	lambda := o.intervals.nearest(dense.Dot(f, o.a.MulVecH(f)))
 	if !o.allowed.Empty() {
 		drive := o.b.MulVecH(f)
 		normal, miss := o.aim(drive)
