@@ -62,6 +62,8 @@ func isDiscrete(sys validator) bool {
 	switch sys := sys.(type) {
 	case system.StateSpace:
 		return sys.Discrete
+	case system.Constrained:
+		return sys.Discrete
 	case system.Schedule:
 		return len(sys.Nodes) > 0 && sys.Nodes[0].Discrete
 	}
