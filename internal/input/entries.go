@@ -17,6 +17,16 @@ func Visit(m Matrix, each func(i, j int, v complex128)) {
 	}
 	rows, cols := m.Dims()
 	realEntries, isReal := m.(mat.Matrix)
+	if plain, ok := m.(*mat.Dense); ok {
+		for i := range rows {
+			for j, v := range plain.RawRowView(i) {
+				if v != 0 {
+					each(i, j, complex(v, 0))
+				}
+			}
+		}
+		return
+	}
 	for i := range rows {
 		for j := range cols {
 			if isReal {

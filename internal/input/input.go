@@ -101,9 +101,11 @@ func (l Limits) Dims(name string, m Matrix) (rows, cols int, err error) {
 	case rows <= l.Entries/cols || l.Sparse && byNonzeros(m) != nil:
 		return rows, cols, nil
 	case l.Sparse:
-		return 0, 0, Errorf(ErrTooLarge, "%s is %d×%d and not a mat.NonZeroDoer, past the limit of %d entries", name, rows, cols, l.Entries)
+		return 0, 0, Errorf(ErrTooLarge, "%s is %d×%d and not a mat.NonZeroDoer, past the limit of %d entries",
+			name, rows, cols, l.Entries)
 	}
-	return 0, 0, Errorf(ErrTooLarge, "%s is %d×%d, past the limit of %d states and %d entries", name, rows, cols, l.States, l.Entries)
+	return 0, 0, Errorf(ErrTooLarge, "%s is %d×%d, past the limit of %d states and %d entries",
+		name, rows, cols, l.States, l.Entries)
 }
 
 // tryDims asks m for its shape. A nil pointer can hide behind any depth of

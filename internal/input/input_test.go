@@ -10,9 +10,11 @@ import (
 func TestCopyReadsEveryKindOfMatrix(t *testing.T) {
 	band := mat.NewBandDense(3, 4, 1, 1, []float64{0, 1, 2, 3, 4, 5, 6, 7, 8})
 	for _, m := range []mat.Matrix{
-		band, band.T(), Adjoint("C", band).(mat.Matrix), mat.NewDiagDense(2, []float64{1, 2}), mat.NewVecDense(2, []float64{1, 2}).T(),
+		band, band.T(), Adjoint("C", band).(mat.Matrix), mat.NewDiagDense(2, []float64{1, 2}),
+		mat.NewVecDense(2, []float64{1, 2}).T(),
 		mat.NewSymBandDense(3, 1, []float64{1, 2, 3, 4, 5, 0}), mat.NewTriDense(2, mat.Lower, []float64{1, 9, 2, 3}).T(),
-		mat.NewTriBandDense(3, 1, mat.Upper, []float64{1, 2, 3, 4, 5, 0}), mat.NewTridiag(3, []float64{1, 2}, []float64{3, 4, 5}, []float64{6, 7}),
+		mat.NewTriBandDense(3, 1, mat.Upper, []float64{1, 2, 3, 4, 5, 0}),
+		mat.NewTridiag(3, []float64{1, 2}, []float64{3, 4, 5}, []float64{6, 7}),
 	} {
 		if got := Copy(m).Real(); !mat.Equal(got, mat.DenseCopyOf(m)) {
 			t.Errorf("%T: got %v", m, mat.Formatted(got))

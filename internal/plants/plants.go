@@ -71,12 +71,16 @@ func Chain(n int) Plant {
 func Brake(mu float64) system.HigherOrder {
 	s, c := math.Sincos(math.Pi / 100)
 	stiffness := mat.NewDense(2, 2, []float64{(s + mu*c) * s, -mu - (s+mu*c)*c, (mu*s - c) * s, 1 + (c-mu*s)*c})
-	return system.HigherOrder{K: []system.Matrix{stiffness, mat.NewDense(2, 2, nil), banded(2, 0, 5)}, B: mat.NewDense(2, 1, []float64{0, 1})}
+	return system.HigherOrder{
+		K: []system.Matrix{stiffness, mat.NewDense(2, 2, nil), banded(2, 0, 5)}, B: mat.NewDense(2, 1, []float64{0, 1}),
+	}
 }
 
 // Masses is a row of unit masses between two walls, joined by unit springs with light damping, and pushed at one end.
 func Masses(n int) system.HigherOrder {
-	return system.HigherOrder{K: []system.Matrix{banded(n, -1, -1, 2, -1), banded(n, -1, -0.1, 0.2, -0.1), banded(n, 0, 1)}, B: Chain(n).B}
+	return system.HigherOrder{
+		K: []system.Matrix{banded(n, -1, -1, 2, -1), banded(n, -1, -0.1, 0.2, -0.1), banded(n, 0, 1)}, B: Chain(n).B,
+	}
 }
 
 // banded returns the n×n matrix with constant diagonals, starting from the given one.

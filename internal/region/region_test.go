@@ -26,7 +26,8 @@ func forRandomRegions(check func(rng *rand.Rand, s Spec, r Region, inside []comp
 	rng := rand.New(rand.NewPCG(14, 1))
 	for range 500 {
 		s := Finite()
-		for _, part := range []Spec{RightOf(rng.NormFloat64()), Inside(4 * rng.Float64()), Outside(2 * rng.Float64()), Underdamped(2*rng.Float64() - 0.9)} {
+		for _, part := range []Spec{RightOf(rng.NormFloat64()), Inside(4 * rng.Float64()),
+			Outside(2 * rng.Float64()), Underdamped(2*rng.Float64() - 0.9)} {
 			if rng.IntN(2) == 0 {
 				s = s.And(part)
 			}
@@ -53,7 +54,8 @@ func TestProjectFindsTheNearestPoint(t *testing.T) {
 			if !s.holds(p, 1e-13) || !r.Touches(p) || r.Contains(z) != s.holds(z, 0) || slices.ContainsFunc(inside, nearer) {
 				t.Fatalf("%v: %v goes to %v", s, z, p)
 			}
-			if image := r.Scaled(3).Inverted(); image.Contains(3/z) != s.holds(z, 0) || !s.holds(3/image.Project(3/z), 1e-9) && image.Project(3/z) != 0 {
+			if image := r.Scaled(3).Inverted(); image.Contains(3/z) != s.holds(z, 0) ||
+				!s.holds(3/image.Project(3/z), 1e-9) && image.Project(3/z) != 0 {
 				t.Fatalf("%v: the inverse of %v goes to %v", s, z, image.Project(3/z))
 			}
 		}

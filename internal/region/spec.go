@@ -41,7 +41,8 @@ func (s Spec) And(t Spec) Spec {
 	case !t.finite || s.check() != nil:
 		return s
 	}
-	return Spec{true, max(s.left, t.left), max(s.inner, t.inner), min(s.outer, t.outer), min(s.zeta, t.zeta), s.sampled || t.sampled}
+	return Spec{true, max(s.left, t.left), max(s.inner, t.inner), min(s.outer, t.outer),
+		min(s.zeta, t.zeta), s.sampled || t.sampled}
 }
 
 // Sampled returns s for a plant in discrete time, if that is so: a damping ratio is then that of log λ.
@@ -65,7 +66,8 @@ type limit struct {
 
 func (s *Spec) limits() []limit {
 	return []limit{
-		{"RightOf", &s.left, math.Inf(-1)}, {"Outside", &s.inner, 0}, {"Inside", &s.outer, math.Inf(1)}, {"Underdamped", &s.zeta, 1},
+		{"RightOf", &s.left, math.Inf(-1)}, {"Outside", &s.inner, 0}, {"Inside", &s.outer, math.Inf(1)},
+		{"Underdamped", &s.zeta, 1},
 	}
 }
 
@@ -121,7 +123,8 @@ func (s Spec) Resolve() (Region, error) {
 	r := Region{finite: true, edges: s.edges()}
 	r.corners = slices.DeleteFunc(s.crossings(), func(z complex128) bool { return !r.Touches(z) })
 	// Far along the positive axis only outer limits a mode, and a bounded region has corners.
-	if least := max(s.left, s.inner); least > s.outer || math.IsInf(least, 1) || s.outer < 1 && s.sampled && len(r.corners) == 0 {
+	if least := max(s.left, s.inner); least > s.outer || math.IsInf(least, 1) ||
+		s.outer < 1 && s.sampled && len(r.corners) == 0 {
 		return Region{}, input.Errorf(input.ErrValue, "Region %v is empty, want at least one mode in it", stated)
 	}
 	return r, nil

@@ -129,7 +129,8 @@ func (s *Search) PreferReal(p Point) Point {
 	if !p.Chart.Real || p.Z == onAxis || math.Abs(imag(p.Z)) >= near*problem.Region.Radius() {
 		return p
 	}
-	if onAxis = s.RegionOn(p.Chart).Project(onAxis); imag(onAxis) == 0 && problem.Func(onAxis) <= problem.Func(p.Z)*(1+64*eps)+eps/4 {
+	if onAxis = s.RegionOn(p.Chart).Project(onAxis); imag(onAxis) == 0 &&
+		problem.Func(onAxis) <= problem.Func(p.Z)*(1+64*eps)+eps/4 {
 		p.Z = onAxis
 	}
 	return p

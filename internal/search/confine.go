@@ -19,7 +19,8 @@ type confined struct {
 // missed reports whether no point of the cell counts.
 func (c confined) missed(cell optimize.Rect) bool {
 	const overlap = 1.001 // of the hemispheres, so that rounding leaves no gap between them
-	return c.Hemisphere && dense.Abs2(cell.Clamp(0)) > overlap || len(c.allowed.Edges()) > 0 && len(c.allowed.Clip(cell.Min, cell.Max)) == 0
+	return c.Hemisphere && dense.Abs2(cell.Clamp(0)) > overlap ||
+		len(c.allowed.Edges()) > 0 && len(c.allowed.Clip(cell.Min, cell.Max)) == 0
 }
 
 // problem returns a problem on a rectangle that any method can take. A point
@@ -98,8 +99,9 @@ func (c confined) alongEdge(edge region.Edge, z complex128, reach float64) (opti
 	tangent := edge.Tangent(foot)
 	point := func(t complex128) complex128 { return c.allowed.Project(edge.Foot(foot + t*tangent)) }
 	p := optimize.Problem{
-		Region: optimize.Rect{Min: complex(-reach, 0), Max: complex(reach, 0)}, Starts: []complex128{0}, Nonnegative: c.Problem.Nonnegative,
-		Func: func(t complex128) float64 { return c.Problem.Func(point(t)) },
+		Region: optimize.Rect{Min: complex(-reach, 0), Max: complex(reach, 0)}, Starts: []complex128{0},
+		Nonnegative: c.Problem.Nonnegative,
+		Func:        func(t complex128) float64 { return c.Problem.Func(point(t)) },
 	}
 	if c.Problem.Grad != nil {
 		p.Grad = func(t complex128) (float64, complex128) {

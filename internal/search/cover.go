@@ -121,7 +121,8 @@ func (s *Search) polish(c confined, found optimize.Result) Point {
 	p := Point{c.Chart, c.allowed.Project(found.X), found.Value}
 	reach := c.Problem.Region.Radius()
 	for _, edge := range c.allowed.Edges() {
-		if flat := imag(c.Problem.Region.Max-c.Problem.Region.Min) == 0; flat || !(cmplx.Abs(edge.Foot(p.Z)-p.Z) < nextTo*reach) {
+		if flat := imag(c.Problem.Region.Max-c.Problem.Region.Min) == 0; flat ||
+			!(cmplx.Abs(edge.Foot(p.Z)-p.Z) < nextTo*reach) {
 			continue
 		}
 		problem, point := c.alongEdge(edge, p.Z, reach)

@@ -49,14 +49,16 @@ func TestCoverPolishesOnEdgesAndCorners(t *testing.T) {
 	rng := rand.New(rand.NewPCG(12, 1))
 	circle := region.Inside(2).And(region.Outside(2))
 	for _, spec := range []region.Spec{
-		{}, region.RightOf(1), region.Inside(1), region.Outside(3), circle, region.Underdamped(0.2).And(region.Outside(1)).And(region.RightOf(-0.3)),
+		{}, region.RightOf(1), region.Inside(1), region.Outside(3), circle,
+		region.Underdamped(0.2).And(region.Outside(1)).And(region.RightOf(-0.3)),
 	} {
 		for range 30 {
 			for _, method := range []optimize.Method{nil, optimize.Multistart{}} {
 				s, c := begin(t, Options{Region: spec, Method: method}), complex(4*rng.Float64()-3, 6*rng.Float64()-3)
 				s.Cover(Everything, hyperboloid(c))
 				want, b := math.Hypot(1, cmplx.Abs(s.Region().Project(c)-c)), s.Bracket(s.Best())
-				if math.Abs(b.Value-want) > 1e-12 || b.Lower > want || (b.Status == Certified) != (method == nil) || b.Evaluations > 20_000 || !s.Region().Touches(s.Mode(s.Found())) {
+				if math.Abs(b.Value-want) > 1e-12 || b.Lower > want || (b.Status == Certified) != (method == nil) ||
+					b.Evaluations > 20_000 || !s.Region().Touches(s.Mode(s.Found())) {
 					t.Fatalf("%v, %T, centre %v: got %+v at %v, want %v", spec, method, c, b, s.Found().Z, want)
 				}
 			}

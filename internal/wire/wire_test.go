@@ -32,7 +32,8 @@ func TestRoundTrip(t *testing.T) {
 	for _, want := range []sample{
 		{},
 		{Floats: []float64{}, Pairs: []complex128{}},
-		{Inner{math.Inf(1), true}, cmplx.Inf(), []float64{math.Inf(1), 1. / 3}, []complex128{1 - 2i}, a, c, a, c, []int{3}, struct{ Z complex128 }{1i}},
+		{Inner{math.Inf(1), true}, cmplx.Inf(), []float64{math.Inf(1), 1. / 3}, []complex128{1 - 2i},
+			a, c, a, c, []int{3}, struct{ Z complex128 }{1i}},
 	} {
 		var got sample
 		data, err := Marshal(want)
@@ -51,14 +52,16 @@ func TestViewsAndAbsentFields(t *testing.T) {
 		t.Errorf("got %s, %v", data, err)
 	}
 	got := sample{Z: 2i}
-	if err := Unmarshal([]byte(`{"x": 3, "Unknown": 1}`), &got); err != nil || !reflect.DeepEqual(got, sample{Inner: Inner{X: 3}}) {
+	if err := Unmarshal([]byte(`{"x": 3, "Unknown": 1}`), &got); err != nil ||
+		!reflect.DeepEqual(got, sample{Inner: Inner{X: 3}}) {
 		t.Errorf("got %+v, %v", got, err)
 	}
 }
 
 func TestMalformedData(t *testing.T) {
 	for _, data := range []string{`{"X": "big"}`, `{"Complex": {}}`, `{"Either": {"re": [[1]]}}`,
-		`{"Z": [1]}`, `{"Z": 1}`, `{"Real": [[1, 2], [3]]}`, `{"Real": [[]]}`, `{"Complex": [[1]]}`, `{"Either": [["a"]]}`, `[]`} {
+		`{"Z": [1]}`, `{"Z": 1}`, `{"Real": [[1, 2], [3]]}`, `{"Real": [[]]}`, `{"Complex": [[1]]}`,
+		`{"Either": [["a"]]}`, `[]`} {
 		if err := Unmarshal([]byte(data), new(sample)); err == nil {
 			t.Errorf("%s opens", data)
 		}

@@ -7,7 +7,8 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
 )
 
-// Reflectors is the unitary product H₀·H₁·… of reflectors whose vectors end at the same row, each one entry shorter than the last.
+// Reflectors is the unitary product H₀·H₁·… of reflectors whose vectors end at the same row, each one entry shorter
+// than the last.
 type Reflectors[T Scalar] []Reflector[T]
 
 // blockWidth is how many reflectors a block gathers. It is a multiple of the rows of every tile of the product.

@@ -38,7 +38,8 @@ func testProduct[T Scalar](t *testing.T, rng *rand.Rand) {
 		}
 		for _, bForm := range forms {
 			for _, cForm := range forms {
-				near(t, "product", padded(a).AddProduct(s, padded(inForm(b, bForm)), bForm, padded(inForm(c, cForm)), cForm), want)
+				near(t, "product", padded(a).AddProduct(s, padded(inForm(b, bForm)), bForm,
+					padded(inForm(c, cForm)), cForm), want)
 			}
 		}
 	}

@@ -7,7 +7,8 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
 )
 
-// hessenberg overwrites the square matrix a with the upper Hessenberg matrix Qᴴ·a·Q, and returns the unitary Q if that is wanted.
+// hessenberg overwrites the square matrix a with the upper Hessenberg matrix Qᴴ·a·Q, and returns the unitary Q if that
+// is wanted.
 func hessenberg[T Scalar](ctx context.Context, a *Matrix[T], wantQ bool) (q *Matrix[T]) {
 	r := reduction[T]{a: a, below: 1}
 	r.run(ctx)
@@ -78,7 +79,8 @@ func (r *reduction[T]) reflect(j int) Reflector[T] {
 	return h
 }
 
-// panel finds the block that clears the columns from j on, and Y = A·V·T for the rows of its vectors. It updates only those columns.
+// panel finds the block that clears the columns from j on, and Y = A·V·T for the rows of its vectors. It updates only
+// those columns.
 func (r *reduction[T]) panel(ctx context.Context, j int, b *block[T], y *Matrix[T]) {
 	n, top := r.a.Rows, j+r.below
 	left := r.a.Cols - n + top

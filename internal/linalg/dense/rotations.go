@@ -23,7 +23,8 @@ const queuedSweeps = 64
 
 func newRotations(n int) *rotations {
 	const h = kernel.StripRows
-	z := &rotations{n: n, strips: make([]float64, (n+h-1)/h*h*n), queue: make([]kernel.Rotation, 0, min(n, queuedSweeps)*n), sweeps: make([]sweepStart, 0, min(2*n, queuedSweeps))}
+	z := &rotations{n: n, strips: make([]float64, (n+h-1)/h*h*n),
+		queue: make([]kernel.Rotation, 0, min(n, queuedSweeps)*n), sweeps: make([]sweepStart, 0, min(2*n, queuedSweeps))}
 	for i := range n {
 		z.strip(i / h)[i%h+i*h] = 1
 	}

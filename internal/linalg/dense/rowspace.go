@@ -2,8 +2,9 @@ package dense
 
 import "context"
 
-// RowSpace factorises a wide matrix as b = c·basisᴴ, where basis has orthonormal columns: at least one, and no more than b has rows.
-// That holds to the rounding of each entry, where a reflector would leave the rounding of a sum over all columns in one of them.
+// RowSpace factorises a wide matrix as b = c·basisᴴ, where basis has orthonormal columns: at least one, and no more
+// than b has rows. That holds to the rounding of each entry, where a reflector would leave the rounding of a sum over
+// all columns in one of them.
 func RowSpace[T Scalar](ctx context.Context, b *Matrix[T]) (c, basis *Matrix[T], err error) {
 	basis = gramSchmidt(ctx, b.H())
 	if c, err = MulContext(ctx, b, basis); err != nil {

@@ -89,8 +89,12 @@ func testVectors[T Scalar](t *testing.T, rng *rand.Rand) {
 			if cols > 0 {
 				w, both := vector[T](rng, cols), slices.Concat(long, a) // u, then C
 				twin := func(b []T) { eliminateGo(b[:rows], long, b[len(long):], stride, short[:cols], w, 0.3, 1.7) }
-				agree(t, "Eliminate"+shape, both, func(b []T) { Eliminate(b[:rows], long, b[len(long):], stride, short[:cols], w, 0.3, 1.7) }, twin)
-				agree(t, "Eliminate in place"+shape, both, func(b []T) { Eliminate(b[:rows], b, b[len(long):], stride, short[:cols], w, 0.3, 1.7) }, twin)
+				agree(t, "Eliminate"+shape, both, func(b []T) {
+					Eliminate(b[:rows], long, b[len(long):], stride, short[:cols], w, 0.3, 1.7)
+				}, twin)
+				agree(t, "Eliminate in place"+shape, both, func(b []T) {
+					Eliminate(b[:rows], b, b[len(long):], stride, short[:cols], w, 0.3, 1.7)
+				}, twin)
 			}
 		}
 	}
@@ -131,8 +135,12 @@ func testProduct[T Scalar](t *testing.T, rng *rand.Rand) {
 				axpy(c[k/depth*cStride:][:rows], s*b[k%depth+k/depth*bStride], a[k%depth*aStride:])
 			}
 		}
-		agree(t, fmt.Sprint("AddProduct ", shape), c, func(c []T) { AddProduct(c, cStride, s, a, aStride, false, b, bStride, rows, cols, depth) }, definition)
-		agree(t, fmt.Sprint("adjoint ", shape), c, func(c []T) { AddProduct(c, cStride, s, adjoint, across, true, b, bStride, rows, cols, depth) }, definition)
+		agree(t, fmt.Sprint("AddProduct ", shape), c, func(c []T) {
+			AddProduct(c, cStride, s, a, aStride, false, b, bStride, rows, cols, depth)
+		}, definition)
+		agree(t, fmt.Sprint("adjoint ", shape), c, func(c []T) {
+			AddProduct(c, cStride, s, adjoint, across, true, b, bStride, rows, cols, depth)
+		}, definition)
 	}
 }
 

@@ -83,7 +83,9 @@ func (b Box) Bound(ctx context.Context, level float64) (Estimate, error) {
 			}
 		}
 		top := square.RowRange(0, last)
-		rows[s], sizes[s] = rest.Col(last), [3]float64{top.NormBound(), rest.ColRange(0, last).NormBound(), square.RowRange(last, n).Norm()}
+		rows[s], sizes[s] = rest.Col(last), [3]float64{
+			top.NormBound(), rest.ColRange(0, last).NormBound(), square.RowRange(last, n).Norm(),
+		}
 		e11.AddScaled(1, dense.Moduli(top))
 		e12, e21 = e12+sizes[s][1], e21+sizes[s][2]
 	}

@@ -93,7 +93,8 @@ func (p *solver) radius(point []float64) sample {
 	solve, _ := p.samples.LoadOrStore(fmt.Sprint(point), sync.OnceValue(func() sample {
 		// The bracket leaves most of the tolerance for what lies between the corners.
 		own, _ := search.New(p.s.Context(), search.Options{
-			RelTol: min(p.s.RelTol(), 0.01) / 4, AbsTol: 2 * p.s.Allowance() * p.s.Unit(), Concurrent: 1, Region: p.s.Scope().Modes,
+			RelTol: min(p.s.RelTol(), 0.01) / 4, AbsTol: 2 * p.s.Allowance() * p.s.Unit(),
+			Concurrent: 1, Region: p.s.Scope().Modes,
 		})
 		w := p.at(point).Scale(p.s.Unit())
 		return sample{statespace.Radius(own, w.ColRange(0, w.Rows).Clone(), w.ColRange(w.Rows, w.Cols).Clone()), point}

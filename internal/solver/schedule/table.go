@@ -27,7 +27,9 @@ func (t Table) node(i int) (point []float64, beginsCell bool) {
 // At a node of axis k it is the cell below if bit k of below is set.
 func (t Table) cell(point []float64, below int) (lo, hi []float64, first int) {
 	for k, axis := range t.Axes {
-		i := sort.Search(len(axis)-2, func(i int) bool { return point[k] < axis[i+1] || point[k] == axis[i+1] && below>>k&1 == 1 })
+		i := sort.Search(len(axis)-2, func(i int) bool {
+			return point[k] < axis[i+1] || point[k] == axis[i+1] && below>>k&1 == 1
+		})
 		lo, hi, first = append(lo, axis[i]), append(hi, axis[i+1]), first*len(axis)+i
 	}
 	return lo, hi, first
