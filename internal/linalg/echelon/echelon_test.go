@@ -128,7 +128,7 @@ func TestFactorAtZeroFindsEachZeroOfAGradedChain(t *testing.T) {
 
 func TestAnnulsRefusesASmallTermThatNothingCancels(t *testing.T) {
 	m := From(dense.Column([]complex128{0, 1, 1}))
-	if !m.annuls([]complex128{1, 1e-20, -1e-20}) || m.annuls([]complex128{1, 1e-20, 0}) {
+	if !m.Annuls([]complex128{1, 1e-20, -1e-20}) || m.Annuls([]complex128{1, 1e-20, 0}) {
 		t.Error("the size of the terms plays no part")
 	}
 }

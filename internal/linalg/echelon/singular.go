@@ -8,9 +8,9 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
-// annuls reports whether each entry of yᴴm vanishes because its terms cancel, and not merely because they are small.
+// Annuls reports whether each entry of yᴴm vanishes because its terms cancel, and not merely because they are small.
 // Then a change in the last digits of the entries of m makes y an exact null vector, and no zero becomes a coupling.
-func (m Matrix) annuls(y []complex128) bool {
+func (m Matrix) Annuls(y []complex128) bool {
 	// Small entries of y are less accurate than large ones, but a false coupling leaves a share near 1.
 	const lastDigits, growth = 1e-10, 16
 	_, share := m.worst(y)
@@ -21,7 +21,7 @@ func (m Matrix) annuls(y []complex128) bool {
 // leave a small entry the rounding of large ones, so it may first take a step of iterative refinement.
 func (f *Form) Checked(m Matrix, t []complex128) []complex128 {
 	y := f.Left(t)
-	if m.annuls(y) {
+	if m.Annuls(y) {
 		return y
 	}
 	step := f.solveVecH(m.Value.MulVecH(y))
@@ -31,7 +31,7 @@ func (f *Form) Checked(m Matrix, t []complex128) []complex128 {
 			y[i] = 0
 		}
 	}
-	if m.annuls(y) {
+	if m.Annuls(y) {
 		return y
 	}
 	return nil

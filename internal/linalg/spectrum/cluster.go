@@ -1,6 +1,7 @@
 package spectrum
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -8,90 +9,88 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
-// cluster merges the eigenvalues of the triangular t, the nearest first, until a change of t of norm noise leaves their discs apart.
-func cluster(ctx context.Context, t *dense.Complex, noise float64) ([]Disc, error) {
-	// The first disc of a defective eigenvalue covers everything, so a round merges only what is about as near as the nearest.
+// cluster merges the eigenvalues of the triangular t, the nearest first, until a change of t of norm noise
+// leaves their discs apart. It returns the blocks of t.
+func cluster(ctx context.Context, t *dense.Complex, noise float64) (Blocks, error) {
+	// The first disc of a defective eigenvalue covers everything, so a round merges only pairs that are
+	// about as near as the nearest.
 	const asNear = 3
 	labels := dense.Indices(t.Rows)
-	merge := func(from, to int) {
-		for i, label := range labels {
-			if label == from {
-				labels[i] = to
-			}
-		}
-	}
+	distance := func(i, j int) float64 { return dense.Abs(t.At(i, i) - t.At(j, j)) }
 	for {
-		discs, err := separate(ctx, t, labels, noise)
+		b, err := separate(ctx, t, labels, noise)
 		if err != nil {
-			return nil, err
+			return b, err
 		}
 		var pairs [][2]int
-		distance := func(i, j int) float64 { return dense.Abs(t.At(i, i) - t.At(j, j)) }
-		least, extents := math.Inf(1), make([]float64, len(discs))
-		for i, d := range discs {
-			extents[i] = d.extent()
-		}
-		for j, a := range labels {
-			for i, b := range labels[:j] {
-				if a != b && distance(i, j) <= asNear*least && !(dense.Abs(discs[a].Center-discs[b].Center) > extents[a]+extents[b]) {
+		least := math.Inf(1)
+		for j, one := range labels {
+			for i, other := range labels[:j] {
+				if one != other && distance(i, j) <= asNear*least && b.Discs[one].overlaps(b.Discs[other]) {
 					pairs, least = append(pairs, [2]int{i, j}), min(least, max(distance(i, j), noise))
 				}
 			}
 		}
 		if len(pairs) == 0 {
-			return slices.DeleteFunc(discs, func(d Disc) bool { return d.Members == nil }), nil
+			b.Discs = slices.DeleteFunc(b.Discs, func(d Disc) bool { return d.Members == nil })
+			return b, nil
 		}
 		for _, p := range pairs {
-			if a, b := labels[p[0]], labels[p[1]]; a != b && distance(p[0], p[1]) <= asNear*least {
-				merge(a, b)
+			if from, to := labels[p[0]], labels[p[1]]; from != to && distance(p[0], p[1]) <= asNear*least {
+				for i, label := range labels {
+					if label == from {
+						labels[i] = to
+					}
+				}
 			}
 		}
 	}
 }
 
-// separate returns a disc for each label. The error of a mean is the noise times the norm of its spectral projector.
-func separate(ctx context.Context, t *dense.Complex, labels []int, noise float64) ([]Disc, error) {
+// separate returns a block for each label. The error of a mean is the noise times the norm of its spectral projector.
+func separate(ctx context.Context, t *dense.Complex, labels []int, noise float64) (Blocks, error) {
 	n := t.Rows
-	v, within := decouple(ctx, t, labels, noise)
-	inverse := dense.Identity[complex128](n)
-	if err := dense.SolveTriangular(ctx, v, dense.Upper, dense.Adjoint, inverse); err != nil {
-		return nil, err
+	b, inverse := decouple(ctx, t, labels, noise), dense.Identity[complex128](n)
+	if err := dense.SolveTriangular(ctx, b.Basis, dense.Upper, dense.Adjoint, inverse); err != nil {
+		return b, err
 	}
-	discs, right, left := make([]Disc, n), make([]float64, n), make([]float64, n)
+	b.Discs = make([]Disc, n)
 	for j, k := range labels {
-		discs[k].Members, discs[k].Center = append(discs[k].Members, t.At(j, j)), discs[k].Center+t.At(j, j)
-		right[k], left[k] = math.Hypot(right[k], dense.Norm(v.Col(j))), math.Hypot(left[k], dense.Norm(inverse.Col(j)))
-		discs[k].Spread = math.Hypot(discs[k].Spread, within[j])
+		d := &b.Discs[k]
+		d.Members, d.Columns = append(d.Members, t.At(j, j)), append(d.Columns, j)
+		b.Duals = append(b.Duals, dense.Norm(inverse.Col(j)))
 	}
-	for k := range discs {
-		if d := &discs[k]; d.Members != nil {
-			d.Center, d.Error = dense.Times(1/float64(len(d.Members)), d.Center), noise*right[k]*left[k]
-			d.Spread += d.extent()
+	for k := range b.Discs {
+		d := &b.Discs[k]
+		var right, left float64
+		for _, j := range d.Columns {
+			d.Center += t.At(j, j)
+			right, left = math.Hypot(right, dense.Norm(b.Basis.Col(j))), math.Hypot(left, b.Duals[j])
+			d.Spread = math.Hypot(d.Spread, dense.Norm(b.Form.Col(j)[:j]))
 		}
+		d.Center, d.Error = dense.Times(1/float64(max(len(d.Members), 1)), d.Center), noise*right*left
+		d.measure()
+		d.Spread += d.extent
 	}
-	return discs, nil
+	return b, nil
 }
 
-// decouple returns the unit upper triangular V for which V⁻¹·t·V joins only indices
-// with the same label, and the norm of each column of that matrix above its diagonal.
-func decouple(ctx context.Context, t *dense.Complex, labels []int, noise float64) (v *dense.Complex, within []float64) {
-	v, within = dense.Identity[complex128](t.Rows), make([]float64, t.Rows)
+// decouple returns the unit upper triangular Basis for which Form = Basis⁻¹·t·Basis joins only indices with the same label.
+func decouple(ctx context.Context, t *dense.Complex, labels []int, noise float64) Blocks {
+	v, form := dense.Identity[complex128](t.Rows), dense.New[complex128](t.Rows, t.Rows)
 	for j := 0; j < t.Rows && ctx.Err() == nil; j++ {
 		x := v.Col(j)[:j]
 		copy(x, t.Col(j))
+		form.Set(j, j, t.At(j, j))
 		for i := j - 1; i >= 0; i-- {
 			if labels[i] == labels[j] {
 				dense.Axpy(x[:i], -x[i], v.Col(i)[:i])
-				within[j], x[i] = math.Hypot(within[j], dense.Abs(x[i])), 0
+				form.Col(j)[i], x[i] = x[i], 0
 				continue
 			}
-			gap := t.At(j, j) - t.At(i, i)
-			if gap == 0 { // the next round merges them
-				gap = complex(noise, 0)
-			}
-			x[i] /= gap
+			x[i] /= cmp.Or(t.At(j, j)-t.At(i, i), complex(noise, 0)) // the next round merges equal eigenvalues
 			dense.Axpy(x[:i], x[i], t.Col(i)[:i])
 		}
 	}
-	return v, within
+	return Blocks{Basis: v, Form: form}
 }

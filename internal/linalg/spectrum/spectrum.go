@@ -19,6 +19,19 @@ type Disc struct {
 	Members []complex128 // the eigenvalues as computed
 	// The eigenvalues are within Error of Center if they are all equal, and within Spread in any case.
 	Error, Spread float64
+	// Columns holds its indices in [Blocks].
+	Columns []int
+
+	extent float64 // how far from the centre rounding may have put a member
+}
+
+// Blocks is the block diagonalisation S⁻¹·A·S·Basis ≈ Basis·Form, where S = diag(Units) balances A.
+// Form is upper triangular, and joins only the columns of one disc.
+type Blocks struct {
+	Discs       []Disc
+	Units       []float64
+	Basis, Form *dense.Complex
+	Duals       []float64 // the norm of each row of Basis⁻¹
 }
 
 // Discs encloses the eigenvalues of a. If the discs are as many as its distinct eigenvalues, each holds just one.
@@ -28,12 +41,12 @@ func Discs(ctx context.Context, a echelon.Matrix) ([]Disc, error) {
 	var discs []Disc
 	for k := range len(starts) - 1 {
 		stage := order[starts[k]:starts[k+1]]
-		found, err := irreducible(ctx, a.Cols(stage).Rows(stage))
+		found, _, err := schurBlocks(ctx, a.Cols(stage).Rows(stage))
 		if err != nil {
 			return nil, err
 		}
 		earlier := len(discs)
-		for _, d := range found {
+		for _, d := range found.Discs {
 			if i := slices.IndexFunc(discs[:earlier], d.overlaps); i >= 0 {
 				discs[i] = discs[i].join(d)
 			} else {
@@ -44,15 +57,15 @@ func Discs(ctx context.Context, a echelon.Matrix) ([]Disc, error) {
 	return discs, nil
 }
 
-// extent returns how far from the centre rounding may have put a member.
-func (d Disc) extent() (radius float64) {
+// measure sets the extent.
+func (d *Disc) measure() {
+	d.extent = d.Error
 	for _, z := range d.Members {
-		radius = max(radius, dense.Abs(z-d.Center))
+		d.extent = max(d.extent, dense.Abs(z-d.Center)+d.Error)
 	}
-	return radius + d.Error
 }
 
-func (d Disc) overlaps(e Disc) bool { return !(dense.Abs(d.Center-e.Center) > d.extent()+e.extent()) }
+func (d Disc) overlaps(e Disc) bool { return !(dense.Abs(d.Center-e.Center) > d.extent+e.extent) }
 
 // join keeps the more accurate centre.
 func (d Disc) join(e Disc) Disc {
@@ -60,48 +73,53 @@ func (d Disc) join(e Disc) Disc {
 		d, e = e, d
 	}
 	d.Members, d.Spread = slices.Concat(d.Members, e.Members), max(d.Spread, dense.Abs(d.Center-e.Center)+e.Spread)
+	d.measure()
 	return d
 }
 
-// irreducible returns the discs of one stage, which it overwrites.
-func irreducible(ctx context.Context, a echelon.Matrix) ([]Disc, error) {
-	n := a.Value.Rows
-	if n == 1 {
-		z, err := a.Value.At(0, 0), 2*dense.Eps*a.Size.At(0, 0)
-		return []Disc{{Center: z, Members: []complex128{z}, Error: err, Spread: err}}, ctx.Err()
+// Split returns the blocks of a, which it overwrites with S⁻¹·a·S.
+func Split(ctx context.Context, a *dense.Complex) (Blocks, error) {
+	b, z, err := schurBlocks(ctx, echelon.Matrix{Value: a, Size: dense.Moduli(a)})
+	if err == nil {
+		b.Basis, err = dense.MulContext(ctx, z, b.Basis)
 	}
+	return b, err
+}
+
+// schurBlocks balances a in place. It returns the blocks of its Schur form, and the Schur vectors.
+func schurBlocks(ctx context.Context, a echelon.Matrix) (b Blocks, z *dense.Complex, err error) {
 	units, err := dense.Balance(ctx, a.Value)
 	if err != nil {
-		return nil, err
+		return b, nil, err
 	}
-	for j := range n {
-		for i := range n {
+	for j := range units {
+		for i := range units {
 			a.Value.Set(i, j, dense.Times(units[j]/units[i], a.Value.At(i, j)))
 			a.Size.Set(i, j, units[j]/units[i]*a.Size.At(i, j))
 		}
 	}
-	t, err := triangular(ctx, a.Value)
+	s, err := schur(ctx, a.Value)
 	if err != nil {
-		return nil, err
+		return b, nil, err
 	}
-	discs, err := cluster(ctx, t, 4*math.Sqrt(float64(n))*dense.Eps*a.Size.Norm())
-	for i := range discs {
-		discs[i].simplify()
+	b, err = cluster(ctx, s.T, 4*math.Sqrt(float64(len(units)))*dense.Eps*a.Size.Norm())
+	for i := range b.Discs {
+		b.Discs[i].simplify()
 	}
-	return discs, err
+	b.Units = units
+	return b, s.Z, err
 }
 
-// triangular returns the complex Schur form of a. Real data keep their pairs exactly conjugate.
-func triangular(ctx context.Context, a *dense.Complex) (*dense.Complex, error) {
+// schur returns the complex Schur form of a. Real data keep their pairs exactly conjugate.
+func schur(ctx context.Context, a *dense.Complex) (s dense.Schur[complex128], err error) {
 	if !dense.AllReal(a) {
-		s, err := dense.NewSchur(ctx, a)
-		return s.T, err
+		return dense.NewSchur(ctx, a)
 	}
-	s, err := dense.NewSchur(ctx, dense.Convert[float64](a))
+	quasi, err := dense.NewSchur(ctx, dense.Convert[float64](a))
 	if err != nil {
-		return nil, err
+		return s, err
 	}
-	return s.Complex().T, nil
+	return quasi.Complex(), nil
 }
 
 // simplify moves the centre to a short binary number within its error, if there is one. The
@@ -118,4 +136,5 @@ func (d *Disc) simplify() {
 	center := complex(short(real(d.Center)), short(imag(d.Center)))
 	moved := dense.Abs(center - d.Center)
 	d.Center, d.Error, d.Spread = center, d.Error+moved, d.Spread+moved
+	d.measure()
 }

@@ -14,12 +14,16 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/exact"
 	"github.com/ctrlradius/ctrlradius/internal/proof"
 	"github.com/ctrlradius/ctrlradius/internal/search"
+	"github.com/ctrlradius/ctrlradius/internal/solver/descriptor"
 	"github.com/ctrlradius/ctrlradius/internal/solver/family"
 )
 
 // Radius returns the radius of the matrix [p(λ), q(λ)] over the region of s.
 // Delta has a block for every coefficient, in order.
 func Radius(s *search.Search, p, q Group) search.Result {
+	if w, lambda, ok := asDescriptor(s, p, q); ok {
+		return s.Result(w, lambda)
+	}
 	if b := fixedColumns(q); b.Cols >= b.Rows {
 		rank, err := exact.Rank(s.Context(), b)
 		if s.Fail(err); err == nil && rank == b.Rows { // no left vector is orthogonal to b
@@ -47,6 +51,23 @@ func Radius(s *search.Search, p, q Group) search.Result {
 		w.Z = d.restore(spread(w.Z, append(d.groups, q)), len(p.Coefs))
 	}
 	return s.Result(w, lambda)
+}
+
+// asDescriptor returns the radius of a first-order system whose leading coefficient is fixed and regular.
+// No Δ brings its modes to infinity, and f is the σmin of a pencil. It reports false for any other system.
+func asDescriptor(s *search.Search, p, q Group) (w search.RankOne, lambda complex128, ok bool) {
+	if p.degree() != 1 || p.Weights[1] > 0 || q.degree() > 0 {
+		return w, 0, false
+	}
+	n, fixed := p.Coefs[0].Rows, fixedColumns(q)
+	w0 := dense.Beside(p.Coefs[0], q.Coefs[0].ColRange(fixed.Cols, q.Coefs[0].Cols))
+	w1 := dense.New[complex128](n, w0.Cols)
+	w1.ColRange(0, n).AddScaled(-1, p.Coefs[1])
+	weights := append(slices.Repeat(p.Weights[:1], n), slices.Repeat(q.Weights, w0.Cols-n)...)
+	if w, lambda, ok = (descriptor.System{W0: w0, W1: w1, Fixed: fixed, Cols: descriptor.Diagonal(weights)}).Radius(s); ok {
+		w.Z = spread(w.Z, []Group{p, q})
+	}
+	return w, lambda, ok
 }
 
 // proveWithInfinity tries to close an open bracket by a bound that needs no deflation, as it covers infinity too.

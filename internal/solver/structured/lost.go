@@ -19,14 +19,14 @@ type lostMode struct {
 	left []complex128
 }
 
-// findLost sets lost and controllable from the balanced pair. A mode that is lost already need not show in f, for D may not reach it.
-func (p *problem) findLost(ctx context.Context, pair System) error {
+// findLost sets lost and controllable. A mode that is lost already need not show in f, for D may not reach it.
+func (p *problem) findLost(ctx context.Context) error {
 	proposed, err := staircase.Lost(ctx, p.given.A, p.given.B, 0)
 	if p.controllable = len(proposed) == 0; p.controllable || err != nil {
 		return err
 	}
 	// With every column fixed, the lost modes are the isolated points.
-	n := pair.A.Rows
+	pair, n := p.scaled, p.scaled.A.Rows
 	f := family.New([]family.Block{{W: pair.A}, family.Shift(0, dense.Identity[complex128](n), p.gain), {Col: n, W: pair.B}}, nil)
 	f.NormalRank = n
 	for _, lambda := range proposed {
@@ -38,7 +38,6 @@ func (p *problem) findLost(ctx context.Context, pair System) error {
 				continue
 			}
 			if y := f.WitnessContext(ctx, z).Left; y != nil {
-				p.units.restore(y)
 				p.lost = &lostMode{dense.Times(p.gain, z), y}
 				return nil
 			}

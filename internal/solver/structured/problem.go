@@ -37,41 +37,32 @@ type problem struct {
 	solveOutputs func(r []complex128) []complex128
 }
 
-// newProblem finds all that needs no search: the modes, whether one is lost, and the reach of D.
-func newProblem(s *search.Search, sys System, in induced.Norm) (p *problem, err error) {
-	ctx := s.Context()
-	p = &problem{given: sys, scaled: sys.weighted(in), norm: in, real: sys.isReal() && in.Phaseless()}
-	if p.units, err = balance(ctx, p.scaled); err != nil {
-		return nil, err
-	}
-	pair := p.units.apply(p.scaled)
-	p.gain = pair.gain()
+// newProblem chooses the units. It takes the balanced system if that shrinks the data by more than it spreads D and E.
+func newProblem(s *search.Search, sys System, in induced.Norm) *problem {
+	p := &problem{given: sys, scaled: sys.weighted(in), norm: in, real: sys.isReal() && in.Phaseless()}
+	units, err := balance(s.Context(), p.scaled)
+	s.Fail(err)
+	balanced := units.apply(p.scaled)
+	p.gain, p.size = balanced.gain(), p.scaled.size()
 	p.region = s.Region().Scaled(p.gain)
-	if p.modes, err = spectrum.Discs(ctx, echelon.From(pair.A.Clone().Scale(1/p.gain))); err != nil {
-		return nil, err
+	switch {
+	case sys.E == nil && in.FromWeights != nil: // without fixed columns the units matter little
+		p.size /= slices.Max(in.FromWeights)
+	case sys.E != nil && balanced.size()*balanced.unevenness() < p.size*p.scaled.unevenness():
+		p.scaled, p.units, p.size = balanced, units, min(p.size, balanced.size())
 	}
-	if err = p.findLost(ctx, pair); err != nil || p.lost != nil {
-		return p, err
-	}
-	p.chooseUnits(pair)
-	p.reach, err = findReach(ctx, sys)
-	return p, err
+	return p
 }
 
-// chooseUnits takes the balanced system if that shrinks the data by more than it spreads D and E, and sets size.
-// Without fixed columns the units matter little.
-func (p *problem) chooseUnits(balanced System) {
-	p.size = p.scaled.size()
-	switch _, plain := p.fixedInputs(); {
-	case plain:
-		p.size = dense.JointNorm(p.given.A, p.given.B)
-	case p.given.E == nil && p.norm.FromWeights != nil:
-		p.size /= slices.Max(p.norm.FromWeights)
-	case p.given.E != nil && balanced.size()*balanced.unevenness() < p.size*p.scaled.unevenness():
-		p.scaled, p.size = balanced, min(p.size, balanced.size())
-		return
+// analyze finds all that needs no search: the modes, whether one is lost, and the reach of D.
+func (p *problem) analyze(ctx context.Context) (err error) {
+	if p.modes, err = spectrum.Discs(ctx, echelon.From(p.scaled.A.Clone().Scale(1/p.gain))); err != nil {
+		return err
 	}
-	p.units = scaling{}
+	if err = p.findLost(ctx); err == nil && p.lost == nil {
+		p.reach, err = findReach(ctx, p.given)
+	}
+	return err
 }
 
 // prepare makes the family, and sets the scale of s.

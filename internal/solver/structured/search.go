@@ -20,11 +20,6 @@ const unwitnessed, unwitnessedBudget = 1e6, 20_000
 
 // locate searches the region for the least value of f. distortion bounds the spectral norm of a Δ of norm 1.
 func (p *problem) locate(s *search.Search, f *family.Family, distortion float64) {
-	if fixed, ok := p.fixedInputs(); ok && p.reach.everywhere {
-		if p.asUnstructured(s, fixed); s.Settled() {
-			return
-		}
-	}
 	s.LimitDefault(f.Budget())
 	if p.scout(s, f); p.isolatedOnly() {
 		p.coverZeros(s, f)

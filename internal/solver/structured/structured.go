@@ -30,23 +30,37 @@ func Radius(s *search.Search, sys System, o norm.Operator) search.Result {
 }
 
 func radius(s *search.Search, sys System, in induced.Norm) search.Result {
-	p, err := newProblem(s, sys, in)
-	switch s.Fail(err); {
-	case err != nil:
+	w, lambda, ok := search.RankOne{}, complex(0, 0), false
+	if in.Spectral() {
+		w, lambda, ok = sys.weighted(in).asDescriptor(s, in)
+	}
+	if !ok {
+		p := newProblem(s, sys, in)
+		if w, lambda, ok = p.overEigenvectors(s); !ok {
+			w, lambda = p.solve(s)
+		}
+		p.units.restore(w.Left)
+	}
+	in.Restore(w.U, w.Z)
+	return s.Result(w, lambda)
+}
+
+// solve returns the least Δ for any structure, with its left vector in the chosen units, and the mode that it loses.
+func (p *problem) solve(s *search.Search) (w search.RankOne, lambda complex128) {
+	switch s.Fail(p.analyze(s.Context())); {
+	case s.Err() != nil:
 	case p.lost != nil:
-		zero := search.RankOne{Left: p.lost.left, U: make([]complex128, in.Rows), Z: make([]complex128, in.Cols)}
-		return s.Result(zero, s.Region().Project(p.lost.mode))
+		zero := search.RankOne{Left: p.lost.left, U: make([]complex128, p.norm.Rows), Z: make([]complex128, p.norm.Cols)}
+		return zero, s.Region().Project(p.lost.mode)
 	default:
 		p.search(s)
 	}
 	if s.Found().Chart == nil {
-		return s.Result(search.RankOne{Value: math.Inf(1)}, 0)
+		return search.RankOne{Value: math.Inf(1)}, 0
 	}
-	w, lambda := family.Finish(s, s.Found())
+	w, lambda = family.Finish(s, s.Found())
 	p.mend(&w, lambda, s.Unit())
-	in.Restore(w.U, w.Z)
-	p.units.restore(w.Left)
-	return s.Result(w, lambda)
+	return w, lambda
 }
 
 func (p *problem) search(s *search.Search) {

@@ -1,0 +1,136 @@
+// Package descriptor reduces a weighted radius of a first-order system to the plain one of package statespace.
+//
+// Let W(λ) = [A − λ·M, B] change by D·Δ·E, where D has independent rows and E independent columns, and let
+// further inputs F stay fixed. The radius is the least ‖yᴴW(λ)E⁺‖/‖Dᴴy‖ over all λ and all y with yᴴF = 0.
+// The weights are a change of basis, F removes rows, and a unitary change of the columns then leaves
+// σmin[Ã − λ·M̃, B̃] with a square M̃. Every bound of package statespace applies to that.
+package descriptor
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/exact"
+	"github.com/ctrlradius/ctrlradius/internal/search"
+	"github.com/ctrlradius/ctrlradius/internal/solver/statespace"
+	"github.com/ctrlradius/ctrlradius/optimize"
+)
+
+// A System is W(λ) = W0 − λ·W1, and the fixed inputs. Rows is the weight Dᴴ, and Cols the weight E.
+type System struct {
+	W0, W1, Fixed *dense.Complex
+	Rows, Cols    Weight
+}
+
+// Radius returns the least Δ over the region of s, and the mode that it loses.
+// If the reduction would cost too much accuracy it returns false, and leaves s as it was.
+func (sys System) Radius(s *search.Search) (w search.RankOne, lambda complex128, ok bool) {
+	ctx, n := dense.WithWorkers(s.Context(), s.Workers()), sys.W0.Rows
+	p, ok := sys.reduce(ctx)
+	if !ok || ctx.Err() != nil {
+		return w, 0, false
+	}
+	// A value of the pair is a scaled value of s. The allowance of s covers the rounding of the reduction.
+	s.SetScale(p.gain, p.size, n)
+	how := search.Side{AbsTol: 0.75 * s.AbsTol(), Progress: func(now optimize.Progress) {
+		s.Offer(now.Value)
+		s.Prove(s.Scope().Uniform(now.Lower))
+	}}
+	if s.Threshold() > 0 {
+		how.Threshold = s.Threshold() + s.Allowance()
+	}
+	var r search.Result
+	s.Aside(how, func(side *search.Search) {
+		r = statespace.Radius(side, p.a, p.b)
+		scope := side.Scope()
+		s.SetScale(p.gain, p.size*max(1, scope.Allowance*scope.Unit/s.Allowance()), n)
+		scope.Unit *= p.gain
+		s.Prove(scope.Uniform(side.Proved()))
+	})
+	if r.Status == search.Stopped {
+		s.CutShort()
+	}
+	y := p.restore(r.Left)
+	return sys.witness(y, r.Lambda, p.gain), r.Lambda, true
+}
+
+// witness returns the least Δ that makes y a left null vector at lambda, in multiples of unit.
+func (sys System) witness(y []complex128, lambda complex128, unit float64) search.RankOne {
+	dense.Normalize(y)
+	residual := sys.W0.MulVecH(y)
+	dense.Axpy(residual, -dense.Conjugate(lambda), sys.W1.MulVecH(y))
+	u, z := sys.Rows.Times(y), sys.Cols.Shortest(residual)
+	dense.Scale(z, 1/dense.Normalize(u)/unit)
+	return search.RankOne{Value: dense.Norm(z), Left: y, U: u, Z: z}
+}
+
+// A pair is a reduced system, whose radius is gain times the least σmin[a − λ·m, b].
+type pair struct {
+	a, m, b *dense.Complex // m is nil for the identity
+	gain    float64
+	size    float64                           // the rounding of the reduction is that of data of this norm
+	restore func(t []complex128) []complex128 // takes a left vector back to the system
+}
+
+// reduce returns the pair, and reports whether it is about as well conditioned as the system.
+func (sys System) reduce(ctx context.Context) (p pair, ok bool) {
+	n := sys.W0.Rows
+	form := echelon.Factor(ctx, echelon.From(sys.Fixed), nil, n)
+	rank, err := exact.Rank(ctx, sys.Fixed)
+	if err != nil || rank != form.Rank || rank == n {
+		return p, false
+	}
+	// With the states of the pivots first, inputs that drive one state each are removed without rounding.
+	order := slices.Concat(form.Rows, dense.Indices(sys.W0.Cols)[n:])
+	weigh := func(w *dense.Complex) *dense.Complex {
+		return sys.Rows.Divide(ctx, sys.Cols.Divide(ctx, w.H()).H()).PickRows(form.Rows).PickCols(order)
+	}
+	w0, w1 := weigh(sys.W0), weigh(sys.W1)
+	lead := w1.At(0, 0)
+	plain := w1.Clone().AddDiagonal(-lead).Norm() == 0
+	if !plain {
+		lead = complex(w1.NormBound(), 0)
+	}
+	p.gain = dense.Abs(lead)
+	if !(1e-150 < p.gain && p.gain < 1e150) {
+		return p, false
+	}
+	w0 = dense.New[complex128](n, w0.Cols).AddScaled(1/lead, w0)
+	fixed := sys.Rows.Divide(ctx, sys.Fixed.PickCols(form.Cols[:rank])).PickRows(form.Rows)
+	inputs, ok := NewWeight(ctx, fixed)
+	p.size = w0.Norm() * (1 + (sys.Rows.Condition+sys.Cols.Condition+inputs.Condition)/float64(n))
+	// Inputs of a tiny weight are nearly fixed, and their columns would raise the floor for all.
+	if !ok || !(w0.Norm() < maxCondition*max(w0.ColRange(0, n).Norm(), sys.W0.Norm()/sys.W1.NormBound())) || math.IsInf(p.size, 1) {
+		return p, false
+	}
+
+	var rows, cols dense.QR[complex128]
+	_ = rows.FactorContext(ctx, fixed, math.SmallestNonzeroFloat64)
+	_ = rows.Apply(ctx, dense.Adjoint, w0)
+	w0 = w0.RowRange(rank, n).H()
+	if plain { // the same change of the columns keeps the identity, and the states that were removed act as inputs
+		_ = rows.Apply(ctx, dense.Adjoint, w0.RowRange(0, n))
+		p.a, p.b = w0.RowRange(rank, n).H(), dense.Beside(w0.RowRange(0, rank).H(), w0.RowRange(n, w0.Rows).H())
+	} else {
+		_ = cols
+		return p, false
+	}
+	if p.b.Cols == 0 {
+		p.b = dense.New[complex128](n-rank, 1)
+	}
+	p.restore = func(t []complex128) []complex128 {
+		t = append(make([]complex128, rank), t...)
+		rows.ApplyQ(t)
+		y := make([]complex128, n)
+		for k, i := range form.Rows {
+			y[i] = t[k]
+		}
+		sys.Rows.solve(y)
+		// The entries at the pivots follow from the others, so that each fixed column cancels to its own last digits.
+		return form.Left(dense.Column(y).PickRows(form.Rows[rank:]).Data)
+	}
+	return p, true
+}
