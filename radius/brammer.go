@@ -18,7 +18,8 @@ import (
 // of rank one. Normal is within l of Ω⁺. If Ω is the whole space then no gap
 // below 1 shrinks it, and the mode must be one that no input reaches.
 //
-// Only real modes in Settings.Region count.
+// Only real modes in Settings.Region count, and in discrete time only those with λ ≥ 0.
+// If the region has none, Value is +Inf.
 //
 // The proof of Lower has a bounded effort. That is ample for a circular cone, and for
 // a polyhedral one of up to about sixteen inputs; past it the status is Bounded.

@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 	"log"
-	"math"
 
+	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ctrlradius/ctrlradius/cone"
@@ -86,43 +86,32 @@ func ExampleConstrained() {
 	// the cone binds: true
 }
 
-// A hexacopter hovers with one rotor out. Can the other five still control its height, roll, pitch and yaw?
-// Rotors only push up, and gravity, which they can let act by easing off, is one more input that only pulls down.
-// The answer depends on the order in which the rotors turn clockwise (P) and against the clock (N).
-func ExampleConstrained_hexacopter() {
-	const mass, inertia, arm, twist = 1.5, 0.04, 0.275, 0.1 // in SI units; twist is a rotor's torque over its thrust
-	for _, layout := range []string{"PNPNPN", "PPNNPN"} {
-		for _, out := range []int{0, 4} {
-			a, b := mat.NewDense(8, 8, nil), mat.NewDense(8, 6, nil) // four positions, then their rates
-			for i := range 4 {
-				a.Set(i, 4+i, 1)
-			}
-			for j, turn := range layout {
-				sin, cos := math.Sincos(float64(j) * math.Pi / 3)
-				sense := map[rune]float64{'P': 1, 'N': -1}[turn]
-				b.SetCol(j, []float64{4: 1 / mass, -arm * sin / inertia, arm * cos / inertia, sense * twist / (2 * inertia)})
-			}
-			b.SetCol(out, []float64{4: -1 / mass, 7: 0}) // gravity takes the column of the lost rotor
-			craft := system.Constrained{A: a, B: b, Cone: cone.Orthant(6)}
-
-			ok, err := craft.Controllable()
-			if err != nil {
-				log.Fatal(err)
-			}
-			r, err := radius.Constrained(context.Background(), craft, 0, nil)
-			if err != nil {
-				log.Fatal(err)
-			}
-			free, err := system.StateSpace{A: a, B: b}.Controllable(0)
-			if err != nil {
-				log.Fatal(err)
-			}
-			fmt.Printf("%s, rotor %d out: %v, radius %.3f, %v; if rotors could pull: %v\n", layout, out, ok, r.Value, r.Status, free)
+// A sampled plant has a valve that can only open. Its pair of modes swings back by itself, and so does a mode at −0.4,
+// which changes sign at each step. A unit test would pass the message to t.Error.
+func ExampleConstrained_discrete() {
+	const margin = 0.05
+	for _, pole := range []float64{-0.4, -0.02} {
+		plant := system.Constrained{
+			A:        mat.NewDense(3, 3, []float64{0.6, 0.5, 0, -0.5, 0.6, 0, 0, 0, pole}),
+			B:        mat.NewDense(3, 1, []float64{0, 1, 1}),
+			Cone:     cone.Orthant(1),
+			Discrete: true,
+		}
+		r, err := radius.Constrained(context.Background(), plant, 0, nil)
+		switch {
+		case err != nil:
+			log.Fatal(err)
+		case r.Lower >= margin:
+			fmt.Printf("pole %v: the radius is %.3f\n", pole, r.Value)
+		case r.Normal == nil:
+			fmt.Printf("pole %v: a change of %.3f cuts the mode %.2f off from the input\n", pole, r.Value, r.Lambda)
+		default:
+			state := cmplxs.MaxAbsIdx(r.Left)
+			fmt.Printf("pole %v: a change of %.3f leaves the mode %.2f, mostly in state %d, pushed one way only\n",
+				pole, r.Value, real(r.Lambda), state)
 		}
 	}
 	// Output:
-	// PNPNPN, rotor 0 out: false, radius 0.000, Certified; if rotors could pull: true
-	// PNPNPN, rotor 4 out: false, radius 0.000, Certified; if rotors could pull: true
-	// PPNNPN, rotor 0 out: true, radius 0.545, Certified; if rotors could pull: true
-	// PPNNPN, rotor 4 out: false, radius 0.000, Certified; if rotors could pull: true
+	// pole -0.4: the radius is 0.400
+	// pole -0.02: a change of 0.020 leaves the mode 0.00, mostly in state 2, pushed one way only
 }

@@ -15,12 +15,13 @@ import (
 // where Ω⁺ is the dual cone. It is the sine of an angle, whatever the units of time and
 // of the states. It is 0 if (A, B) is uncontrollable, and otherwise 1, with a nil Left,
 // if A has no real eigenvalue. Normal is the nearest v, and Delta is nil.
-// Only modes in Settings.Region count, whether they are lost or real.
+// Only modes in Settings.Region count, whether they are lost or real. In discrete
+// time a real mode counts only if λ ≥ 0, and a lost one whatever it is.
 //
-// The radius jumps when eigenvalues meet or leave the real axis, so those that
-// rounding cannot tell apart count as one, and as real if it cannot tell them from
-// the axis. Ill-conditioned eigenvectors widen the bracket. So can a repeated
-// eigenvalue, if the cone has very many faces or is of the user's own making.
+// The radius jumps when eigenvalues meet or leave the real axis. So Value is that of an A
+// within rounding of the given one, for which eigenvalues that rounding cannot tell apart may be
+// one, and real. Lower holds for the given A. Ill-conditioned eigenvectors widen the bracket.
+// So can a repeated eigenvalue, if the cone has very many faces or is of the user's own making.
 //
 // An evaluation is one mode, or one step of a proof. There is no search for λ, so Method is not used.
 // The formula is Theorem 3.2 of Son and Thuan, "Controllability Radius of Linear
