@@ -7,6 +7,7 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/lanczos"
+	"github.com/ctrlradius/ctrlradius/internal/proof/block"
 )
 
 // A workspace holds the factorisation [B, A − λI] = [R, 0]·Qᴴ at one λ.
@@ -19,8 +20,13 @@ type workspace struct {
 
 	gather, scatter       []complex128
 	left, image, preimage []complex128
-	rows, gram            dense.Complex // the probes of a series, with their inner products
-	carried               []complex128  // and their m columns that Q₁ leaves out
+
+	// For a series:
+	along             []complex128   // v
+	second            lanczos.Solver // for σ₂: the vector that it leaves out depends on the start of the first solver
+	terms             []block.Term
+	rows, aims, spare dense.Complex // the probes, the directions of the exact ones, and room for a product
+	carried           []complex128  // the probes times Q₂
 }
 
 func (p *Pencil) newWorkspace() *workspace {
@@ -30,7 +36,8 @@ func (p *Pencil) newWorkspace() *workspace {
 		left: make([]complex128, p.n), image: make([]complex128, p.n), preimage: make([]complex128, p.n+p.m),
 	}
 	w.triangle.R.Resize(p.n)
-	w.triangle.Done = p.done
+	w.triangle.Done, w.second = p.done, lanczos.Solver{Done: p.done, Draw: 1}
+	w.along = make([]complex128, p.n)
 	return w
 }
 
@@ -43,10 +50,14 @@ func (w *workspace) factor(lambda complex128) {
 	n, m, panel, stride := w.n, w.m, w.panel.Data, w.panel.Stride
 	for j := range m {
 		copy(w.panel.Col(j), w.data.Col(n+j))
-		panel[n-m+j+j*stride] -= lambda
+		w.shift(w.panel.Col(j), -lambda, n-m+j)
 	}
 	for i := n - 1; i >= 0; i-- {
 		next, q := w.data.Col(i), w.q.Col(i)
+		if i >= m && w.mass != nil {
+			next = append(w.image[:0], next...)
+			w.shift(next, -lambda*w.phases[i], i-m)
+		}
 		lead := max(real(next[i]), tiny)
 		sum := lead * lead
 		for j := range m {
@@ -64,7 +75,7 @@ func (w *workspace) factor(lambda complex128) {
 		}
 		u := w.triangle.R.U.Col(i)[:i]
 		kernel.Eliminate(u, next, panel, stride, w.gather, w.scatter, lead*inv, norm)
-		if i >= m { // the data are shared, so λ comes in as a correction to its row
+		if i >= m && w.mass == nil { // the data are shared, so λ comes in as a correction to its row
 			shift := -lambda * w.phases[i]
 			u[i-m] += dense.Times(lead*inv, shift)
 			shift = dense.Times(1+lead, shift)
@@ -72,6 +83,15 @@ func (w *workspace) factor(lambda complex128) {
 				panel[i-m+j*stride] += shift * s
 			}
 		}
+	}
+}
+
+// shift adds s times column j of E to x.
+func (w *workspace) shift(x []complex128, s complex128, j int) {
+	if w.mass == nil {
+		x[j] += s
+	} else {
+		dense.Axpy(x[:j+1], s, w.mass.Col(j)[:j+1])
 	}
 }
 
@@ -98,7 +118,7 @@ func (w *workspace) right(f float64) []complex128 {
 	return w.timesQ(w.image)
 }
 
-// timesQ returns Q₁·x in the workspace, where Q₁ is the n×n block of Q that takes A − λI to R.
+// timesQ returns Q₁·x in the workspace, where Q₁ is E times the n×n block of Q that takes A − λI to R.
 func (w *workspace) timesQ(x []complex128) []complex128 {
 	carried := w.preimage[w.n:]
 	clear(carried)
@@ -115,5 +135,11 @@ func (w *workspace) timesQ(x []complex128) []complex128 {
 			carried[j] += t * v
 		}
 	}
-	return w.preimage[w.m:]
+	image := w.preimage[w.m:]
+	for j := 0; j < w.n && w.mass != nil; j++ { // column j of E reaches no later row
+		entry := image[j]
+		image[j] = 0
+		w.shift(image, entry, j)
+	}
+	return image
 }

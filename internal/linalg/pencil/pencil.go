@@ -3,9 +3,11 @@
 package pencil
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/cmplx"
+	"slices"
 	"sync"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
@@ -20,6 +22,7 @@ type Pencil struct {
 	// data is [B, A] with its first n columns multiplied by phases, which makes its diagonal real and not negative.
 	data    *dense.Complex
 	phases  []complex128
+	mass    *dense.Complex       // for [A − λE, B], the upper triangular E in this basis; nil for the identity
 	restore func(y []complex128) // takes a vector back to the original basis
 	probes  func() *dense.Complex
 	done    <-chan struct{}
@@ -29,23 +32,39 @@ type Pencil struct {
 // Reduce returns the pencil of a and b, whose joint norm should be about 1. It costs O(n³).
 // Once ctx has ended, a large pencil gives +Inf for f, 0 for a bound, and rough vectors.
 func Reduce(ctx context.Context, a, b *dense.Complex) (*Pencil, error) {
-	if dense.AllReal(a, b) {
-		return reduce(ctx, dense.Convert[float64](a), dense.Convert[float64](b))
-	}
-	return reduce(ctx, a, b)
+	return Descriptor(ctx, a, nil, b)
 }
 
-func reduce[T dense.Scalar](ctx context.Context, a, b *dense.Matrix[T]) (*Pencil, error) {
+// Descriptor is Reduce for [(X − λI)·E, B], with ‖E‖ ≤ 1. A nil e is the identity.
+func Descriptor(ctx context.Context, x, e, b *dense.Complex) (*Pencil, error) {
+	if dense.AllReal(x, e, b) {
+		return reduce[float64](ctx, x, e, b)
+	}
+	return reduce[complex128](ctx, x, e, b)
+}
+
+func reduce[T dense.Scalar](ctx context.Context, a, e, b *dense.Complex) (*Pencil, error) {
 	b, err := Compress(ctx, b)
 	if err != nil {
 		return nil, err
 	}
-	n, m, data := a.Rows, b.Cols, dense.Beside(b, a)
+	n, m, data := a.Rows, b.Cols, dense.Convert[T](dense.Beside(b, a))
 	basis, err := dense.ControllerForm(ctx, data)
 	if err != nil {
 		return nil, err
 	}
 	p := &Pencil{n: n, m: m, data: dense.Convert[complex128](data), phases: make([]complex128, n+m)}
+	if e != nil {
+		if p.mass, err = triangularMass(ctx, basis, dense.Convert[T](e)); err != nil {
+			return nil, err
+		}
+		x := p.data.ColRange(m, m+n)
+		product, err := dense.MulContext(ctx, x, p.mass)
+		if err != nil {
+			return nil, err
+		}
+		x.Copy(product)
+	}
 	p.turnDiagonal()
 	p.restore = func(y []complex128) { restore(basis, y) }
 	p.probes = sync.OnceValue(func() *dense.Complex { return newProbes(n) })
@@ -53,6 +72,25 @@ func reduce[T dense.Scalar](ctx context.Context, a, b *dense.Matrix[T]) (*Pencil
 		p.done = ctx.Done()
 	}
 	return p, nil
+}
+
+// triangularMass returns the upper triangular T with Qᴴ·e = T·Zᴴ for some unitary Z. It overwrites e.
+// That is the QR factorisation of the adjoint, with the columns in reverse order.
+func triangularMass[T dense.Scalar](ctx context.Context, q dense.Reflectors[T], e *dense.Matrix[T]) (*dense.Complex, error) {
+	n, reversed := e.Rows, dense.Indices(e.Rows)
+	slices.Reverse(reversed)
+	var qr dense.QR[T]
+	if err := cmp.Or(q.Apply(ctx, dense.Adjoint, e), qr.FactorContext(ctx, e.PickRows(reversed).H(), tiny)); err != nil {
+		return nil, err
+	}
+	t := dense.New[complex128](n, n)
+	for j, inverse := range qr.R.InvDiag {
+		t.Set(n-1-j, n-1-j, complex(1/inverse, 0))
+		for i, u := range qr.R.U.Col(j)[:j] {
+			t.Set(n-1-j, n-1-i, dense.Times(1/inverse, cmplx.Conj(kernel.Widen(u))))
+		}
+	}
+	return t, nil
 }
 
 // restore multiplies y by the basis: its real and imaginary parts apart, if that is real.

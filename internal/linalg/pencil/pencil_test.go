@@ -2,14 +2,16 @@ package pencil
 
 import (
 	"context"
+	"flag"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
+
+var trials = flag.Int("trials", 200, "how many pencils the series is tried on")
 
 func randomData(rng *rand.Rand, n, m int) *dense.Complex {
 	data := dense.New[complex128](n, n+m)
@@ -75,77 +77,103 @@ func TestEnclosureHoldsTheDenseValue(t *testing.T) {
 	}
 }
 
-func TestBasinIsABound(t *testing.T) {
-	rng := rand.New(rand.NewPCG(12, 4))
-	proved := 0
-	for trial := range 300 {
-		p, c := randomPencil(t, rng, 2+rng.IntN(8), 1+rng.IntN(3)), complex(rng.NormFloat64(), rng.NormFloat64())/2
-		for range trial { // a step to yᴴAy never raises f
-			f, grad := p.Gradient(c)
-			c -= dense.Times(f, grad)
-		}
-		basin := p.Basin(c)
-		for reach := 1.0; reach > 1e-3; reach /= 1.5 {
-			bound := basin.Bound([]complex128{c + complex(reach, 0), c + complex(0, reach), c - complex(reach, 0), c - complex(0, reach)}, 0)
-			for i := 0; i < 20 && bound > 0; i++ {
-				z := c + cmplx.Rect(reach*math.Sqrt(rng.Float64()/2), 7*rng.Float64())
-				if proved++; p.Value(z) < bound {
-					t.Fatalf("trial %d: f(%v) = %v is below %v", trial, z, p.Value(z), bound)
-				}
-			}
-		}
+// skewPencil returns a pencil that is far from normal. It may have an E, or two equal halves.
+func skewPencil(t *testing.T, rng *rand.Rand, n int) *Pencil {
+	data := randomData(rng, n, 1+rng.IntN(3))
+	for j := range n {
+		dense.Scale(data.Col(j)[:j], math.Pow(10, 2*rng.Float64()))
 	}
-	if proved < 10_000 {
-		t.Errorf("only %d points were covered", proved)
+	data.Scale(1 / data.Norm())
+	a, b := data.ColRange(0, n), data.ColRange(n, data.Cols).Scale(math.Pow(10, -3*rng.Float64()))
+	var e *dense.Complex
+	switch rng.IntN(4) {
+	case 0:
+		a, b = dense.BlockDiagonal(a, a), dense.BlockDiagonal(b, b)
+	case 1:
+		e = randomData(rng, n, 0).AddDiagonal(1)
+		e.Scale(1 / e.NormBound())
 	}
+	p, err := Descriptor(t.Context(), a, e, b)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p
 }
 
-func TestSeriesIsABoundOnCellsWiderThanF(t *testing.T) {
+// descend returns a point near a local minimiser.
+func descend(p *Pencil, z complex128) complex128 {
+	f, grad := p.Gradient(z)
+	for step, i := 1.0, 0; i < 60; i++ {
+		if g, next := p.Gradient(z - dense.Times(step*f, grad)); g < f {
+			z, f, grad, step = z-dense.Times(step*f, grad), g, next, 3*step
+		} else {
+			step /= 4
+		}
+	}
+	return z
+}
+
+// A level just above f at some point of a cell must never be cleared, wherever the cell lies beside the centre.
+func TestSeriesClearsNoPointBelowTheLevel(t *testing.T) {
 	rng := rand.New(rand.NewPCG(12, 5))
 	wide, tight := 0, 0
-	for range 200 {
-		n := 1 + rng.IntN(24)
-		if rng.IntN(20) == 0 {
-			n += 64
-		}
-		data := randomData(rng, n, 1+rng.IntN(3))
-		for j := range n { // far from normal
-			dense.Scale(data.Col(j)[:j], math.Pow(10, 2*rng.Float64()))
-		}
-		data.Scale(1 / data.Norm())
-		p, err := Reduce(t.Context(), data.ColRange(0, n), data.ColRange(n, data.Cols))
-		if err != nil {
-			t.Fatal(err)
-		}
+	for trial := range *trials {
+		p := skewPencil(t, rng, 1+rng.IntN([]int{4, 24}[trial%2]))
 		c := cmplx.Rect(0.1*rng.Float64(), 7*rng.Float64())
-		side := complex(p.Value(c)*math.Pow(10, 4*rng.Float64()-3), 0)
-		hull, least := []complex128{c, c + side, c + side*(1+1i), c + side*1i}, math.Inf(1)
-		for i := range 25 {
-			least = min(least, p.Value(c+side*complex(float64(i%5)/4, float64(i/5)/4)))
+		if trial%4 < 2 {
+			c = descend(p, c)
 		}
-		level := p.Value(c) * rng.Float64()
-		disc := p.Disc(t.Context(), c, p.Value(c), level, 0)
-		for i := range 12 {
-			if f := p.Value(c + cmplx.Rect(disc.Radius, float64(i))); f < level {
-				t.Fatalf("n = %d: f = %v on a disc of level %v", n, f, level)
+		f := p.Value(c)
+		series := p.Series(t.Context(), c, f*[]float64{0.999999, 0.9, 0.1}[rng.IntN(3)])
+		for range 4 {
+			side := complex(f*math.Pow(10, 4*rng.Float64()-2), 0)
+			at := c - side*complex(2*rng.Float64()-0.5, 2*rng.Float64()-0.5)
+			hull, least := []complex128{at, at + side, at + side*(1+1i), at + side*1i}, math.Inf(1)
+			for i := range 10 {
+				z := at + side*complex(float64(i%3)/2, float64(i/3)/2)
+				if i == 9 {
+					z = at + complex(min(max(real(c-at), 0), real(side)), min(max(imag(c-at), 0), real(side)))
+				}
+				least = min(least, p.Value(z))
 			}
-		}
-		if disc.Radius > 2*p.Value(c) {
-			wide++
-		}
-		for _, share := range []float64{1.000001, 0.9999, 0.9, 0.1} {
-			switch bound := p.Series(t.Context(), hull, share*least); {
-			case bound > least+4*float64(n)*dense.Eps:
-				t.Fatalf("n = %d: the bound %v is above %v", n, bound, least)
-			case bound > 0 && real(side) > 2*least:
+			if above := least + 4*float64(p.n)*dense.Eps; series.Clears(hull, above) || p.Clears(t.Context(), hull, above) {
+				t.Fatalf("trial %d: %v is cleared, where f falls to %v", trial, above, least)
+			}
+			if real(side) > 2*least && series.Clears(hull, least/2) {
 				wide++
-			case bound >= 0.9999*least:
+			}
+			if series.Clears(hull, least*(1-1e-6)) {
 				tight++
 			}
 		}
 	}
-	if wide < 10 || tight < 10 {
+	if wide < *trials/10 || tight < *trials/10 {
 		t.Errorf("only %d wide cells and %d tight bounds", wide, tight)
+	}
+}
+
+func TestDescriptorHasTheDenseValueAndGradient(t *testing.T) {
+	rng := rand.New(rand.NewPCG(12, 10))
+	for trial := range 40 {
+		n, m := 1+rng.IntN(20), 1+rng.IntN(4)
+		x, e, b := randomData(rng, n, 0), randomData(rng, n, 0).Scale(0.2), randomData(rng, n, m).ColRange(0, m)
+		for _, matrix := range []*dense.Complex{x, e, b} {
+			if trial%2 == 0 {
+				matrix.Copy(dense.Convert[complex128](dense.Convert[float64](matrix)))
+			}
+		}
+		p, err := Descriptor(t.Context(), x, e, b)
+		if err != nil {
+			t.Fatal(err)
+		}
+		const h, z = 1e-6, 0.2 + 0.1i
+		w := dense.Beside(dense.Mul(x.AddDiagonal(-z), e), b)
+		want, _ := dense.SingularValues(t.Context(), w)
+		slope := complex(p.Value(z+h)-p.Value(z-h), p.Value(z+h*1i)-p.Value(z-h*1i)) / (2 * h)
+		f, y := p.Left(z)
+		if _, grad := p.Gradient(z); math.Abs(f-want[n-1])+math.Abs(dense.Norm(w.MulVecH(y))-f) > 1e-13 || cmplx.Abs(grad-slope) > 1e-7 {
+			t.Errorf("trial %d: got %v and %v, want %v and %v", trial, f, grad, want[n-1], slope)
+		}
 	}
 }
 
@@ -196,26 +224,5 @@ func TestCircular(t *testing.T) {
 	b.Set(0, 1, 1)
 	if _, ok := Circular(a, b); ok {
 		t.Error("one input at two states of a chain is not circular")
-	}
-}
-
-// Each set of probes must overestimate the norms that it stands for.
-func TestProbesBoundTheOrders(t *testing.T) {
-	for _, n := range []int{5, 70, 256} {
-		w := randomPencil(t, rand.New(rand.NewPCG(12, 8)), n, 2).newWorkspace()
-		w.factor(0.01i)
-		x := slices.Clone(w.triangle.R.U.Col(n - 1))
-		w.triangle.Least(x) // M₀ stretches it most, and the later orders nearly so
-		w.triangle.R.Solve(x)
-		for s := range w.orders(t.Context()) {
-			copy(x, w.timesQ(x))
-			w.triangle.R.Solve(x)
-			if got, want := s[len(s)-1], dense.Norm(x); got < want*(1-1e-9) || got > 100*want {
-				t.Errorf("n = %d: order %d is put at %v, and stretches a vector to %v", n, len(s), got, want)
-			}
-			if len(s) == 6 {
-				break
-			}
-		}
 	}
 }

@@ -1,92 +1,87 @@
 package pencil
 
 import (
-	"context"
-	"iter"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
+	"github.com/ctrlradius/ctrlradius/internal/proof/block"
 )
 
-// The probes are rows Ω with ‖Ω·h‖² ≥ leastImage·‖h‖², so that ‖Ω·M‖ stands for ‖M‖ at O(n²) a solve. For few states they are the identity.
-// Otherwise they are Gaussian, and that holds for an h that does not depend on them but for the risk that the Lanczos iteration also takes.
-type probeSet struct {
-	rows       int
-	leastImage float64
-}
-
-// Each set fails with a chance of 1e-12, and a series has fewer than 100 choices of h, which keeps it under lanczos.Risk.
-// The larger ones overestimate less, and are worth their cost for the low orders of a large pencil.
-var fewProbes, someProbes, manyProbes = probeSet{8, 0.12}, probeSet{16, 1.3}, probeSet{32, 6.5}
-
-const maxProbes = 32
-
-// probesFor returns the set for a given order. It is the leading rows of that for the order before.
-func probesFor(n, order int) probeSet {
-	const large = 256 // states, from which a factorisation and its Lanczos run cost more than the further rows
-	switch {
-	case n <= someProbes.rows:
-		return probeSet{n, 1}
-	case n >= large && order <= 1:
-		return manyProbes
-	case n >= large && order <= 3, order <= 1:
-		return someProbes
-	}
-	return fewProbes
-}
+// The probes are rows Ω = diag(I, G) with ‖Ω·h‖ ≥ ‖h‖, so that ‖Ω·M‖ bounds ‖M‖ at O(n²) a solve. Up to maxProbes states there is
+// no G. Otherwise it has 12 Gaussian rows, and for an h that does not depend on them ‖G·h‖²/‖h‖² is Gamma(12)/leastImage.
+// That is below 1 with a chance under 1e-13, and a series has fewer than 1,000 choices of h, which keeps it under lanczos.Risk.
+const (
+	maxProbes   = 16
+	exactProbes = 4
+	leastImage  = 0.436
+)
 
 // newProbes returns Ω.
 func newProbes(n int) *dense.Complex {
-	rows := dense.New[complex128](probesFor(n, 0).rows, n)
-	if rows.Rows == n {
-		return rows.AddDiagonal(1)
+	if n <= maxProbes {
+		return dense.Identity[complex128](n)
 	}
+	rows := dense.New[complex128](maxProbes, n)
 	rng := rand.New(rand.NewPCG(0x94d049bb133111eb, 0xd6e8feb86659fd93))
-	for i := range rows.Data {
-		rows.Data[i] = complex(rng.NormFloat64(), rng.NormFloat64())
-	}
-	return rows.Scale(1 / math.Sqrt2)
-}
-
-// orders yields the series of the factorised pencil, one order longer each time.
-func (w *workspace) orders(ctx context.Context) iter.Seq[series] {
-	const tooLarge = 1e200 // so that the power of a radius that goes with a norm does not underflow
-	return func(yield func(series) bool) {
-		rows := w.rows.Reset(w.probes().Rows, w.n).Copy(w.probes())
-		w.solveRows(rows)
-		s, scale := make(series, 0, maxOrder+1), 1.0 // the rows are Ω·Mₖ/scale
-		for len(s) < maxOrder && ctx.Err() == nil {
-			set := probesFor(w.n, len(s)+1)
-			keepRows(rows, set.rows)
-			shrink := dense.UnitScale(rows.Norm())
-			w.rowsTimesQ(rows, shrink)
-			w.solveRows(rows)
-			scale /= shrink
-			norm := scale * w.spectralNorm(rows) / math.Sqrt(set.leastImage)
-			if s = append(s, norm); !(norm < tooLarge) || !yield(s) {
-				return
-			}
+	rows.Slice(0, exactProbes, 0, exactProbes).AddDiagonal(1)
+	for j := exactProbes; j < n; j++ {
+		for i := exactProbes; i < maxProbes; i++ {
+			rows.Set(i, j, dense.Times(1/math.Sqrt(2*leastImage), complex(rng.NormFloat64(), rng.NormFloat64())))
 		}
 	}
+	return rows
 }
 
-// keepRows drops all rows of x but the first, and closes the gaps.
-func keepRows(x *dense.Complex, rows int) {
-	for j := 1; j < x.Cols && rows < x.Rows; j++ {
-		copy(x.Data[j*rows:], x.Col(j)[:rows])
+// aimProbes returns Ω·Uᴴ for a unitary U whose first column is along v. The next few are about the
+// directions in which R⁻¹ is next largest, which leaves little for the Gaussian rows to overstate.
+func (w *workspace) aimProbes(v []complex128) *dense.Complex {
+	rows, count := w.rows.Reset(w.probes().Rows, w.n).Copy(w.probes()), 1
+	if rows.Rows < w.n {
+		count = exactProbes
 	}
-	x.Rows, x.Stride = rows, rows
+	aims, x := w.aims.Reset(w.n, count), w.image
+	copy(aims.Col(0), v)
+	copy(x, w.triangle.Start())
+	for j := 1; j < count; j++ {
+		deflated{w}.Apply(x)
+		dense.Normalize(x)
+		copy(aims.Col(j), x)
+		w.triangle.R.Solve(aims.Col(j))
+	}
+	var reflectors [exactProbes]dense.Reflector[complex128]
+	for j := range count {
+		reflectors[j], _ = dense.Reflect(aims.Col(j)[j:], 0)
+		reflectors[j].Left(aims.Slice(j, w.n, j+1, count))
+	}
+	for j := count - 1; j >= 0; j-- {
+		reflectors[j].Right(rows.ColRange(j, w.n), w.preimage)
+	}
+	return rows
 }
 
-// spectralNorm bounds that of x: by its Gram matrix if that costs little beside a solve.
-func (w *workspace) spectralNorm(x *dense.Complex) float64 {
-	if x.Rows <= fewProbes.rows || x.Cols < 4*x.Rows {
-		return x.Norm()
+// splitNorms returns the squared norms of the first row of a matrix without gaps between its columns, and of the whole.
+func splitNorms(data []complex128, rows int) (first, whole float64) {
+	for j := 0; j < len(data); j += rows {
+		first += dense.Abs2(data[j])
 	}
-	return math.Sqrt(w.gram.Reset(x.Rows, x.Rows).AddProduct(1, x, dense.Plain, x, dense.Adjoint).Norm())
+	return first, real(dense.Dot(data, data))
+}
+
+// measure returns the blocks of scale·rows along the unit vector x, and the first entry of that matrix times x.
+func measure(rows *dense.Complex, x []complex128, scale float64) (block.Norms, complex128) {
+	var storage [maxProbes]complex128
+	image := storage[:rows.Rows]
+	kernel.AddMul(image, rows.Data, rows.Stride, x)
+	first, whole := splitNorms(rows.Data, rows.Rows)
+	a, c := dense.Abs2(image[0]), real(dense.Dot(image[1:], image[1:]))
+	rounding := float64(4*len(x)+maxProbes) * dense.Eps // of each sum, which the differences would lay bare
+	return block.Norms{
+		A: scale * math.Sqrt(a), B: scale * math.Sqrt(first-a+rounding*first),
+		C: scale * math.Sqrt(c), D: scale * math.Sqrt(whole-first-c+maxProbes*rounding*whole),
+	}, dense.Times(scale, image[0])
 }
 
 // solveRows overwrites x with x·R⁻¹.
@@ -114,6 +109,9 @@ func (w *workspace) solveRows(x *dense.Complex) {
 // rowsTimesQ overwrites x, which has at most maxProbes rows and no gaps between its columns, with scale·x·Q₁.
 func (w *workspace) rowsTimesQ(x *dense.Complex, scale float64) {
 	n, m, rows := w.n, w.m, x.Rows
+	if w.mass != nil {
+		x.Copy(w.spare.Reset(rows, n).AddMul(x, w.mass))
+	}
 	carried := w.carried[:rows*m]
 	copy(carried, x.Data[(n-m)*rows:])
 	dense.Scale(carried, scale)

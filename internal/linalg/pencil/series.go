@@ -4,131 +4,130 @@ import (
 	"context"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/proof/block"
 )
 
-// The series bound. With W(c)·Q = R and Q₁ the rows of Q that multiply A, W(c + δ)·Q = R − δ·Q₁, whose least singular
-// value is at most f(c + δ). Let F = R⁻¹·Q₁ and Mₖ = Fᵏ·R⁻¹. The unit p for which g = (R − δ·Q₁)·p is shortest obeys
-//
-//	p = (M₀ + δ·M₁ + … + δᵏ·Mₖ)·g + δᵏ⁺¹·Mₖ·Q₁·p.
-//
-// The powers of F shrink far faster than ‖F‖ says, so this covers cells much wider than f. No Mₖ is formed. The norm of the
-// first terms comes from the Lanczos iteration, and the rest add up to one vector, whose length the probes bound.
-const maxOrder = 24
-
-// A series holds what the probes say of ‖M₁‖, ‖M₂‖, ….
-type series []float64
-
-// sum returns the terms of order first and up at |δ| = radius, and the remainder.
-func (s series) sum(first int, radius float64) (terms, remainder float64) {
-	power := 1.0
-	for k, norm := range s {
-		if power *= radius; k+1 >= first {
-			terms += power * norm
-		}
-	}
-	return terms, power * radius * s[len(s)-1]
-}
-
-// reach returns a radius within which level·(the terms of order first and up) + the remainder ≤ room. It is nearly the largest, up to 1.
-func (s series) reach(first int, level, room float64) (radius float64) {
-	const precision = 1.01
-	for lo, hi := dense.Eps*dense.Eps, 1.0; hi > precision*lo; {
-		middle := math.Sqrt(lo * hi)
-		if terms, remainder := s.sum(first, middle); level*terms+remainder <= room {
-			lo, radius = middle, middle
-		} else {
-			hi = middle
-		}
-	}
-	return radius
-}
-
-// A Disc says how far from a point f stays above a level.
-type Disc struct {
-	Radius float64 // it is proved to within this
-	// [Pencil.Series] may prove it on a cell of up to about this radius, as it takes the first order exactly.
-	Prospect float64
-}
-
-// Disc returns the disc about center, given lo ≤ f(center). It gives up once the radius and the prospect cannot reach least.
-func (p *Pencil) Disc(ctx context.Context, center complex128, lo, level, least float64) (d Disc) {
-	const worthAnOrder = 1.06 // an order costs about as much as cells that are so much smaller
-	room := 1 - level/lo
-	if !(room > 0) {
-		return d
-	}
+// Series returns the series of a right inverse about center, with as many terms as help to clear the level.
+// The powers of R⁻¹·Q₁ shrink far faster than its norm says, so the series covers cells much wider than f.
+func (p *Pencil) Series(ctx context.Context, center complex128, level float64) block.Series {
 	w := p.work.Get()
 	defer p.work.Put(w)
-	w.factor(center)
-	for s := range w.orders(ctx) {
-		d = Disc{max(d.Radius, s.reach(1, level, room)), max(d.Prospect, s.reach(2, level, room))}
-		// More orders can at best remove the remainder.
-		hope := Disc{append(s, 0).reach(1, level, room), append(s, 0).reach(2, level, room)}
-		if hope.Prospect < least || hope.Radius < worthAnOrder*d.Radius && (hope.Prospect < 2*d.Prospect || hope.Prospect < SeriesPaysAt*d.Radius) {
-			break
-		}
-	}
-	return d
+	return w.series(ctx, center, level)
 }
 
-// SeriesPaysAt is the ratio of a cell's radius to that of a [Disc] at which one [Pencil.Series] costs less than the discs that would cover it.
-const SeriesPaysAt = 2
-
-// Series returns a lower bound of f on the convex hull of the points. It gives up on one below level.
-// Its error is of second order in the size of the hull, so it serves next to a minimum too.
-func (p *Pencil) Series(ctx context.Context, hull []complex128, level float64) float64 {
-	const remainderShare = 1.0 / 8 // of the room, which the first order needs too
-	w := p.work.Get()
-	defer p.work.Put(w)
-	center, radius := enclosingDisc(hull)
+func (w *workspace) series(ctx context.Context, center complex128, level float64) (s block.Series) {
+	const (
+		maxOrder = 24
+		tooLarge = 1e200 // so that the power of a radius that goes with a norm does not underflow
+	)
 	w.factor(center)
-	lo, hi := w.enclose(level)
+	lo, _ := w.triangle.Bounds(level)
 	if !(lo > level) {
-		return 0
+		return s
 	}
-	for s := range w.orders(ctx) {
-		all, remainder := s.sum(1, radius)
-		if bound := (1 - remainder) / (1/lo + all); bound >= level {
-			return bound
-		}
-		higher, _ := s.sum(2, radius)
-		room := 1 - level*(1/hi+higher)
-		if !(room > 0) {
+	y, v := w.left, w.along
+	w.triangle.Vector(y)
+	copy(v, y)
+	w.triangle.R.Solve(v)
+	dense.Normalize(v)
+	var (
+		rows, scale = w.aimProbes(v), 1.0 // the rows are Ω·Uᴴ·Mₖ/scale
+		phase       complex128            // of the first row against vᴴ
+		progress    = convergence{terms: math.Inf(1)}
+	)
+	s.Center, s.Terms = center, w.terms[:0]
+	for k := 0; k <= maxOrder && ctx.Err() == nil; k++ {
+		w.solveRows(rows)
+		norms, corner := measure(rows, y, scale)
+		shrink := dense.UnitScale((norms.A + norms.B + norms.C + norms.D) / scale)
+		if scale /= shrink; !(scale < tooLarge) {
 			break
 		}
-		if remainder < remainderShare*room {
-			return (1 - remainder) / (w.linearNorm(hull, center, (1-remainder)/level-higher) + higher)
+		switch k {
+		case 0:
+			phase, norms.C, norms.D = dense.Phase(corner), 0, w.secondNorm(min(norms.D, 1/lo), level)
+		case 1:
+			if s.Slope = corner * cmplx.Conj(phase); rows.Rows < w.n { // the probes overstate C, whose square decides the curvature
+				image := w.timesQ(v)
+				w.triangle.R.Solve(image)
+				project(image, v)
+				norms.C = s.Terms[0].A * dense.Norm(image)
+			}
+		}
+		w.rowsTimesQ(rows, shrink)
+		first, whole := splitNorms(w.carried[:rows.Rows*w.m], rows.Rows)
+		s.Terms = append(s.Terms, block.Term{Norms: norms, Turn: scale * math.Sqrt(first), TurnAll: scale * math.Sqrt(whole)})
+		if s.Tail, _ = measure(rows, v, scale); k > 0 && progress.enough(&s, level) {
+			break
 		}
 	}
-	return 0
+	w.terms, s.Terms = s.Terms, slices.Clone(s.Terms)
+	return s
 }
 
-// enclosingDisc returns a disc that holds the points.
-func enclosingDisc(points []complex128) (center complex128, radius float64) {
-	for _, z := range points {
-		center += z
+// secondNorm improves a bound on the norm of R⁻¹ without w.left, if that bound would take much of 1/level.
+func (w *workspace) secondNorm(bound, level float64) float64 {
+	if bound*level < 0.5 {
+		return bound
 	}
-	center = dense.Times(1/float64(len(points)), center)
-	for _, z := range points {
-		radius = max(radius, dense.Abs(z-center))
-	}
-	return center, radius
+	sigma, _ := w.second.Enclose(deflated{w}, w.n, level)
+	return min(bound, 1/sigma)
 }
 
-// linearNorm bounds ‖M₀ + δ·M₁‖ on the hull. It is convex in δ, so largest at a vertex. It returns +Inf rather than more than limit.
-func (w *workspace) linearNorm(hull []complex128, center complex128, limit float64) (norm float64) {
-	for i, z := range hull {
-		if i > 0 && z == hull[i-1] || i > 0 && z == hull[0] { // a cell may be a segment
-			continue
-		}
-		lo, _ := w.triangle.Enclose(linear{w, z - center}, w.n, 1/limit)
-		if norm = max(norm, 1/lo); norm > limit {
-			return math.Inf(1)
+// convergence holds the logarithms of two radii: at which the terms of a series, and its remainder, would use up the room.
+type convergence struct{ terms, remainder float64 }
+
+// enough reports whether another order would hardly widen the cells: the remainder no longer limits them, or is slow to fall.
+func (c *convergence) enough(s *block.Series, level float64) bool {
+	const (
+		uphill    = 0.6  // of ‖M₀‖ counts as room too, since a cell where f rises needs none
+		near      = 0.15 // a shortfall of the radius, as a logarithm, that is not worth an order
+		leastGain = 0.06 // nor is such a gain
+	)
+	k := len(s.Terms) - 1
+	first, last, before := s.Terms[0], s.Terms[k], c.remainder
+	room := 1/level - (1-uphill)*first.A
+	remainder := (s.Tail.A + s.Tail.C + (s.Tail.B+s.Tail.D)*first.D/first.A) / level
+	c.terms = min(c.terms, math.Log(room/(last.A+last.B+last.C+last.D))/float64(k))
+	c.remainder = math.Log(room/4/remainder) / float64(k+1)
+	return k >= 2 && (c.remainder > c.terms-near || c.remainder < before+leastGain)
+}
+
+// project makes x orthogonal to the unit vector y.
+func project(x, y []complex128) { dense.Axpy(x, -dense.Dot(y, x), y) }
+
+// deflated is (R·Rᴴ)⁻¹ on the vectors orthogonal to w.left.
+type deflated struct{ w *workspace }
+
+func (d deflated) Apply(x []complex128) {
+	project(x, d.w.left)
+	d.w.triangle.Apply(x)
+	project(x, d.w.left)
+}
+
+// Clears reports whether one series about its middle shows f ≥ level on the convex hull of the points.
+// Where [block.Series.LinearLimit] calls for it, that takes a Lanczos run at each vertex.
+func (p *Pencil) Clears(ctx context.Context, hull []complex128, level float64) bool {
+	w := p.work.Get()
+	defer p.work.Put(w)
+	lo, hi := block.Box(hull)
+	s := w.series(ctx, dense.Times(0.5, lo+hi), level)
+	if s.Clears(hull, level) {
+		return true
+	}
+	limit := s.LinearLimit(hull, level)
+	if limit == 0 {
+		return false
+	}
+	for _, z := range slices.Compact(slices.Clone(hull)) { // that norm is convex in δ
+		if lo, _ := w.triangle.Enclose(linear{w, z - s.Center}, w.n, 1/limit); !(lo*limit >= 1) {
+			return false
 		}
 	}
-	return norm
+	return true
 }
 
 // linear is the operator Nᴴ·N for N = R⁻¹ + δ·R⁻¹·Q₁·R⁻¹.

@@ -4,34 +4,48 @@ import (
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 
-	"github.com/ctrlradius/ctrlradius/internal/proof/basin"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/proof/block"
 	"github.com/ctrlradius/ctrlradius/internal/proof/concave"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
-// Bounds bounds σmin[A − λI, B] on cells, by the cheapest of four proofs that serves: concavity from the corners,
-// the modal bound, the basin of the best point, and the series.
+// Bounds bounds σmin[A − λI, B] on cells, by the cheapest proof that serves: concavity from the corners, the modal bound,
+// a ring or a series about the best point, and the series about the corners.
 // It never calls a cell final, since concavity goes on improving down to rounding size.
+//
+// Rings and series are made when first needed, for the level of that time. Branch and bound never descends while it bounds,
+// and the cells of a batch have one level. So it does not matter which goroutine asks first, and the bits stay fixed.
 type Bounds struct {
 	plant  *Plant
 	box    optimize.Rect
+	floor  float64 // σmin(B), which holds everywhere
 	splits int
-	basin  basin.Best[basin.Basin]
+	best   atomic.Pointer[lowest]
 
-	mu    sync.Mutex
-	discs map[corner]disc
+	mu      sync.Mutex
+	corners map[complex128]*point // nil for one that the modal bound spared an evaluation
 }
 
 // Bounds returns the bounds for cells of the box.
 func (p *Plant) Bounds(box optimize.Rect) *Bounds {
-	return &Bounds{plant: p, box: box, discs: make(map[corner]disc)}
+	b := &Bounds{plant: p, box: box, corners: make(map[complex128]*point)}
+	if n := p.A.Rows; p.B.Cols >= n {
+		if sigma, err := dense.SingularValues(p.s.Context(), p.inputs); err == nil {
+			b.floor = sigma[n-1]
+		}
+	}
+	return b
 }
 
 // gradient hears of each point of a descent.
 func (b *Bounds) gradient(z complex128) (float64, complex128) {
 	f, gradient := b.plant.Pencil.Gradient(z)
-	b.basin.Note(f, func() basin.Basin { return b.plant.Pencil.Basin(z) })
+	if best := b.best.Load(); best == nil || f < best.value {
+		b.best.Store(&lowest{point: point{z: z}, value: f})
+	}
 	return f, gradient
 }
 
@@ -41,21 +55,36 @@ func (b *Bounds) cutWidth(c optimize.Cell) bool {
 	const splitsPerState, leastSplits = 30, 200
 	if b.splits++; b.splits == splitsPerState*b.plant.A.Rows+leastSplits {
 		b.plant.Expand()
-		b.plant.roomy = false
+		b.plant.concaveOnly = false
 	}
 	return real(c.Max-c.Min) >= imag(c.Max-c.Min)
 }
 
-// enclose spares the evaluation where the modal bound is enough, except at the starts, which must give a first value.
+// spared returns the modal bound at a point if that makes an evaluation needless, and 0 if not.
+func (b *Bounds) spared(z complex128, level float64) float64 {
+	// Where the bound barely reaches the level it closes only tiny cells, and is too weak a value for concavity.
+	const headroom = 1.15
+	if level += b.plant.s.Allowance(); b.plant.modes != nil && !b.plant.modes.Sharp() {
+		level *= headroom
+	}
+	return b.modal(optimize.Rect{Min: z, Max: z}, level)
+}
+
+// modal returns the modal bound, or 0 if it falls short of level.
+func (b *Bounds) modal(r optimize.Rect, level float64) float64 {
+	if b.plant.modes == nil {
+		return 0
+	}
+	return b.plant.modes.Bound(r.Min, r.Max, 1, level)
+}
+
+// enclose evaluates a corner, unless the modal bound is enough. The starts must give a first value.
 func (b *Bounds) enclose(z complex128, level float64) (lo, hi float64) {
-	// A corner whose bound barely reaches the level would keep concavity from closing the cells around it.
-	const headroom = 1.1
-	if modes := b.plant.modes; modes != nil && b.basin.Known() {
-		enough := level + b.plant.s.Allowance()
-		if !modes.Sharp() {
-			enough *= headroom
-		}
-		if lo := modes.Bound(z, z, 1, enough); lo > 0 {
+	if b.best.Load() != nil {
+		if lo := b.spared(z, level); lo > 0 {
+			b.mu.Lock()
+			defer b.mu.Unlock()
+			b.corners[z] = nil
 			return lo, math.Inf(1)
 		}
 	}
@@ -65,43 +94,42 @@ func (b *Bounds) enclose(z complex128, level float64) (lo, hi float64) {
 // Cell is the Bound of an optimize.Problem whose values are nowhere above σmin.
 func (b *Bounds) Cell(c optimize.Cell, level float64) (lower float64, final bool) {
 	b.discount(c.Values[:])
-	if lower = concave.Rectangle(c.Values, real(c.Max-c.Min), imag(c.Max-c.Min)); lower < level {
-		lower = max(lower, b.modal(c.Rect, level))
+	corners, size := c.Corners(), c.Max-c.Min
+	if lower = concave.Rectangle(c.Values, real(size), imag(size)); lower < level {
+		lower = max(lower, b.cheap(c.Rect, corners[:], level))
 	}
-	corners := c.Corners()
-	lower, more := b.raise(c, corners[:], lower, level)
-	if more {
-		lower = max(lower, b.byDiscs(c, level))
+	if lower < level && b.worthSeries(c.Values, size, level) && b.byCorners(c.Rect, level) {
+		lower = level
 	}
 	return lower, false
 }
 
 // Hull is the BoundHull of a search.Chart.
 func (b *Bounds) Hull(_ optimize.Rect, hull []complex128, level float64) (lower float64, final bool) {
-	box := boxAround(hull)
-	if lower = b.modal(box, level); lower >= level {
+	box := around(hull...)
+	if lower = b.cheap(box, hull, level); lower >= level {
 		return lower, false
 	}
-	values := make([]float64, len(hull))
+	values, evaluated := make([]float64, len(hull)), false
 	for i, z := range hull {
-		values[i], _ = b.enclose(z, level)
+		if values[i] = b.spared(z, level); values[i] == 0 {
+			values[i], _ = b.plant.Pencil.Enclose(z, level)
+			evaluated = true
+		}
 	}
 	b.discount(values)
 	least, most := slices.Min(values), slices.Max(values)
-	typical := optimize.Cell{Rect: box, Values: [4]float64{least, least, most, most}}
-	lower, more := b.raise(typical, hull, concave.Polygon(hull, values), level)
-	if more {
-		lower = max(lower, b.plant.Pencil.Series(b.plant.s.Context(), hull, level))
+	if lower = concave.Polygon(hull, values); lower < level && evaluated && least > level &&
+		b.worthSeries([4]float64{least, least, most, most}, box.Max-box.Min, level) &&
+		b.plant.Pencil.Clears(b.plant.s.Context(), hull, level) {
+		lower = level
 	}
 	return lower, false
 }
 
-func boxAround(points []complex128) optimize.Rect {
-	lo, hi := points[0], points[0]
-	for _, z := range points {
-		lo, hi = complex(min(real(lo), real(z)), min(imag(lo), imag(z))), complex(max(real(hi), real(z)), max(imag(hi), imag(z)))
-	}
-	return optimize.Rect{Min: lo, Max: hi}
+func around(points ...complex128) (r optimize.Rect) {
+	r.Min, r.Max = block.Box(points)
+	return r
 }
 
 // discount takes the error of an evaluation off the values at the corners. The allowance on the final
@@ -112,24 +140,18 @@ func (b *Bounds) discount(values []float64) {
 	}
 }
 
-func (b *Bounds) modal(r optimize.Rect, level float64) float64 {
-	if b.plant.modes == nil {
-		return 0
+// cheap tries the bounds that cost a cell no factorisation, on a hull within the rectangle.
+func (b *Bounds) cheap(r optimize.Rect, hull []complex128, level float64) float64 {
+	lower := max(b.floor, b.modal(r, level))
+	if best := b.best.Load(); lower < level && best != nil &&
+		(b.ring(best, level).Clears(r.Min, r.Max, level) || b.series(&best.point, level).Clears(hull, level)) {
+		return level
 	}
-	return b.plant.modes.Bound(r.Min, r.Max, 1, level)
+	return lower
 }
 
-// raise improves a bound on a hull within the cell by the basin, and reports whether a series is worth trying after that.
-func (b *Bounds) raise(c optimize.Cell, hull []complex128, lower, level float64) (raised float64, more bool) {
-	const (
-		wide       = 1.0 / 32 // of the box: larger cells are few enough to split
-		seriesCost = 4        // in evaluations
-	)
-	// Where the modal bound holds at the centre, smaller cells cost next to nothing.
-	if center := c.Center(); lower >= level || c.Radius() > wide*b.box.Radius() || b.modal(optimize.Rect{Min: center, Max: center}, level) > 0 {
-		return lower, false
-	}
-	lower = max(lower, b.basin.Get().Bound(hull, 0))
-	// Concavity needs cells no wider than f.
-	return lower, lower < level && !b.plant.roomy && concave.CornersNeeded(c.Values, real(c.Max-c.Min), imag(c.Max-c.Min), level) > seriesCost
+// worthSeries reports whether concavity, whose cells can be no wider than f, would cost more than a series.
+func (b *Bounds) worthSeries(values [4]float64, size complex128, level float64) bool {
+	const seriesCost = 6 // in evaluations
+	return !b.plant.concaveOnly && concave.CornersNeeded(values, real(size), imag(size), level) > seriesCost
 }

@@ -21,7 +21,11 @@ func (p *Plant) Expand() *modal.Driven {
 		return p.modes
 	}
 	p.expanded = true
-	if e, err := modal.Decompose(ctx, p.A, dense.New[complex128](n, n).AddDiagonal(-1)); err == nil {
+	slope := dense.New[complex128](n, n).AddDiagonal(-1)
+	if p.e != nil {
+		slope.Copy(p.e).Scale(-1)
+	}
+	if e, err := modal.Decompose(ctx, p.A, slope); err == nil {
 		if modes, err := e.Drive(ctx, p.s.Workers(), p.inputs, nil); err == nil {
 			p.modes = modes
 		}
@@ -39,11 +43,7 @@ func (p *Plant) worthExpanding() bool {
 		// A link this weak makes a basin too narrow to be found soon without a start.
 		weakLink = 1e-7
 	)
-	n := float64(p.A.Rows)
-	var mean complex128
-	for i := range p.A.Rows {
-		mean += dense.Times(1/n, p.A.At(i, i))
-	}
+	n, mean := float64(p.A.Rows), p.mean()
 	variance := math.Pow(p.A.Norm(), 2)/n - dense.Abs2(mean)
 	_, f := p.Pencil.Enclose(p.allowed().Project(mean), 0)
 	if dense.Abs2(mean) > variance/n { // the slow modes of a stiff plant crowd around 0

@@ -12,17 +12,20 @@ import (
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
-// A Plant is a scaled state-space system. Its points z are λ/Unit of its search.
+// A Plant is a scaled state-space system. Its points z are λ/unit, which is the Unit of its search unless it has an E.
 type Plant struct {
 	A, B   *dense.Complex
 	Real   bool
 	Pencil *pencil.Pencil // nil if the context ended first
 
-	s        *search.Search
-	inputs   *dense.Complex // B, or fewer columns with the same effect
-	modes    *modal.Driven
-	expanded bool // modes is set, or cannot be had
-	roomy    bool // concavity is expected to do alone
+	s           *search.Search
+	unit        float64
+	e           *dense.Complex // of a descriptor system, or nil
+	modeMatrix  *dense.Complex // E⁻¹·A
+	inputs      *dense.Complex // B, or fewer columns with the same effect
+	modes       *modal.Driven
+	expanded    bool // modes is set, or cannot be had
+	concaveOnly bool // concavity is expected to do alone
 }
 
 // Radius returns the radius of (a, b) over the region of s. It overwrites a and b.
@@ -33,37 +36,48 @@ func Radius(s *search.Search, a, b *dense.Complex) search.Result {
 // New scales a and b in place, sets the scale of s and reduces them. If λ must reach a given modulus,
 // that counts as part of the data, as does the least modulus in the region.
 func New(s *search.Search, a, b *dense.Complex, modulus float64) *Plant {
-	size := max(dense.JointNorm(a, b), modulus, cmplx.Abs(s.Region().Project(0)))
-	scale := dense.UnitScale(size)
-	s.SetScale(1/scale, size*scale, a.Rows)
+	scale := setScale(s, max(dense.JointNorm(a, b), modulus, cmplx.Abs(s.Region().Project(0))), a.Rows)
 	return Scaled(s, a.Scale(scale), b.Scale(scale))
+}
+
+// setScale returns the factor that brings data of the given norm to about 1, and tells s.
+func setScale(s *search.Search, size float64, n int) float64 {
+	scale := dense.UnitScale(size)
+	s.SetScale(1/scale, size*scale, n)
+	return scale
 }
 
 // Scaled is New for data that have the scale of s already.
 func Scaled(s *search.Search, a, b *dense.Complex) *Plant {
-	p := &Plant{s: s, A: a, B: b, Real: dense.AllReal(a, b)}
-	var err error
-	if p.inputs, err = pencil.Compress(withWorkers(s), b); err == nil {
-		p.Pencil, err = pencil.Reduce(withWorkers(s), a, p.inputs)
-	}
-	s.Fail(err)
+	p := &Plant{s: s, A: a, B: b, Real: dense.AllReal(a, b), unit: s.Unit(), modeMatrix: a}
+	p.reduce(a)
 	return p
 }
 
+// reduce makes the pencil, given A·E⁻¹.
+func (p *Plant) reduce(x *dense.Complex) {
+	var err error
+	if p.inputs, err = pencil.Compress(withWorkers(p.s), p.B); err == nil {
+		p.Pencil, err = pencil.Descriptor(withWorkers(p.s), x, p.e, p.inputs)
+	}
+	p.s.Fail(err)
+}
+
 // allowed returns the region in the points of the plant.
-func (p *Plant) allowed() region.Region { return p.s.Region().Scaled(p.s.Unit()) }
+func (p *Plant) allowed() region.Region { return p.s.Region().Scaled(p.unit) }
 
 // minimizers returns a rectangle that holds a minimiser: for each y the best λ is the allowed point nearest to yᴴAy.
+// With an E that is xᴴ·E⁻¹A·x for the unit vector x along Eᴴy.
 func (p *Plant) minimizers() optimize.Rect {
 	allowed := p.allowed()
-	if center, ok := pencil.Circular(p.A, p.B); ok {
+	if center, ok := pencil.Circular(p.A, p.B); ok && p.e == nil {
 		if from, direction, ok := allowed.Ray(center); ok {
 			reach := p.A.Clone().AddDiagonal(-center).Norm()
 			return optimize.Rect{Min: from + complex(min(direction*reach, 0), 0), Max: from + complex(max(direction*reach, 0), 0)}
 		}
 	}
 	var r optimize.Rect
-	r.Min, r.Max = allowed.Shadow(pencil.Range(p.A))
+	r.Min, r.Max = allowed.Shadow(pencil.Range(p.modeMatrix))
 	return search.UpperHalf(r, p.Real)
 }
 
@@ -72,7 +86,7 @@ func (p *Plant) Chart() *search.Chart {
 	box := p.minimizers()
 	bounds := p.Bounds(box)
 	return &search.Chart{
-		Scale: p.s.Unit(), Real: p.Real, BoundHull: bounds.Hull,
+		Scale: p.unit, Real: p.Real, BoundHull: bounds.Hull,
 		Problem: optimize.Problem{
 			Region: box, Nonnegative: true, Func: p.Pencil.Value, Enclose: bounds.enclose,
 			Grad: bounds.gradient, Bound: bounds.Cell, CutWidth: bounds.cutWidth,
@@ -85,13 +99,13 @@ func (p *Plant) radius() search.Result {
 	if p.Pencil == nil { // any unit vector gives a witness
 		y := make([]complex128, p.A.Rows)
 		y[0] = 1
-		return p.result(search.Point{Chart: &search.Chart{Scale: s.Unit()}, Z: p.allowed().Project(p.A.At(0, 0))}, y)
+		return p.result(search.Point{Chart: &search.Chart{Scale: p.unit}, Z: p.allowed().Project(p.A.At(0, 0))}, y)
 	}
 	if p.A.Rows < 20 && !s.ForeignMethod() && p.Pencil.WeakestLink() > 1e-3 {
 		s.UseOneWorker()
 	}
 	chart := p.Chart()
-	if p.roomy = !p.expanded && !s.ForeignMethod() && !p.worthExpanding(); !p.roomy {
+	if p.concaveOnly = !p.expanded && p.e == nil && !s.ForeignMethod() && !p.worthExpanding(); !p.concaveOnly {
 		chart.Problem.Starts = p.Starts()
 	}
 	s.Cover(search.Everything, chart)
@@ -109,6 +123,10 @@ func (p *Plant) radius() search.Result {
 // result returns the witness Δ = −y·yᴴ·[A − λI, B], which is exact for any unit y.
 func (p *Plant) result(at search.Point, y []complex128) search.Result {
 	z := append(p.A.MulVecH(y), p.B.MulVecH(y)...)
-	dense.Axpy(z[:len(y)], -cmplx.Conj(at.Z), y)
+	moved := y
+	if p.e != nil {
+		moved = p.e.MulVecH(y)
+	}
+	dense.Axpy(z[:len(y)], -cmplx.Conj(at.Z), moved)
 	return p.s.Result(search.RankOne{Value: dense.Norm(z), Left: y, U: y, Z: z}, p.s.Mode(at))
 }

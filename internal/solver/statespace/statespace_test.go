@@ -60,7 +60,7 @@ func draw(rng *rand.Rand) (a, b *dense.Complex) {
 	return a, b.Scale(size(-4, 1))
 }
 
-// The modal bound shares nothing with the other three, so each search is a check on the other.
+// The modal bound shares nothing with the others, so each search is a check on the other.
 func TestSearchesWithAndWithoutModesAgree(t *testing.T) {
 	for i := range *systems {
 		rng := rand.New(rand.NewPCG(13, uint64(i)))
@@ -95,13 +95,14 @@ func TestALongSearchTurnsToTheModes(t *testing.T) {
 	a, b := matrices(plants.Tower(10))
 	s := begin(t, search.Options{})
 	p := New(s, a, b, 0)
+	p.concaveOnly = true
 	if s.Cover(search.Everything, p.Chart()); p.modes == nil || !s.Settled() {
 		t.Errorf("%+v after %d evaluations, expanded: %v", s.Bracket(s.Best()), s.Spent(), p.expanded)
 	}
 }
 
 // A level above σmin at some point of a cell must never be proved, however wide the cell.
-func TestDiscsCoverNoPointBelowTheLevel(t *testing.T) {
+func TestSeriesCoverNoPointBelowTheLevel(t *testing.T) {
 	rng, covered := rand.New(rand.NewPCG(13, 1)), 0
 	a, b := matrices(plants.Plate(12, 2, 1.8))
 	p := New(begin(t, search.Options{}), a, b.Scale(1e-3), 0)
@@ -115,14 +116,51 @@ func TestDiscsCoverNoPointBelowTheLevel(t *testing.T) {
 			least = min(least, p.Pencil.Value(at+complex(float64(i%5)*size/4, float64(i/5)*size/4)))
 		}
 		for _, level := range []float64{1.001 * least, least / 4} {
-			if bound := p.Bounds(c.Rect).byDiscs(c, level); bound > least {
-				t.Fatalf("%v is proved on %v, where σmin falls to %v", bound, c.Rect, least)
-			} else if bound > 0 && size > 2*least {
+			if cleared := p.Bounds(c.Rect).byCorners(c.Rect, level); cleared && level > least {
+				t.Fatalf("%v is proved on %v, where σmin falls to %v", level, c.Rect, least)
+			} else if cleared && size > 2*least {
 				covered++
 			}
 		}
 	}
 	if covered < 10 {
 		t.Errorf("only %d cells wider than σmin were covered", covered)
+	}
+}
+
+// A unitary E changes nothing but the basis. For any other, the witness must be one, and no point of a grid may be lower.
+func TestDescriptor(t *testing.T) {
+	for i := range *systems / 2 {
+		rng := rand.New(rand.NewPCG(14, uint64(i)))
+		a, b := draw(rng)
+		n, o := a.Rows, search.Options{Concurrent: 1, Region: []region.Spec{{}, region.RightOf(0), region.Outside(1)}[rng.IntN(3)]}
+		e := dense.New[complex128](n, n)
+		for j, k := range rng.Perm(n) {
+			e.Set(k, j, 1)
+		}
+		want := Radius(begin(t, o), a.Clone(), b.Clone())
+		if got := Descriptor(begin(t, o), dense.Mul(a, e), e.Clone(), b.Clone()); got.Status != search.Certified ||
+			got.Lower > want.Value || want.Lower > got.Value {
+			t.Errorf("system %d: got %+v, want %+v", i, got.Bracket, want.Bracket)
+		}
+		for j := range e.Data {
+			e.Data[j] += complex(0.2*rng.NormFloat64(), 0)
+		}
+		e.Scale(math.Pow(10, 4*rng.Float64()-2))
+		got, allowed := Descriptor(begin(t, o), a.Clone(), e.Clone(), b.Clone()), begin(t, o).Region()
+		f := func(z complex128) float64 {
+			sigma, _ := dense.SingularValues(t.Context(), dense.Beside(a.Clone().AddScaled(-z, e), b))
+			return sigma[n-1]
+		}
+		if got.Status != search.Certified || math.Abs(f(got.Lambda)-got.Value) > 1e-12*(a.Norm()+1) {
+			t.Errorf("system %d: %+v, and f is %v at the mode", i, got.Bracket, f(got.Lambda))
+		}
+		inverse, _ := dense.Inverse(t.Context(), e)
+		modes, _ := dense.Eigenvalues(t.Context(), dense.Mul(inverse, a))
+		for _, z := range append(modes, got.Lambda*1.01, got.Lambda*(1+0.01i), got.Lambda/2) {
+			if z = allowed.Project(z); f(z) < got.Lower {
+				t.Errorf("system %d: f(%v) = %v is below %v", i, z, f(z), got.Lower)
+			}
+		}
 	}
 }

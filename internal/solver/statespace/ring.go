@@ -1,0 +1,70 @@
+package statespace
+
+import (
+	"math/cmplx"
+	"slices"
+	"sync"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/proof/circle"
+)
+
+// lowest is the lowest point that a descent has met.
+type lowest struct {
+	point
+	value    float64
+	ringOnce sync.Once
+	ring     circle.Ring
+}
+
+// ring returns a ring through the lowest point, if a circle through it looks like a valley:
+// f is nearly as low at another of its points, and higher at its centre.
+func (b *Bounds) ring(at *lowest, level float64) *circle.Ring {
+	const (
+		leastLevel = 1e-7 // rounding hides the square of a lower one
+		nearly     = 1.05
+		maxStates  = 200 // a circle costs O(n³)
+	)
+	at.ringOnce.Do(func() {
+		p := b.plant
+		// A box without height is the ray of a plant whose zeros show its symmetry.
+		if level < leastLevel || level >= at.value || p.e != nil || p.A.Rows > maxStates || imag(b.box.Max) == imag(b.box.Min) {
+			return
+		}
+		var center complex128
+		across := nearly * at.value
+		for _, c := range p.centers() {
+			if lo, _ := p.Pencil.Enclose(c+(at.z-c)*cmplx.Rect(1, 2), across); lo < across {
+				center, across = c, lo
+			}
+		}
+		if rim := 2*across - level; across == nearly*at.value || p.Pencil.Value(center) < rim {
+			return
+		}
+		grow, outer := circle.Grow[complex128], dense.Abs(b.box.Center()-center)+2*b.box.Radius()
+		if p.Real {
+			grow = circle.Grow[float64]
+		}
+		at.ring = grow(p.s.Context(), p.A, p.inputs, center, at.z, at.value, level, outer)
+	})
+	return &at.ring
+}
+
+// centers returns the likely eigenvalues of a chain of integrators: the median of the diagonal, which the
+// lags of some actuators do not move, and its mean, which is the same in every basis.
+func (p *Plant) centers() []complex128 {
+	diagonal := make([]float64, p.A.Rows)
+	for i := range diagonal {
+		diagonal[i] = real(p.A.At(i, i))
+	}
+	slices.Sort(diagonal)
+	return slices.Compact([]complex128{complex(diagonal[len(diagonal)/2], 0), p.mean()})
+}
+
+// mean returns the mean of the eigenvalues.
+func (p *Plant) mean() (mean complex128) {
+	for i := range p.A.Rows {
+		mean += dense.Times(1/float64(p.A.Rows), p.A.At(i, i))
+	}
+	return mean
+}
