@@ -53,18 +53,14 @@ func expand(ctx context.Context, a, b, d *dense.Complex) (e expansion, err error
 	if e.Blocks, err = spectrum.Split(ctx, h); err != nil {
 		return e, err
 	}
-	r, err := dense.MulContext(ctx, h, e.Basis)
-	if err != nil {
-		return e, err
-	}
-	rounding := 4 * dense.Eps * h.NormBound()
+	r := e.image(ctx, h.H())
 	e.residual, e.u = make([]float64, a.Rows), make([]float64, a.Rows)
 	for _, disc := range e.Discs {
 		for k, j := range disc.Columns {
 			for _, i := range disc.Columns[:k+1] {
 				dense.Axpy(r.Col(j), -e.Form.At(i, j), e.Basis.Col(i))
 			}
-			e.residual[j] = dense.Norm(r.Col(j)) + rounding*dense.Norm(e.Basis.Col(j))
+			e.residual[j] = dense.Norm(r.Col(j)) + r.rounding[j]
 		}
 	}
 	for j := range a.Cols { // back to the states as given

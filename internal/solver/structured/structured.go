@@ -30,15 +30,10 @@ func Radius(s *search.Search, sys System, o norm.Operator) search.Result {
 }
 
 func radius(s *search.Search, sys System, in induced.Norm) search.Result {
-	w, lambda, ok := search.RankOne{}, complex(0, 0), false
-	if in.Spectral() {
-		w, lambda, ok = sys.weighted(in).asDescriptor(s, in)
-	}
+	w, lambda, ok := sys.weighted(in).reduce(s, in)
 	if !ok {
 		p := newProblem(s, sys, in)
-		if w, lambda, ok = p.overEigenvectors(s); !ok {
-			w, lambda = p.solve(s)
-		}
+		w, lambda = p.solve(s)
 		p.units.restore(w.Left)
 	}
 	in.Restore(w.U, w.Z)
