@@ -14,6 +14,9 @@ import (
 // yesNoTrial puts a pair to every yes/no test, in random units and in a random order of its states.
 func yesNoTrial(_ context.Context, g generator, c stressCase) (radius.Status, error) {
 	n, order := c.states(), exactOrder(c.A[0], c.B)
+	if g.IntN(3) == 0 && g.kind != "copies" { // their weak couplings are themselves of the size of noise
+		return radius.Certified, noisyVerdicts(g.withNoise(c), order)
+	}
 	units := g.relabelling(c, 30, 30)
 	// Other units round the data. Weakly coupled copies can be within rounding of a lower order, and are spared.
 	if g.kind != "copies" && g.IntN(2) == 0 {
@@ -44,4 +47,23 @@ func yesNoTrial(_ context.Context, g generator, c stressCase) (radius.Status, er
 			errWrongAnswer, order, n, form.Controllable, modes.Lost, verdicts, twin)
 	}
 	return radius.Certified, err
+}
+
+// noisyVerdicts checks the tests on a pair that had the given order before its zeros were filled with noise.
+// Noise may reach a lost mode, but it loses none, and it must not make the tests disagree.
+func noisyVerdicts(c stressCase, order int) error {
+	n, a := c.states(), c.A[0]
+	sys := system.StateSpace{A: a.gonum(), B: c.B.gonum()}
+	form, formErr := sys.Staircase(0)
+	modes, modesErr := system.Descriptor{E: eye(n).gonum(), A: sys.A, B: sys.B}.Controllability(0)
+	verdict, verdictErr := sys.Controllable(0)
+	higher, higherErr := system.HigherOrder{K: gonumAll(matrices{a.scaled(-1), eye(n)}), B: sys.B}.Controllable(0)
+	if err := errors.Join(formErr, modesErr, verdictErr, higherErr); err != nil {
+		return err
+	}
+	if form.Controllable < order || len(modes.Lost) != n-form.Controllable || verdict != (form.Controllable == n) || higher != verdict {
+		return fmt.Errorf("%w: the order was %d of %d, but with noise Staircase has %d, the descriptor loses %v, and the tests say %v and %v\nfor %v\nfrom",
+			errWrongAnswer, order, n, form.Controllable, modes.Lost, verdict, higher, c)
+	}
+	return nil
 }

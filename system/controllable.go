@@ -24,8 +24,8 @@ func (s StateSpace) Controllable(tol float64) (bool, error) {
 	if err := checkTest(s.Validate(), tol); err != nil {
 		return false, err
 	}
-	lost, err := staircase.Lost(context.Background(), input.Copy(s.A), input.Copy(s.B), tol)
-	return err == nil && len(lost) == 0, testError(err)
+	ok, err := staircase.Controllable(context.Background(), input.Copy(s.A), input.Copy(s.B), tol)
+	return ok, testError(err)
 }
 
 // Controllability says what the input of a descriptor system can and cannot reach.
@@ -50,23 +50,11 @@ func (s Descriptor) Controllability(tol float64) (Controllability, error) {
 	if err := checkTest(s.Validate(), tol); err != nil {
 		return Controllability{}, err
 	}
-	var (
-		c       Controllability
-		reached bool
-		ctx     = context.Background()
-	)
-	d, err := staircase.NewDescriptor(ctx, input.Copy(s.E), input.Copy(s.A), input.Copy(s.B), tol)
-	if err == nil {
-		reached, c.Impulse, err = d.Infinity(ctx)
-	}
-	if err == nil {
-		c.Lost, err = d.Lost(ctx)
-	}
+	v, err := staircase.Descriptor(context.Background(), input.Copy(s.E), input.Copy(s.A), input.Copy(s.B), tol)
 	if err != nil {
 		return Controllability{}, testError(err)
 	}
-	c.Complete = reached && len(c.Lost) == 0
-	return c, nil
+	return Controllability(v), nil
 }
 
 // Controllable reports whether s is C-controllable (completely controllable):
@@ -76,6 +64,9 @@ func (s Descriptor) Controllability(tol float64) (Controllability, error) {
 // It is the Complete of [Descriptor.Controllability].
 func (s Descriptor) Controllable(tol float64) (bool, error) {
 	c, err := s.Controllability(tol)
+	if errors.Is(err, staircase.ErrUndecided) { // some mode is proved lost
+		return false, nil
+	}
 	return c.Complete, err
 }
 

@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/exact"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/units"
 )
@@ -14,132 +16,144 @@ import (
 // ErrOverflow reports a descriptor system whose modes differ in size by more than a float64 can hold.
 var ErrOverflow = errors.New("solving for the derivatives overflows")
 
-// A Descriptor is the system E·x′ = A·x + B·u, with the tolerance of its rank decisions.
-type Descriptor struct {
-	given, balanced struct{ e, a, b *dense.Complex }
-	rate            int // the modes given are 2^rate times the balanced ones
-	tol             float64
-	isExact         bool // the data leave the tolerance nothing to do
+// A Verdict is system.Controllability.
+type Verdict struct {
+	Lost              []complex128
+	Impulse, Complete bool
 }
 
-// NewDescriptor balances the equations, the states, the inputs and time. tol is as for [Lost].
-func NewDescriptor(ctx context.Context, e, a, b *dense.Complex, tol float64) (*Descriptor, error) {
-	n := a.Rows
-	// With the rows as states and every column as an input, the two sides are scaled apart.
-	s, err := units.Balance(ctx, dense.New[complex128](n, n), dense.Beside(e, a, b))
+// Descriptor tests E·x′ = A·x + B·u. tol is as for [Lost].
+func Descriptor(ctx context.Context, e, a, b *dense.Complex, tol float64) (v Verdict, err error) {
+	n, r := a.Rows, newRule(tol, e, a, b)
+	zeros, err := exact.FindZeros(ctx, dense.Beside(a, b), dense.Beside(e, dense.New[complex128](n, b.Cols)))
 	if err != nil {
-		return nil, err
+		return v, err
 	}
-	d := &Descriptor{tol: cmp.Or(tol, defaultTolerance(n)), isExact: tol == 0 && unrounded(e, a, b)}
-	forE, forA, shared := s.Inputs[:n], s.Inputs[n:2*n], 0
-	for j := range n {
-		if dense.Norm(e.Col(j)) > 0 && dense.Norm(a.Col(j)) > 0 {
-			d.rate, shared = d.rate+forE[j]-forA[j], shared+1
-		}
-	}
-	d.rate /= max(shared, 1)
-	for j := range n {
-		if dense.Norm(e.Col(j)) == 0 || dense.Norm(a.Col(j)) > 0 && forA[j]+d.rate < forE[j] {
-			forE[j] = forA[j] + d.rate
-		}
-	}
-	d.given.e, d.given.a, d.given.b = e, a, b
-	d.balanced.e = units.Rescale(e, s.States, forE, -s.Rate)
-	d.balanced.a = units.Rescale(a, s.States, forE, -s.Rate-d.rate)
-	d.balanced.b = units.Rescale(b, s.States, s.Inputs[2*n:], -s.Rate)
-	return d, nil
-}
-
-// Infinity reports whether rank [E, B] = n, and whether rank [E, A·N, B] = n for a basis N of the null space of E.
-func (d *Descriptor) Infinity(ctx context.Context) (reached, impulse bool, err error) {
-	n := d.given.a.Rows
-	rank := func(build func(e, a, b *dense.Complex) *dense.Complex) int {
-		most, _ := exact.Rank(ctx, build(d.given.e, d.given.a, d.given.b)) // only the context fails it
-		if d.isExact {
+	e, a, b = balanced(ctx, e, a, b)
+	rank := func(m *dense.Complex) int {
+		most, _ := exact.Rank(ctx, m) // only the context fails it
+		if r.isExact {
 			return most
 		}
-		rows := newRows(build(d.balanced.e, d.balanced.a, d.balanced.b))
-		return min(most, len(echelon(ctx, rows, len(rows[0]), d.tol)))
+		return min(most, len(triangularize(ctx, equations(m), m.Cols, r.tol)))
 	}
-	if rank(func(e, _, b *dense.Complex) *dense.Complex { return dense.Beside(e, b) }) == n {
-		return true, true, ctx.Err()
+	eb := dense.Beside(e, b)
+	reached := isDiagonal(e) || rank(eb) == n
+	if v.Impulse = reached; !reached {
+		// The rank of [E 0 0; A E B] is rank E + rank [A·N, E, B], for a basis N of the null space of E.
+		stacked := dense.BlockDiagonal(e, eb)
+		stacked.Slice(n, 2*n, 0, n).Copy(a)
+		v.Impulse = rank(stacked) >= n+rank(e)
 	}
-	// The rank of [E 0 0; A E B] is rank E + rank [A·N, E, B].
-	stacked := rank(func(e, a, b *dense.Complex) *dense.Complex {
-		both := dense.BlockDiagonal(e, dense.Beside(e, b))
-		both.Slice(n, 2*n, 0, n).Copy(a)
-		return both
-	})
-	return false, stacked >= n+rank(func(e, _, _ *dense.Complex) *dense.Complex { return e }), ctx.Err()
+	if r.known = zeros.Count; r.known > 0 || !r.isExact {
+		v.Lost, err = finiteZeros(ctx, e, a, b, r)
+	}
+	if v.Complete = reached && len(v.Lost) == 0; v.Complete && r.known > 0 {
+		err = cmp.Or(err, ErrUndecided)
+	}
+	return v, cmp.Or(ctx.Err(), err)
 }
 
-// Lost returns the finite zeros of [A − λE, B], with multiplicity.
-func (d *Descriptor) Lost(ctx context.Context) ([]complex128, error) {
-	e, a, b := d.given.e, d.given.a, d.given.b
-	zeros, err := exact.FindZeros(ctx, dense.Beside(a, b), dense.Beside(e, dense.New[complex128](b.Rows, b.Cols)))
-	if err != nil {
-		return nil, err
+// balanced returns the system in units of its variables in which the largest entry of an equation is a good pivot.
+// A diagonal E leaves no choice of pivots, and stays.
+func balanced(ctx context.Context, e, a, b *dense.Complex) (balancedE, balancedA, balancedB *dense.Complex) {
+	if isDiagonal(e) {
+		return e, a, b
 	}
-	if d.isExact && zeros.Count == 0 {
-		return nil, nil
+	// With the equations for states and every column for an input, the two sides are scaled apart.
+	n, both := a.Rows, dense.Moduli(a).AddScaled(dense.UnitScale(e.Norm())/dense.UnitScale(a.Norm()), dense.Moduli(e))
+	s, err := units.Balance(ctx, dense.New[complex128](n, n), dense.Beside(dense.Convert[complex128](both), b))
+	if err != nil || !both.IsFinite() {
+		return e, a, b
 	}
-	a, b, growth := d.stateSpace(ctx)
-	if !a.IsFinite() || !b.IsFinite() {
+	return units.Rescale(e, s.States, s.Inputs, 0), units.Rescale(a, s.States, s.Inputs, 0), units.Rescale(b, s.States, s.Inputs[n:], 0)
+}
+
+// equations returns the rows of m, each scaled to a norm of about 1 so that no multiplier overflows.
+func equations(m *dense.Complex) []row {
+	m = m.H()
+	for j := range m.Cols {
+		dense.Scale(m.Col(j), dense.UnitScale(slices.Max(moduli(m.Col(j)))))
+	}
+	return newRows(echelon.From(m.H()))
+}
+
+// finiteZeros returns those of [A − λE, B], with multiplicity.
+func finiteZeros(ctx context.Context, e, a, b *dense.Complex, r rule) ([]complex128, error) {
+	w, growth := stateSpace(ctx, equations(dense.Beside(e, dense.New[complex128](b.Rows, b.Cols), a, b)), r.tol)
+	if !w.Value.IsFinite() {
 		return nil, ErrOverflow
 	}
-	a, b = peel(a, b)
-	lost, err := findAtLeast(ctx, a, b, min(growth*d.tol, loose(d.tol)), min(zeros.Count, a.Rows), d.isExact)
-	return shifted(lost, d.rate), cmp.Or(ctx.Err(), err)
+	reduced := rule{min(growth*r.tol, math.Sqrt(r.tol)), r.known, r.isExact}
+	if w.states() < a.Rows && !r.isExact {
+		reduced.known = 0 // rounding can turn a mode at infinity into a finite one, which the exact count includes
+	}
+	p, err := (&search{rule: reduced, model: w}).reduce(ctx, echelon.New(0, w.states()))
+	if len(p.lost) <= r.known || isDiagonal(e) {
+		return p.lost, err
+	}
+	// The elimination has errors of its own, so a mode beyond the exact number needs a witness in the data as given.
+	lost, change := p.lost, map[complex128]float64{}
+	for _, lambda := range lost {
+		if _, done := change[lambda]; !done {
+			change[lambda] = newModel(e, a, b).refine(ctx, lambda, math.Inf(1), r.tol).change
+		}
+	}
+	slices.SortStableFunc(lost, func(x, y complex128) int { return cmp.Compare(change[x], change[y]) })
+	for len(lost) > r.known && (r.isExact || change[lost[len(lost)-1]] > r.tol) {
+		lost = lost[:len(lost)-1]
+	}
+	return append([]complex128(nil), lost...), err
 }
 
-// stateSpace returns a pair (A, B) that loses the same finite modes, and the factor by which its rounding errors have grown.
-func (d *Descriptor) stateSpace(ctx context.Context) (a, b *dense.Complex, growth float64) {
-	rows, states := d.dynamics(ctx)
-	n, width := len(rows), d.given.a.Cols+d.given.b.Cols
+func isDiagonal(e *dense.Complex) bool {
+	for k, v := range e.Data {
+		if (v != 0) != (k%e.Stride == k/e.Stride) {
+			return false
+		}
+	}
+	return true
+}
+
+// stateSpace turns the rows of [E 0 | A B] into a pair that loses the same finite modes.
+// It also returns the factor by which cancellation in the pivots has magnified the errors.
+func stateSpace(ctx context.Context, rows []row, tol float64) (w model, growth float64) {
+	width := len(rows[0]) / 2
+	// Each algebraic equation is solved for a variable, state or input, and put in for it.
+	states := triangularize(ctx, rows, width, tol)
+	for ; len(states) < len(rows); states = triangularize(ctx, rows, width, tol) {
+		var algebraic []row
+		for _, r := range rows[len(states):] {
+			algebraic = append(algebraic, r[width:])
+		}
+		rows = rows[:len(states)]
+		for k, j := range triangularize(ctx, algebraic, width, tol) {
+			for _, r := range rows {
+				r[:width].eliminate(algebraic[k], j)
+				r[width:].eliminate(algebraic[k], j)
+			}
+		}
+	}
 	growth = 1
 	for k, j := range slices.Backward(states) {
 		growth = max(growth, rows[k][j].size/dense.Abs1(rows[k][j].value))
 		for _, r := range rows[:k] {
-			if ctx.Err() == nil {
-				r.eliminate(rows[k], j)
-			}
+			r.eliminate(rows[k], j)
 		}
 	}
 	// Each equation has the derivative of its own state alone, once that state takes in the other variables under it.
-	a, b = dense.New[complex128](n, n), dense.New[complex128](n, width)
-	for i := 0; i < n && ctx.Err() == nil; i++ {
-		right, lead := rows[i][width:], rows[i][states[i]].value
-		for k, j := range states {
-			a.Set(i, k, right[j].significant(d.tol)/lead)
-			right.eliminate(rows[k][:width], j)
-		}
-		for j, v := range right {
-			b.Set(i, j, v.significant(d.tol)/lead)
-		}
+	w.Matrix = echelon.New(len(rows), len(rows)+width)
+	place := make([]int, width) // the states keep their order, so that E = I gives (A, B) itself
+	for k, j := range slices.Sorted(slices.Values(states)) {
+		place[j] = k
 	}
-	return a, b, growth
-}
-
-// dynamics returns the rows of [E 0 | A B] after each algebraic equation has been solved
-// for a variable, state or input, and put in for it. The left half is in echelon form, with the given pivots.
-func (d *Descriptor) dynamics(ctx context.Context) (rows []row, pivots []int) {
-	e, a, b := d.balanced.e, d.balanced.a, d.balanced.b
-	rows, width := newRows(e, dense.New[complex128](b.Rows, b.Cols), a, b), a.Cols+b.Cols
-	for {
-		if pivots = echelon(ctx, rows, width, d.tol); len(pivots) == len(rows) {
-			return rows, pivots
+	for k, r := range rows {
+		drives := make(row, len(rows))
+		for l, j := range states {
+			drives[place[j]] = r[width+j]
+			r[width:].eliminate(rows[l][:width], j)
 		}
-		var algebraic []row
-		for _, r := range rows[len(pivots):] {
-			algebraic = append(algebraic, r[width:])
-		}
-		rows = rows[:len(pivots)]
-		solved := echelon(ctx, algebraic, width, d.tol)
-		for k := 0; k < len(solved) && ctx.Err() == nil; k++ {
-			for _, r := range rows {
-				r[:width].eliminate(algebraic[k], solved[k])
-				r[width:].eliminate(algebraic[k], solved[k])
-			}
-		}
+		w.setRow(place[states[k]], append(drives, r[width:]...), r[states[k]].value, tol)
 	}
+	return w, growth
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
 )
 
 // An entry is a value with the size of the largest term that went into it. Where the value is
@@ -26,19 +27,30 @@ func (e entry) significant(tol float64) complex128 {
 // underflow is the size below which an entry of a matrix of order one has lost digits.
 const underflow = 0x1p-1000
 
+// sure is the share of its size above which an entry is not the residue of a cancellation.
+const sure = 0.01
+
+func (w model) entry(i, j int) entry { return entry{w.Value.At(i, j), w.Size.At(i, j)} }
+
 type row []entry
 
-// newRows returns the rows of the matrices side by side.
-func newRows(blocks ...*dense.Complex) []row {
-	a := dense.Beside(blocks...)
-	rows := make([]row, a.Rows)
+func newRows(m echelon.Matrix) []row {
+	rows := make([]row, m.Value.Rows)
 	for i := range rows {
-		rows[i] = make(row, a.Cols)
-		for j := range a.Cols {
-			rows[i][j] = entry{a.At(i, j), dense.Abs1(a.At(i, j))}
+		rows[i] = make(row, m.Value.Cols)
+		for j := range rows[i] {
+			rows[i][j] = model{Matrix: m}.entry(i, j)
 		}
 	}
 	return rows
+}
+
+// setRow makes row i of w the significant entries of r, over the divisor.
+func (w model) setRow(i int, r row, divisor complex128, tol float64) {
+	for j, e := range r {
+		w.Value.Set(i, j, e.significant(tol)/divisor)
+		w.Size.Set(i, j, e.size/dense.Abs(divisor))
+	}
 }
 
 // eliminate clears entry j of r by a multiple of the pivot row, and reports whether there was anything to clear.
@@ -73,9 +85,9 @@ func (r row) largest(tol float64) (best candidate) {
 	return best
 }
 
-// echelon runs Gaussian elimination with complete pivoting among the first width columns, until nothing
+// triangularize runs Gaussian elimination with complete pivoting among the first width columns, until nothing
 // significant is left in them or the context ends. It puts the pivot rows first, and returns their pivot columns.
-func echelon(ctx context.Context, rows []row, width int, tol float64) (pivots []int) {
+func triangularize(ctx context.Context, rows []row, width int, tol float64) (pivots []int) {
 	candidates := make([]candidate, len(rows))
 	for i, r := range rows {
 		candidates[i] = r[:width].largest(tol)

@@ -1,189 +1,155 @@
+// Package staircase finds the modes of a system that no input reaches, and sets them apart.
+//
+// Exact arithmetic says how many modes the data as given lose. Any further mode counts as lost only on a witness: a left
+// vector y with |yᴴW(λ)| ≤ tol·|y|ᵀ|W(λ)| in every column of W(λ) = [A − λI, B]. Singular values in
+// some units propose such vectors, and decide nothing. docs/methods/verdicts.md has the reasons.
 package staircase
 
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/exact"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/units"
 )
 
-// defaultTolerance covers the rounding errors of n steps on n states, relative to the norm of the data.
-func defaultTolerance(n int) float64 { return 16 * float64(n*n) * dense.Eps }
+// ErrUndecided reports that exact arithmetic proves more modes lost than floating point can locate.
+var ErrUndecided = errors.New("the system is uncontrollable, but its modes are too ill-conditioned to tell which are lost")
 
-// loose is the tolerance of a test that only has to tell whether another went badly wrong.
-func loose(tol float64) float64 { return math.Sqrt(tol) }
+// A part is the controllable part of (A, B, C). Its states are some of the given ones, and the others are combinations of them.
+type part struct {
+	a, b, c echelon.Matrix
+	lost    []complex128 // the modes left out, with multiplicity
+}
 
-// Lost returns the modes of (a, b) that no input reaches, with multiplicity, whatever the units of
-// its states and inputs. tol is relative to the norm of the balanced pair, and 0 means 16·n²·ε.
+// Lost returns the modes of (a, b) that no input reaches, with multiplicity. tol is the relative change of each entry
+// that counts as rounding. A tol of 0 means 16·n²·ε, or none at all if the data are like whole numbers.
 func Lost(ctx context.Context, a, b *dense.Complex, tol float64) ([]complex128, error) {
-	isExact := tol == 0 && unrounded(a, b)
-	tol = cmp.Or(tol, defaultTolerance(a.Rows))
-	a, b = peel(a, b)
-	order, err := exact.Controllable(ctx, a, b)
-	if err != nil {
-		return nil, err
-	}
-	return findAtLeast(ctx, a, b, tol, a.Rows-order, isExact)
+	p, err := newSearch(ctx, newModel(nil, a, b), newRule(tol, a, b)).reduce(ctx, echelon.New(0, a.Cols))
+	return p.lost, err
 }
 
-// findAtLeast is findLost, but where rounding hides modes that are known to be lost, the weakest stand for them.
-func findAtLeast(ctx context.Context, a, b *dense.Complex, tol float64, known int, isExact bool) ([]complex128, error) {
-	lost, err := findLost(ctx, a, b, tol, known, isExact)
-	for ; err == nil && len(lost) < known && tol < 1-dense.Eps; tol = loose(tol) {
-		lost, err = findLost(ctx, a, b, loose(tol), known, true)
+// Controllable reports whether [Lost] finds nothing. It does not locate modes that exact arithmetic proves lost.
+func Controllable(ctx context.Context, a, b *dense.Complex, tol float64) (bool, error) {
+	s := newSearch(ctx, newModel(nil, a, b), newRule(tol, a, b))
+	if s.known > 0 {
+		return false, ctx.Err()
 	}
-	return lost, err
+	err := s.run(ctx, true)
+	return err == nil && len(s.modes) == 0, err
 }
 
-// spareBits is how many of its last bits a number must have zero to pass for exact. One rounded number in 4,096 does.
-const spareBits = 12
+// A Mode is a lost mode with a basis of unit left vectors, each of which is a witness in the data as given.
+type Mode struct {
+	Lambda complex128
+	Left   [][]complex128
+}
 
-// unrounded reports whether the data are like whole numbers, which need no allowance for rounding.
-func unrounded(matrices ...*dense.Complex) bool {
-	rounded := func(z complex128) bool {
-		return (math.Float64bits(real(z))|math.Float64bits(imag(z)))%(1<<spareBits) != 0
+// Modes returns the distinct modes that [Lost] finds, and of a real pair the upper one.
+// Of modes that rounding does not tell apart it returns one.
+func Modes(ctx context.Context, a, b *dense.Complex, tol float64) ([]Mode, error) {
+	s := newSearch(ctx, newModel(nil, a, b), newRule(tol, a, b))
+	err := s.run(ctx, true)
+	return s.modes, err
+}
+
+// Minimal returns the observable part of the controllable part of (a, b, c). tol is as for [Lost].
+func Minimal(ctx context.Context, a, b, c *dense.Complex, tol float64) (minimalA, minimalB, minimalC *dense.Complex, err error) {
+	p, r := part{a: echelon.From(a), b: echelon.From(b), c: echelon.From(c)}, newRule(tol, a, b)
+	for range 2 { // the second time for the dual
+		if p, err = newSearch(ctx, model{Matrix: echelon.Beside(p.a, p.b)}, r).reduce(ctx, p.c); err != nil {
+			return nil, nil, nil, err
+		}
+		p.a, p.b, p.c = p.a.H(), p.c.H(), p.b.H()
+		r.isExact = newRule(tol, a, c.H()).isExact && len(p.lost) == 0
 	}
-	for _, a := range matrices {
-		for j := range a.Cols {
-			if slices.ContainsFunc(a.Col(j), rounded) {
-				return false
+	return p.a.Value, p.b.Value, p.c.Value, nil
+}
+
+// newSearch returns a search that knows n − rank [B, A·B, …] by exact arithmetic. Only the context can fail that.
+func newSearch(ctx context.Context, w model, r rule) *search {
+	core, _ := w.peel()
+	a, b := core.pair()
+	order, _ := exact.Controllable(ctx, a, b)
+	r.known = a.Rows - order
+	return &search{rule: r, model: w}
+}
+
+// A rule says which modes count as lost.
+type rule struct {
+	tol     float64
+	known   int  // how many the data as given lose
+	isExact bool // no more than those count
+}
+
+// newRule returns the rule for the given matrices, of which the first is square.
+func newRule(tol float64, data ...*dense.Complex) rule {
+	// A number is like a whole one if its last 12 bits are zero. One rounded number in 4,096 is.
+	rounded := func(z complex128) bool { return (math.Float64bits(real(z))|math.Float64bits(imag(z)))%(1<<12) != 0 }
+	n := float64(data[0].Rows)
+	return rule{cmp.Or(tol, 16*n*n*dense.Eps), 0, tol == 0 && !slices.ContainsFunc(dense.Beside(data...).Data, rounded)}
+}
+
+// reduce leaves out the states that no path reaches, and then the modes that have witnesses.
+func (s *search) reduce(ctx context.Context, c echelon.Matrix) (part, error) {
+	w := s.model
+	reached, rest := Reachable(w.Value)
+	lost, err := dense.Eigenvalues(ctx, w.Value.PickRows(rest).PickCols(rest))
+	s.model, s.c.Matrix, s.kept, s.known = w.part(reached, w.inputs()), c.Cols(reached), reached, s.known-len(rest)
+	p := part{a: w.Rows(reached).Cols(reached)}
+	if err = cmp.Or(err, s.run(ctx, false)); len(s.lost) > 0 {
+		n := len(s.kept)
+		p.a = model{Matrix: s.Cols(dense.Indices(n))}.scaled(units.Scaling{States: make([]int, n), Rate: -s.rate}).Matrix
+	}
+	p.b, p.c, p.lost = w.Rows(s.kept).Cols(w.inputs()), s.c.Matrix, append(lost, s.lost...)
+	return p, err
+}
+
+// count returns the number of entries above the given size.
+func (w model) count(size float64) (count int) {
+	for _, v := range w.Value.Data {
+		if dense.Abs1(v) > size {
+			count++
+		}
+	}
+	return count
+}
+
+// scaling returns the one with the given units of the states under which the largest entry of A, and that of each input, is about 1.
+func (w model) scaling(states []int) units.Scaling {
+	const none = math.MinInt32
+	largest := slices.Repeat([]int{none}, w.Size.Cols)
+	for j := range largest {
+		for i, size := range w.Size.Col(j) {
+			if size > 0 {
+				largest[j] = max(largest[j], min(math.Ilogb(size), 1024)+1-states[i])
 			}
 		}
 	}
-	return true
-}
-
-// findLost is [Lost] for a pair of which the given number of modes are known to be lost, and no more if it is exact.
-func findLost(ctx context.Context, a, b *dense.Complex, tol float64, known int, isExact bool) ([]complex128, error) {
-	least := 0
-	if isExact {
-		least = a.Rows - known
-	}
-	if least == a.Rows {
-		return nil, nil
-	}
-	scaling, err := balanced(ctx, a, b)
-	if err != nil {
-		return nil, err
-	}
-	a, b = scaling.Apply(a, b)
-	lost, err := findBalanced(ctx, a, b, tol, known, least)
-	return shifted(lost, scaling.Rate), err
-}
-
-// balanced returns the scaling that balances (a, b) and gives each a norm near 1, so that many inputs do not drown A.
-func balanced(ctx context.Context, a, b *dense.Complex) (units.Scaling, error) {
-	s, err := units.Balance(ctx, a, b)
-	if err != nil {
-		return s, err
-	}
-	a, b = s.Apply(a, b)
-	forA, forB := math.Ilogb(dense.UnitScale(a.Norm())), math.Ilogb(dense.UnitScale(b.Norm()))
-	s.Rate -= forA
-	for j := range s.Inputs {
-		s.Inputs[j] += forB - forA
-	}
-	return s, nil
-}
-
-// shifted returns the modes times 2^exp.
-func shifted(modes []complex128, exp int) (out []complex128) {
-	for _, lambda := range modes {
-		out = append(out, units.Ldexp(lambda, exp))
-	}
-	return out
-}
-
-// findBalanced finds the known number of lost modes, and more while the given order is left.
-func findBalanced(ctx context.Context, a, b *dense.Complex, tol float64, known, least int) ([]complex128, error) {
-	n := a.Rows
-	f := Form{A: a.Clone(), B: b.Clone(), Q: dense.New[complex128](0, n), Order: n}
-	if err := f.climb(ctx, tol, least); err != nil {
-		return nil, err
-	}
-	reached := f.Order
-	beyond, err := f.eigenvalues(ctx, reached, n)
-	if err != nil {
-		return nil, err
-	}
-	starts, err := f.eigenvalues(ctx, 0, reached)
-	if err != nil {
-		return nil, err
-	}
-	check := confirmer{ctx: ctx, a: a, b: b, modes: slices.Concat(starts, beyond), tol: loose(tol)}
-	var lost, doubtful []complex128
-	for _, lambda := range beyond {
-		if len(beyond) == known || check.confirm(lambda) {
-			lost = append(lost, lambda)
-		} else {
-			doubtful = append(doubtful, lambda)
+	s := units.Scaling{States: states, Rate: none}
+	for j, exp := range states {
+		if largest[j] != none {
+			s.Rate = max(s.Rate, largest[j]+exp)
 		}
 	}
-	if err := f.split(ctx, starts, tol, least, check.confirm); err != nil {
-		return nil, err
+	if s.Rate == none {
+		s.Rate = 0
 	}
-	// What is still missing of the known number is the weakest of the rest.
-	missing := max(known-len(lost)-(reached-f.Order), 0)
-	lost = append(lost, doubtful[:min(missing, len(doubtful))]...)
-	if err := f.split(ctx, starts, loose(tol), reached+len(lost)-known, nil); err != nil {
-		return nil, err
+	for _, exp := range largest[len(states):] {
+		s.Inputs = append(s.Inputs, s.Rate-max(exp, none/2))
 	}
-	split, err := f.eigenvalues(ctx, f.Order, reached)
-	return slices.Concat(lost, split), err
+	return s
 }
 
-// A confirmer tells a lost mode from one at the far end of a chain of weak links. Both leave
-// [A − λI, B] near a matrix of lower rank, but the second only by a change of its zeros or its small entries.
-type confirmer struct {
-	ctx              context.Context
-	a, b             *dense.Complex
-	modes            []complex128 // all those of a
-	tol              float64
-	asked, confirmed int
-}
-
-// A confirmer eliminates at minModes modes, and at more while the cube of the order times
-// their number is within confirmEffort, which is a few seconds' work. The rest follow the majority.
-const minModes, confirmEffort = 8, 1 << 32
-
-func (c *confirmer) confirm(lambda complex128) bool {
-	if n := float64(c.a.Rows); c.asked >= minModes && float64(c.asked)*n*n*n > confirmEffort {
-		return 2*c.confirmed > c.asked
-	}
-	lost := slices.ContainsFunc(c.guesses(lambda), c.losesRank)
-	if c.asked++; lost {
-		c.confirmed++
-	}
-	return lost
-}
-
-// guesses returns lambda and what it may stand for. Rounding scatters a defective
-// mode about its mean, and a mode at 0 has no digits to measure its error by.
-func (c *confirmer) guesses(lambda complex128) []complex128 {
-	guesses := []complex128{lambda}
-	var sum, count complex128
-	for _, mode := range c.modes {
-		if dense.Abs(mode-lambda) <= eigenvalueError {
-			sum, count = sum+mode, count+1
-		}
-	}
-	if real(count) > 1 {
-		guesses = append(guesses, sum/count)
-	}
-	if slices.ContainsFunc(guesses, func(z complex128) bool { return dense.Abs(z) <= c.tol }) {
-		guesses = append(guesses, 0)
-	}
-	return guesses
-}
-
-func (c *confirmer) losesRank(lambda complex128) bool {
-	rows := newRows(c.a, c.b)
-	for i, r := range rows {
-		r[i] = entry{r[i].value - lambda, max(r[i].size, dense.Abs1(lambda))}
-	}
-	return len(echelon(c.ctx, rows, len(rows[0]), c.tol)) < len(rows)
+// scaled returns a copy of w under the scaling.
+func (w model) scaled(s units.Scaling) model {
+	cols := slices.Concat(s.States, s.Inputs)
+	w.Value = units.Rescale(w.Value, s.States, cols, -s.Rate)
+	w.Size = dense.Convert[float64](units.Rescale(dense.Convert[complex128](w.Size), s.States, cols, -s.Rate))
+	return w
 }

@@ -1,18 +1,18 @@
-// Package staircase finds the modes of a system that no input reaches, and the staircase form that sets them apart.
-//
-// Three tests share the decision. Unitary steps in balanced units propose the modes that are
-// lost to within a tolerance. An elimination that knows no units rejects those that
-// are only weakly coupled. Exact arithmetic says how many there are at least.
 package staircase
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"math"
-	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/units"
 )
+
+var errNoForm = errors.New("the units of the states differ so much that no unitary change of basis sets the lost modes apart")
 
 // A Form is a pair (A, B) after the unitary change of basis Q that sets its controllable part first.
 type Form struct {
@@ -23,100 +23,171 @@ type Form struct {
 }
 
 func newForm(a, b *dense.Complex) Form {
-	return Form{A: a.Clone(), B: b.Clone(), Q: dense.Identity[complex128](a.Rows), Order: a.Rows}
+	return Form{A: a, B: b, Q: dense.Identity[complex128](a.Rows), Order: a.Rows}
 }
 
-// New returns the form of (a, b) whose order is that which [Lost] finds by default.
+// New returns the form of (a, b) that sets apart the modes which [Lost] finds by default.
 func New(ctx context.Context, a, b *dense.Complex) (Form, error) {
-	lost, err := Lost(ctx, a, b, 0)
+	n := a.Rows
+	// With the states for outputs, C is a basis of the controllable subspace.
+	w := newModel(nil, a, b)
+	p, err := newSearch(ctx, w, newRule(0, a, b)).reduce(ctx, echelon.From(dense.Identity[complex128](n)))
 	if err != nil {
 		return Form{}, err
 	}
-	// No Q depends on the scale of A or of an input.
-	n, rate, inputs := a.Rows, math.Ilogb(dense.UnitScale(a.Norm())), make([]int, b.Cols)
-	for j := range inputs {
-		inputs[j] = math.Ilogb(dense.UnitScale(dense.Norm(b.Col(j)))) - rate
-	}
-	scaling := units.Scaling{States: make([]int, n), Inputs: inputs, Rate: -rate}
-	f := newForm(scaling.Apply(a, b))
-	if err = f.reach(ctx, lost, rate); err == nil && f.Order != n-len(lost) {
-		err = f.reachByBalance(ctx, a, b, scaling, lost)
-	}
-	if err != nil {
-		return Form{}, err
-	}
-	if f.Lost = lost; f.Order != n-len(lost) {
-		lost, err = f.eigenvalues(ctx, f.Order, n)
-		f.Lost = shifted(lost, -rate)
-	}
-	for j := range inputs {
-		inputs[j] = -inputs[j]
-	}
-	f.A, f.B = units.Scaling{States: scaling.States, Inputs: inputs, Rate: rate}.Apply(f.A, f.B)
-	return f, err
-}
-
-// reach sets apart the modes 2^rate·lost, and drops as little as it can.
-func (f *Form) reach(ctx context.Context, lost []complex128, rate int) error {
-	order, tol := f.Order-len(lost), defaultTolerance(f.Order)
-	if err := f.climb(ctx, f.rounding(), order); err != nil || f.Order == order {
-		return err
-	}
-	for _, tol := range []float64{tol, loose(tol)} {
-		if err := f.split(ctx, shifted(lost, rate), tol, order, nil); err != nil {
-			return err
+	scaling := w.scaling(make([]int, n)) // no Q depends on the scale of A or of an input
+	a, b = scaling.Apply(a, b)
+	f, order := newForm(a.Clone(), b.Clone()), p.c.Value.Cols
+	if order < n {
+		// Pivoting on rows and columns keeps the small rows of the basis accurate.
+		qr, err := dense.NewPivotedQR(ctx, p.c.Value)
+		if err != nil {
+			return Form{}, err
+		}
+		basis := p.c.Value.PickCols(qr.Order)
+		for j := range order {
+			f.turn(basis.Slice(j, n, j, order), j, 0)
 		}
 	}
-	return f.climb(ctx, f.rounding(), f.Order)
-}
-
-func (f *Form) rounding() float64 { return float64(f.A.Rows) * dense.Eps * dense.JointNorm(f.A, f.B) }
-
-// reachByBalance is for units so ill-matched that weak modes hide the lost ones. It finds
-// the controllable states in balanced units, and replaces f if they serve in those of the scaling too.
-func (f *Form) reachByBalance(ctx context.Context, a, b *dense.Complex, scaling units.Scaling, lost []complex128) error {
-	balance, err := balanced(ctx, a, b)
-	if err != nil {
-		return err
+	// In ill-matched units that basis can lose its digits when it is made orthonormal. Unitary steps alone may then do better.
+	rounding := float64(n) * dense.Eps * dense.JointNorm(a, b)
+	for _, tol := range []float64{16 * float64(n) * rounding, math.Sqrt(rounding)} {
+		if f.links(order) <= tol {
+			break
+		}
+		if g := newForm(a.Clone(), b.Clone()); g.separate(ctx, units.Rescale(dense.Column(p.lost), scaling.States, []int{0}, -scaling.Rate).Data, tol, order) == nil && g.Order == order {
+			f = g
+		}
 	}
-	found := newForm(balance.Apply(a, b))
-	if err := found.reach(ctx, lost, -balance.Rate); err != nil {
-		return err
+	if f.links(order) > math.Sqrt(rounding) {
+		return Form{}, cmp.Or(ctx.Err(), errNoForm)
 	}
-	n, order, g := a.Rows, found.Order, newForm(scaling.Apply(a, b))
-	states := units.Rescale(found.Q.ColRange(0, order).H(), make([]int, order), balance.States, -slices.Max(balance.States)).H()
-	for j := 0; j < order && ctx.Err() == nil; j++ {
-		g.turn(states.Slice(j, n, j, order), j, 0)
+	f.cut(order)
+	err = f.climb(ctx, rounding, order)
+	for j := range scaling.Inputs {
+		scaling.Inputs[j] *= -1
 	}
-	if order >= f.Order || !(g.cut(order) <= loose(defaultTolerance(n))) {
-		return ctx.Err()
-	}
-	*f = g
-	return f.climb(ctx, f.rounding(), order)
+	f.A, f.B = units.Scaling{States: scaling.States, Inputs: scaling.Inputs, Rate: -scaling.Rate}.Apply(f.A, f.B)
+	f.Lost = p.lost
+	return f, err
 }
 
 // NewWithin returns the form of (a, b) in which singular values up to tol count as zero, in the units given.
 func NewWithin(ctx context.Context, a, b *dense.Complex, tol float64) (Form, error) {
 	n, scale := a.Rows, dense.UnitScale(dense.JointNorm(a, b))
-	f := newForm(a, b)
-	f.A.Scale(scale)
-	f.B.Scale(scale)
-	if err := f.climb(ctx, scale*tol, 0); err != nil {
-		return Form{}, err
-	}
-	starts, err := f.eigenvalues(ctx, 0, f.Order)
+	f := newForm(a.Clone().Scale(scale), b.Clone().Scale(scale))
+	modes, err := dense.Eigenvalues(ctx, f.A)
 	if err == nil {
-		err = f.split(ctx, starts, scale*tol, 0, nil)
-	}
-	if err == nil {
-		err = f.climb(ctx, scale*tol, 0)
+		err = f.separate(ctx, modes, scale*tol, 0)
 	}
 	if err != nil {
 		return Form{}, err
 	}
-	f.Lost, err = f.eigenvalues(ctx, f.Order, n)
+	f.Lost, err = dense.Eigenvalues(ctx, f.A.Slice(f.Order, n, f.Order, n))
 	dense.Scale(f.Lost, 1/scale)
 	f.A.Scale(1 / scale)
 	f.B.Scale(1 / scale)
 	return f, err
+}
+
+// climb brings the controllable part to staircase form, and gives up the states that the steps do not reach.
+// Singular values up to tol are set to zero, except that the steps do not end before the order least.
+func (f *Form) climb(ctx context.Context, tol float64, least int) error {
+	done := 0
+	f.Steps = nil
+	// drive couples the states reached last, at first the inputs, to those not yet reached.
+	for drive := f.B.RowRange(0, f.Order); done < f.Order; {
+		svd, err := dense.ThinSVD(ctx, drive)
+		if err != nil {
+			return err
+		}
+		rank := max(svd.Rank(tol), min(least-done, 1))
+		// Unlike U, this product keeps the zero rows of drive.
+		directions := dense.Mul(drive, svd.V.ColRange(0, rank))
+		for j := range rank {
+			f.turn(directions.Slice(j, f.Order-done, j, rank), done+j, 0)
+		}
+		zero(drive.RowRange(rank, drive.Rows))
+		if rank == 0 {
+			break
+		}
+		drive = f.A.Slice(done+rank, f.Order, done, done+rank)
+		done, f.Steps = done+rank, append(f.Steps, rank)
+	}
+	f.Order = done
+	return ctx.Err()
+}
+
+// separate gives up the states that the steps do not reach, and the modes near the starts at which σmin[A − λI, B] ≤ tol, down to
+// the order least. The steps alone miss some, since each magnifies the rounding errors of those before.
+func (f *Form) separate(ctx context.Context, starts []complex128, tol float64, least int) error {
+	isReal := dense.AllReal(f.A, f.B)
+	for n := -1; ; {
+		if err := f.climb(ctx, tol, least); err != nil || f.Order == n || f.Order == least {
+			return err
+		}
+		n = f.Order
+		p, err := pencil.Reduce(ctx, f.A.Slice(0, n, 0, n), f.B.RowRange(0, n))
+		if err != nil {
+			return err
+		}
+		before := f.Q.ColRange(0, n).Clone()
+		for _, start := range starts {
+			lambda, vectors := weakVectors(ctx, p, start, isReal, 1, math.Inf(1), float64(n)*dense.Eps, tol)
+			if vectors == nil || !dense.Column(vectors[0]).IsFinite() {
+				continue
+			}
+			// The vectors become the last states. Earlier removals may have changed them, so their links are measured again.
+			basis, _ := span(lambda, vectors[0], isReal)
+			basis = dense.MulH(f.Q.ColRange(0, f.Order), dense.Mul(before, basis))
+			for k := 0; k < basis.Cols && f.Order-k > least; k++ {
+				f.turn(basis.Slice(0, f.Order-k, k, basis.Cols), 0, f.Order-k-1)
+				if order := f.Order - k - 1; f.links(order) <= tol {
+					f.cut(order)
+					break
+				}
+			}
+		}
+	}
+}
+
+// turn changes the basis of the states from first on, one for each row of vectors, so that the first vector
+// lies along the kth of them. The other vectors follow. The states in which the first is zero are not mixed.
+func (f *Form) turn(vectors *dense.Complex, first, k int) {
+	x, largest := vectors.Col(0), k
+	for i, v := range x {
+		if dense.Abs1(v) > dense.Abs1(x[largest]) {
+			largest = i
+		}
+	}
+	vectors.SwapRows(k, largest)
+	h, _ := dense.Reflect(x, k)
+	h.Left(vectors.ColRange(1, vectors.Cols))
+	for _, m := range []*dense.Complex{f.A, f.B} {
+		m.SwapRows(first+k, first+largest)
+		h.Left(m.RowRange(first, first+len(x)))
+	}
+	work := make([]complex128, f.A.Rows)
+	for _, m := range []*dense.Complex{f.A, f.Q} {
+		m.SwapCols(first+k, first+largest)
+		h.Right(m.ColRange(first, first+len(x)), work)
+	}
+}
+
+// links returns the norm of what [Form.cut] would set to zero.
+func (f *Form) links(order int) float64 {
+	return dense.JointNorm(f.A.Slice(order, f.Order, 0, order), f.B.RowRange(order, f.Order))
+}
+
+// cut ends the controllable part at the given order, by setting the links to the later states to zero.
+func (f *Form) cut(order int) {
+	zero(f.A.Slice(order, f.Order, 0, order))
+	zero(f.B.RowRange(order, f.Order))
+	f.Order = order
+}
+
+func zero(a *dense.Complex) {
+	for j := range a.Cols {
+		clear(a.Col(j))
+	}
 }

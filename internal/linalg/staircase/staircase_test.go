@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
 )
 
 // Package system tests real plants against exact arithmetic. The tests here take complex data, the parts, and the extremes.
@@ -65,7 +66,8 @@ func TestARotationDoesNotHideLostModes(t *testing.T) {
 
 func TestPeelStopsAtAFork(t *testing.T) {
 	a := fromRows([]complex128{9, 9, 9, 9}, []complex128{1, 9, 9, 9}, []complex128{0, 2, 3, 4}, []complex128{0, 5, 6, 7})
-	got := dense.Beside(peel(a, fromRows([]complex128{1, 0}, []complex128{0, 0}, []complex128{0, 0}, []complex128{0, 0})))
+	core, _ := newModel(nil, a, fromRows([]complex128{1, 0}, []complex128{0, 0}, []complex128{0, 0}, []complex128{0, 0})).peel()
+	got := core.Value
 	if want := fromRows([]complex128{3, 4, 2}, []complex128{6, 7, 5}); !slices.Equal(got.Data, want.Data) {
 		t.Errorf("got %v, want %v", got, want)
 	}
@@ -76,7 +78,7 @@ func TestEchelonTellsSmallFromCancelled(t *testing.T) {
 		2: fromRows([]complex128{1, 3, 0}, []complex128{0.1, 0.3, 1e-200}),
 		1: fromRows([]complex128{1, 3, 1e-199}, []complex128{0.1, 0.3, 1e-200}),
 	} {
-		if got := len(echelon(t.Context(), newRows(a), a.Cols, 1e-14)); got != want {
+		if got := len(triangularize(t.Context(), newRows(echelon.From(a)), a.Cols, 1e-14)); got != want {
 			t.Errorf("%v has the rank %d, want %d", a, got, want)
 		}
 	}
@@ -97,11 +99,8 @@ func TestExtremeEntriesGetAnAnswer(t *testing.T) {
 		if err := errors.Join(err, withinErr); err != nil || f.Order+len(f.Lost) != n || !f.Q.IsFinite() {
 			t.Fatalf("%v: got %+v, %v", data, f, err)
 		}
-		d, err := NewDescriptor(t.Context(), e, a, b, 0)
-		if err == nil {
-			_, err = d.Lost(t.Context())
-		}
-		if err != nil && !(errors.Is(err, ErrOverflow) && kinds > 9) {
+		_, err = Descriptor(t.Context(), e, a, b, 0)
+		if err != nil && !((errors.Is(err, ErrOverflow) || errors.Is(err, ErrUndecided)) && kinds > 9) {
 			t.Fatalf("%v: %v", data, err)
 		}
 	}
