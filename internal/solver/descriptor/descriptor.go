@@ -44,7 +44,11 @@ func (sys System) Radius(s *search.Search) (w search.RankOne, lambda complex128,
 	}
 	var r search.Result
 	s.Aside(how, func(side *search.Search) {
-		r = statespace.Radius(side, p.a, p.b)
+		if p.m == nil {
+			r = statespace.Radius(side, p.a, p.b)
+		} else {
+			r = statespace.Descriptor(side, p.a, p.m, p.b)
+		}
 		scope := side.Scope()
 		s.SetScale(p.gain, p.size*max(1, scope.Allowance*scope.Unit/s.Allowance()), n)
 		scope.Unit *= p.gain
@@ -107,20 +111,26 @@ func (sys System) reduce(ctx context.Context) (p pair, ok bool) {
 		return p, false
 	}
 
-	var rows, cols dense.QR[complex128]
-	_ = rows.FactorContext(ctx, fixed, math.SmallestNonzeroFloat64)
-	_ = rows.Apply(ctx, dense.Adjoint, w0)
-	w0 = w0.RowRange(rank, n).H()
-	if plain { // the same change of the columns keeps the identity, and the states that were removed act as inputs
-		_ = rows.Apply(ctx, dense.Adjoint, w0.RowRange(0, n))
-		p.a, p.b = w0.RowRange(rank, n).H(), dense.Beside(w0.RowRange(0, rank).H(), w0.RowRange(n, w0.Rows).H())
-	} else {
-		_ = cols
+	// The rows that the fixed inputs drive go, and a unitary change of the columns makes W1 square.
+	var rows dense.QR[complex128]
+	_ = rows.FactorContext(ctx, fixed, math.SmallestNonzeroFloat64) // the caller finds the error in ctx
+	if ctx.Err() != nil {
 		return p, false
 	}
-	if p.b.Cols == 0 {
-		p.b = dense.New[complex128](n-rank, 1)
+	remove := func(w *dense.Complex) *dense.Complex {
+		_ = rows.Apply(ctx, dense.Adjoint, w)
+		return w.RowRange(rank, n).H()
 	}
+	w0, first := remove(w0), 0
+	if plain { // the change of the rows serves, and the states that were removed act as inputs
+		_ = rows.Apply(ctx, dense.Adjoint, w0.RowRange(0, n))
+		first = rank
+	} else if p.m, ok = square(ctx, remove(w1.Scale(1/p.gain)), w0); !ok {
+		return p, false
+	}
+	end := first + n - rank
+	p.a = w0.RowRange(first, end).H()
+	p.b = dense.Beside(w0.RowRange(0, first).H(), w0.RowRange(end, w0.Rows).H(), dense.New[complex128](n-rank, max(1-w0.Rows+n-rank, 0)))
 	p.restore = func(t []complex128) []complex128 {
 		t = append(make([]complex128, rank), t...)
 		rows.ApplyQ(t)
@@ -133,4 +143,20 @@ func (sys System) reduce(ctx context.Context) (p pair, ok bool) {
 		return form.Left(dense.Column(y).PickRows(form.Rows[rank:]).Data)
 	}
 	return p, true
+}
+
+// square returns the M for which a unitary Z makes w1ᴴ·Z = [M 0], and overwrites w0 with Zᴴ·w0.
+// It reports whether M is clearly regular.
+func square(ctx context.Context, w1, w0 *dense.Complex) (m *dense.Complex, ok bool) {
+	n := w1.Cols
+	if w1.RowRange(n, w1.Rows).Norm() > 0 {
+		var qr dense.QR[complex128]
+		if qr.FactorContext(ctx, w1.Clone(), math.SmallestNonzeroFloat64) != nil {
+			return nil, false
+		}
+		_, _ = qr.Apply(ctx, dense.Adjoint, w0), qr.Apply(ctx, dense.Adjoint, w1)
+	}
+	m = w1.RowRange(0, n).H()
+	w, ok := NewWeight(ctx, m)
+	return m, ok && max(w.Condition, 1) < maxCondition*slices.Min(w.norms)
 }
