@@ -67,15 +67,17 @@ func (b Bracket) describe(witness string) string {
 	return fmt.Sprintf("radius in [%.7g, %.7g], %v%s", lower, value, b.Status, witness)
 }
 
-// roundTo7 rounds x to seven significant digits, by math.Floor or math.Ceil. It works on the decimal digits,
+func roundTo7(x float64, round func(float64) float64) float64 { return roundTo(7, x, round) }
+
+// roundTo rounds x to so many significant digits, by math.Floor or math.Ceil. It works on the decimal digits,
 // since scaling by a power of ten could round the wrong way.
-func roundTo7(x float64, round func(float64) float64) float64 {
+func roundTo(count int, x float64, round func(float64) float64) float64 {
 	digits, exponent, _ := strings.Cut(strconv.FormatFloat(x, 'e', -1, 64), "e")
-	if !(x > 0) || len(digits) <= len("1.234567") {
+	if !(x > 0) || len(digits) <= count+1 {
 		return x
 	}
-	kept, _ := strconv.ParseFloat(digits[:1]+digits[2:8]+".5", 64)
-	rounded, _ := strconv.ParseFloat(fmt.Sprintf("%.6fe%s", round(kept)/1e6, exponent), 64)
+	kept, _ := strconv.ParseFloat(digits[:1]+digits[2:count+1]+".5", 64)
+	rounded, _ := strconv.ParseFloat(fmt.Sprintf("%.*fe%s", count-1, round(kept)/math.Pow10(count-1), exponent), 64)
 	return rounded
 }
 
@@ -117,14 +119,23 @@ type RealResult struct {
 	Left   []complex128
 	Delta  *mat.Dense
 
-	// Parameters is Delta in the terms of the pattern, from [RealStructured] and [STLN] alone.
+	// Parameters is Delta in the terms of the pattern, from [RealStructured] and [STLN].
 	// For a [system.Span], Delta is Σ Parameters[j]·basis[j], plus any offset. For
 	// other patterns it lists the change of each free entry, row by row, less any offset.
+	// From [Parametric] it is t, in multiples of the stated errors.
 	Parameters []float64 `json:",omitempty"`
+
+	// Relative says that Value and Lower are multiples of the stated errors, as from [Parametric], and not norms.
+	Relative bool `json:",omitempty"`
 }
 
 // String returns the bracket and the lost mode on one line.
-func (r RealResult) String() string { return describe(r.Bracket, r.Lambda, r.Left) }
+func (r RealResult) String() string {
+	if r.Relative {
+		return r.describeMargin()
+	}
+	return describe(r.Bracket, r.Lambda, r.Left)
+}
 
 func realResult(call *search.Search, r search.RealResult) (RealResult, error) {
 	return unlessRefused(call, RealResult{

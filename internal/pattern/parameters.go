@@ -1,6 +1,7 @@
 package pattern
 
 import (
+	"cmp"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -21,6 +22,7 @@ type Parameters struct {
 // Parameters returns the space in the user's own basis. It takes a dense matrix for each dimension.
 func (s *Space) Parameters() Parameters {
 	p := s.given
+	p.Offset = cmp.Or(p.Offset, s.Offset)
 	for j := len(p.Matrices); j < len(s.Basis); j++ {
 		unit := make([]float64, len(s.Basis))
 		unit[j] = 1

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ctrlradius/ctrlradius/internal/input"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
@@ -37,6 +38,19 @@ func (s Shape) Block(a *mat.Dense, block int) *mat.Dense {
 	return a.Slice(0, s.States, from, to).(*mat.Dense)
 }
 
+// Join returns the blocks side by side. They must be real, and have the given names in an error.
+func (s Shape) Join(names []string, blocks ...input.Matrix) (*mat.Dense, error) {
+	data := mat.NewDense(s.States, s.Width(), nil)
+	for i, m := range blocks {
+		block, err := input.CopyReal(names[i], m)
+		if err != nil {
+			return nil, err
+		}
+		s.Block(data, i).Copy(block)
+	}
+	return data, nil
+}
+
 // An Entry is one nonzero of a matrix laid out as [K[0] … K[k] B].
 // Col counts from the left edge of the block.
 type Entry struct {
@@ -44,7 +58,8 @@ type Entry struct {
 	Value           float64
 }
 
-func (s Shape) entry(row, col int, value float64) Entry {
+// Entry returns the entry at a place of the whole matrix.
+func (s Shape) Entry(row, col int, value float64) Entry {
 	block := min(col/s.States, s.InputBlock())
 	return Entry{Row: row, Block: block, Col: col - block*s.States, Value: value}
 }
@@ -54,6 +69,15 @@ func (s Shape) Index(e Entry) int { return e.Row*s.Width() + e.Block*s.States + 
 
 // A Direction is a sparse matrix.
 type Direction []Entry
+
+// Scaled returns a copy of d times factor.
+func (d Direction) Scaled(factor float64) Direction {
+	d = slices.Clone(d)
+	for i := range d {
+		d[i].Value *= factor
+	}
+	return d
+}
 
 // A Space is the affine set Offset + Σ θ[j]·Basis[j].
 type Space struct {
@@ -69,6 +93,11 @@ func (s *Space) Combine(theta []float64) *mat.Dense {
 	sum := mat.NewDense(s.States, s.Width(), nil)
 	s.AddTo(sum, theta)
 	return sum
+}
+
+// Matrix returns Basis[j] as a dense matrix.
+func (s *Space) Matrix(j int) *mat.Dense {
+	return s.Combine(slices.Insert(make([]float64, len(s.Basis)-1), j, 1))
 }
 
 // AddTo adds Σ θ[j]·Basis[j] to dst, which must not be a view.
@@ -101,7 +130,7 @@ func (s *Space) allow(free func(row, col int) bool) {
 	for row := range s.States {
 		for col := range s.Width() {
 			if free(row, col) {
-				s.Basis = append(s.Basis, Direction{s.entry(row, col, 1)})
+				s.Basis = append(s.Basis, Direction{s.Entry(row, col, 1)})
 			}
 		}
 	}
@@ -127,7 +156,7 @@ func (s *Space) extend(m *mat.Dense) bool {
 	var d Direction
 	for i, x := range v {
 		if x != 0 {
-			d = append(d, s.entry(i/s.Width(), i%s.Width(), x))
+			d = append(d, s.Entry(i/s.Width(), i%s.Width(), x))
 		}
 	}
 	s.Basis = append(s.Basis, d)

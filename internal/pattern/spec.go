@@ -15,6 +15,7 @@ import (
 type Spec struct {
 	kind     kind
 	matrices []*mat.Dense // the mask, or the basis
+	label    string       // of the matrices, in an error
 	blocks   []int
 	offset   *mat.Dense
 	err      error // the first fault in the arguments, kept for Resolve
@@ -33,16 +34,14 @@ const (
 const Input = -1
 
 // Entries frees the entries where mask is not zero.
-func Entries(mask mat.Matrix) Spec {
-	s := Spec{kind: entries}
-	s.matrices = append(s.matrices, s.keep(s.name(0), mask))
-	return s
-}
+func Entries(mask mat.Matrix) Spec { return newSpec(entries, "the pattern's mask", mask) }
 
 // Span frees the linear combinations of basis.
-func Span(basis []mat.Matrix) Spec {
-	s := Spec{kind: span}
-	for i, m := range basis {
+func Span(basis []mat.Matrix) Spec { return newSpec(span, "the pattern's basis", basis...) }
+
+func newSpec(k kind, label string, matrices ...mat.Matrix) Spec {
+	s := Spec{kind: k, label: label}
+	for i, m := range matrices {
 		s.matrices = append(s.matrices, s.keep(s.name(i), m))
 	}
 	return s
@@ -62,9 +61,9 @@ const offsetName = "the pattern's offset"
 
 func (s *Spec) name(i int) string {
 	if s.kind == entries {
-		return "the pattern's mask"
+		return s.label
 	}
-	return fmt.Sprintf("the pattern's basis[%d]", i)
+	return fmt.Sprintf("%s[%d]", s.label, i)
 }
 
 // keep returns a copy of m, or records what is wrong with it.
@@ -78,7 +77,7 @@ func (s *Spec) keep(name string, m mat.Matrix) *mat.Dense {
 	if s.err != nil {
 		return nil
 	}
-	return mat.DenseCopyOf(m)
+	return input.Copy(m).Real()
 }
 
 // Resolve returns the space that s describes for a system of the given shape.
@@ -95,7 +94,7 @@ func Resolve(ctx context.Context, s Spec, shape Shape) (*Space, error) {
 		space.allow(func(row, col int) bool { return s.matrices[0].At(row, col) != 0 })
 	case blocks:
 		space.allow(func(row, col int) bool {
-			block := shape.entry(row, col, 0).Block
+			block := shape.Entry(row, col, 0).Block
 			if block == shape.InputBlock() {
 				block = Input
 			}
@@ -121,22 +120,22 @@ func Resolve(ctx context.Context, s Spec, shape Shape) (*Space, error) {
 }
 
 func (s *Spec) check(shape Shape) error {
-	if s.err != nil {
-		return s.err
-	}
-	layout := fmt.Sprintf("[K[0] … K[%d] B]", shape.Order)
-	for i, m := range s.matrices {
-		if err := input.Fit(s.name(i), m, shape.States, shape.Width(), layout); err != nil {
-			return err
-		}
-	}
 	for _, block := range s.blocks {
 		if block != Input && (block < 0 || block > shape.Order) {
 			return input.Errorf(input.ErrValue, "the pattern names block %d, want 0 to %d or InputBlock", block, shape.Order)
 		}
 	}
-	if s.offset != nil {
-		return input.Fit(offsetName, s.offset, shape.States, shape.Width(), layout)
+	return s.fit(shape.States, shape.Width(), fmt.Sprintf("[K[0] … K[%d] B]", shape.Order))
+}
+
+// fit returns the first fault in the matrices, which must have the size of the named layout.
+func (s *Spec) fit(rows, cols int, layout string) error {
+	err := s.err
+	for i := 0; i < len(s.matrices) && err == nil; i++ {
+		err = input.Fit(s.name(i), s.matrices[i], rows, cols, layout)
 	}
-	return nil
+	if s.offset != nil && err == nil {
+		err = input.Fit(offsetName, s.offset, rows, cols, layout)
+	}
+	return err
 }

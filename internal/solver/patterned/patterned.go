@@ -25,6 +25,7 @@ type patterned struct {
 	problem *frobenius.Problem // nil if the context ended first
 	local   frobenius.Search
 
+	thrift int     // a batch of local searches gets at most one part in so many of what is left of the budget
 	offset float64 // the norm of the least member
 	// bound holds for the free part and the data exactly as given. A witness need only hold for data within
 	// rounding of them, and can be smaller, so the bound goes to the search only when no other witness will follow.
@@ -42,7 +43,7 @@ func STLN(s *search.Search, data *mat.Dense, shape pattern.Shape, spec pattern.S
 }
 
 func solve(s *search.Search, data *mat.Dense, shape pattern.Shape, spec pattern.Spec, method func(*patterned)) (search.RealResult, error) {
-	p := &patterned{Search: s, data: data}
+	p := &patterned{Search: s, data: data, thrift: 1}
 	space, err := pattern.Resolve(s.Context(), spec, shape)
 	if err != nil && err != s.Context().Err() {
 		return search.RealResult{}, err
@@ -60,7 +61,11 @@ func solve(s *search.Search, data *mat.Dense, shape pattern.Shape, spec pattern.
 	p.Prove(s.Scope().Uniform(min(math.Hypot(p.offset, p.bound), p.Best())))
 	p.Report()
 	w := p.local.Witness()
-	return search.RealResult{Bracket: s.Bracket(w.Norm), Lambda: w.Lambda, Left: w.Left, Delta: w.Delta, Parameters: w.Changes}, nil
+	r := search.RealResult{Bracket: s.Bracket(w.Norm), Lambda: w.Lambda, Left: w.Left, Delta: w.Delta}
+	if w.Delta != nil {
+		r.Parameters = space.Changes(w.Theta)
+	}
+	return r, nil
 }
 
 // done reports whether more searching is useless or not allowed.
@@ -87,7 +92,7 @@ func (p *patterned) try(starts []frobenius.Start) {
 		if p.done() {
 			return
 		}
-		used, cutShort := p.local.Run(p.Context(), batch, p.Remaining())
+		used, cutShort := p.local.Run(p.Context(), batch, max(p.Remaining()/p.thrift, 1))
 		if p.Spend(used); cutShort {
 			p.CutShort()
 		}
@@ -161,7 +166,7 @@ func (p *patterned) tryToeplitz() {
 	}
 	for _, end := range ends {
 		if !p.done() {
-			p.try(p.problem.StartsAfter(p.Context(), end.Theta, end.Mode))
+			p.try(p.problem.StartsAfter(p.Context(), end.Theta, 3, end.Mode))
 		}
 	}
 }

@@ -44,7 +44,7 @@ func (w *walk) clear(cover *bernstein.Cover) bool {
 		last, room := w.roomiest(here.at)
 		switch {
 		case boxes == nextLook: // a better witness would shorten the walk
-			w.try(w.problem.StartsAfter(w.Context(), here.at))
+			w.try(w.problem.StartsAfter(w.Context(), here.at, 3))
 			nextLook *= 4
 		case room > here.size:
 			cover.Drop()
@@ -52,7 +52,7 @@ func (w *walk) clear(cover *bernstein.Cover) bool {
 			w.visit(here, last)
 		case w.probing && w.probes <= 0, here.blur < bernstein.Resolved && last.clearance < bernstein.Resolved*dense.Norm(here.at) || !cover.Split():
 			before := w.Best()
-			if w.try(w.problem.StartsAt(w.Context(), here.at)); w.Best() == before {
+			if w.try(w.problem.StartsAfter(w.Context(), here.at, 24)); w.Best() == before {
 				return false
 			}
 		}
@@ -92,7 +92,7 @@ func (w *walk) visit(here, last visit) {
 	}
 	const near = 1e-3
 	if here.clearance <= near*dense.Norm(here.at) && (here.clearance == 0 || math.Ilogb(here.clearance)/4 != math.Ilogb(last.clearance)/4) {
-		w.try(w.problem.StartsAfter(w.Context(), here.at))
+		w.try(w.problem.StartsAfter(w.Context(), here.at, 3))
 	}
 	w.visits = append(w.visits, here)
 }

@@ -47,9 +47,7 @@ func (p *Problem) equationScales(w []complex128) []equationScale {
 		for r := range p.States {
 			for col := from; col < to; col++ {
 				i, s := r*p.Width()+col, &scales[p.firstConstraint(block)+col-from]
-				if p.mobility[i] > 0 {
-					s.leverage = max(s.leverage, modulus)
-				}
+				s.leverage = max(s.leverage, modulus*p.mobility[i])
 				s.size = max(s.size, modulus*math.Abs(entries[i]))
 			}
 		}

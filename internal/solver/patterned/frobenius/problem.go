@@ -9,6 +9,7 @@
 package frobenius
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -83,14 +84,13 @@ func (p *Problem) markMovable() {
 			p.mobility[p.Index(e)] = math.Hypot(p.mobility[p.Index(e)], e.Value)
 		}
 	}
+	var norm float64
 	for block, touched := range p.Touched() {
 		if touched {
-			p.movableNorm = math.Hypot(p.movableNorm, p.BlockNorm[block])
+			norm = math.Hypot(norm, p.BlockNorm[block])
 		}
 	}
-	if p.movableNorm == 0 {
-		p.movableNorm = 1
-	}
+	p.movableNorm = cmp.Or(norm, 1)
 }
 
 // constraints is the number of complex equations in c = 0.

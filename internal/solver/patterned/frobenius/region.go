@@ -48,10 +48,7 @@ func (d *descent) run(s Start) (best iterate, found bool) {
 			best, found = d.attained(best)
 		}
 	}
-	it, ok := d.minimize(s.point, s.penalty)
-	if ok && !d.counts(it.point) {
-		it, ok = d.onBoundary(it.point, s.penalty)
-	}
+	it, ok := d.inRegion(s)
 	if ok {
 		it, ok = d.finish(it)
 	}
@@ -64,15 +61,15 @@ func (d *descent) run(s Start) (best iterate, found bool) {
 	return best, found
 }
 
-// onBoundary descends along the edge that is nearest to pt, and if that leads out of the region, on the next edge or at the corner.
-func (d *descent) onBoundary(pt point, q penalty) (iterate, bool) {
+// inRegion descends from pt. If that leads out of the region it goes on along the nearest edge, the next one, or at their corner.
+func (d *descent) inRegion(s Start) (iterate, bool) {
 	const maxEdges = 3
-	for range maxEdges {
-		it, ok := d.minimize(d.confined(pt), q)
+	for range 1 + maxEdges {
+		it, ok := d.minimize(s.point, s.penalty)
 		if !ok || d.counts(it.point) {
 			return it, ok
 		}
-		pt = it.point
+		s.point = d.confined(it.point)
 	}
 	return iterate{}, false
 }

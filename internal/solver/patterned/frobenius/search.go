@@ -16,17 +16,20 @@ import (
 
 // A Witness is a perturbation with the mode it destroys, in the caller's units.
 type Witness struct {
-	Norm    float64 // +Inf if there is no witness
-	Delta   *mat.Dense
-	Lambda  complex128
-	Left    []complex128
-	Changes []float64 // of the parameters of the pattern
+	Norm   float64 // +Inf if there is no witness
+	Delta  *mat.Dense
+	Lambda complex128
+	Left   []complex128
+	Theta  []float64 // the coordinates of Delta, less its offset
 }
 
 // A Search keeps the best witness over the starts it is given.
 type Search struct {
 	Problem *Problem
 	Workers int
+	// Gain, if positive, says that the norm is max|θⱼ| and not the Euclidean one, in a basis that need not be
+	// orthonormal. It is the least relative gain for which a search is followed to its end.
+	Gain float64
 	// Doubtful, if not nil, refuses a witness by its norm.
 	Doubtful func(norm float64) bool
 
@@ -47,18 +50,27 @@ func (s *Search) Run(ctx context.Context, batch []Start, budget int) (used int, 
 		if i < budget%len(batch) {
 			share++
 		}
-		descents[i] = descent{Problem: s.Problem, ctx: ctx, budget: min(share, maxPerStart), rival: s.scaledNorm()}
+		descents[i] = descent{Problem: s.Problem, ctx: ctx, budget: min(share, maxPerStart), rival: s.norm(s.best)}
 	}
 	// A cancelled batch leaves witnesses nil, and the caller looks at ctx.
 	_ = parallel.For(ctx, s.Workers, len(batch), func(i int) {
-		if witness, found := descents[i].run(batch[i]); found {
+		var (
+			witness iterate
+			found   bool
+		)
+		if s.Gain > 0 {
+			witness, found = descents[i].runLargest(batch[i], s.Gain)
+		} else {
+			witness, found = descents[i].run(batch[i])
+		}
+		if found {
 			witnesses[i] = &witness
 		}
 	})
 	for i, d := range descents {
-		used, cutShort = used+d.used, cutShort || d.used == d.budget && d.budget < maxPerStart
+		used, cutShort = used+d.used, cutShort || d.used == d.budget && budget < maxPerStart*len(batch)
 		// Of two that differ only by rounding, the first stays.
-		if w := witnesses[i]; w != nil && w.norm() < s.scaledNorm()*(1-16*eps) && (s.Doubtful == nil || !s.Doubtful(w.norm()*s.Problem.Unit)) {
+		if w := witnesses[i]; w != nil && s.norm(w) < s.norm(s.best)*(1-16*eps) && (s.Doubtful == nil || !s.Doubtful(w.norm()*s.Problem.Unit)) {
 			s.best = w
 		}
 	}
@@ -68,15 +80,18 @@ func (s *Search) Run(ctx context.Context, batch []Start, budget int) (used int, 
 // Found reports whether there is a witness yet.
 func (s *Search) Found() bool { return s.best != nil }
 
-func (s *Search) scaledNorm() float64 {
-	if s.best == nil {
+func (s *Search) norm(it *iterate) float64 {
+	switch {
+	case it == nil:
 		return math.Inf(1)
+	case s.Gain > 0:
+		return it.largest()
 	}
-	return s.best.norm()
+	return it.norm()
 }
 
 // Norm returns the norm of the best perturbation so far, less its offset.
-func (s *Search) Norm() float64 { return s.scaledNorm() * s.Problem.Unit }
+func (s *Search) Norm() float64 { return s.norm(s.best) * s.Problem.Unit }
 
 // Witness returns the best witness so far.
 func (s *Search) Witness() Witness {
@@ -85,7 +100,7 @@ func (s *Search) Witness() Witness {
 	}
 	p := s.Problem
 	w := Witness{Delta: p.Combine(s.best.theta), Lambda: p.mode(s.best.point), Left: slices.Clone(s.best.point.vector())}
-	w.Changes = p.Changes(floats.ScaleTo(make([]float64, len(p.Basis)), p.Unit, s.best.theta))
+	w.Theta = floats.ScaleTo(make([]float64, len(p.Basis)), p.Unit, s.best.theta)
 	w.Lambda, _ = p.nearestMode(w.Lambda) // rounding may have taken it just outside
 	w.Delta.Scale(p.Unit, w.Delta)
 	w.Delta.Add(w.Delta, p.Offset)

@@ -67,29 +67,24 @@ func (p *Problem) StartsNear(ctx context.Context, lambda complex128) []Start {
 	return append(p.startsAt(ctx, p.Data, modes, penalty{soft, true}), p.startsAt(ctx, p.Data, modes, penalty{softness: firm})...)
 }
 
-// StartsAfter returns starts at the modes that the perturbation θ has most
-// nearly made uncontrollable. guesses are candidates besides the eigenvalues.
-func (p *Problem) StartsAfter(ctx context.Context, theta []float64, guesses ...complex128) []Start {
-	const count = 3
-	perturbed := p.Perturbed(theta)
-	modes := slices.Concat([]complex128{cmplx.Inf()}, guesses, p.roots(ctx, perturbed))
-	starts := p.startsAt(ctx, perturbed, modes, penalty{softness: firm})
-	return starts[:min(count, len(starts))]
-}
-
-// StartsAt returns a start at every mode of the system under θ, which is known to make it uncontrollable.
-// A large θ spreads the modes over many scales, so they are sought at several.
-func (p *Problem) StartsAt(ctx context.Context, theta []float64) []Start {
-	perturbed, modes := p.Perturbed(theta), []complex128{cmplx.Inf(), 0}
-	k := p.coefficients(perturbed)
-	for i := range p.Order {
-		modes = append(modes, upperHalf(matpoly.Roots(ctx, k, matpoly.Frequency(k[i:i+2], maxExponent/p.Order)))...)
-	}
-	starts := p.startsAt(ctx, perturbed, modes, penalty{softness: firm})
+// StartsAt returns a start at each of the modes, for the system under θ, the most promising first.
+func (p *Problem) StartsAt(ctx context.Context, theta []float64, modes []complex128) []Start {
+	starts := p.startsAt(ctx, p.Perturbed(theta), modes, penalty{softness: firm})
 	for i := range starts {
 		starts[i].theta = theta
 	}
-	return starts[:min(len(starts), p.affordable(modalStarts))]
+	return starts
+}
+
+// StartsAfter returns starts at the count modes that θ has most nearly made uncontrollable. guesses are
+// candidates besides the eigenvalues. A large θ spreads those over many scales, so they are sought at several.
+func (p *Problem) StartsAfter(ctx context.Context, theta []float64, count int, guesses ...complex128) []Start {
+	modes, k := append(guesses, cmplx.Inf(), 0), p.coefficients(p.Perturbed(theta))
+	for i := range p.Order {
+		modes = append(modes, upperHalf(matpoly.Roots(ctx, k, matpoly.Frequency(k[i:i+2], maxExponent/p.Order)))...)
+	}
+	starts := p.StartsAt(ctx, theta, modes)
+	return starts[:min(count, len(starts))]
 }
 
 // ScatteredStarts returns starts spread over the real line and the upper half

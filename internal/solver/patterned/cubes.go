@@ -1,0 +1,180 @@
+package patterned
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/proof/mu"
+	"github.com/ctrlradius/ctrlradius/internal/region"
+	"github.com/ctrlradius/ctrlradius/internal/search/boxes"
+)
+
+// cubes bounds a margin from below. A box has the axes Re λ, Im λ and then each tⱼ. Its
+// bound is an e for which no mode is lost on its part within the cube max|tⱼ| ≤ e.
+type cubes struct {
+	*patterned
+	modes    region.Region
+	family   mu.Family
+	searched int // the evaluations that went to witnesses
+}
+
+// modeAxes is the number of axes before those of t.
+const modeAxes = 2
+
+type cubeBox = boxes.Box[cubeState]
+
+// A cubeState is where the work on a box ended, and where that on its parts begins.
+type cubeState struct {
+	scaling mu.Scaling
+	e       float64 // the next to try
+	// shrink is below 1 while the box is too large to pass, and the scaling is then improved on a box that is smaller
+	// by this factor. On the box as it is the best scaling would be g = ∞, which is of no use to its parts.
+	shrink float64
+}
+
+func newCubes(p *patterned, modes region.Region) *cubes {
+	c, shape := &cubes{patterned: p, modes: modes}, p.problem.Shape
+	c.family.Base = dense.Convert[complex128](withoutIdentity(shape, p.data))
+	for _, phase := range []complex128{-1, -1i} {
+		c.family.Add(phase, dense.New[float64](shape.States, c.family.Base.Cols).AddDiagonal(1))
+	}
+	for j, d := range p.problem.Basis {
+		if len(d) == 1 {
+			c.family.AddEntry(d[0].Row, d[0].Block/2*shape.States+d[0].Col, d[0].Value)
+		} else {
+			c.family.Add(1, withoutIdentity(shape, p.problem.Matrix(j)))
+		}
+	}
+	return c
+}
+
+func (c *cubes) search() {
+	const (
+		work, most  = 6e9, 5e5 // the default budget: some seconds, by the cost of an evaluation
+		remote      = 0x1p20   // the e at which to give up if there is no witness
+		firstStarts = 4
+	)
+	size, count, entries := float64(c.family.Base.Cols), len(c.problem.Basis), slices.Concat(c.problem.Basis...)
+	c.LimitDefault(int(min(most, work/size/(size*size+float64(len(entries))))))
+	starts := c.problem.ModalStarts(c.Context())
+	c.try(starts[:min(firstStarts, len(starts))])
+	c.searched = c.Spent()
+	c.proveImmune()
+	if c.Prove(c.Scope().Uniform(c.patterned.bound)); c.done() || c.Settled() {
+		return
+	}
+	// No eigenvalue exceeds the 1-norm.
+	ceiling := min(c.Best(), max(remote*c.problem.Unit, 2*c.Threshold()))
+	reach := mat.Norm(c.data, 1)
+	for _, e := range entries {
+		reach += ceiling * math.Abs(e.Value)
+	}
+	lo, hi := c.modes.Trim(complex(-2*reach, 0), complex(2*reach, 2*reach))
+	boxes.Tree[cubeState]{Bound: c.bound, Visit: c.visit, Batch: 8, Ceiling: ceiling}.Run(c.Search, &cubeBox{
+		Lo:    append([]float64{real(lo), imag(lo)}, slices.Repeat([]float64{-ceiling}, count)...),
+		Hi:    append([]float64{real(hi), imag(hi)}, slices.Repeat([]float64{ceiling}, count)...),
+		State: cubeState{e: min(ceiling, c.problem.Unit), shrink: 1},
+	})
+}
+
+// test tries the part of b that its state names, and returns that part.
+func (c *cubes) test(b *cubeBox) (lo, hi []float64, t mu.Test) {
+	lo, hi = slices.Clone(b.Lo), slices.Clone(b.Hi)
+	e := b.State.e
+	for j := range lo {
+		if j >= modeAxes {
+			lo[j], hi[j] = max(lo[j], -e), min(hi[j], e)
+		}
+		cut := (1 - b.State.shrink) * (hi[j] - lo[j]) / 2
+		lo[j], hi[j] = lo[j]+cut, hi[j]-cut
+	}
+	// An error of √floor in a fixed column costs √floor/e, and adds about 1e-13/√floor of rounding.
+	return lo, hi, c.family.Test(c.Context(), lo, hi, b.State.scaling, 1e-13*min(e/c.problem.Unit, 1))
+}
+
+// bound improves the scaling of a box and seeks the largest e that passes, by a step of each at a time.
+func (c *cubes) bound(b *cubeBox, level float64, budget int) (used int) {
+	const maxTests = 8
+	from, to := complex(b.Lo[0], b.Lo[1]), complex(b.Hi[0], b.Hi[1])
+	if len(c.modes.Clip(from, to)) == 0 || real(to-from) < 0 || imag(to-from) < 0 {
+		b.Lower = math.Inf(1)
+	}
+	b.Lower = max(b.Lower, slices.Max(b.Lo[modeAxes:]), -slices.Min(b.Hi[modeAxes:]))
+	state, last := &b.State, 0.0
+	state.shrink = min(1.3*state.shrink, 1) // half a box needs less
+	for used < min(budget, maxTests) && b.Lower < level {
+		least := b.Lower + (min(level, 2*b.Lower)-b.Lower)/16 // a smaller gain is not worth a test
+		e := min(max(state.e, least), level)
+		state.e = e
+		lo, hi, t := c.test(b)
+		if used++; t.Sigma > 1 && state.shrink == 1 {
+			b.Lower = e
+		}
+		chooseCut(b, lo, hi, t)
+
+		// Newton's method: the box could be larger by the factor room, and e has this share in its size.
+		all, share := 1e-9, 0.0
+		for j, width := range t.Width {
+			all += width * (hi[j] - lo[j]) / 2
+			if j >= modeAxes && b.Hi[j] >= e {
+				share += (state.shrink*width + t.Shift[j]) * e / 2
+			}
+			if j >= modeAxes && b.Lo[j] <= -e {
+				share += (state.shrink*width - t.Shift[j]) * e / 2
+			}
+		}
+		room := state.shrink * min(max(math.Pow(max(t.Sigma, 0), 1/max(all, 0.2)), 0.25), 2)
+		share = max(share/all, 1e-3)
+		state.scaling, state.shrink = t.Next, 1
+		if reach := e + e*(room-1)/share; reach > max(least, e/4) {
+			state.e = b.Lower + 0.9*(reach-b.Lower)
+		} else {
+			// No useful e will pass. It falls until its share is a half, and the rest is left to the cuts.
+			state.e = max(least, e*min(max(1/share-1, 0.25), 1))
+			state.shrink = min(max(room/(1-min(share, 1)*(1-state.e/e)), 1e-6), 1)
+			if used > 1 && state.shrink+3*math.Abs(state.shrink-last) < 1 {
+				break
+			}
+		}
+		last = state.shrink
+	}
+	return max(used, 1)
+}
+
+// chooseCut halves the side of the tested box on which the bound gives most away. Where it gives
+// nothing away a cut only helps one of the parts. Re λ and Im λ go first, as each has a term in every row.
+func chooseCut(b *cubeBox, lo, hi []float64, t mu.Test) {
+	gains := make([]float64, len(lo))
+	for j, width := range t.Width {
+		gains[j] = (hi[j] - lo[j]) * (width - 0.9*min(math.Abs(t.Shift[j]), width))
+	}
+	if floats.Scale(4, gains[:modeAxes]); b.Lower == 0 { // some e passes on any small enough cell of modes
+		gains = gains[:modeAxes]
+	}
+	b.Axis = floats.MaxIdx(gains)
+	b.At = (lo[b.Axis] + hi[b.Axis]) / 2
+}
+
+// visit looks for a witness from the worst point of a box, with up to a quarter of the work.
+func (c *cubes) visit(b *cubeBox) {
+	before := c.Spent()
+	if c.searched > before/4 {
+		return
+	}
+	lo, hi, t := c.test(b)
+	c.Spend(1)
+	worst := make([]float64, len(lo))
+	for j, width := range t.Width {
+		worst[j] = (lo[j] + hi[j] + (hi[j]-lo[j])*t.Shift[j]/max(width, math.Abs(t.Shift[j]), 1e-300)) / 2
+	}
+	modes := []complex128{complex(worst[0], (lo[1]+hi[1])/2)}
+	if lo[1] <= hi[1]/2 {
+		modes = append(modes, complex(worst[0], 0))
+	}
+	c.try(c.problem.StartsAt(c.Context(), floats.ScaleTo(worst[modeAxes:], 1/c.problem.Unit, worst[modeAxes:]), modes))
+	c.searched += c.Spent() - before
+}
