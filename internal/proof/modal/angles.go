@@ -9,26 +9,23 @@ import (
 )
 
 // cosines bounds |aᵢᴴbⱼ| for all columns, with each of them divided by its length if lengths are given.
-func cosines(ctx context.Context, a, b *dense.Complex, lengths []float64) (*dense.Real, error) {
-	const band = 256 // columns at a time, to spare memory
-	out, rounding := dense.New[float64](a.Cols, b.Cols), float64(a.Rows+4)*dense.Eps
-	var products dense.Complex
-	for first := 0; first < b.Cols; first += band {
-		part := b.ColRange(first, min(first+band, b.Cols))
-		if err := products.Reset(a.Cols, part.Cols).AddProductContext(ctx, 1, a, dense.Adjoint, part, dense.Plain); err != nil {
-			return nil, err
-		}
-		for j := range part.Cols {
-			column := out.Col(first + j)
-			for i, v := range products.Col(j) {
-				if column[i] = dense.Abs(v); lengths != nil && v != 0 {
-					column[i] /= lengths[i] * lengths[first+j]
-				}
-				column[i] += rounding
+// It returns nil if ctx ends.
+func cosines(ctx context.Context, a, b *dense.Complex, lengths []float64) *dense.Real {
+	products := dense.New[complex128](a.Cols, b.Cols)
+	if addProduct(ctx, products, 1, a, dense.Adjoint, b, dense.Plain); ctx.Err() != nil {
+		return nil
+	}
+	out, rounding := dense.Moduli(products), float64(a.Rows+4)*dense.Eps
+	for j := range out.Cols {
+		column := out.Col(j)
+		for i, v := range column {
+			if lengths != nil && v != 0 {
+				v /= lengths[i] * lengths[j]
 			}
+			column[i] = v + rounding
 		}
 	}
-	return out, nil
+	return out
 }
 
 // lengthByAngles bounds ‖x·W‖ where many modes matter at once. They share one z, and in a structure their vectors are nearly
@@ -43,14 +40,23 @@ func (t *trial) lengthByAngles() float64 {
 			worst = j
 		}
 	}
-	if t.rightCosines == nil || !(p[worst] < room && t.alignedWith(worst, p) < room) {
+	if t.normal() || !(p[worst] < room) {
 		return math.Inf(1)
+	}
+	if t.rightCosines, t.leftCosines = t.cosines(); t.rightCosines == nil || t.leftCosines == nil || !(t.alignedWith(worst, p) < room) {
+		return math.Inf(1)
+	}
+	var leaning []float64
+	if t.controlled >= 0 {
+		if leaning = t.control.leaning(); leaning == nil {
+			return math.Inf(1)
+		}
 	}
 	q, h, next := t.work[0], t.work[1], t.work[2]
 	for j := range h {
 		h[j] = p[j] * p[j]
 	}
-	t.timesRightCosines(q, h)
+	t.timesRightCosines(q, h, leaning)
 	for range maxSteps {
 		for j := range next {
 			next[j] = p[j] * q[j]
@@ -59,7 +65,7 @@ func (t *trial) lengthByAngles() float64 {
 		for j := range h {
 			h[j] *= p[j]
 		}
-		t.timesRightCosines(next, h)
+		t.timesRightCosines(next, h, leaning)
 		var root float64
 		for j := range next {
 			root = max(root, next[j]/q[j])
@@ -85,10 +91,10 @@ func (t *trial) alignedWith(i int, p []float64) (sum float64) {
 }
 
 // timesRightCosines stores G·h in dst. The controlled mode's m leans towards the orthogonal part of its response.
-func (t *trial) timesRightCosines(dst, h []float64) {
+func (t *trial) timesRightCosines(dst, h, leaning []float64) {
 	kernel.MulH(dst, t.rightCosines.Data, t.rightCosines.Stride, h)
 	if i := t.controlled; i >= 0 {
-		dense.Axpy(dst, t.turn*h[i], t.leaning)
-		dst[i] += t.turn * dense.Dot(t.leaning, h)
+		dense.Axpy(dst, t.turn*h[i], leaning)
+		dst[i] += t.turn * dense.Dot(leaning, h)
 	}
 }

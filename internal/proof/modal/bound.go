@@ -69,9 +69,11 @@ type trial struct {
 	defect   float64 // bounds ‖E‖
 	growth   float64 // |xⱼ| ≤ growth·size[j]
 
-	controlled int       // the mode whose main part comes from its control, or −1
-	leaning    []float64 // of that control
-	turn       float64   // bounds the share of that part which is not along its own vector, over the control's cost
+	controlled int      // the mode whose main part comes from its control, or −1
+	control    *control // that control
+	turn       float64  // bounds the share of that part which is not along its own vector, over the control's cost
+
+	rightCosines, leftCosines *dense.Real
 }
 
 // vectors is the workspace of a trial.
@@ -150,7 +152,7 @@ func (t *trial) boundByControl(i int) bool {
 	case !(main+rest < (1-leastGain)*t.x[i]):
 		return false
 	case t.controlled < 0 || t.controlled == i:
-		t.controlled, t.leaning, t.turn, t.main[i], t.rest[i] = i, k.leaning, turn, main, rest
+		t.controlled, t.control, t.turn, t.main[i], t.rest[i] = i, k, turn, main, rest
 	case main+rest < worthAngles*(t.main[i]+t.rest[i]):
 		t.main[i], t.rest[i] = 0, main+rest
 	}
@@ -167,12 +169,4 @@ func (t *trial) bowlBound(i int, k *control) (main, rest, turn float64) {
 	errors := (reach+2*twin(pole))*dense.Dot(t.x, k.response) + k.leak + t.inputError()
 	turn = min((dense.Abs(k.gain)+dense.Abs(k.along)*reach)/(b.cost*depth), 1) * t.g / b.cost
 	return t.level * t.stretch() / depth, (errors/b.cost + t.residual[i]/t.g) / depth, turn
-}
-
-// stretch bounds by how much V lengthens a vector where a control takes it to keep lengths, and ‖V‖ and ‖W‖ for a normal matrix.
-func (t *trial) stretch() float64 {
-	if t.normal() {
-		return 1 + t.skew + t.defect
-	}
-	return 1
 }

@@ -3,6 +3,7 @@ package modal
 import (
 	"context"
 	"math"
+	"sync"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
@@ -15,10 +16,10 @@ import (
 // That holds for any k, so the choice of k proves nothing.
 type control struct {
 	gain, along complex128
-	across      float64   // the length of the orthogonal part
-	response    []float64 // |c|
-	leaning     []float64 // bounds |vⱼᴴ·(the orthogonal part)|
-	leak        float64   // bounds |yᴴR·c| + |yᴴR·eᵢ·along|
+	across      float64          // the length of the orthogonal part
+	response    []float64        // |c|
+	leaning     func() []float64 // bounds |vⱼᴴ·(the orthogonal part)|; nil if the context ends first
+	leak        float64          // bounds |yᴴR·c| + |yᴴR·eᵢ·along|
 }
 
 // newControls returns the controls of the modes along the given directions, or none once ctx has ended.
@@ -32,54 +33,46 @@ func (d *Driven) newControls(ctx context.Context, modes []int, directions *dense
 		controls[k] = &control{gain: responses.At(i, k)}
 		d.solve(i, responses.Col(k))
 	}
-	states, err := d.states(ctx, responses)
-	if err != nil {
-		return nil
-	}
+	states := d.states(ctx, responses)
+	leanings := sync.OnceValue(func() *dense.Real { return cosines(ctx, d.right, states, nil) })
 	for k, i := range modes {
 		controls[k].measure(d.Expansion, i, responses.Col(k), states.Col(k))
+		controls[k].leaning = func() []float64 {
+			if all := leanings(); all != nil {
+				return all.Col(k)
+			}
+			return nil
+		}
 	}
-	if d.normal() {
-		return controls
-	}
-	leanings, err := cosines(ctx, d.right, states, nil)
-	if err != nil {
+	if ctx.Err() != nil {
 		return nil
-	}
-	for k := range controls {
-		controls[k].leaning = leanings.Col(k)
 	}
 	return controls
 }
 
 // states returns V·c. A normal matrix has no need of it, as V nearly keeps lengths.
-func (e *Expansion) states(ctx context.Context, c *dense.Complex) (*dense.Complex, error) {
+func (e *Expansion) states(ctx context.Context, c *dense.Complex) *dense.Complex {
 	if e.normal() {
-		return c, nil
+		return c
 	}
-	return dense.MulContext(ctx, e.right, c)
+	states := dense.New[complex128](e.right.Rows, c.Cols)
+	addProduct(ctx, states, 1, e.right, dense.Plain, c, dense.Plain)
+	return states
 }
 
 // bestDirection returns the k that drives mode i most for its cost ‖k‖² + g²·‖Z·k‖², where Z holds the states' responses to each input.
 func (d *Driven) bestDirection(ctx context.Context, i int) *dense.Complex {
-	if d.rowSpace == nil {
-		return d.bestAmong(ctx, i, d.inputs.Clone())
-	}
-	return dense.Mul(d.rowSpace, d.bestAmong(ctx, i, d.narrowed.Clone()))
-}
-
-// bestAmong is bestDirection for the inputs whose modal coordinates are z, which it overwrites.
-func (d *Driven) bestAmong(ctx context.Context, i int, z *dense.Complex) *dense.Complex {
+	z := d.inputs.Clone()
 	m, k := z.Cols, z.RowRange(i, i+1).H()
 	for j := range m {
 		d.solve(i, z.Col(j))
 	}
-	z, err := d.states(ctx, z)
+	z = d.states(ctx, z)
 	cost := dense.New[complex128](z.Rows+m, m)
 	cost.RowRange(0, z.Rows).Copy(z).Scale(d.weight(d.poles[i]))
 	cost.RowRange(z.Rows, z.Rows+m).AddDiagonal(1)
 	var qr dense.QR[complex128] // twins make Z too large to square
-	if err == nil && qr.FactorContext(ctx, cost, 1) == nil {
+	if qr.FactorContext(ctx, cost, 1) == nil {
 		qr.R.SolveH(k.Data)
 		qr.R.Solve(k.Data)
 	}
@@ -88,13 +81,11 @@ func (d *Driven) bestAmong(ctx context.Context, i int, z *dense.Complex) *dense.
 
 // measure completes the control of mode i from its response c and the state V·c, which it overwrites.
 func (k *control) measure(e *Expansion, i int, c, state []complex128) {
-	if e.normal() { // c is orthogonal to eᵢ, and the bounds allow for what V makes of that
-		k.across = dense.Norm(c)
-	} else {
+	if !e.normal() { // if it is, c is orthogonal to eᵢ, and the bounds allow for what V makes of that
 		k.along = dense.Dot(e.right.Col(i), state)
 		dense.Axpy(state, -k.along, e.right.Col(i))
-		k.across = dense.Norm(state)
 	}
+	k.across = dense.Norm(state)
 	k.response, k.leak = make([]float64, len(c)), e.residual[i]*dense.Abs(k.along)
 	for j, v := range c {
 		k.response[j] = dense.Abs(v)

@@ -17,8 +17,6 @@ type Driven struct {
 	inputs    *dense.Complex // W·B
 	inputNorm float64
 	weight    func(lambda complex128) float64
-	// With more inputs than modes, inputs ≈ narrowed·rowSpaceᴴ, so that a direction does not cost m².
-	narrowed, rowSpace *dense.Complex
 
 	mirrored bool // the data are real, so the upper half-plane stands for both
 	// A pole's plain control is along its row of W·B. Its best one costs as much as an evaluation of σmin, and is found when needed.
@@ -28,17 +26,11 @@ type Driven struct {
 	scratch parallel.Pool[vectors]
 }
 
-const (
-	// Up to this skew a matrix is treated as normal, which costs that share of the bound twice.
-	maxSkew = 1e-3
-	// Up to this one that share is below any tolerance in common use.
-	sharpSkew = 1e-9
-	// The responses of so many modes share one product.
-	batchModes = 32
-)
+// The responses of so many modes share one product.
+const batchModes = 64
 
 // Drive joins b to the expansion, in O(n³). The bounds are on σmin[P(λ)/g, B]
-// for any g, and are sharpest where g = weight(λ). A nil weight means 1.
+// for any g, and are sharpest where g = weight(λ). A nil weight means 1. A control costs O(m²), so compress a wide b first.
 func (e *Expansion) Drive(ctx context.Context, workers int, b *dense.Complex, weight func(lambda complex128) float64) (*Driven, error) {
 	if weight == nil {
 		weight = func(complex128) float64 { return 1 }
@@ -51,12 +43,6 @@ func (e *Expansion) Drive(ctx context.Context, workers int, b *dense.Complex, we
 	d.scratch.New = func() *vectors { return newVectors(count) }
 	if err := d.inputs.AddProductContext(ctx, 1, e.left, dense.Adjoint, b, dense.Plain); err != nil {
 		return nil, err
-	}
-	if b.Cols > count {
-		var err error
-		if d.narrowed, d.rowSpace, err = dense.RowSpace(ctx, d.inputs); err != nil {
-			return nil, err
-		}
 	}
 	batches := slices.Collect(slices.Chunk(d.separate(), batchModes))
 	alone := dense.WithWorkers(ctx, 1)
@@ -95,9 +81,6 @@ func (d *Driven) separate() (modes []int) {
 	}
 	return modes
 }
-
-// Sharp reports whether the bound at a point is as good as an evaluation, as for a normal matrix with one input.
-func (d *Driven) Sharp() bool { return d.skew <= sharpSkew && d.inputs.Cols == 1 }
 
 // A Start is a likely place for a local minimum of σmin.
 type Start struct {

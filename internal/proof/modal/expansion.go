@@ -14,7 +14,7 @@ package modal
 
 import (
 	"context"
-	"math"
+	"sync"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
@@ -31,7 +31,7 @@ type Expansion struct {
 	defect    []float64 // ‖E‖ ≤ Σ defect[k]·|λ|ᵏ
 	skew      float64   // ‖V − Wᴴ‖, which is 0 for a normal matrix, or +Inf if it does not apply
 
-	rightCosines, leftCosines *dense.Real // among the columns of V and the rows of W; nil for a normal matrix
+	cosines func() (right, left *dense.Real) // among the columns of V and the rows of W, once needed; nil if the context ends first
 }
 
 // productError is the relative error that is allowed for in a product, beside the sizes of its factors.
@@ -41,62 +41,61 @@ const productError = 2 * dense.Eps
 // of about 1 at most. It returns [dense.ErrSingular] if the last of them is singular.
 func Decompose(ctx context.Context, k ...*dense.Complex) (*Expansion, error) {
 	n, degree := k[0].Rows, len(k)-1
-	companion, leadInverse, err := linearize(ctx, k)
+	lead, err := invert(ctx, k[degree])
 	if err != nil {
 		return nil, err
+	}
+	last := (degree - 1) * n
+	companion := dense.New[complex128](last+n, last+n)
+	companion.Slice(0, last, n, last+n).AddDiagonal(1)
+	for j := range degree {
+		addProduct(ctx, companion.Slice(last, last+n, j*n, (j+1)*n), -1, lead, dense.Plain, k[j], dense.Plain)
 	}
 	e := &Expansion{isReal: dense.AllReal(k...)}
 	right, left, err := e.diagonalize(ctx, companion)
 	if err != nil {
 		return nil, err
 	}
-	e.right, e.left = right.RowRange(0, n), left.RowRange((degree-1)*n, degree*n)
-	if e.left, err = times(ctx, leadInverse.H(), e.left); err != nil {
-		return nil, err
-	}
+	e.right, e.left = right.RowRange(0, n), companion.Reset(n, last+n)
+	addProduct(ctx, e.left, 1, lead, dense.Adjoint, left.RowRange(last, last+n), dense.Plain)
 	e.normalize()
-	if err = e.measure(ctx, k); err != nil || e.normal() {
-		return e, err
-	}
-	if e.rightCosines, err = cosines(ctx, e.right, e.right, nil); err != nil {
-		return nil, err
-	}
-	e.leftCosines, err = cosines(ctx, e.left, e.left, e.condition)
-	return e, err
+	e.measure(ctx, k)
+	e.skew = e.measureSkew(k)
+	e.cosines = sync.OnceValues(func() (right, left *dense.Real) {
+		return cosines(ctx, e.right, e.right, nil), cosines(ctx, e.left, e.left, e.condition)
+	})
+	return e, ctx.Err()
 }
 
-func (e *Expansion) normal() bool { return e.skew <= maxSkew }
-
-// linearize returns the companion matrix of the polynomial, and the inverse of its leading coefficient.
-func linearize(ctx context.Context, k []*dense.Complex) (companion, leadInverse *dense.Complex, err error) {
-	n, degree := k[0].Rows, len(k)-1
-	if lead, ok := multipleOfIdentity(k[degree]); ok && lead != 0 {
-		leadInverse = dense.New[complex128](n, n).AddDiagonal(1 / lead)
-	} else if leadInverse, err = dense.Inverse(ctx, k[degree]); err != nil {
-		return nil, nil, err
+// invert returns the inverse of a. For ±I that is a itself.
+func invert(ctx context.Context, a *dense.Complex) (*dense.Complex, error) {
+	if s, ok := multipleOfIdentity(a); ok && s*s == 1 {
+		return a, nil
 	}
-	last := (degree - 1) * n
-	companion = dense.New[complex128](last+n, last+n)
-	companion.Slice(0, last, n, last+n).AddDiagonal(1)
-	for j := range degree {
-		block, err := times(ctx, leadInverse, k[j])
-		if err != nil {
-			return nil, nil, err
+	return dense.Inverse(ctx, a)
+}
+
+// addProduct computes sum += s·a·b, with a and b in the given forms, unless ctx ends. Most plants have an identity among
+// their coefficients, and many have only real modes. Those take no product, and one of a quarter of the cost.
+func addProduct(ctx context.Context, sum *dense.Complex, s float64, a *dense.Complex, aForm dense.Form, b *dense.Complex, bForm dense.Form) {
+	const worthConverting = 24 // rows and columns
+	if ctx.Err() != nil {
+		return
+	}
+	if scalar, ok := multipleOfIdentity(a); ok && imag(scalar) == 0 && bForm == dense.Plain {
+		sum.AddScaled(dense.Times(s, scalar), b)
+	} else if min(sum.Rows, sum.Cols) < worthConverting || !dense.AllReal(b, a) {
+		_ = sum.AddProductContext(ctx, complex(s, 0), a, aForm, b, bForm)
+	} else {
+		product := dense.New[float64](sum.Rows, sum.Cols)
+		_ = product.AddProductContext(ctx, s, dense.Convert[float64](a), aForm, dense.Convert[float64](b), bForm)
+		for j := range sum.Cols {
+			column := sum.Col(j)
+			for i, v := range product.Col(j) {
+				column[i] += complex(v, 0)
+			}
 		}
-		companion.Slice(last, last+n, j*n, (j+1)*n).AddScaled(-1, block)
 	}
-	return companion, leadInverse, nil
-}
-
-// times returns a·b for a square a, and spares the product if a is a multiple of the identity.
-func times(ctx context.Context, a, b *dense.Complex) (*dense.Complex, error) {
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	if s, ok := multipleOfIdentity(a); ok {
-		return dense.New[complex128](b.Rows, b.Cols).AddScaled(s, b), ctx.Err()
-	}
-	return dense.MulContext(ctx, a, b)
 }
 
 func multipleOfIdentity(a *dense.Complex) (s complex128, ok bool) {
@@ -108,7 +107,7 @@ func multipleOfIdentity(a *dense.Complex) (s complex128, ok bool) {
 			}
 		}
 	}
-	return s, true
+	return s, a.Rows == a.Cols
 }
 
 // normalize gives the columns of V unit length.
@@ -129,55 +128,29 @@ func (e *Expansion) normalize() {
 
 // measure finds the residual and the defect by Horner's rule. With H_d = 0 and Hⱼ₋₁ = Kⱼ·V + Hⱼ·D,
 // the coordinates are x = yᴴ·Σ λʲ·Hⱼ over j ≥ 0, the residual is H₋₁, and I + E = Σ λʲ·Hⱼ·W.
-func (e *Expansion) measure(ctx context.Context, k []*dense.Complex) error {
-	count, degree := len(e.poles), len(k)-1
+func (e *Expansion) measure(ctx context.Context, k []*dense.Complex) {
+	n, count, degree := e.right.Rows, len(e.poles), len(k)-1
 	e.size, e.defect, e.residual = make([]float64, count), make([]float64, degree), make([]float64, count)
-	var h *dense.Complex
+	h, next := dense.New[complex128](n, count), new(dense.Complex)
 	terms := make([]float64, count) // the sizes of what was added up in each column of h
-	for power := degree; power >= 0; power-- {
-		next, err := times(ctx, k[power], e.right)
-		if err != nil {
-			return err
-		}
-		if h != nil {
-			e.addProduct(next, h)
-		}
-		h, terms = next, e.grow(terms, k[power].NormBound())
-		if power > 0 {
-			if e.defect[power-1], err = e.measureDefect(ctx, h, terms, power == 1); err != nil {
-				return err
+	for power := degree; ctx.Err() == nil; power-- {
+		addProduct(ctx, next.Reset(n, count), 1, k[power], dense.Plain, e.right, dense.Plain)
+		e.addTimes(next, h)
+		h, next, terms = next, h, e.grow(terms, k[power].NormBound())
+		if power == 0 {
+			for j := range e.residual {
+				e.residual[j] = dense.Norm(h.Col(j)) + productError*terms[j]
 			}
+			return
+		}
+		if next.Reset(n, n); power == 1 {
+			next.AddDiagonal(-1)
+		}
+		addProduct(ctx, next, 1, h, dense.Plain, e.left, dense.Adjoint)
+		e.defect[power-1] = next.Norm()
+		for j, term := range terms {
+			e.size[j] += dense.Norm(h.Col(j)) + productError*term
+			e.defect[power-1] += productError * term * e.condition[j]
 		}
 	}
-	for j := range e.residual {
-		e.residual[j] = dense.Norm(h.Col(j)) + productError*terms[j]
-	}
-	e.skew = e.measureSkew(k)
-	return nil
-}
-
-// measureDefect bounds the norm of h·W, less the identity if that is its constant term, and adds h to the sizes of x.
-func (e *Expansion) measureDefect(ctx context.Context, h *dense.Complex, terms []float64, constant bool) (float64, error) {
-	product := dense.New[complex128](h.Rows, h.Rows)
-	if constant {
-		product.AddDiagonal(-1)
-	}
-	if err := product.AddProductContext(ctx, 1, h, dense.Plain, e.left, dense.Adjoint); err != nil {
-		return 0, err
-	}
-	defect := product.Norm()
-	for j, term := range terms {
-		e.size[j] += dense.Norm(h.Col(j)) + productError*term
-		defect += productError * term * e.condition[j]
-	}
-	return defect, nil
-}
-
-// measureSkew returns the distance of V from ±Wᴴ if the polynomial is K₀ ± λI, so that V·W = ±(I + E).
-func (e *Expansion) measureSkew(k []*dense.Complex) float64 {
-	sign, ok := multipleOfIdentity(k[1])
-	if !ok || sign != 1 && sign != -1 || len(k) > 2 || len(e.links) > 0 {
-		return math.Inf(1)
-	}
-	return e.right.Clone().AddScaled(-sign, e.left).Norm()
 }

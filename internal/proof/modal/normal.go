@@ -2,6 +2,7 @@ package modal
 
 import (
 	"math"
+	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
@@ -84,4 +85,31 @@ func (s *secular) at(mu float64) (phi, slope float64) {
 		rate += drive * inverse * inverse
 	}
 	return s.first + s.gain/sum, -s.gain * rate / (sum * sum)
+}
+
+const (
+	maxSkew   = 1e-3 // up to which a matrix is treated as normal, which costs that share of the bound twice
+	sharpSkew = 1e-9 // up to which that share is below any tolerance in common use
+)
+
+func (e *Expansion) normal() bool { return e.skew <= maxSkew }
+
+// Sharp reports whether the bound at a point is as good as an evaluation, as for a normal matrix with one input.
+func (d *Driven) Sharp() bool { return d.skew <= sharpSkew && d.inputs.Cols == 1 }
+
+// measureSkew returns the distance of V from ±Wᴴ if the polynomial is K₀ ± λI, so that V·W = ±(I + E).
+func (e *Expansion) measureSkew(k []*dense.Complex) float64 {
+	sign, ok := multipleOfIdentity(k[1])
+	if !ok || sign != 1 && sign != -1 || len(k) > 2 || len(e.links) > 0 || slices.Max(e.condition) > 1+2*maxSkew {
+		return math.Inf(1)
+	}
+	return e.right.Clone().AddScaled(-sign, e.left).Norm()
+}
+
+// stretch bounds by how much V lengthens a vector where a control takes it to keep lengths, and ‖V‖ and ‖W‖ for a normal matrix.
+func (t *trial) stretch() float64 {
+	if t.normal() {
+		return 1 + t.skew + t.defect
+	}
+	return 1
 }
