@@ -12,8 +12,8 @@ func (f *File) readMAT4(data []byte, bigEndian bool) {
 	for c := (cursor{data: data, bigEndian: bigEndian}); len(c.data) > 0; {
 		c.place = fmt.Sprint("the MAT file at byte ", len(data)-len(c.data))
 		head := c.take("i4", 5)
-		code, rows, cols, isComplex := head.int(0)-1000*count(bigEndian), head.int(1), head.int(2), head.int(3)
-		need(min(code, rows, cols, isComplex) >= 0 && code <= 52 && code%10 <= 2 && isComplex <= 1,
+		code, rows, cols := head.int(0)-1000*count(bigEndian), head.int(1), head.int(2)
+		need(min(code, rows, cols) >= 0 && code <= 52 && code%10 <= 2 && head.at(3) <= 1,
 			"the format is unknown, or %s is damaged", c.place)
 		name := strings.TrimRight(string(c.take("u1", head.at(4)).data), "\x00")
 		format, size := "f8f4i4i2u2u1"[code/10*2:], head.at(1)*head.at(2)

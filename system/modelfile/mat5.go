@@ -61,6 +61,7 @@ func (f *File) readVariable(e array, place, name string, depth int) {
 	want(depth <= maxDepth, system.ErrTooLarge, "%q nests past the limit of 32 levels", name)
 	c := cursor{e.data, e.bigEndian, place}
 	if c.verify(e.kind == 'm'); len(e.data) == 0 { // an empty field
+		f.add(name, variable{})
 		return
 	}
 	flags := c.element().int(0)

@@ -16,7 +16,7 @@ var npyHeader = regexp.MustCompile(`^\{ *'descr': *(?:'([<>|=])(\w)(\d{0,6})[^']
 
 // readNPY reads a signature, a version, the length of the header, the header, and the entries.
 func (f *File) readNPY(name string, data []byte) {
-	c, length := cursor{data: data, place: strings.TrimSpace("the array " + name)}, "u4"
+	c, length := cursor{data: data, place: "the array in " + name + ".npy"}, "u4"
 	if c.take("u1", 8).at(6) == 1 {
 		length = "u2"
 	}
@@ -35,7 +35,7 @@ func (f *File) readNPY(name string, data []byte) {
 		format, width = "f8", 2
 	}
 	// The bits of a long double depend on a machine that the file does not name.
-	if h[7] != "" || len(format) != 2 || !strings.Contains("b1 i1 i2 i4 i8 u1 u2 u4 u8 f2 f4 f8", format) {
+	if h[7] != "" || !strings.Contains(" b1 i1 i2 i4 i8 u1 u2 u4 u8 f2 f4 f8 ", " "+format+" ") {
 		f.add(name, variable{
 			kind: "pickled objects, records, dates, long doubles or over 2 dimensions: save a matrix with dtype=float",
 		})
