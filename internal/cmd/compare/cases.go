@@ -31,6 +31,9 @@ const formStates = 20
 // checkCases prints a row for each case and a summary, and returns an error for each case that does not hold.
 func (c *comparison) checkCases() error {
 	questions, failures := readJSON[[]question](c.cases)
+	if failures != nil {
+		return failures
+	}
 	plain, multiples := map[string]float64{}, map[string][]float64{}
 	var open []string
 	asked := 0

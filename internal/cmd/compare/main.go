@@ -4,7 +4,7 @@
 //	compare -plants FILE     the same for a JSON list of {name, A, B}, with each matrix by its rows
 //	compare -plants FOLDER   the same for each state-space plant of a folder
 //	compare -cases FILE      a list of questions about the plants in that file's folder
-//	compare -sparse          the sparse LU and the sparse radius, beside SciPy's splu
+//	compare -sparse          the sparse radius, beside SciPy's splu
 //
 // A plant in a folder is a file NAME.json.gz with A, B and perhaps E, or with a list K and B. Each
 // matrix is {rows, cols, i, j, v}, with indices from 0.
@@ -61,7 +61,7 @@ func run(out io.Writer, args []string) error {
 	f := flag.NewFlagSet("compare", flag.ExitOnError)
 	f.StringVar(&c.plants, "plants", "", "a file or a folder of plants to time beside SciPy")
 	f.StringVar(&c.cases, "cases", "", "a file of cases to check")
-	f.BoolVar(&c.sparse, "sparse", false, "time the sparse LU and radius")
+	f.BoolVar(&c.sparse, "sparse", false, "time the sparse radius")
 	f.StringVar(&c.python, "python", "python3", "a Python that has SciPy; empty leaves it out")
 	f.TextVar(&c.only, "only", all, "take the plants whose names match this `regexp`")
 	f.TextVar(&c.forms, "forms", all, "take the forms or functions that match this `regexp`")
