@@ -1,79 +1,157 @@
-// Demo finds the weakest mode of a beam and the best place for its actuator, and prints the radii of a few other plants.
+// Demo reads a plant from a file, and says whether it is controllable, by what margin, and if not, why.
+//
+//	go run ./internal/cmd/demo [flags] model.mat
+//	go run ./internal/cmd/demo [flags] A.csv B.csv
+//
+// It reads every format of package modelfile. With no file it shows some generated plants. The exit status
+// is 1 if the plant is not stabilizable (with -sensors, not detectable), 2 for bad input, and 130 after Ctrl-C.
 package main
 
 import (
+	"cmp"
 	"context"
+	"encoding/json"
+	"errors"
+	"flag"
 	"fmt"
 	"io"
-	"log"
-	"math/cmplx"
 	"os"
-	"text/tabwriter"
+	"os/signal"
+	"sync/atomic"
+	"time"
 
-	"github.com/ctrlradius/ctrlradius/internal/plants"
+	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/optimize"
 	"github.com/ctrlradius/ctrlradius/radius"
+	"github.com/ctrlradius/ctrlradius/system"
 )
 
+// A command is one run, with its flags.
+type command struct {
+	a, b, c                   string
+	sensors, discrete, asJSON bool
+	percent                   float64
+	files                     []string
+	out, log                  io.Writer
+}
+
+// errUnsound is the failure of a plant, and not of the program.
+var errUnsound = errors.New("the plant is not stabilizable")
+
 func main() {
-	for _, show := range []func(context.Context, io.Writer) error{showBeam, showPlants} {
-		if err := show(context.Background(), os.Stdout); err != nil {
-			log.Fatal(err)
-		}
-	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the program at once
+	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
 }
 
-func showBeam(ctx context.Context, out io.Writer) error {
-	const modes, damping, mounted = 12, 0.005, 0.301
-	weakest, err := radius.Modes(ctx, plants.Beam(modes, damping, mounted).System(), nil)
+// run returns the exit status.
+func run(ctx context.Context, args []string, out, log io.Writer) int {
+	c, flags := command{out: out, log: log}, flag.NewFlagSet("demo [flags] FILE [FILE of B or C]", flag.ContinueOnError)
+	flags.SetOutput(log)
+	flags.StringVar(&c.a, "a", "", "the `name` of A in the file")
+	flags.StringVar(&c.b, "b", "", "the `name` of B")
+	flags.StringVar(&c.c, "c", "", "the `name` of C, for -sensors")
+	flags.BoolVar(&c.sensors, "sensors", false, "ask whether C observes the plant")
+	flags.BoolVar(&c.discrete, "discrete", false, "the plant is sampled, though the file has no Ts or dt")
+	flags.BoolVar(&c.asJSON, "json", false, "write the results as JSON")
+	flags.Float64Var(&c.percent, "percent", 0, "also ask whether the plant bears this relative error in every entry")
+	for { // flags may follow a file
+		if err := flags.Parse(args); err == flag.ErrHelp {
+			return 0
+		} else if err != nil {
+			return 2
+		}
+		if args = flags.Args(); len(args) == 0 {
+			break
+		}
+		c.files, args = append(c.files, args[0]), args[1:]
+	}
+
+	var err error
+	if len(c.files) == 0 && flags.NFlag() == 0 {
+		err = cmp.Or(showBeam(ctx, out), showPlants(ctx, out))
+	} else {
+		err = c.report(ctx)
+	}
+	switch {
+	case err == nil:
+		return 0
+	case ctx.Err() != nil:
+		fmt.Fprintln(log, "demo: interrupted")
+		return 130
+	case errors.Is(err, errUnsound):
+		return 1
+	}
+	fmt.Fprintln(log, "demo:", err)
+	return 2
+}
+
+// report prints what was asked of the plant in the files.
+func (c command) report(ctx context.Context) error {
+	sys, names, err := c.load()
 	if err != nil {
 		return err
 	}
-	r, err := radius.Eising(ctx, plants.Beam(modes, damping, mounted).System(), nil)
+	settings, stop := c.showProgress()
+	defer stop()
+	report, err := radius.Diagnose(ctx, sys, names, settings)
 	if err != nil {
+		if report.Radius.Status != 0 {
+			fmt.Fprintln(c.log, "so far:", report.Radius)
+		}
 		return err
 	}
-	fmt.Fprintf(out, "A pinned beam with %d modes and %g%% damping, pushed at %g of its length\n", modes, 100*damping, mounted)
-	fmt.Fprintf(out, "  %v\n  weakest %v\n", r, weakest[0])
-
-	var places []float64
-	for percent := 1; percent <= 50; percent++ { // the beam is symmetric
-		places = append(places, float64(percent)/100)
+	if err = c.print(report); err == nil && c.percent != 0 {
+		err = c.bear(ctx, sys, settings)
 	}
-	best, err := radius.BestInputs(ctx, plants.Beam(modes, damping, places...).System(), 1, nil)
-	if err != nil {
+	if err == nil && !report.Stabilizable {
+		return errUnsound
+	}
+	return err
+}
+
+// bear prints the margin against a relative error in every entry. A zero stays zero.
+func (c command) bear(ctx context.Context, sys system.StateSpace, settings *radius.Settings) error {
+	if !(c.percent > 0) {
+		return fmt.Errorf("-percent is %v, want a positive number", c.percent)
+	}
+	bounds := dense.Moduli(dense.Beside(input.Copy(sys.A), input.Copy(sys.B))).Scale(c.percent / 100)
+	r, err := radius.Parametric(ctx, sys, system.EntryBounds(bounds.Real()), settings)
+	if r.Status == 0 {
 		return err
 	}
-	fmt.Fprintf(out, "The best of %d places for the actuator is %g (proved: %v), %.0f times as far from losing a mode\n  %v\n\n",
-		len(places), places[best.Columns[0]], best.Optimal, best.Radius.Value/r.Value, best.Radius)
-	return nil
+	if !c.asJSON {
+		fmt.Fprintf(c.out, "With an error of ±%g%% in every entry, the plant ", c.percent)
+	}
+	return cmp.Or(c.print(r), err)
 }
 
-func showPlants(ctx context.Context, out io.Writer) error {
-	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "plant\tfunction\tradius\tproved at least\tstatus\tlost mode")
-	row := func(name, function string, r radius.Result) {
-		fmt.Fprintf(table, "%s\t%s\t%.8g\t%.8g\t%v\t%s\n", name, function, r.Value, r.Lower, r.Status, mode(r.Lambda))
+func (c command) print(result fmt.Stringer) error {
+	if c.asJSON {
+		return json.NewEncoder(c.out).Encode(result)
 	}
-	for _, p := range []plants.Plant{plants.Tower(8), plants.Network(30, 3, 1), plants.Rod(25), plants.Chain(21), plants.Grcar(50, 2, 2)} {
-		r, err := radius.Eising(ctx, p.System(), nil)
-		if err != nil {
-			return err
-		}
-		row(p.Name, "Eising", r)
-	}
-	for _, friction := range []float64{0.15, 1000} {
-		r, err := radius.HigherOrder(ctx, plants.Brake(friction), nil, nil)
-		if err != nil {
-			return err
-		}
-		row(fmt.Sprint("brake-", friction), "HigherOrder", r)
-	}
-	return table.Flush()
+	_, err := fmt.Fprintln(c.out, result)
+	return err
 }
 
-func mode(lambda complex128) string {
-	if imag(lambda) == 0 || cmplx.IsInf(lambda) {
-		return fmt.Sprintf("%.5g", real(lambda))
-	}
-	return fmt.Sprintf("%.5g ± %.5gi", real(lambda), imag(lambda))
+// showProgress returns settings whose latest bracket is logged every two seconds, until stop is called.
+// It keeps its own time, since a large factorisation reports nothing.
+func (c command) showProgress() (settings *radius.Settings, stop func()) {
+	var latest atomic.Value
+	latest.Store("reducing the plant")
+	start, done := time.Now(), make(chan bool)
+	go func() {
+		for {
+			select {
+			case <-done:
+				return
+			case <-time.After(2 * time.Second):
+				fmt.Fprintf(c.log, "%.0f s: %s\n", time.Since(start).Seconds(), latest.Load())
+			}
+		}
+	}()
+	return &radius.Settings{Progress: func(p optimize.Progress) {
+		latest.Store(fmt.Sprintf("between %.4g and %.4g, after %d evaluations", p.Lower, p.Value, p.Evaluations))
+	}}, func() { done <- true }
 }
