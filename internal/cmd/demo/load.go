@@ -19,14 +19,15 @@ func (c command) load() (sys system.StateSpace, names []string, err error) {
 	if len(c.files) < 1 || len(c.files) > 2 {
 		return sys, nil, fmt.Errorf("got %d files, want one with the plant, or two with A and B", len(c.files))
 	}
-	first, err := modelfile.Open(c.files[0])
-	second := first
-	if err == nil && len(c.files) == 2 {
-		second, err = modelfile.Open(c.files[1])
+	var files []*modelfile.File
+	for _, name := range c.files {
+		file, err := modelfile.Open(name)
+		if err != nil {
+			return sys, nil, fmt.Errorf("%s: %w", name, err)
+		}
+		files = append(files, file)
 	}
-	if err != nil {
-		return sys, nil, err
-	}
+	first, second := files[0], files[len(files)-1]
 	if c.sensors = c.sensors || c.c != ""; first == second && c.a+c.b == "" && !c.sensors {
 		if sys, err = first.StateSpace(); err != nil {
 			return sys, nil, fmt.Errorf("%w (-a and -b name the variables)", err)
