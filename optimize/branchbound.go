@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+
+	"github.com/ctrlradius/ctrlradius/internal/parallel"
 )
 
 // BranchAndBound finds the global minimum of a problem that has a Bound, and proves it.
@@ -160,7 +162,7 @@ func (t *tree) evaluate(batch []node) bool {
 // reports whether it got that far.
 func (t *tree) bound(batch []node) bool {
 	level := t.settings.level(t.result.Value)
-	t.fail(t.crew.For(t.ctx, t.settings.Concurrent, len(batch), func(i int) {
+	t.fail(parallel.For(t.ctx, t.settings.Concurrent, len(batch), func(i int) {
 		// Even places go before odd ones, since two halves that ran side by side would wait for the work they share.
 		place := 2 * i
 		if place >= len(batch) {

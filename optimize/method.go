@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -70,12 +71,7 @@ func (s Settings) withDefaults() (Settings, error) {
 			return s, fmt.Errorf("%w: %s is %v, want zero or more", ErrSettings, field.name, field.value)
 		}
 	}
-	if s.RelTol == 0 {
-		s.RelTol = 1e-6
-	}
-	if s.MaxEvaluations == 0 {
-		s.MaxEvaluations = 1_000_000
-	}
+	s.RelTol, s.MaxEvaluations = cmp.Or(s.RelTol, 1e-6), cmp.Or(s.MaxEvaluations, 1_000_000)
 	return s, nil
 }
 

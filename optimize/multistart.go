@@ -1,9 +1,11 @@
 package optimize
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
 )
@@ -24,19 +26,16 @@ func (m Multistart) Minimize(ctx context.Context, p Problem, s Settings) (Result
 	if m.Points < 0 {
 		return Result{}, fmt.Errorf("%w: Points is %d, want zero or more", ErrSettings, m.Points)
 	}
-	if m.Points == 0 {
-		m.Points = 16
-	}
 	if m.Local == nil {
 		m.Local = Descent{}
 	}
-	starts := append(r.starts(), p.Region.spread(min(m.Points, r.remaining()))...)
+	starts := append(r.starts(), p.Region.spread(min(cmp.Or(m.Points, 16), r.remaining()))...)
 	each := r.settings
 	each.MaxEvaluations, each.Concurrent, each.Progress = max(r.remaining()/len(starts), 1), 1, nil
-	starts = starts[:min(len(starts), r.remaining())]
-	for len(starts) > 0 && r.err == nil && !r.onTarget() {
-		batch := starts[:min(len(starts), batchSize/4)]
-		starts = starts[len(batch):]
+	for batch := range slices.Chunk(starts[:min(len(starts), r.remaining())], batchSize/4) {
+		if r.err != nil || r.onTarget() {
+			break
+		}
 		m.runBatch(r, batch, each)
 		r.report()
 	}

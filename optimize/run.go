@@ -18,7 +18,6 @@ type run struct {
 	settings Settings
 	result   Result
 	err      error
-	crew     parallel.Crew
 }
 
 func newRun(ctx context.Context, p Problem, s Settings) (*run, error) {
@@ -96,7 +95,7 @@ func (r *run) sample(points []complex128) []float64 {
 	lows, highs := make([]float64, len(points)), make([]float64, len(points))
 	evaluated := make([]bool, len(points))
 	level := r.settings.level(r.result.Value)
-	r.fail(r.crew.For(r.ctx, r.settings.Concurrent, len(affordable), func(i int) {
+	r.fail(parallel.For(r.ctx, r.settings.Concurrent, len(affordable), func(i int) {
 		if r.problem.Enclose != nil {
 			lows[i], highs[i] = r.problem.Enclose(points[i], level)
 		} else {
@@ -134,7 +133,6 @@ func (r *run) report() {
 }
 
 func (r *run) finish() (Result, error) {
-	r.crew.Dismiss()
 	r.report()
 	return r.result, r.err
 }

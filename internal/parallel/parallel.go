@@ -15,16 +15,6 @@ import (
 // Once ctx ends no further task starts, and For returns the context's error.
 // The same goes for a panic in a task, which For raises again on the caller's goroutine.
 func For(ctx context.Context, workers, n int, task func(i int)) error {
-	return run(ctx, workers, n, task, func(l *loop, helpers int) {
-		for range helpers {
-			go l.work()
-		}
-		l.work()
-	})
-}
-
-// run is For, where share works on the loop with so many other goroutines.
-func run(ctx context.Context, workers, n int, task func(i int), share func(l *loop, helpers int)) error {
 	if workers <= 0 {
 		workers = runtime.GOMAXPROCS(0)
 	}
@@ -36,7 +26,10 @@ func run(ctx context.Context, workers, n int, task func(i int), share func(l *lo
 	}
 	l := &loop{n: n, task: task, done: ctx.Done()}
 	l.pending.Add(n)
-	share(l, min(workers, n)-1)
+	for range min(workers, n) - 1 {
+		go l.work()
+	}
+	l.work()
 	l.pending.Wait()
 	if f := l.failure.Load(); f != nil {
 		f.Raise()
@@ -50,7 +43,7 @@ type loop struct {
 	task func(i int)
 	done <-chan struct{}
 
-	next, finished atomic.Int64
+	next atomic.Int64
 	// Counting tasks, not goroutines, spares the wait for one that wakes too late to help.
 	pending sync.WaitGroup
 	failure atomic.Pointer[Failure]
@@ -60,7 +53,7 @@ func (l *loop) work() {
 	Guard(l.drain, func(f *Failure) {
 		if f != nil {
 			l.failure.CompareAndSwap(nil, f)
-			l.finish()
+			l.pending.Done()
 			l.drain()
 		}
 	})
@@ -75,13 +68,8 @@ func (l *loop) drain() {
 				l.task(int(i))
 			}
 		}
-		l.finish()
+		l.pending.Done()
 	}
-}
-
-func (l *loop) finish() {
-	l.finished.Add(1)
-	l.pending.Done()
 }
 
 // A Failure is a panic, or a call of runtime.Goexit such as a test's Fatal, on its way to another goroutine.

@@ -53,26 +53,39 @@ func (s *Solver) Converge(op Operator, n int) float64 {
 // lo and hi agree to working precision. Both are 0 if the operator is out of
 // range: θ must lie between 1e-100 and 1e70.
 func (s *Solver) Enclose(op Operator, n int, level float64) (lo, hi float64) {
-	const slack, tight = 0.1, 64 * dense.Eps
+	const slack = 0.1
 	floor := max(level, 0) * max(level, 0)
+	return s.Until(op, n, n, func(hi float64) float64 { return hi / math.Sqrt(1+max(slack*(1-floor/(hi*hi)), 0)) })
+}
+
+// Until is [Solver.Enclose] with a rule of the caller's. It stops once it has proved the lo that
+// enough asks for, given the hi so far, and otherwise after maxSteps with the best lo that it can prove.
+func (s *Solver) Until(op Operator, n, maxSteps int, enough func(hi float64) float64) (lo, hi float64) {
 	s.reset(n)
-	limit := float64(n) / Risk
+	holds := func(width float64) bool { return s.t.excludes(s.ritz*(1+width), float64(n)/Risk) }
 	for k := 1; ; k++ {
 		alpha, beta := s.step(op, k)
 		if s.Interrupted() || !(alpha+beta < 1e70 && s.ritz+alpha > 1e-100) {
 			return 0, 0
 		}
 		s.ritz = s.t.extend(alpha, beta, s.ritz)
-		hi = 1 / math.Sqrt(s.ritz)
-		if k == n || beta <= dense.Eps*dense.Eps*s.ritz {
+		if hi = 1 / math.Sqrt(s.ritz); k == n || beta <= dense.Eps*dense.Eps*s.ritz {
 			return hi, hi // the vectors span an invariant subspace
 		}
-		if w := max(slack*(1-floor*s.ritz), tight); s.t.excludes(s.ritz*(1+w), limit) {
+		ratio := hi / enough(hi)
+		width := max(ratio*ratio-1, 64*dense.Eps) // of the enclosure of θ, relative
+		for k >= maxSteps && width < 1e100 && !holds(width) {
+			width *= 2
+		}
+		if holds(width) {
 			// The sum grows fast, so a far smaller width often holds too.
-			for tries := 0; tries < 3 && w > 1e-12 && s.t.excludes(s.ritz*(1+w/4), limit); tries++ {
-				w /= 4
+			for tries := 0; tries < 3 && width > 1e-12 && holds(width/4); tries++ {
+				width /= 4
 			}
-			return hi / math.Sqrt(1+w), hi
+			return hi / math.Sqrt(1+width), hi
+		}
+		if k >= maxSteps {
+			return 0, hi
 		}
 		dense.Scale(s.basis[k*n:], 1/beta)
 	}

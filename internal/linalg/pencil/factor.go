@@ -16,7 +16,6 @@ type workspace struct {
 	triangle lanczos.Triangle[complex128]
 	panel    *dense.Complex // the m columns not yet eliminated
 	q        *dense.Complex // column i is the unit vector along what is left of row i, conjugated
-	moments  moments
 
 	gather, scatter       []complex128
 	left, image, preimage []complex128
@@ -30,14 +29,15 @@ type workspace struct {
 }
 
 func (p *Pencil) newWorkspace() *workspace {
+	vector := func(n int) []complex128 { return make([]complex128, n) }
 	w := &workspace{
-		Pencil: p, panel: dense.New[complex128]((p.n+3)&^3|4, p.m), q: dense.New[complex128](p.m+1, p.n), moments: newMoments(p.n),
-		gather: make([]complex128, p.m), scatter: make([]complex128, p.m), carried: make([]complex128, maxProbes*p.m),
-		left: make([]complex128, p.n), image: make([]complex128, p.n), preimage: make([]complex128, p.n+p.m),
+		Pencil: p, panel: dense.New[complex128]((p.n+3)&^3|4, p.m), q: dense.New[complex128](p.m+1, p.n),
+		gather: vector(p.m), scatter: vector(p.m), carried: vector(maxProbes * p.m),
+		left: vector(p.n), image: vector(p.n), preimage: vector(p.n + p.m), along: vector(p.n),
+		second: lanczos.Solver{Done: p.done, Draw: 1},
 	}
 	w.triangle.R.Resize(p.n)
-	w.triangle.Done, w.second = p.done, lanczos.Solver{Done: p.done, Draw: 1}
-	w.along = make([]complex128, p.n)
+	w.triangle.Done = p.done
 	return w
 }
 
@@ -95,29 +95,6 @@ func (w *workspace) shift(x []complex128, s complex128, j int) {
 	}
 }
 
-// solve returns f(λ) and leaves its left singular vector in w.left.
-func (w *workspace) solve(lambda complex128) float64 {
-	w.factor(lambda)
-	return w.triangle.Least(w.left)
-}
-
-// enclose returns lo ≤ f ≤ hi, coarsely if f is above level.
-func (w *workspace) enclose(level float64) (lo, hi float64) {
-	if lo, hi, enough := w.moments.enclose(&w.triangle.R, level); enough {
-		return lo, hi
-	}
-	return w.triangle.Bounds(level)
-}
-
-// right returns the part that multiplies A of the right singular vector
-// f·Q·R⁻¹·y. The shorter Wᴴy/f would lose as many digits as f is small.
-func (w *workspace) right(f float64) []complex128 {
-	copy(w.image, w.left)
-	w.triangle.R.Solve(w.image)
-	dense.Scale(w.image, f)
-	return w.timesQ(w.image)
-}
-
 // timesQ returns Q₁·x in the workspace, where Q₁ is E times the n×n block of Q that takes A − λI to R.
 func (w *workspace) timesQ(x []complex128) []complex128 {
 	carried := w.preimage[w.n:]
@@ -135,11 +112,8 @@ func (w *workspace) timesQ(x []complex128) []complex128 {
 			carried[j] += t * v
 		}
 	}
-	image := w.preimage[w.m:]
-	for j := 0; j < w.n && w.mass != nil; j++ { // column j of E reaches no later row
-		entry := image[j]
-		image[j] = 0
-		w.shift(image, entry, j)
+	if w.mass != nil {
+		return w.mass.MulVec(w.preimage[w.m:])
 	}
-	return image
+	return w.preimage[w.m:]
 }

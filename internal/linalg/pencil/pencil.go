@@ -49,11 +49,14 @@ func reduce[T dense.Scalar](ctx context.Context, a, e, b *dense.Complex) (*Penci
 		return nil, err
 	}
 	n, m, data := a.Rows, b.Cols, dense.Convert[T](dense.Beside(b, a))
+	if ctx.Err() != nil { // each pass over the largest plants takes a good part of a second
+		return nil, ctx.Err()
+	}
 	basis, err := dense.ControllerForm(ctx, data)
 	if err != nil {
 		return nil, err
 	}
-	p := &Pencil{n: n, m: m, data: dense.Convert[complex128](data), phases: make([]complex128, n+m)}
+	p := &Pencil{n: n, m: m, data: dense.Convert[complex128](data), phases: slices.Repeat([]complex128{1}, n+m)}
 	if e != nil {
 		if p.mass, err = triangularMass(ctx, basis, dense.Convert[T](e)); err != nil {
 			return nil, err
@@ -65,7 +68,13 @@ func reduce[T dense.Scalar](ctx context.Context, a, e, b *dense.Complex) (*Penci
 		}
 		x.Copy(product)
 	}
-	p.turnDiagonal()
+	for j := range n {
+		column := p.data.Col(j)[:j+1]
+		p.phases[j] = cmplx.Conj(dense.Phase(column[j]))
+		for i := range column {
+			column[i] *= p.phases[j]
+		}
+	}
 	p.restore = func(y []complex128) { restore(basis, y) }
 	p.probes = sync.OnceValue(func() *dense.Complex { return newProbes(n) })
 	if p.work.New = p.newWorkspace; n > interruptible {
@@ -93,29 +102,16 @@ func triangularMass[T dense.Scalar](ctx context.Context, q dense.Reflectors[T], 
 	return t, nil
 }
 
-// restore multiplies y by the basis: its real and imaginary parts apart, if that is real.
+// restore multiplies y by the basis.
 func restore[T dense.Scalar](basis dense.Reflectors[T], y []complex128) {
-	parts := dense.New[T](len(y), 2)
-	for i, v := range y {
-		parts.Set(i, 0, dense.FromReal[T](real(v)))
-		parts.Set(i, 1, dense.FromReal[T](imag(v)))
-	}
-	_ = basis.Apply(context.Background(), dense.Plain, parts) // it costs O(n²), and fails only with its context
-	for i := range y {
-		y[i] = kernel.Widen(parts.At(i, 0)) + 1i*kernel.Widen(parts.At(i, 1))
-	}
-}
-
-// turnDiagonal finds the phases and applies them.
-func (p *Pencil) turnDiagonal() {
-	for j := range p.phases {
-		p.phases[j] = 1
-		if j < p.n {
-			col := p.data.Col(j)
-			p.phases[j] = cmplx.Conj(dense.Phase(col[j]))
-			for i := range col[:j+1] {
-				col[i] *= p.phases[j]
-			}
+	for _, h := range slices.Backward(basis) {
+		tail := y[len(y)-len(h.V):]
+		var along complex128
+		for i, v := range h.V {
+			along += cmplx.Conj(kernel.Widen(v)) * tail[i]
+		}
+		for i, v := range h.V {
+			tail[i] -= dense.Times(h.Tau, along) * kernel.Widen(v)
 		}
 	}
 }
@@ -125,24 +121,8 @@ func Compress[T dense.Scalar](ctx context.Context, b *dense.Matrix[T]) (*dense.M
 	if b.Cols <= b.Rows {
 		return b, ctx.Err()
 	}
-	qr, err := dense.NewPivotedQR(ctx, b.H())
-	if err != nil {
-		return nil, err
-	}
-	narrow := dense.New[T](b.Rows, b.Rows)
-	for j, i := range qr.Order {
-		copy(narrow.Col(i), qr.R.Col(j))
-	}
-	return narrow.H(), nil
-}
-
-// WeakestLink returns the least diagonal entry of the trapezoid. A nearly uncontrollable system often has a small one.
-func (p *Pencil) WeakestLink() float64 {
-	least := math.Inf(1)
-	for i := range p.n {
-		least = min(least, real(p.data.At(i, i)))
-	}
-	return least
+	narrow, _, err := dense.RowSpace(ctx, b)
+	return narrow, err
 }
 
 // Enclose returns lo ≤ f(λ) ≤ hi, coarsely where f is above level. It does not allocate.
@@ -150,27 +130,34 @@ func (p *Pencil) Enclose(lambda complex128, level float64) (lo, hi float64) {
 	w := p.work.Get()
 	defer p.work.Put(w)
 	w.factor(lambda)
-	lo, hi = w.enclose(level)
+	if p.n <= maxMomentStates && !math.IsInf(level, 1) {
+		if lo, hi, enough := w.byMoments(level); enough {
+			return lo, hi
+		}
+	}
+	lo, hi = w.triangle.Bounds(level)
 	return lo, p.unlessInterrupted(hi)
 }
 
 // Value returns f(λ).
 func (p *Pencil) Value(lambda complex128) float64 {
-	w := p.work.Get()
-	defer p.work.Put(w)
-	w.factor(lambda)
-	return p.unlessInterrupted(w.triangle.Converge(&w.triangle, p.n))
+	_, f := p.Enclose(lambda, math.Inf(1))
+	return f
 }
 
 // Gradient returns f(λ) and its gradient.
 func (p *Pencil) Gradient(lambda complex128) (f float64, grad complex128) {
 	w := p.work.Get()
 	defer p.work.Put(w)
-	if f = w.solve(lambda); f == 0 {
+	w.factor(lambda)
+	if f = w.triangle.Least(w.left); f == 0 {
 		return p.unlessInterrupted(0), 0
 	}
-	// With singular vectors y and v, df = −Re(dλ·yᴴv) over the part of v that multiplies A.
-	return f, -cmplx.Conj(dense.Dot(w.left, w.right(f)))
+	// With singular vectors y and v, df = −Re(dλ·yᴴEv) over the part of v that multiplies A.
+	// That v is f·Q·R⁻¹·y: the shorter Wᴴy/f would lose as many digits as f is small.
+	copy(w.image, w.left)
+	w.triangle.R.Solve(w.image)
+	return f, dense.Times(-f, dense.Dot(w.timesQ(w.image), w.left))
 }
 
 // Above this many states one Lanczos run can take a second.

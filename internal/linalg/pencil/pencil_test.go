@@ -54,7 +54,7 @@ func TestAnEvaluationDoesNotAllocate(t *testing.T) {
 func TestEnclosureHoldsTheDenseValue(t *testing.T) {
 	rng := rand.New(rand.NewPCG(12, 9))
 	for range 400 {
-		n, m := 1+rng.IntN(2*maxMomentStates), 1+rng.IntN(3)
+		n, m := 1+rng.IntN(32), 1+rng.IntN(3)
 		data := randomData(rng, n, m)
 		dense.Scale(data.ColRange(n, n+m).Data, math.Pow(10, -10*rng.Float64()))
 		p, err := Reduce(t.Context(), data.ColRange(0, n), data.ColRange(n, n+m))

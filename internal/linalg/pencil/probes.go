@@ -86,23 +86,12 @@ func measure(rows *dense.Complex, x []complex128, scale float64) (block.Norms, c
 
 // solveRows overwrites x with x·R⁻¹.
 func (w *workspace) solveRows(x *dense.Complex) {
-	const block = 64 // columns, whose probes fit the first cache
 	r := &w.triangle.R
 	for j, inverse := range r.InvDiag {
-		dense.Scale(x.Col(j), -inverse) // the kernels add, so the sums gather with the other sign
-	}
-	for first := 0; first < w.n; first += block {
-		end := min(first+block, w.n)
-		if first > 0 {
-			x.ColRange(first, end).AddProduct(1, x.ColRange(0, first), dense.Plain, r.U.Slice(0, first, first, end), dense.Plain)
-		}
-		for j := first; j < end; j++ {
-			column := x.Col(j)
-			kernel.AddMul(column, x.Data[first*x.Stride:], x.Stride, r.U.Col(j)[first:j])
-			for i, v := range column {
-				column[i] = -v
-			}
-		}
+		column := x.Col(j)
+		dense.Scale(column, -inverse) // the kernel adds, so the sum gathers with the other sign
+		kernel.AddMul(column, x.Data, x.Stride, r.U.Col(j)[:j])
+		dense.Scale(column, -1)
 	}
 }
 

@@ -15,9 +15,16 @@ import (
 
 // Rectangle returns a lower bound of f on a rectangle, from lower bounds at its corners.
 func Rectangle(corners [4]float64, width, height float64) float64 {
-	g := squares(corners)
-	// Either diagonal gives a bound. The one with the larger sum gives the better.
-	return splitBound(g, width*width, height*height, g[0]+g[2] >= g[1]+g[3])
+	// Either diagonal gives a bound. The one with the larger sum gives the better, and the other is its mirror image.
+	f := corners
+	rising, falling := f[0]*f[0]+f[2]*f[2], f[1]*f[1]+f[3]*f[3]
+	if 2*max(rising, falling) <= width*width+height*height { // nothing is left at the centre
+		return 0
+	}
+	if rising < falling {
+		corners = [4]float64{f[1], f[0], f[3], f[2]}
+	}
+	return Polygon([]complex128{0, complex(width, 0), complex(width, height), complex(0, height)}, corners[:])
 }
 
 // Polygon returns a lower bound of f on a convex polygon, from lower bounds at its vertices.
@@ -25,14 +32,14 @@ func Polygon(vertices []complex128, values []float64) float64 {
 	least, last := math.Inf(1), len(vertices)-1
 	for i := 1; i < max(last, 2); i++ {
 		j, k := min(i, last), min(i+1, last)
-		least = min(least, anyTriangleMin([3]complex128{vertices[0], vertices[j], vertices[k]}, [3]float64{values[0], values[j], values[k]}))
+		least = min(least, triangleMin([3]complex128{vertices[0], vertices[j], vertices[k]}, [3]float64{values[0], values[j], values[k]}))
 	}
 	return math.Sqrt(max(least, 0))
 }
 
-// anyTriangleMin bounds Σ wᵢ·fᵢ² − Σᵢ<ⱼ wᵢ·wⱼ·|vᵢ − vⱼ|² over the means w. That is convex, so its tangent plane
+// triangleMin bounds Σ wᵢ·fᵢ² − Σᵢ<ⱼ wᵢ·wⱼ·|vᵢ − vⱼ|² over the means w. That is convex, so its tangent plane
 // at any w is a bound, however thin the triangle. The best of the edges' minimisers and the stationary point makes it tight.
-func anyTriangleMin(v [3]complex128, f [3]float64) float64 {
+func triangleMin(v [3]complex128, f [3]float64) float64 {
 	var g, opposite [3]float64
 	for i := range v {
 		g[i], opposite[i] = f[i]*f[i], dense.Abs2(v[(i+1)%3]-v[(i+2)%3])
@@ -63,36 +70,6 @@ func anyTriangleMin(v [3]complex128, f [3]float64) float64 {
 	return best - cancellation
 }
 
-func squares(f [4]float64) [4]float64 {
-	return [4]float64{f[0] * f[0], f[1] * f[1], f[2] * f[2], f[3] * f[3]}
-}
-
-// splitBound cuts a rectangle with squared sides ww and hh into two triangles,
-// along the diagonal through corner 0 if rising is set.
-func splitBound(g [4]float64, ww, hh float64, rising bool) float64 {
-	var least float64
-	if rising {
-		least = min(triangleMin(g[1], g[0], g[2], ww, hh), triangleMin(g[3], g[2], g[0], ww, hh))
-	} else {
-		least = min(triangleMin(g[0], g[1], g[3], ww, hh), triangleMin(g[2], g[3], g[1], ww, hh))
-	}
-	cancellation := 4 * dense.Eps * (max(g[0], g[1], g[2], g[3]) + ww + hh)
-	return math.Sqrt(max(least-cancellation, 0))
-}
-
-// triangleMin minimises the bound on a right triangle with the value g at the
-// right angle, and gw and gh at the ends of its legs. The legs separate unless
-// the minimum is on the hypotenuse.
-func triangleMin(g, gw, gh, ww, hh float64) float64 {
-	s, alongWidth := edgeMin(g, gw, ww)
-	t, alongHeight := edgeMin(g, gh, hh)
-	if s+t <= 1 {
-		return alongWidth + alongHeight - g
-	}
-	_, least := edgeMin(gw, gh, ww+hh)
-	return least
-}
-
 // edgeMin minimises (1−s)·g0 + s·g1 − s(1−s)·ll over 0 ≤ s ≤ 1.
 func edgeMin(g0, g1, ll float64) (s, least float64) {
 	switch {
@@ -107,8 +84,7 @@ func edgeMin(g0, g1, ll float64) (s, least float64) {
 
 // CornersNeeded estimates how many points the concavity bound would need to
 // raise f above level on a cell, were f as large everywhere as at the corners.
-func CornersNeeded(corners [4]float64, width, height, level float64) float64 {
-	g := squares(corners)
-	spacing := math.Sqrt(2 * max((g[0]+g[1]+g[2]+g[3])/4-level*level, 0))
+func CornersNeeded(corners []float64, width, height, level float64) float64 {
+	spacing := math.Sqrt(2 * max(dense.Dot(corners, corners)/float64(len(corners))-level*level, 0))
 	return max(width/spacing, 1) * max(height/spacing, 1)
 }

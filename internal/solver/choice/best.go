@@ -19,7 +19,7 @@ type best struct {
 // Best returns the k columns of b, 1 ≤ k ≤ m, that give the greatest radius. It overwrites a and b.
 func Best(s *search.Search, a, b *dense.Complex, k int) Result {
 	t := &best{problem: newProblem(s, a, b, k), k: k}
-	t.try(t.climb(t.greedy()))
+	t.try(t.climb(slices.Clone(t.pool[0].ranked[:k])))
 	t.offerCeilings()
 	t.improve()
 	if !t.done() {
@@ -41,7 +41,7 @@ func (t *best) offer(bound float64) {
 func (t *best) offerCeilings() {
 	all := newSelection(t.b.Cols)
 	_, bound := t.tightest(-1, func(c *cut) float64 { return c.atMost(all, t.k) })
-	if n := t.a.Rows; t.k < n {
+	if n := t.a.Rows; t.k < n && t.s.Context().Err() == nil {
 		shifted := t.a.Clone().AddDiagonal(-dense.Times(1/t.s.Unit(), t.radius.Lambda))
 		if sigma, err := dense.SingularValues(t.s.Context(), shifted); err == nil {
 			bound = min(bound, sigma[n-1-t.k])
@@ -82,20 +82,6 @@ func (t *best) try(columns []int) float64 {
 	return t.value(r)
 }
 
-// greedy serves the cut that is worst off, k times.
-func (t *best) greedy() []int {
-	sel := newSelection(t.b.Cols)
-	for range t.k {
-		tight := t.pool[0]
-		if t.alive() {
-			tight, _ = t.tightest(-1, func(c *cut) float64 { return c.of(sel.in) })
-		}
-		j := tight.favourite(sel)
-		sel.roles[j], sel.in = in, append(sel.in, j)
-	}
-	return sel.in
-}
-
 // improve climbs from random changes of the best set, which gives a good choice where the tree is too large to finish.
 func (t *best) improve() {
 	const patience = 100 // climbs that gain nothing
@@ -130,12 +116,12 @@ func (t *best) climb(columns []int) []int {
 		rose = false
 		tight, height := t.tightest(-1, func(c *cut) float64 { return c.of(columns) })
 		for _, j := range tight.ranked {
-			for i := 0; i < t.k && t.alive() && !slices.Contains(columns, int(j)); i++ {
+			for i := 0; i < t.k && t.alive() && !slices.Contains(columns, j); i++ {
 				old := columns[i]
 				if tight.gains[j] <= tight.gains[old] {
 					continue
 				}
-				columns[i] = int(j)
+				columns[i] = j
 				enough := height * (1 + 64*dense.Eps)
 				if bound := t.estimate(columns, enough); bound > enough {
 					height, rose = bound, true

@@ -6,7 +6,6 @@
 package choice
 
 import (
-	"math/cmplx"
 	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
@@ -37,11 +36,9 @@ type problem struct {
 func newProblem(s *search.Search, a, b *dense.Complex, inputs int) *problem {
 	const effort = 6e10 // over n²·m, which an evaluation costs: some tens of seconds
 	n := a.Rows
-	size := max(dense.JointNorm(a, b), cmplx.Abs(s.Region().Project(0)))
-	scale := dense.UnitScale(size)
-	s.SetScale(1/scale, size*scale, n)
+	statespace.Scale(s, 0, a, b)
 	s.LimitDefault(max(int(effort/float64(n)/float64(n)/float64(min(inputs, n)+8)), 20*n))
-	p := &problem{s: s, a: a.Scale(scale), b: b.Scale(scale)}
+	p := &problem{s: s, a: a, b: b}
 	if eigen, err := dense.NewEigen(dense.WithWorkers(s.Context(), s.Workers()), a.H()); err == nil {
 		isReal := dense.AllReal(a, b)
 		for j, lambda := range eigen.Values {
@@ -69,10 +66,7 @@ func (p *problem) alive() bool {
 // measure returns the radius of a set of columns, or only whether it is below a positive, scaled threshold. It adds the cut.
 func (p *problem) measure(columns []int, threshold float64) (r search.Result) {
 	n, unit := p.a.Rows, p.s.Unit()
-	b := dense.New[complex128](n, len(columns))
-	for i, j := range slices.Sorted(slices.Values(columns)) {
-		copy(b.Col(i), p.b.Col(j))
-	}
+	b := p.b.PickCols(slices.Sorted(slices.Values(columns)))
 	// A quarter of the tolerance lets a set that ties with the best be dismissed.
 	p.s.Aside(search.Side{RelTol: p.s.RelTol() / 4, Threshold: max(threshold, 0) * unit}, func(side *search.Search) {
 		before := side.Spent()
@@ -108,9 +102,5 @@ func (p *problem) proveLower(lower float64) {
 
 // others returns the columns that are not among the given ones, ascending.
 func (p *problem) others(columns []int) []int {
-	sel := newSelection(p.b.Cols)
-	for _, j := range columns {
-		sel.roles[j] = out
-	}
-	return sel.andOpen()
+	return slices.DeleteFunc(dense.Indices(p.b.Cols), func(j int) bool { return slices.Contains(columns, j) })
 }

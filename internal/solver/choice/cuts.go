@@ -15,7 +15,7 @@ import (
 type cut struct {
 	base   float64
 	gains  []float64
-	ranked []int32 // the columns, by falling gain
+	ranked []int // the columns, by falling gain
 }
 
 // newCut takes the best λ in the region for y, which need not be of unit length.
@@ -27,11 +27,11 @@ func (p *problem) newCut(y []complex128) *cut {
 	moved := p.a.MulVecH(y)
 	lambda := p.s.Region().Scaled(p.s.Unit()).Project(dense.Dot(moved, y))
 	dense.Axpy(moved, -cmplx.Conj(lambda), y)
-	c := &cut{base: real(dense.Dot(moved, moved))}
-	for j, v := range p.b.MulVecH(y) {
-		c.gains, c.ranked = append(c.gains, dense.Abs2(v)), append(c.ranked, int32(j))
+	c := &cut{base: real(dense.Dot(moved, moved)), ranked: dense.Indices(p.b.Cols)}
+	for _, v := range p.b.MulVecH(y) {
+		c.gains = append(c.gains, dense.Abs2(v))
 	}
-	slices.SortStableFunc(c.ranked, func(i, j int32) int { return cmp.Compare(c.gains[j], c.gains[i]) })
+	slices.SortStableFunc(c.ranked, func(i, j int) int { return cmp.Compare(c.gains[j], c.gains[i]) })
 	return c
 }
 
@@ -66,13 +66,8 @@ func (sel *selection) with(j int, r role, work func()) {
 }
 
 // andOpen returns the columns that are in or open.
-func (sel *selection) andOpen() (columns []int) {
-	for j, r := range sel.roles {
-		if r != out {
-			columns = append(columns, j)
-		}
-	}
-	return columns
+func (sel *selection) andOpen() []int {
+	return slices.DeleteFunc(dense.Indices(len(sel.roles)), func(j int) bool { return sel.roles[j] == out })
 }
 
 // of returns the cut's bound on the squared radius of the columns.
@@ -97,7 +92,7 @@ func (c *cut) atMost(sel *selection, more int) float64 {
 
 // favourite returns the open column of the largest gain.
 func (c *cut) favourite(sel *selection) int {
-	return int(c.ranked[slices.IndexFunc(c.ranked, func(j int32) bool { return sel.roles[j] == open })])
+	return c.ranked[slices.IndexFunc(c.ranked, func(j int) bool { return sel.roles[j] == open })]
 }
 
 // tightest returns the cut in the pool for which bound is least, and the square root of that, or the

@@ -6,7 +6,7 @@ import (
 )
 
 func TestACutBoundsAPartialChoice(t *testing.T) {
-	c, sel := &cut{base: 1, gains: []float64{2, 16, 4, 8}, ranked: []int32{1, 3, 2, 0}}, newSelection(4)
+	c, sel := &cut{base: 1, gains: []float64{2, 16, 4, 8}, ranked: []int{1, 3, 2, 0}}, newSelection(4)
 	sel.with(0, in, func() {
 		sel.with(1, out, func() {
 			if got := c.atMost(sel, 1); got != 1+2+8 || c.favourite(sel) != 3 {

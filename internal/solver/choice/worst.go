@@ -18,43 +18,14 @@ type worst struct {
 // Worst returns the k columns of b, 1 ≤ k < m, whose loss leaves the least radius. It overwrites a and b.
 func Worst(s *search.Search, a, b *dense.Complex, k int) Result {
 	t := &worst{problem: newProblem(s, a, b, b.Cols-k), kept: b.Cols - k, settled: math.Inf(1)}
-	t.descend()
+	// The tree needs a first set to beat: the columns that serve a mode least, for the mode that this harms most.
+	tight, _ := t.tightest(-1, func(c *cut) float64 { return c.of(c.ranked[k:]) })
+	t.try(slices.Sorted(slices.Values(tight.ranked[k:])))
 	t.branch(newSelection(b.Cols))
 	t.proveLower(t.settled)
 	s.Report()
 	bracket := s.Bracket(t.value(t.radius))
 	return Result{Columns: t.others(t.columns), Radius: t.radius, Bound: bracket.Lower, Optimal: bracket.Status == search.Certified}
-}
-
-// descend tries the sets that the cuts point to, the most damaging first. Each witness adds a cut that may point further.
-func (t *worst) descend() {
-	const (
-		tries     = 8
-		promising = 4 // a cut from an eigenvector is seldom further than this from the radius
-	)
-	remains := func(c *cut) (columns []int) {
-		for _, j := range c.ranked[len(c.ranked)-t.kept:] {
-			columns = append(columns, int(j))
-		}
-		slices.Sort(columns)
-		return columns
-	}
-	var tried [][]int
-	for len(tried) == 0 || len(tried) < tries && t.s.Level() > 0 && !t.s.Over() && t.alive() {
-		var next []int
-		least := promising * t.s.Best()
-		for _, c := range t.pool {
-			columns := remains(c)
-			if bound := math.Sqrt(c.of(columns)); bound <= least && !slices.ContainsFunc(tried, func(set []int) bool { return slices.Equal(set, columns) }) {
-				next, least = columns, bound
-			}
-		}
-		if next == nil {
-			return
-		}
-		tried = append(tried, next)
-		t.try(next)
-	}
 }
 
 // try measures a set, keeps it if it is the worst, and returns a lower bound on its radius.

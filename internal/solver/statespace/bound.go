@@ -32,7 +32,7 @@ type Bounds struct {
 // Bounds returns the bounds for cells of the box.
 func (p *Plant) Bounds(box optimize.Rect) *Bounds {
 	b := &Bounds{plant: p, box: box, corners: make(map[complex128]*point)}
-	if n := p.A.Rows; p.B.Cols >= n {
+	if n := p.A.Rows; p.Pencil != nil && p.inputs.Cols == n {
 		if sigma, err := dense.SingularValues(p.s.Context(), p.inputs); err == nil {
 			b.floor = sigma[n-1]
 		}
@@ -98,7 +98,7 @@ func (b *Bounds) Cell(c optimize.Cell, level float64) (lower float64, final bool
 	if lower = concave.Rectangle(c.Values, real(size), imag(size)); lower < level {
 		lower = max(lower, b.cheap(c.Rect, corners[:], level))
 	}
-	if lower < level && b.worthSeries(c.Values, size, level) && b.byCorners(c.Rect, level) {
+	if lower < level && b.worthSeries(c.Values[:], size, level) && b.byCorners(c.Rect, level) {
 		lower = level
 	}
 	return lower, false
@@ -118,9 +118,8 @@ func (b *Bounds) Hull(_ optimize.Rect, hull []complex128, level float64) (lower 
 		}
 	}
 	b.discount(values)
-	least, most := slices.Min(values), slices.Max(values)
-	if lower = concave.Polygon(hull, values); lower < level && evaluated && least > level &&
-		b.worthSeries([4]float64{least, least, most, most}, box.Max-box.Min, level) &&
+	if lower = concave.Polygon(hull, values); lower < level && evaluated && slices.Min(values) > level &&
+		b.worthSeries(values, box.Max-box.Min, level) &&
 		b.plant.Pencil.Clears(b.plant.s.Context(), hull, level) {
 		lower = level
 	}
@@ -151,7 +150,7 @@ func (b *Bounds) cheap(r optimize.Rect, hull []complex128, level float64) float6
 }
 
 // worthSeries reports whether concavity, whose cells can be no wider than f, would cost more than a series.
-func (b *Bounds) worthSeries(values [4]float64, size complex128, level float64) bool {
+func (b *Bounds) worthSeries(values []float64, size complex128, level float64) bool {
 	const seriesCost = 6 // in evaluations
 	return !b.plant.concaveOnly && concave.CornersNeeded(values, real(size), imag(size), level) > seriesCost
 }

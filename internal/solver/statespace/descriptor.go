@@ -8,7 +8,7 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/search"
 )
 
-// Descriptor is [Radius] for σmin[A − λE, B] with a regular E. It overwrites all three.
+// Descriptor is [Radius] for σmin[A − λE, B] with an E that is clearly regular and has a norm of about 1. It overwrites all three.
 //
 // The reduction goes by A·E⁻¹, and λ goes as far as ‖E⁻¹·A‖. So those norms, times ‖E‖, count as part of
 // the data, and the rounding floor can be higher than for E = I by the condition number of E.
@@ -20,17 +20,8 @@ func Descriptor(s *search.Search, a, e, b *dense.Complex) search.Result {
 	if err == nil {
 		err = cmp.Or(lu.Solve(ctx, dense.Plain, p.modeMatrix), lu.Solve(ctx, dense.Adjoint, right))
 	}
-	size := max(dense.JointNorm(a, b), cmplx.Abs(s.Region().Project(0))/shrink)
-	if err == nil && !(right.IsFinite() && p.modeMatrix.IsFinite()) {
-		err = dense.ErrSingular
-	} else if err == nil {
-		size = max(size, right.Norm(), p.modeMatrix.Norm())
-	}
-	scale := setScale(s, size, a.Rows)
-	for _, m := range []*dense.Complex{a, b, right, p.modeMatrix} {
-		m.Scale(scale)
-	}
-	p.unit = shrink / scale
+	Scale(s, cmplx.Abs(s.Region().Project(0))/shrink, a, b, right, p.modeMatrix)
+	p.unit = shrink * s.Unit()
 	if s.Fail(err); err == nil {
 		p.reduce(right.H())
 	}

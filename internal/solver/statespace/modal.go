@@ -40,8 +40,6 @@ func (p *Plant) worthExpanding() bool {
 		cellsPerState = 16
 		// On a line the count would be the square root, but there the expansion is cheap and its bound nearly exact.
 		hermitianCellsPerState = 2
-		// A link this weak makes a basin too narrow to be found soon without a start.
-		weakLink = 1e-7
 	)
 	n, mean := float64(p.A.Rows), p.mean()
 	variance := math.Pow(p.A.Norm(), 2)/n - dense.Abs2(mean)
@@ -51,7 +49,7 @@ func (p *Plant) worthExpanding() bool {
 		f = min(f, slow)
 	}
 	cells := variance / (f * f * n)
-	return p.Pencil.WeakestLink() < weakLink || cells > cellsPerState || cells > hermitianCellsPerState && dense.IsHermitian(p.A)
+	return cells > cellsPerState || cells > hermitianCellsPerState && dense.IsHermitian(p.A)
 }
 
 // Starts returns the likeliest places for the minimum.

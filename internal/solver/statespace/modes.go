@@ -33,6 +33,9 @@ type eigenvalue struct {
 // Modes returns the eigenvalues of a in the region of s, the weakest first. It overwrites a and b.
 func Modes(s *search.Search, a, b *dense.Complex) []Mode {
 	p := New(s, a, b, 0)
+	if p.Pencil == nil {
+		return nil
+	}
 	discs, err := spectrum.Discs(withWorkers(s), echelon.From(p.A))
 	if s.Fail(err); s.Err() != nil {
 		return nil
@@ -68,22 +71,15 @@ func distinct(discs []spectrum.Disc, isReal bool) (values []eigenvalue) {
 	const widest = 1e-3
 	for _, d := range discs {
 		upper := slices.DeleteFunc(slices.Clone(d.Members), func(z complex128) bool { return isReal && imag(z) < 0 })
-		switch e := (eigenvalue{d.Center, d.Error, len(upper)}); {
-		case slices.ContainsFunc(upper, func(z complex128) bool { return dense.Abs(z-d.Center) > widest }):
+		if slices.ContainsFunc(upper, func(z complex128) bool { return dense.Abs(z-d.Center) > widest }) {
 			for _, z := range upper {
 				values = append(values, eigenvalue{z: z, count: 1})
 			}
-		case len(upper) > 0:
-			if isReal && (imag(e.z) <= 0 || slices.ContainsFunc(d.Members, func(z complex128) bool { return imag(z) <= 0 })) {
-				e.z = complex(real(e.z), 0)
-				for _, z := range upper {
-					if imag(z) > 0 {
-						e.count++
-					}
-				}
+		} else if len(upper) > 0 {
+			if isReal && slices.ContainsFunc(d.Members, func(z complex128) bool { return imag(z) <= 0 }) {
+				d.Center = complex(real(d.Center), 0)
 			}
-			e.doubt = min(e.doubt, widest)
-			values = append(values, e)
+			values = append(values, eigenvalue{d.Center, min(d.Error, widest), len(d.Members)})
 		}
 	}
 	return values

@@ -33,18 +33,21 @@ func Radius(s *search.Search, a, b *dense.Complex) search.Result {
 	return New(s, a, b, 0).radius()
 }
 
-// New scales a and b in place, sets the scale of s and reduces them. If λ must reach a given modulus,
-// that counts as part of the data, as does the least modulus in the region.
+// New scales a and b in place as [Scale] does, and reduces them.
 func New(s *search.Search, a, b *dense.Complex, modulus float64) *Plant {
-	scale := setScale(s, max(dense.JointNorm(a, b), modulus, cmplx.Abs(s.Region().Project(0))), a.Rows)
-	return Scaled(s, a.Scale(scale), b.Scale(scale))
+	Scale(s, modulus, a, b)
+	return Scaled(s, a, b)
 }
 
-// setScale returns the factor that brings data of the given norm to about 1, and tells s.
-func setScale(s *search.Search, size float64, n int) float64 {
+// Scale brings the matrices to a joint norm of about 1, and sets the scale of s. If λ must reach a given
+// modulus, that counts as part of the data, as does the least modulus in the region.
+func Scale(s *search.Search, modulus float64, data ...*dense.Complex) {
+	size := max(dense.JointNorm(data...), modulus, cmplx.Abs(s.Region().Project(0)))
 	scale := dense.UnitScale(size)
-	s.SetScale(1/scale, size*scale, n)
-	return scale
+	s.SetScale(1/scale, size*scale, data[0].Rows)
+	for _, m := range data {
+		m.Scale(scale)
+	}
 }
 
 // Scaled is New for data that have the scale of s already.
@@ -101,7 +104,7 @@ func (p *Plant) radius() search.Result {
 		y[0] = 1
 		return p.result(search.Point{Chart: &search.Chart{Scale: p.unit}, Z: p.allowed().Project(p.A.At(0, 0))}, y)
 	}
-	if p.A.Rows < 20 && !s.ForeignMethod() && p.Pencil.WeakestLink() > 1e-3 {
+	if p.A.Rows < 20 && !s.ForeignMethod() {
 		s.UseOneWorker()
 	}
 	chart := p.Chart()
