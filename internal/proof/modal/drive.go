@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
 )
 
@@ -30,10 +31,14 @@ type Driven struct {
 const batchModes = 64
 
 // Drive joins b to the expansion, in O(n³). The bounds are on σmin[P(λ)/g, B]
-// for any g, and are sharpest where g = weight(λ). A nil weight means 1. A control costs O(m²), so compress a wide b first.
+// for any g, and are sharpest where g = weight(λ). A nil weight means 1.
 func (e *Expansion) Drive(ctx context.Context, workers int, b *dense.Complex, weight func(lambda complex128) float64) (*Driven, error) {
 	if weight == nil {
 		weight = func(complex128) float64 { return 1 }
+	}
+	b, err := pencil.Compress(ctx, b) // a control costs O(m²)
+	if err != nil {
+		return nil, err
 	}
 	count := len(e.poles)
 	d := &Driven{
