@@ -13,8 +13,13 @@ import (
 func (m Matrix) Annuls(y []complex128) bool {
 	// Small entries of y are less accurate than large ones, but a false coupling leaves a share near 1.
 	const lastDigits, growth = 1e-10, 16
-	_, share := m.worst(y)
-	return share <= lastDigits && dense.Norm(m.Value.MulVecH(y)) <= growth*Noise(m.Value.Rows)*m.Size.Norm()*dense.Norm(y)
+	sums, terms := m.Residuals(y)
+	for j, sum := range sums {
+		if !(sum <= lastDigits*terms[j]) {
+			return false
+		}
+	}
+	return dense.Norm(sums) <= growth*Noise(m.Value.Rows)*m.Size.Norm()*dense.Norm(y)
 }
 
 // Checked returns Y·t if that annuls m, the matrix of the form, and otherwise nil. Elimination can
@@ -39,19 +44,10 @@ func (f *Form) Checked(m Matrix, t []complex128) []complex128 {
 
 // Residuals returns the modulus of each entry of yᴴm, and the sum of the sizes of its terms.
 func (m Matrix) Residuals(y []complex128) (sums, terms []float64) {
-	return dense.Moduli(dense.Column(m.Value.MulVecH(y))).Data, m.Size.MulVecH(dense.Moduli(dense.Column(y)).Data)
+	return moduli(m.Value.MulVecH(y)), m.Size.MulVecH(moduli(y))
 }
 
-// worst returns the column in which yᴴm is largest beside its terms, and that share.
-func (m Matrix) worst(y []complex128) (col int, share float64) {
-	sums, terms := m.Residuals(y)
-	for j, sum := range sums {
-		if !(sum <= share*terms[j]) && sum != 0 {
-			col, share = j, sum/terms[j]
-		}
-	}
-	return col, share
-}
+func moduli(x []complex128) []float64 { return dense.Moduli(dense.Column(x)).Data }
 
 // FactorAtZero is Factor for a matrix function m(z) at a point where it should have less than its normal
 // rank. slope is its derivative. It does not change m.
@@ -59,34 +55,25 @@ func (m Matrix) worst(y []complex128) (col int, share float64) {
 // All rounding lands in the row and column that are left without a pivot. Where the null vectors decay
 // along a chain, that hides the zero unless those are the ones where the vectors are largest.
 func FactorAtZero(ctx context.Context, m Matrix, slope *dense.Complex, normalRank int) *Form {
-	const rounds = 3
 	f := Factor(ctx, m.Clone(), nil, normalRank)
-	if f.Rank == normalRank {
-		y, x := f.eigenvectors(slope)
-		if f = twisted(ctx, m, y, x, normalRank); f.Rank == normalRank { // no zero is here, and the last pivot points to one
-			return f
-		}
+	if f.Rank < normalRank || ctx.Err() != nil {
+		return f
 	}
-	best, least := f, math.Inf(1)
-	for round := 0; f.Rank <= best.Rank && ctx.Err() == nil; round++ {
-		y := f.Left(generic(f.Nullity()))
-		col, share := m.worst(y)
-		if f.Rank < best.Rank || share < least {
-			best, least = f, share
-		}
-		if share <= f.noise || round == rounds {
-			break
-		}
-		x := f.solveVec(m.Value.Col(col))
-		x[col]--
-		f = twisted(ctx, m, y, x, normalRank)
+	y, x := f.eigenvectors(slope)
+	if f = twisted(ctx, m, y, x, normalRank); f.Rank < normalRank {
+		return f
 	}
-	return best
+	// A change dM changes the last pivot by yᴴ·dM·x. If it is more than rounding, no zero is here, and it points to one.
+	pivot, y, x := f.LastPivot()
+	if _, terms := m.Residuals(y); abs(pivot) > dense.Eps*dense.Dot(terms, moduli(x)) {
+		return f
+	}
+	return twisted(ctx, m, y, x, normalRank-1)
 }
 
 // twisted factorises m, and leaves to the last the row and the column that weigh most in yᴴ·m·x.
 func twisted(ctx context.Context, m Matrix, y, x []complex128, maxRank int) *Form {
-	ySizes, xSizes := dense.Moduli(dense.Column(y)).Data, dense.Moduli(dense.Column(x)).Data
+	ySizes, xSizes := moduli(y), moduli(x)
 	weights := slices.Repeat([]float64{1}, len(y))
 	weights[heaviest(ySizes, m.Size.MulVec(xSizes))] = lastResort
 	return factor(ctx, m.Clone(), weights, heaviest(xSizes, m.Size.MulVecH(ySizes)), maxRank)

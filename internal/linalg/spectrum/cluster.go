@@ -70,7 +70,7 @@ func separate(ctx context.Context, t *dense.Complex, labels []int, noise float64
 		}
 		d.Center, d.Error = dense.Times(1/float64(max(len(d.Members), 1)), d.Center), noise*right*left
 		d.measure()
-		d.Spread += d.extent
+		d.Spread += d.Extent
 	}
 	return b, nil
 }

@@ -19,10 +19,10 @@ type Disc struct {
 	Members []complex128 // the eigenvalues as computed
 	// The eigenvalues are within Error of Center if they are all equal, and within Spread in any case.
 	Error, Spread float64
+	// Extent is how far from Center rounding may have put a member.
+	Extent float64
 	// Columns holds its indices in [Blocks].
 	Columns []int
-
-	extent float64 // how far from the centre rounding may have put a member
 }
 
 // Blocks is the block diagonalisation S⁻¹·A·S·Basis ≈ Basis·Form, where S = diag(Units) balances A.
@@ -57,15 +57,15 @@ func Discs(ctx context.Context, a echelon.Matrix) ([]Disc, error) {
 	return discs, nil
 }
 
-// measure sets the extent.
+// measure sets Extent.
 func (d *Disc) measure() {
-	d.extent = d.Error
+	d.Extent = d.Error
 	for _, z := range d.Members {
-		d.extent = max(d.extent, dense.Abs(z-d.Center)+d.Error)
+		d.Extent = max(d.Extent, dense.Abs(z-d.Center)+d.Error)
 	}
 }
 
-func (d Disc) overlaps(e Disc) bool { return !(dense.Abs(d.Center-e.Center) > d.extent+e.extent) }
+func (d Disc) overlaps(e Disc) bool { return !(dense.Abs(d.Center-e.Center) > d.Extent+e.Extent) }
 
 // join keeps the more accurate centre.
 func (d Disc) join(e Disc) Disc {

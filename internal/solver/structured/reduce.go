@@ -104,9 +104,8 @@ func leftEigenvector(ctx context.Context, a *dense.Complex, lambda complex128, g
 	if guess == nil {
 		return nil
 	}
-	m, y := echelon.From(a), dense.Column(guess)
-	m.Value.AddDiagonal(-lambda)
-	if m.Size.AddDiagonal(dense.Abs(lambda)); m.Annuls(guess) {
+	m, y := shifted(a, lambda), dense.Column(guess)
+	if m.Annuls(guess) {
 		return guess
 	}
 	// Rounding has swamped the entries that are small, which inverse iteration restores, or those that should be zero.

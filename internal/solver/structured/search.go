@@ -2,9 +2,9 @@ package structured
 
 import (
 	"math"
-	"math/cmplx"
 	"slices"
 
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
@@ -45,7 +45,7 @@ func (p *problem) isolatedOnly() bool {
 func (p *problem) scout(s *search.Search, f *family.Family) {
 	points := p.isolatedInRegion()
 	if !p.isolatedOnly() {
-		for _, z := range slices.Concat(f.Poles, ordinary[:1]) {
+		for _, z := range slices.Concat(f.Poles, generic[:1]) {
 			points = append(points, p.region.Project(z))
 		}
 	}
@@ -58,8 +58,8 @@ func (p *problem) isolatedInRegion() []complex128 {
 
 // withinRounding reports whether a system whose radius is +Inf is within rounding of one whose radius is moderate,
 // as a symmetric plant in a rotated basis can be. That is the answer of use, and the search goes on for it.
-func (p *problem) withinRounding(s *search.Search) (found bool) {
-	s.Aside(search.Side{}, func(side *search.Search) {
+func (p *problem) withinRounding() (found bool) {
+	p.s.Aside(search.Side{}, func(side *search.Search) {
 		p.scout(side, p.family)
 		found = side.Best() < p.ceiling()
 	})
@@ -89,20 +89,28 @@ func (p *problem) coverZeros(s *search.Search, f *family.Family) {
 	if s.Over() {
 		return
 	}
-	ctx, cells, level, rest := s.Context(), p.cells(p.zeros.enclosure), s.Level(), math.Inf(1)
+	ctx, level, rest := s.Context(), s.Level(), math.Inf(1)
 	if math.IsInf(s.Best(), 1) {
 		level = min(level, p.ceiling())
 	}
 	aim := max(level, min(s.Best()*(1-s.RelTol()), p.ceiling())) // below the floor too, since it costs no more
-	bounds := make([]float64, len(cells))
-	s.Fail(parallel.For(ctx, s.Workers(), len(cells), func(i int) {
-		bounds[i], _ = f.Bound(ctx, cells[i].Rect, cells[i].hull, aim)
+	squares, bounds := make([]optimize.Rect, len(p.zeros.discs)), slices.Repeat([]float64{math.Inf(1)}, len(p.zeros.discs))
+	s.Fail(parallel.For(ctx, s.Workers(), len(squares), func(i int) {
+		d := p.zeros.discs[i]
+		r := complex(p.zeros.radius(d), p.zeros.radius(d))
+		squares[i] = optimize.Rect{Min: d.Center - r, Max: d.Center + r}
+		if hull := p.region.Clip(d.Center-r, d.Center+r); len(hull) > 0 && !(p.real && imag(d.Center+r) < 0) {
+			bounds[i], _ = f.Bound(ctx, squares[i], hull, aim)
+		}
 	}))
+	if s.Err() != nil {
+		return
+	}
 	var open []*search.Chart
-	for i, c := range cells {
-		if bounds[i] >= level {
-			rest = min(rest, bounds[i])
-		} else if open = append(open, p.chart(s, f, c.Rect)); math.IsInf(s.Best(), 1) {
+	for i, bound := range bounds {
+		if bound >= level {
+			rest = min(rest, bound)
+		} else if open = append(open, p.chart(s, f, squares[i])); math.IsInf(s.Best(), 1) {
 			rest = min(rest, level)
 		}
 	}
@@ -110,18 +118,18 @@ func (p *problem) coverZeros(s *search.Search, f *family.Family) {
 	switch {
 	case len(open) > 0 && !p.zeros.resolved:
 		s.Cover(proof.Elsewhere(rest), open...)
-	case len(open) == 0 && p.zeros.resolved && math.IsInf(s.Best(), 1) && p.reachedOutside(s) == p.reach.isolated:
+	case len(open) == 0 && p.zeros.resolved && math.IsInf(s.Best(), 1) && p.reachedOutside() == p.reach.isolated:
 		s.Prove(s.Scope().Immune())
 	}
 }
 
 // reachedOutside counts, as reach.isolated does, the left vectors that D reaches outside the region.
-func (p *problem) reachedOutside(s *search.Search) (count int) {
+func (p *problem) reachedOutside() (count int) {
 	for _, z := range p.family.Isolated {
 		if p.region.Contains(z) {
 			continue
 		}
-		reached := p.family.Reached(s.Context(), z)
+		reached := p.family.Reached(p.s.Context(), z)
 		if count += reached; p.real && imag(z) > 0 {
 			count += reached
 		}
@@ -129,9 +137,25 @@ func (p *problem) reachedOutside(s *search.Search) (count int) {
 	return count
 }
 
-// nearby returns a square that holds the modes, the nearest allowed point, and z. A modest one gives a descent steps of a sensible length.
-func (p *problem) nearby(z complex128) optimize.Rect {
-	return search.Square(2 * max(1, cmplx.Abs(p.region.Project(0)), cmplx.Abs(z)))
+// approximate handles a norm in which f cannot be computed. The spectral radius gives
+// the bound, and the isolated points and a descent from its minimiser give the value.
+func (p *problem) approximate() {
+	var start search.Point
+	p.s.Aside(search.Side{}, func(side *search.Search) {
+		p.locate(side, p.family, 1)
+		start = side.Found()
+		p.s.Prove(side.Bound().Over(p.norm.Distortion()))
+	})
+	if start.Chart == nil || math.IsInf(start.Value, 1) {
+		return
+	}
+	// A modest square gives the descent steps of a sensible length.
+	f := p.family.In(p.norm)
+	chart := p.chart(p.s, f, search.Square(2*max(1, dense.Abs(start.Z))), start.Z)
+	p.s.Consider(search.Point{Chart: chart, Z: start.Z, Value: math.Inf(1)})
+	if p.try(p.s, f, p.isolatedInRegion()); !p.isolatedOnly() {
+		p.s.Scout(chart)
+	}
 }
 
 // reachable returns a rectangle that holds every mode under a Δ of the given scaled spectral norm.

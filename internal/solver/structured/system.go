@@ -1,13 +1,11 @@
 package structured
 
 import (
-	"context"
 	"math"
 	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/convex/induced"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/units"
 )
 
 // A System is the pair (A, B) under the perturbation D·Δ·E. A nil D or E is the identity.
@@ -45,7 +43,8 @@ func (sys System) size() float64 {
 	return size
 }
 
-// unevenness returns the ratio of the largest row of D to the smallest, times the same for the columns of E. Zeros do not count.
+// unevenness returns the ratio of the largest row of D to the smallest, times the same for the columns of E.
+// Zeros do not count.
 func (sys System) unevenness() float64 {
 	spread := func(m *dense.Complex) float64 {
 		least, most := math.Inf(1), 0.0
@@ -57,15 +56,6 @@ func (sys System) unevenness() float64 {
 		return max(most/least, 1)
 	}
 	return spread(sys.denseD().H()) * spread(sys.E)
-}
-
-// gain returns the λ that z = 1 stands for.
-func (sys System) gain() float64 {
-	size := sys.A.Norm()
-	if size == 0 {
-		size = sys.B.Norm()
-	}
-	return 1 / dense.UnitScale(size)
 }
 
 // weighted moves the weights of a norm into D, and into E unless that is nil.
@@ -85,42 +75,55 @@ func (sys System) weighted(in induced.Norm) System {
 	return sys
 }
 
-// A scaling is a change of the units of the states and inputs. D and E absorb it, so it leaves Δ as it is.
-// The zero value changes nothing.
-type scaling struct{ units.Scaling }
+// columns are the matrix constant ± λ·slope.
+type columns struct{ constant, slope *dense.Complex }
 
-// balance returns the scaling that makes the entries of A and B alike, or none if that would come near overflow.
-func balance(ctx context.Context, sys System) (scaling, error) {
-	const widest = 200 // exponents of two: a product of four such factors is finite
-	s, err := units.Balance(ctx, sys.A, sys.B)
-	all := slices.Concat(s.States, s.Inputs)
-	if err != nil || slices.Max(all) > widest || slices.Min(all) < -widest {
-		return scaling{}, err
+// split returns the system as [free(λ) + d·Δ, fixed(λ)], in which each row of E has a free column of its own.
+// The weights stand for a nil E, and a nil d is the identity.
+//
+// If a row of E has one entry, and is alone in using that column of [A − λI, B], the column is free once it is divided by the
+// entry. Any other row e gets a new unknown z = e·x: the further row [e, −1], whose last column is free.
+func (sys System) split(weights []float64) (free, fixed columns, d *dense.Complex) {
+	n, width := sys.A.Rows, sys.A.Cols+sys.B.Cols
+	_, outputs := sys.shape()
+	picked, factors := dense.Indices(outputs), slices.Repeat([]complex128{1}, outputs)
+	var further []int
+	for i := range outputs {
+		if sys.E == nil {
+			if weights != nil {
+				factors[i] = complex(weights[i], 0)
+			}
+		} else if j := soleEntry(sys.E.RowRange(i, i+1).Clone().Data); j >= 0 && soleEntry(sys.E.Col(j)) == i {
+			picked[i], factors[i] = j, sys.E.At(i, j)
+		} else {
+			picked[i], further = width+len(further), append(further, i)
+		}
 	}
-	if scaled := (scaling{s}).apply(sys); math.IsInf(dense.JointNorm(scaled.A, scaled.B), 1) || scaled.D != nil && !scaled.D.IsFinite() || scaled.E != nil && !scaled.E.IsFinite() {
-		return scaling{}, nil
+	constant := dense.BlockDiagonal(dense.Beside(sys.A, sys.B), dense.Identity[complex128](len(further)).Scale(-1))
+	slope := dense.New[complex128](constant.Rows, constant.Cols)
+	slope.RowRange(0, n).AddDiagonal(1)
+	if d = sys.D; further != nil {
+		constant.Slice(n, constant.Rows, 0, width).Copy(sys.E.PickRows(further))
+		d = dense.BlockDiagonal(sys.denseD(), dense.New[complex128](len(further), 0))
 	}
-	return scaling{s}, nil
+	taken := make([]bool, constant.Cols)
+	for i, j := range picked {
+		for k := range constant.Rows {
+			constant.Col(j)[k] /= factors[i]
+			slope.Col(j)[k] /= factors[i]
+		}
+		taken[j] = true
+	}
+	others := slices.DeleteFunc(dense.Indices(width), func(j int) bool { return taken[j] })
+	return columns{constant.PickCols(picked), slope.PickCols(picked)}, columns{constant.PickCols(others), slope.PickCols(others)}, d
 }
 
-// apply returns sys in the new units. A nil E stays nil, and so no longer fits.
-func (s scaling) apply(sys System) System {
-	if s.States == nil {
-		return sys
+// soleEntry returns the index of the one nonzero entry of x, or −1 if it has none or several.
+func soleEntry(x []complex128) int {
+	nonzero := func(v complex128) bool { return v != 0 }
+	i := slices.IndexFunc(x, nonzero)
+	if slices.ContainsFunc(x[i+1:], nonzero) {
+		return -1
 	}
-	d := sys.denseD()
-	sys.A, sys.B = units.Rescale(sys.A, s.States, s.States, 0), units.Rescale(sys.B, s.States, s.Inputs, 0)
-	sys.D = units.Rescale(d, s.States, make([]int, d.Cols), 0)
-	if sys.E != nil {
-		sys.E = units.Rescale(sys.E, make([]int, sys.E.Rows), slices.Concat(s.States, s.Inputs), 0)
-	}
-	return sys
-}
-
-// restore turns a left vector in the new units into a unit one in the old.
-func (s scaling) restore(y []complex128) {
-	for i := range min(len(y), len(s.States)) {
-		y[i] = units.Ldexp(y[i], -s.States[i])
-	}
-	dense.Normalize(y)
+	return i
 }
