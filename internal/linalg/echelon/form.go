@@ -66,6 +66,14 @@ func (f *Form) Left(t []complex128) []complex128 {
 	return scatter(append(f.pivotPart(f.Rank, f.Rank, t).value, t...), f.Rows)
 }
 
+// NullVector returns column k of Y, with the sizes of its computed entries.
+func (f *Form) NullVector(k int) (y []complex128, sizes []float64) {
+	part := f.pivotPart(f.Rank, f.Rank+k, []complex128{1})
+	y = scatter(part.value, f.Rows)
+	y[f.Rows[f.Rank+k]] = 1
+	return y, scatter(part.size, f.Rows)
+}
+
 // Coupling returns the rows of Y that have pivots, in the order of Rows. Its other rows are the identity.
 func (f *Form) Coupling(ctx context.Context) Matrix {
 	coupling := New(f.Rank, f.Nullity())

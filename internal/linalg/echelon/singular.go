@@ -124,8 +124,8 @@ func (f *Form) solveVecH(b []complex128) []complex128 {
 }
 
 // scatter returns the vector with x at the first places of a permutation, and zeros at the others.
-func scatter(x []complex128, places []int) []complex128 {
-	all := make([]complex128, len(places))
+func scatter[T any](x []T, places []int) []T {
+	all := make([]T, len(places))
 	for k, v := range x {
 		all[places[k]] = v
 	}

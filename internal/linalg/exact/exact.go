@@ -103,7 +103,8 @@ func FindZeros(ctx context.Context, f, g *dense.Complex) (Zeros, error) {
 		if err != nil {
 			return Zeros{}, false, err
 		}
-		squarefree := e.squarefree(polynomial)
+		squarefree := e.squareFree(polynomial)
+		e.pivots = append(e.pivots, -len(squarefree)) // an unlucky prime makes roots meet
 		zeros := Zeros{Rank: p.rank + p.rows, Count: p.rows, Distinct: len(squarefree) - 1, Drops: p.rows}
 		if zeros.Distinct < zeros.Count {
 			zeros.Drops, err = e.nullity(ctx, squarefree, p.moving)

@@ -8,7 +8,7 @@ import (
 // characteristic returns the coefficients of det(z·I − A), from the constant up. It leaves the columns a in Hessenberg form.
 //
 // Similarities bring A to Hessenberg form a column at a time, and each leading minor follows from those before it.
-func (e *elimination) characteristic(ctx context.Context, a [][]uint64) ([]uint64, error) {
+func (e *elimination) characteristic(ctx context.Context, a [][]uint64) (univariate, error) {
 	minors := [][]uint64{{1}}
 	for j, column := range a {
 		if err := ctx.Err(); err != nil {
@@ -46,38 +46,10 @@ func (e *elimination) clearBelow(a [][]uint64, j int) {
 	}
 }
 
-// squarefree returns the polynomial with the roots of f, once each. Unlike f it runs from the leading coefficient down.
-func (e *elimination) squarefree(f []uint64) []uint64 {
-	f = slices.Clone(f)
-	slices.Reverse(f)
-	u, v := slices.Clone(f), make([]uint64, len(f)-1)
-	for k := range v {
-		v[k] = e.mul(u[k], uint64(len(v)-k))
-	}
-	// Euclid's algorithm leaves in u the greatest common divisor of f and f′.
-	for len(v) > 0 {
-		e.normalize(v, 0)
-		_, rest := e.divide(u, v)
-		lead, _ := e.pivot(rest)
-		u, v = v, rest[lead:]
-	}
-	quotient, _ := e.divide(f, u)
-	return quotient
-}
-
-// divide returns the quotient and the remainder of u by the monic v, in the storage of u.
-func (e *elimination) divide(u, v []uint64) (quotient, rest []uint64) {
-	terms := len(u) - len(v) + 1
-	for k := range terms {
-		e.axpy(u[k+1:], e.neg(u[k]), v[1:])
-	}
-	return u[:terms], u[terms:]
-}
-
 // nullity returns that of q(H) for the columns h of a Hessenberg matrix, which it overwrites.
 //
 // The first states of the unreduced blocks of H reach all the others, so the range of q(H) is what their images reach.
-func (e *elimination) nullity(ctx context.Context, q []uint64, h [][]uint64) (int, error) {
+func (e *elimination) nullity(ctx context.Context, q univariate, h [][]uint64) (int, error) {
 	n := len(h)
 	p := pencil{elimination: e, moving: h, rows: n}
 	for first := range n {
@@ -85,7 +57,7 @@ func (e *elimination) nullity(ctx context.Context, q []uint64, h [][]uint64) (in
 			continue
 		}
 		image := make([]uint64, n)
-		for _, coefficient := range q {
+		for _, coefficient := range slices.Backward(q) {
 			if err := ctx.Err(); err != nil {
 				return 0, err
 			}

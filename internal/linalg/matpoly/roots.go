@@ -27,25 +27,17 @@ func Roots(ctx context.Context, k []*dense.Complex, frequency float64) (roots []
 	if err != nil {
 		return nil
 	}
-	companion, err := Companion(ctx, r.Coefs, r.Inverse)
-	if err != nil {
-		return nil
-	}
+	// The eigenvectors of the companion matrix are (x, μx, …).
+	n, last := r.Inverse.Rows, r.Inverse.Rows*(len(k)-2)
+	companion := dense.New[complex128](last+n, last+n)
+	companion.Slice(0, last, n, last+n).AddDiagonal(1)
+	_ = companion.RowRange(last, last+n).AddProductContext(ctx, -1, r.Inverse, dense.Plain, dense.Beside(r.Coefs[:len(k)-1]...), dense.Plain)
 	values, _ := dense.Eigenvalues(ctx, companion)
 	for _, mu := range values {
-		u, v := r.From(mu, 1)
+		u, v := r.From(mu)
 		if root := dense.Times(frequency, u/v); dense.Abs(v) > 4*dense.Eps*dense.Abs(u) && !cmplx.IsInf(root) {
 			roots = append(roots, root)
 		}
 	}
 	return roots
-}
-
-// Companion returns the matrix that has the roots of k as its eigenvalues, and their null vectors x as
-// the first block of its eigenvectors (x, λx, …). inverse is that of the last coefficient.
-func Companion(ctx context.Context, k []*dense.Complex, inverse *dense.Complex) (*dense.Complex, error) {
-	n, order := inverse.Rows, inverse.Rows*(len(k)-1)
-	c := dense.New[complex128](order, order)
-	c.Slice(0, order-n, n, order).AddDiagonal(1)
-	return c, c.RowRange(order-n, order).AddProductContext(ctx, -1, inverse, dense.Plain, dense.Beside(k[:len(k)-1]...), dense.Plain)
 }

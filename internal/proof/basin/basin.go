@@ -10,6 +10,7 @@
 package basin
 
 import (
+	"context"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -18,26 +19,7 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/lanczos"
 )
 
-// A Matrix multiplies vectors, and returns new ones.
-type Matrix interface {
-	MulVec(x []complex128) []complex128
-	MulVecH(y []complex128) []complex128
-}
-
-// A Line is W₀ + δ·W₁, for δ = z − Center. Columns on which W₁ is zero need be only in the factor.
-type Line struct {
-	Center complex128
-	W0, W1 Matrix // a nil W1 is the identity
-
-	Inverse lanczos.Operator // (W₀·W₀ᴴ)⁻¹, by a factor that is exact for a matrix within Noise of W₀
-	Solver  *lanczos.Solver
-	Noise   float64
-
-	Sigma float64 // σ₁ and y, from that factor
-	Left  []complex128
-}
-
-// A Basin is the bound. It does not allow for the Noise in σ itself. The zero Basin proves nothing.
+// A Basin is the bound. It does not allow for the noise in σ itself. The zero Basin proves nothing.
 type Basin struct {
 	center         complex128
 	sigma1, sigma2 float64    // sigma2 is a lower bound, or 0 if it is too near to sigma1
@@ -49,54 +31,82 @@ type Basin struct {
 }
 
 const (
-	// The solves on the rest are off by (Noise/σ₁)², so σ₁ must be this far above it.
+	// The solves on the rest are off by (noise/σ₁)², so σ₁ must be this far above it.
 	leastSignal = 16
 	// Past this σ₁²/σ₂² the series for K⁻¹ is long, and the basin is tiny.
 	maxRatio = 0.95
 )
 
-// New returns the bound for a line. It costs about three Lanczos iterations.
-func New(l Line) Basin {
-	if !(l.Sigma > leastSignal*l.Noise) {
+// New returns the bound for W₀ + δ·W₁, where δ = z − center and w1 stands for the leading columns of W₁, the others being
+// zero. noise bounds the error of W₀ and of its factorisation. The cost is that and about four Lanczos iterations.
+func New(ctx context.Context, center complex128, w0, w1 *dense.Complex, noise float64) Basin {
+	var qr dense.QR[complex128]
+	if !w0.IsFinite() || qr.FactorContext(ctx, w0.H(), dense.Eps*noise) != nil {
 		return Basin{}
 	}
-	solver := &lanczos.Solver{Done: l.Solver.Done, Draw: l.Solver.Draw + 1} // y depends on the first start
-	n, rest := len(l.Left), deflated{l.Inverse, l.Left, solver}
-	b := Basin{center: l.Center, sigma1: l.Sigma, sigma2: math.Inf(1), noise: l.Noise}
-	inexact := 1 + 4*(l.Noise/l.Sigma)*(l.Noise/l.Sigma)
-	if n > 1 {
-		b.sigma2, _ = solver.Enclose(rest, n, l.Sigma)
-		b.sigma2 /= inexact
+	n, y, first := w0.Rows, make([]complex128, w0.Rows), lanczos.Solver{Done: ctx.Done()}
+	inverse := operator(func(x []complex128) { // H⁻¹
+		qr.R.SolveH(x)
+		qr.R.Solve(x)
+	})
+	b := Basin{center: center, sigma1: first.Converge(inverse, n), sigma2: math.Inf(1), noise: noise}
+	if !(b.sigma1 > leastSignal*noise) {
+		return Basin{}
 	}
-	forward, moved := l.W0.MulVecH(l.Left), l.Left
-	var again []complex128
-	if b.gamma = 1 / b.sigma2; l.W1 != nil {
-		forward, moved = l.W1.MulVec(forward), l.W1.MulVecH(l.Left)
-		again = l.W1.MulVec(moved)
-		if n > 1 {
-			reach, _ := solver.Enclose(sandwich{rest, l.W1}, len(moved), 0)
-			b.gamma = inexact / reach
-		}
-	}
-	b.drift, b.slope = dense.Norm(moved), dense.Dot(l.Left, forward)
+	first.Vector(y)
+	inverse(y) // removes what inexact solves left of the start
+	dense.Normalize(y)
 
-	ratio := b.sigma1 * b.sigma1 / (b.sigma2 * b.sigma2)
-	switch {
-	case n == 1:
-	case !(ratio < maxRatio):
-		b.sigma2 = 0
-	default:
-		backward := l.W0.MulVec(moved)
-		image := func(x []complex128) []complex128 { return rest.shiftedInverse(x, b.sigma1, ratio) }
-		ofBackward := image(backward)
-		mu := real(dense.Dot(forward, image(forward))+dense.Dot(backward, ofBackward)) + 2*cmplx.Abs(dense.Dot(forward, ofBackward))
-		b.first = inexact*math.Sqrt(mu) + l.Noise*(b.gamma+b.drift/b.sigma2)/math.Sqrt(1-ratio)
-		if again != nil {
-			b.second = inexact * math.Sqrt(real(dense.Dot(again, image(again))))
-		}
+	w0, moved := w0.ColRange(0, w1.Cols), w1.MulVecH(y)
+	forward := w1.MulVec(w0.MulVecH(y))
+	if b.drift, b.slope = dense.Norm(moved), dense.Dot(y, forward); n == 1 {
+		return b
 	}
+	rest := operator(func(x []complex128) { // H⁻¹ on the vectors orthogonal to y
+		dense.Axpy(x, -dense.Dot(y, x), y)
+		inverse(x)
+		dense.Axpy(x, -dense.Dot(y, x), y)
+	})
+	second := lanczos.Solver{Done: ctx.Done(), Draw: 1} // y depends on the first start
+	sigma2, _ := second.Enclose(rest, n, b.sigma1)
+	reach, _ := second.Enclose(operator(func(x []complex128) {
+		image := w1.MulVec(x)
+		rest(image)
+		copy(x, w1.MulVecH(image))
+	}), w1.Cols, 0)
+	inexact := 1 + 4*math.Pow(noise/b.sigma1, 2)
+	b.sigma2, b.gamma = sigma2/inexact, inexact/reach
+	ratio := math.Pow(b.sigma1/b.sigma2, 2)
+	if !(ratio < maxRatio) {
+		b.sigma2 = 0
+		return b
+	}
+	// image multiplies by a matrix that is at least K⁻¹: the Neumann series in σ₁²·H⁻¹, whose
+	// norm is at most ratio, with its last term raised to cover the others.
+	image := func(x []complex128) []complex128 {
+		const small = 0.01 // the share by which the last term may overstate the sum
+		sum, term := make([]complex128, n), slices.Clone(x)
+		rest(term)
+		for size := ratio; size >= small && ctx.Err() == nil; size *= ratio {
+			dense.Axpy(sum, 1, term)
+			dense.Scale(term, b.sigma1*b.sigma1)
+			rest(term)
+		}
+		dense.Axpy(sum, complex(1/(1-ratio), 0), term)
+		return sum
+	}
+	backward, again := w0.MulVec(moved), w1.MulVec(moved)
+	ofBackward := image(backward)
+	mu := real(dense.Dot(forward, image(forward))+dense.Dot(backward, ofBackward)) + 2*cmplx.Abs(dense.Dot(forward, ofBackward))
+	b.first = inexact*math.Sqrt(mu) + noise*(b.gamma+b.drift/b.sigma2)/math.Sqrt(1-ratio)
+	b.second = inexact * math.Sqrt(real(dense.Dot(again, image(again))))
 	return b
 }
+
+// An operator overwrites a vector with its image.
+type operator func(x []complex128)
+
+func (op operator) Apply(x []complex128) { op(x) }
 
 // Sigma returns σ(0), or 0 if the basin proves nothing.
 func (b Basin) Sigma() float64 { return b.sigma1 }

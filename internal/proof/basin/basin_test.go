@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/lanczos"
 )
 
 func random(rng *rand.Rand, rows, cols int) *dense.Complex {
@@ -31,20 +30,12 @@ func sigmaMin(a *dense.Complex) float64 {
 	return svd.Values(nil)[2*a.Rows-1]
 }
 
-type product struct{ *dense.Complex }
-
-func (p product) Apply(x []complex128) { copy(x, p.MulVec(x)) }
-
 func TestBoundIsTrueAndOfSecondOrder(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for trial := range 150 {
 		n := 1 + rng.IntN(5)
 		w0, w1 := random(rng, n, n+1), random(rng, n, n+1)
-		inverse, _ := dense.Inverse(t.Context(), dense.Mul(w0, w0.H()))
-		l := Line{Center: 5, Inverse: product{inverse}, Solver: new(lanczos.Solver), Noise: 1e-13, Left: make([]complex128, n), W0: w0, W1: w1}
-		l.Sigma = l.Solver.Converge(l.Inverse, n)
-		l.Solver.Vector(l.Left)
-		b, sag := New(l), float64(trial%2)
+		b, sag := New(t.Context(), 5, w0, w1, 1e-13), float64(trial%2)
 		for _, reach := range []float64{1e-4, 1e-2, 0.1, 0.5} {
 			var triangle []complex128
 			for range 3 {
@@ -57,7 +48,7 @@ func TestBoundIsTrueAndOfSecondOrder(t *testing.T) {
 				least = min(least, sigmaMin(w0.Clone().AddScaled(delta, w1))-sag*dense.Abs2(delta))
 			}
 			bound := b.Bound(triangle, sag)
-			if bound > max(least, 0)+1e-12 || reach == 1e-4 && b.sigma2 > 0 && bound < min(least, l.Sigma)-1e3*reach*reach {
+			if bound > max(least, 0)+1e-12 || reach == 1e-4 && b.sigma2 > 0 && bound < min(least, sigmaMin(w0))-1e3*reach*reach {
 				t.Errorf("trial %d: the bound within %g is %v, and the least value %v", trial, reach, bound, least)
 			}
 		}
@@ -93,12 +84,8 @@ func TestADoubleSingularValueIsSeen(t *testing.T) {
 	}
 	w1 := dense.New[complex128](3, 5)
 	w1.ColRange(0, 3).AddDiagonal(-1)
-	inverse, _ := dense.Inverse(t.Context(), dense.Mul(w0, w0.H()))
-	l := Line{Inverse: product{inverse}, Solver: new(lanczos.Solver), Noise: 1e-15, Left: make([]complex128, 3), W0: w0, W1: w1}
-	l.Sigma = l.Solver.Converge(l.Inverse, 3)
-	l.Solver.Vector(l.Left)
-	b := New(l)
-	if bound, f := b.Bound([]complex128{0.71i}, 0), sigmaMin(w0.Clone().AddScaled(0.71i, w1)); bound > f || b.sigma2 > l.Sigma*(1+1e-12) {
-		t.Errorf("the bound is %v for %v, and σ₂ is put at %v for %v", bound, f, b.sigma2, l.Sigma)
+	b := New(t.Context(), 0, w0, w1, 1e-15)
+	if bound, f := b.Bound([]complex128{0.71i}, 0), sigmaMin(w0.Clone().AddScaled(0.71i, w1)); bound > f || b.sigma2 > b.sigma1*(1+1e-12) {
+		t.Errorf("the bound is %v for %v, and σ₂ is put at %v for %v", bound, f, b.sigma2, b.sigma1)
 	}
 }

@@ -20,10 +20,10 @@ type form struct {
 }
 
 // square returns P·Pᴴ for the polynomial with the given coefficients, at center + radius·δ.
-func square(coefs []*dense.Complex, center complex128, radius float64) form {
+func square(ctx context.Context, coefs []*dense.Complex, center complex128, radius float64) form {
 	n := coefs[0].Rows
 	stack := dense.New[complex128](n*len(coefs), coefs[0].Cols)
-	for i, c := range matpoly.Shift(coefs, center) {
+	for i, c := range matpoly.Shift(ctx, coefs, center) {
 		stack.RowRange(i*n, (i+1)*n).Copy(c.Scale(math.Pow(radius, float64(i))))
 	}
 	return form{dense.New[complex128](stack.Rows, stack.Rows).AddProduct(1, stack, dense.Plain, stack, dense.Adjoint), n}
@@ -58,9 +58,9 @@ func flatAbove(ctx context.Context, groups []Group, center complex128, radius, l
 	m, denominator := form{dense.New[complex128](n, n).AddDiagonal(complex(-level*level, 0)), n}, form{dense.Identity[complex128](1), 1}
 	size, sizeBelow, modulus, width := level*level, 1.0, cmplx.Abs(center)+radius, 0
 	for _, g := range groups {
-		s := square(g.weightRow(1), center, radius)
+		s := square(ctx, g.weightRow(1), center, radius)
 		m = m.times(s)
-		m.gram.AddScaled(1, square(g.Coefs, center, radius).times(denominator).gram)
+		m.gram.AddScaled(1, square(ctx, g.Coefs, center, radius).times(denominator).gram)
 		denominator = denominator.times(s)
 
 		terms, weight := horner(norms(g.Coefs), modulus), g.weight(modulus, 1)
@@ -81,5 +81,5 @@ func (m form) definite(ctx context.Context, share, noise float64) bool {
 	for i := n; i < gram.Rows; i += n {
 		gram.Slice(i, i+n, i, i+n).AddScaled(complex(share/float64(blocks-1), 0), first)
 	}
-	return dense.Cholesky(ctx, gram) == nil
+	return dense.Cholesky(ctx, gram) == nil && ctx.Err() == nil
 }

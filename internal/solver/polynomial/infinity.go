@@ -4,8 +4,11 @@ import (
 	"context"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/exact"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 )
 
@@ -23,59 +26,77 @@ type deflation struct {
 	drops bool
 }
 
-// deflate splits p. A coefficient counts only as far as it leaves the range of the fixed columns b, to which every left vector is orthogonal.
-func deflate(ctx context.Context, p Group, b *dense.Complex) (d deflation, err error) {
-	degree := p.degree()
-	if p.Weights[degree] > 0 || clearlyRegular(ctx, p.Coefs[degree]) {
-		return deflation{groups: []Group{p}}, nil
-	}
-	rest := dense.Identity[complex128](b.Rows)
-	for ; p.Weights[degree] == 0 && rest.Cols > 0; degree-- {
-		var kept *dense.Complex
-		if kept, rest, d.angle, err = kernel(ctx, p.Coefs[degree], b, rest, d.angle); err != nil {
-			return d, err
+// deflate splits p. A coefficient counts only as far as it leaves the range of the fixed columns b,
+// to which every left vector is orthogonal. The result is of no use if ctx has ended.
+func deflate(ctx context.Context, p Group, b *dense.Complex) (d deflation) {
+	degree, rest := p.degree(), dense.Identity[complex128](b.Rows)
+	for ; p.Weights[degree] == 0 && rest.Cols > 0 && ctx.Err() == nil; degree-- {
+		null, angle := kernel(ctx, p.Coefs[degree:], b)
+		nullity := min(null.Cols, rest.Cols)
+		var qr dense.QR[complex128]
+		if qr.FactorContext(ctx, times(ctx, rest.H(), null.ColRange(0, nullity)), dense.Eps) != nil {
+			break
 		}
-		nullity, err := exactNullity(ctx, p.Coefs[degree:], b)
-		if err != nil {
-			return d, err
-		}
-		if nullity != rest.Cols {
-			d.angle = math.Inf(1)
-		}
-		d.add(ctx, p, degree, kept)
+		turned := rest.H()
+		_ = qr.Apply(ctx, dense.Adjoint, turned)
+		d.add(ctx, p, degree, turned.RowRange(nullity, rest.Cols).H())
+		rest, d.angle = turned.RowRange(0, nullity).H(), d.angle+angle
 	}
 	if len(d.groups) > 1 {
-		d.drops = !independent(ctx, d.groups, b)
+		// Rounding in a basis can reach every entry of a row.
+		leading := echelon.From(b)
+		for k, g := range d.groups {
+			spread := echelon.From(d.bases[k])
+			spread.Size.AddOuter(1, slices.Repeat([]float64{1}, b.Rows), slices.Repeat([]float64{1}, spread.Size.Cols))
+			leading = echelon.Beside(leading, echelon.New(b.Rows, spread.Size.Cols).AddProduct(ctx, echelon.From(p.Coefs[g.degree()]), spread))
+		}
+		d.drops = echelon.Factor(ctx, leading, nil, b.Rows).Rank < echelon.Factor(ctx, echelon.From(b), nil, b.Rows).Rank+b.Rows-rest.Cols
 	}
 	d.add(ctx, p, degree, rest)
-	return d, ctx.Err()
+	return d
+}
+
+// kernel returns a basis of the x that every coefficient takes into the range of b, and bounds its angle to the exact one.
+func kernel(ctx context.Context, coefs []*dense.Complex, b *dense.Complex) (null *dense.Complex, angle float64) {
+	// The rows are the unknowns of coefs[i]·x + b·uᵢ = 0. Those of u become pivots first, so that the free ones of x give a basis.
+	var rows []*dense.Complex
+	for _, c := range coefs {
+		rows = append(rows, c.H())
+	}
+	n, inputs := b.Rows, dense.BlockDiagonal(slices.Repeat([]*dense.Complex{b}, len(coefs))...)
+	m := dense.Beside(dense.Beside(rows...).H(), inputs).H()
+	form := echelon.Factor(ctx, echelon.From(m), slices.Repeat([]float64{1e-100}, n), m.Rows)
+	null = dense.New[complex128](n, 0)
+	for k, row := range form.Rows[form.Rank:] {
+		if row >= n || ctx.Err() != nil {
+			continue
+		}
+		x, sizes := form.NullVector(k)
+		null.Data, null.Cols = append(null.Data, x[:n]...), null.Cols+1
+		angle = math.Hypot(angle, echelon.Noise(n)*dense.Norm(sizes[:n]))
+	}
+	if rank, _ := exact.Rank(ctx, m); rank != form.Rank {
+		return null, math.Inf(1)
+	}
+	return null, angle
 }
 
 // add takes the columns of p in a basis, up to the given degree, as a group.
 func (d *deflation) add(ctx context.Context, p Group, degree int, basis *dense.Complex) {
 	g := Group{Weights: p.Weights[:degree+1]}
 	for _, c := range p.Coefs[:degree+1] {
-		product := dense.New[complex128](c.Rows, basis.Cols)
-		_ = product.AddProductContext(ctx, 1, c, dense.Plain, basis, dense.Plain) // deflate finds the error in ctx
-		g.Coefs = append(g.Coefs, product)
+		g.Coefs = append(g.Coefs, times(ctx, c, basis))
 	}
 	if basis.Cols > 0 {
 		d.groups, d.bases = append(d.groups, g), append(d.bases, basis)
 	}
 }
 
-// independent reports whether the columns of the groups' last coefficients are clearly independent, of each other and of b.
-func independent(ctx context.Context, groups []Group, b *dense.Complex) bool {
-	var leading []*dense.Complex
-	for _, g := range groups {
-		leading = append(leading, g.Coefs[g.degree()])
-	}
-	all := dense.Beside(leading...)
-	for j := range all.Cols {
-		dense.Normalize(all.Col(j))
-	}
-	_, null, _, err := kernel(ctx, all, b, dense.Identity[complex128](all.Cols), 0)
-	return err == nil && null.Cols == 0
+// times returns a·b, which is of no use if ctx has ended.
+func times(ctx context.Context, a, b *dense.Complex) *dense.Complex {
+	product := dense.New[complex128](a.Rows, b.Cols)
+	_ = product.AddProductContext(ctx, 1, a, dense.Plain, b, dense.Plain)
+	return product
 }
 
 // restore takes the Z of a witness, with a block for each coefficient of each part, back to the count coefficients of the first group.
@@ -97,19 +118,19 @@ func (d deflation) restore(z []complex128, count int) []complex128 {
 // The bounds still cover them, so the bracket may stay open.
 func puncture(c *search.Chart) {
 	const hole = 0x1p-26
-	inner := c.Problem
-	c.Problem.Enclose = nil
+	gradient := c.Problem.Grad
+	c.Problem.Enclose, c.Problem.Grad = nil, func(z complex128) (float64, complex128) {
+		if cmplx.Abs(z) < hole {
+			return math.Inf(1), 0
+		}
+		return gradient(z)
+	}
+	value := c.Problem.Func
 	c.Problem.Func = func(z complex128) float64 {
 		if cmplx.Abs(z) < hole {
 			return math.Inf(1)
 		}
-		return inner.Func(z)
-	}
-	c.Problem.Grad = func(z complex128) (float64, complex128) {
-		if cmplx.Abs(z) < hole {
-			return math.Inf(1), 0
-		}
-		return inner.Grad(z)
+		return value(z)
 	}
 }
 

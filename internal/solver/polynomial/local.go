@@ -6,7 +6,6 @@ import (
 	"math/cmplx"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/lanczos"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/matpoly"
 	"github.com/ctrlradius/ctrlradius/internal/proof/basin"
 )
@@ -20,55 +19,42 @@ type local struct {
 	basin  basin.Basin
 	noise  float64
 
-	// Each is a polynomial in |δ|. The terms of W past the line are at most
-	// bend·|δ|², and each ‖φ‖ is at most 1 + swell·|δ|² times what it is at the centre.
-	bend, swell []float64
+	// Each is a polynomial in |δ|. The terms of W past the line are at most remainder·|δ|², and
+	// each ‖φ‖ is at most 1 + growth·|δ|² times what it is at the centre.
+	remainder, growth []float64
 }
 
 func newLocal(ctx context.Context, groups []Group, center complex128) local {
 	l := local{center: center}
-	var all, moving, slopes []*dense.Complex
+	var values, slopes []*dense.Complex
 	for _, g := range groups {
-		w0, w1 := l.add(g)
-		if all = append(all, w0); g.degree() > 0 {
-			moving, slopes = append(moving, w0), append(slopes, w1)
-		}
+		w0, w1 := l.add(ctx, g)
+		values, slopes = append(values, w0), append(slopes, w1)
 	}
-	var qr dense.QR[complex128]
-	w := dense.Beside(all...)
-	if len(moving) == 0 || !w.IsFinite() || qr.FactorContext(ctx, w.H(), dense.Eps*l.noise) != nil {
-		return local{}
+	if groups[1].degree() == 0 { // its slope is zero, and may be very wide
+		slopes = slopes[:1]
 	}
-	line := basin.Line{
-		Center: center, Inverse: gramInverse{&qr.R}, Solver: &lanczos.Solver{Done: ctx.Done()}, Noise: l.noise,
-		Left: make([]complex128, w.Rows), W0: dense.Beside(moving...), W1: dense.Beside(slopes...),
-	}
-	if line.Sigma = line.Solver.Converge(line.Inverse, w.Rows); line.Sigma > 0 {
-		line.Solver.Vector(line.Left)
-		line.Inverse.Apply(line.Left) // removes what inexact solves left of the start
-		dense.Normalize(line.Left)
-		l.basin = basin.New(line)
-	}
+	l.basin = basin.New(ctx, center, dense.Beside(values...), dense.Beside(slopes...), l.noise)
 	return l
 }
 
 // add returns the group's columns of W₀ and W₁, and accounts for what they leave out.
-func (l *local) add(g Group) (w0, w1 *dense.Complex) {
+func (l *local) add(ctx context.Context, g Group) (w0, w1 *dense.Complex) {
 	modulus := cmplx.Abs(l.center)
 	weight := g.weight(modulus, 1)
-	phi, p := matpoly.Shift(g.weightRow(1/weight), l.center), matpoly.Shift(g.Coefs, l.center)
+	phi, p := matpoly.Shift(ctx, g.weightRow(1/weight), l.center), matpoly.Shift(ctx, g.Coefs, l.center)
 	for _, c := range p {
 		c.Scale(1 / weight)
 	}
 	l.noise += float64(p[0].Rows+g.degree()) * dense.Eps * horner(norms(g.Coefs), modulus) / weight
 	if g.degree() == 0 {
-		return p[0], nil
+		return p[0], dense.New[complex128](p[0].Rows, p[0].Cols)
 	}
 	a := -dense.Dot(phi[0].Data, phi[1].Data)
 	phi, p = timesLinear(phi, a), timesLinear(p, a)
-	swell := norms(phi[2:])
-	swell[0] += phi[1].Norm() * phi[1].Norm() / 2
-	l.bend, l.swell = addTo(l.bend, norms(p[2:])), addTo(l.swell, swell)
+	growth := norms(phi[2:])
+	growth[0] += phi[1].Norm() * phi[1].Norm() / 2
+	l.remainder, l.growth = addTo(l.remainder, norms(p[2:])), addTo(l.growth, growth)
 	return p[0], p[1]
 }
 
@@ -78,7 +64,7 @@ func (l local) bound(polygon []complex128) float64 {
 	for _, z := range polygon {
 		reach = max(reach, cmplx.Abs(z-l.center))
 	}
-	sag := horner(l.bend, reach) + horner(l.swell, reach)*l.basin.Sigma()
+	sag := horner(l.remainder, reach) + horner(l.growth, reach)*l.basin.Sigma()
 	return math.Max(l.basin.Bound(polygon, sag)-l.noise, 0)
 }
 
@@ -98,12 +84,4 @@ func addTo(p, q []float64) []float64 {
 	}
 	dense.Axpy(p[:len(q)], 1, q)
 	return p
-}
-
-// gramInverse is the operator (Rᴴ·R)⁻¹.
-type gramInverse struct{ r *dense.Triangular[complex128] }
-
-func (op gramInverse) Apply(x []complex128) {
-	op.r.SolveH(x)
-	op.r.Solve(x)
 }

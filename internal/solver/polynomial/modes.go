@@ -7,6 +7,7 @@ import (
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/matpoly"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
 	"github.com/ctrlradius/ctrlradius/internal/proof/modal"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
@@ -14,16 +15,12 @@ import (
 // maxModes is the order of the largest companion matrix to decompose. Its vectors take 64 MB each.
 const maxModes = 2000
 
-// modes carries the modal bound to the Riemann sphere. The expansion is in the
-// variable μ of the turned polynomial, and a disc on either chart is a disc in μ.
+// modes carries the modal bound to the Riemann sphere. The expansion is in the variable μ of the regular polynomial.
 type modes struct {
 	*modal.Driven
-	turn  matpoly.Turn
+	matpoly.Regular
 	group Group
-
-	sizes   []float64 // of the turned coefficients
-	leading float64   // bounds the least singular value of the last of them
-	noise   float64   // bounds what turning has rounded off each
+	noise float64 // bounds what the change of variable has rounded off each coefficient
 }
 
 // newModes decomposes the first of the scaled groups, or returns nil. The second joins it if that is constant: leaving it out only lowers f.
@@ -37,11 +34,9 @@ func newModes(ctx context.Context, workers int, groups []Group) *modes {
 	if err != nil {
 		return nil
 	}
-	m := &modes{turn: regular.Turn, group: p, sizes: norms(regular.Coefs)}
-	// The inverse is off by a share that is at most its norm times the rounding of the coefficient.
-	m.leading = 1/regular.Inverse.NormBound() - 4*float64(n)*dense.Eps*m.sizes[p.degree()]
-	if m.turn.Sin != 0 {
-		m.noise = 2 * float64(len(p.Coefs)) * dense.Eps * math.Pow(2, float64(p.degree())/2) * horner(norms(p.Coefs), 1)
+	m := &modes{Regular: regular, group: p}
+	if m.Pole != 0 {
+		m.noise = 2 * float64(len(p.Coefs)) * dense.Eps * horner(norms(p.Coefs), 1+math.Abs(m.Pole))
 	}
 	expansion, err := modal.Decompose(ctx, regular.Coefs...)
 	if err != nil {
@@ -49,10 +44,12 @@ func newModes(ctx context.Context, workers int, groups []Group) *modes {
 	}
 	b := dense.New[complex128](n, 1)
 	if q.degree() == 0 {
-		b = q.Coefs[0].Clone().Scale(1 / q.Weights[0])
+		if b, err = pencil.Compress(ctx, q.Coefs[0].Clone().Scale(1/q.Weights[0])); err != nil {
+			return nil
+		}
 	}
 	m.Driven, err = expansion.Drive(ctx, workers, b, func(mu complex128) float64 {
-		u, v := m.turn.From(mu, 1)
+		u, v := m.From(mu)
 		return p.weight(cmplx.Abs(u), cmplx.Abs(v))
 	})
 	if err != nil {
@@ -63,10 +60,10 @@ func newModes(ctx context.Context, workers int, groups []Group) *modes {
 
 // starts returns a z for each mode, the weakest first. project returns the nearest z that counts.
 func (m *modes) starts(project func(z complex128) complex128) []modal.Start {
-	toZ := func(mu complex128) complex128 { u, v := m.turn.From(mu, 1); return u / v }
+	toZ := func(mu complex128) complex128 { u, v := m.From(mu); return u / v }
 	starts := m.Starts(func(mu complex128) complex128 {
 		if z := toZ(mu); !cmplx.IsInf(z) && project(z) != z {
-			p, q := m.turn.To(project(z), 1)
+			p, q := m.To(project(z), 1)
 			return p / q
 		}
 		return mu
@@ -82,35 +79,21 @@ func (m *modes) bound(cell optimize.Rect, far bool, level float64) float64 {
 	if m == nil {
 		return 0
 	}
-	radius := cell.Radius() + 4*dense.Eps*(cmplx.Abs(cell.Center())+math.Abs(m.turn.Sin))
+	// On the cell λ = (u + t·du)/(v + t·dv) and μ = (p + t·dp)/(q + t·dq), for |t| ≤ 1.
+	radius := cell.Radius() + 4*dense.Eps*(cmplx.Abs(cell.Center())+math.Abs(m.Pole))
 	u, v, du, dv := cell.Center(), complex(1, 0), radius, 0.0
 	if far {
 		u, v, du, dv = v, u, dv, du
 	}
-	p, q := m.turn.To(u, v)
-	cos, sin := math.Abs(m.turn.Cos), math.Abs(m.turn.Sin)
-	dp, dq := cos*du+sin*dv, cos*dv+sin*du
-	weight := m.group.weight(cmplx.Abs(u)+du, cmplx.Abs(v)+dv)
-
-	// Far from all poles the last coefficient outweighs the others.
-	var others, noise float64
-	power, degree := 1.0, m.group.degree()
-	for i, size := range m.sizes {
-		if noise = noise*(cmplx.Abs(q)+dq) + m.noise*power; i < degree {
-			others = (others + size*power) * (cmplx.Abs(q) + dq)
-		}
-		power *= cmplx.Abs(p) + dp
-	}
-	if bound := (m.leading*math.Pow(max(cmplx.Abs(p)-dp, 0), float64(degree)) - others - noise) / weight; bound >= level {
-		return bound
-	}
-
-	least := cmplx.Abs(q) - dq
+	p, q := m.To(u, v)
+	dp, dq := m.To(complex(du, 0), complex(dv, 0))
+	least := cmplx.Abs(q) - cmplx.Abs(dq)
 	if !(least > 0) {
 		return 0
 	}
-	half := radius / (cmplx.Abs(q) * least)
-	lo, hi, slack := p/q-complex(half, half), p/q+complex(half, half), noise/weight
-	weight /= math.Pow(least, float64(degree))
-	return max(m.Bound(lo, hi, weight, level+slack)-slack, 0)
+	// The map has the determinant ±1, so μ stays within half of p/q. Times q^degree, the polynomial in μ is that in (u, v).
+	half, degree := radius/(cmplx.Abs(q)*least), float64(m.group.degree())
+	weight := m.group.weight(cmplx.Abs(u)+du, cmplx.Abs(v)+dv)
+	slack := m.noise * (degree + 1) * math.Pow(max(cmplx.Abs(p)+cmplx.Abs(dp), cmplx.Abs(q)+cmplx.Abs(dq)), degree) / weight
+	return max(m.Bound(p/q-complex(half, half), p/q+complex(half, half), weight/math.Pow(least, degree), level+slack)-slack, 0)
 }

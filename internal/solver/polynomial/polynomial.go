@@ -32,11 +32,14 @@ func Radius(s *search.Search, p, q Group) search.Result {
 		}
 	}
 	d := deflation{groups: []Group{p}}
-	if modes := s.Region(); !modes.All() && modes.Inverted().Contains(0) { // infinity does not count, but the modes next to it do
-		split, err := deflate(s.Context(), p, fixedColumns(q))
-		if s.Fail(err); err == nil {
+	// Where infinity does not count but the modes next to it do, f must be continuous there.
+	if modes := s.Region(); !modes.All() && modes.Inverted().Contains(0) && p.Weights[p.degree()] == 0 {
+		if split := deflate(s.Context(), p, fixedColumns(q)); s.Context().Err() == nil {
 			d = split
 		}
+	}
+	if s.Fail(s.Context().Err()); s.Err() != nil && p.Coefs[0].Rows > 100 { // a small system still gets a witness
+		return s.Result(search.RankOne{Value: math.Inf(1)}, 0)
 	}
 	sphere := newSphere(s, p, q, d)
 	if d.angle == 0 {

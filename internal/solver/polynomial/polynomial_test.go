@@ -119,13 +119,13 @@ func TestDeflate(t *testing.T) {
 		{"singular to rounding", square(1, 0.1, 3, 0.3), none, 1, math.Inf(1), math.Inf(1)},
 		{"in the range of a fixed input", square(1, 2, 0, 0), first, 2, 0, 0},
 	} {
-		d, err := deflate(t.Context(), Group{[]*dense.Complex{stiffness, test.lead}, []float64{1, 0}}, test.b)
+		d := deflate(t.Context(), Group{[]*dense.Complex{stiffness, test.lead}, []float64{1, 0}}, test.b)
 		null := 0
 		if last := d.groups[len(d.groups)-1]; last.degree() == 0 {
 			null = last.Coefs[0].Cols
 		}
-		if err != nil || null != test.null || d.angle < test.from || d.angle > test.to || d.drops {
-			t.Errorf("%s: %d columns lose a degree, within the angle %g: %v", test.name, null, d.angle, err)
+		if null != test.null || d.angle < test.from || d.angle > test.to || d.drops {
+			t.Errorf("%s: %d columns lose a degree, within the angle %g", test.name, null, d.angle)
 		}
 	}
 }
