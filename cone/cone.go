@@ -97,6 +97,9 @@ func Circular(axis []float64, halfAngle float64) (Cone, error) {
 	if !(halfAngle > 0 && halfAngle <= math.Pi/2) {
 		return nil, input.Errorf(input.ErrValue, "cone: halfAngle is %v, want it in (0, π/2]", halfAngle)
 	}
+	if len(axis) == 1 {
+		return builtin{convex.NewPolyhedral([][]float64{axis}, false)}, nil
+	}
 	c.Sin, c.Cos = math.Sin(halfAngle), math.Sin(math.Pi/2-halfAngle) // unlike Cos, exactly 0 for a half-space
 	return builtin{c}, nil
 }

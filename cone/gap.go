@@ -14,10 +14,9 @@ import (
 // The gap is 0 if c1 lies in c2, at most 1, and equal to ρ(C₂⁺, C₁⁺).
 // It is not symmetric, and need not be attained at a generator of c1.
 //
-// The bounds are equal, and exact but for rounding, for circular cones and for
-// polyhedral cones of few faces (two orthants' worth, up to seven dimensions).
-// For others a search of bounded effort aims at a width of 1e-9, and falls
-// short of it as the dimension grows.
+// The bounds are equal, and exact to 2e-12, for circular cones and nearly always for
+// polyhedral ones of up to about ten dimensions. For others the proof has a bounded
+// effort, and the bracket widens with the dimension and the number of faces.
 func Gap(c1, c2 Cone) (lower, upper float64, err error) {
 	var guard convex.Guard
 	inner, err := guard.Adopt("c1", c1)
@@ -31,16 +30,15 @@ func Gap(c1, c2 Cone) (lower, upper float64, err error) {
 	if c1.Dim() != c2.Dim() {
 		return 0, 0, input.Errorf(input.ErrShape, "cone: c2 has dimension %d, want %d to match c1", c2.Dim(), c1.Dim())
 	}
-	// d(x, C₂) is the length of the projection of x on the polar of C₂, so ρ is the cosine of an angle.
-	const width = 1e-9
-	angle := convex.LeastAngle(inner, convex.Polar(outer), func(a convex.Angle) bool {
-		return cos(a.Lower)-cos(a.Upper) <= width || guard.Err() != nil
+	const rounding = 2e-12 // a bracket this narrow is exact but for that
+	lower, upper = convex.Gap(inner, outer, func(lower, upper float64) bool {
+		return math.Sin(upper)-math.Sin(lower) <= rounding || guard.Err() != nil
 	})
 	if err := guard.Err(); err != nil {
 		return 0, 0, prefixed(err)
 	}
-	return cos(angle.Upper), cos(angle.Lower), nil
+	if lower, upper = math.Sin(lower), math.Sin(upper); upper-lower <= rounding {
+		upper = lower
+	}
+	return lower, upper, nil
 }
-
-// cos is exactly 0 at a right angle.
-func cos(angle float64) float64 { return math.Sin(math.Pi/2 - angle) }

@@ -55,7 +55,11 @@ func TestGapSearchBracketsTheExactGap(t *testing.T) {
 		c1, c2 := randomCone(rng, m, trial), randomCone(rng, m, trial/4)
 		want, _ := gap(t, c1, c2)
 		lower, upper := gap(t, opaque{c1}, opaque{c2})
-		if lower > want+1e-12 || upper < want-1e-12 || upper-lower > 1e-4 {
+		width := 1e-9
+		if want == 0 { // every ray is then a worst one, and no cell is clear by a margin
+			width = 2e-3
+		}
+		if lower > want+1e-12 || upper < want-1e-12 || upper-lower > width {
 			t.Errorf("trial %d: gap in [%v, %v], want %v", trial, lower, upper, want)
 		}
 	}

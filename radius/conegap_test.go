@@ -141,6 +141,30 @@ func TestConeGapOfAnOwnConeMatchesTheBuiltIn(t *testing.T) {
 	}
 }
 
+// A ring of equal rooms has its modes in pairs, cos kθ and sin kθ, so the gap of a pair is a minimum over one phase.
+func TestConeGapOfARingWithManyInputs(t *testing.T) {
+	const n, m = 9, 40
+	a, b := mat.NewDense(n, n, nil), gaussian(rand.New(rand.NewPCG(13, 6)), n, m, false).dense()
+	for i := range n {
+		a.Set(i, (i+1)%n, 1)
+		a.Set((i+1)%n, i, 1)
+	}
+	want := 1.0
+	for k := range n/2 + 1 {
+		for phase := 0.0; phase < 1.5 || k > 0 && phase < math.Pi; phase += 1e-3 {
+			drive := make([]float64, m)
+			for i := range n {
+				floats.AddScaled(drive, math.Cos(2*math.Pi*float64(k*i)/n+phase), b.RawRowView(i))
+			}
+			want = min(want, orthantGap(drive))
+		}
+	}
+	r := solveCone(t, "ConeGap", system.Constrained{A: a, B: b, Cone: cone.Orthant(m)}, 0, nil)
+	if r.Value > want+1e-14 || r.Value < want-1e-6 || r.Status != radius.Certified {
+		t.Errorf("got %v, want %v", r, want)
+	}
+}
+
 // Heat flows between the hub of a star and its leaves, which share one mode of high multiplicity.
 func TestConeGapOfAStar(t *testing.T) {
 	for _, n := range []int{31, 120} {

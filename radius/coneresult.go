@@ -48,7 +48,9 @@ func withinCone(ctx context.Context, sys system.Constrained, level float64, s *S
 	if err = cmp.Or(convex.CheckLevel(level), err); err != nil {
 		return ConeResult{}, fmt.Errorf("radius: %w", err)
 	}
-	found := solve(call, brammer.Plant{A: input.Copy(sys.A), B: input.Copy(sys.B), Dual: convex.Dual(geometry), Discrete: sys.Discrete})
+	found := solve(call, brammer.Plant{
+		A: input.Copy(sys.A), B: input.Copy(sys.B), Dual: convex.Dual(geometry), Discrete: sys.Discrete,
+	})
 	if err := guard.Err(); err != nil {
 		return ConeResult{}, fmt.Errorf("radius: %w", err)
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sync"
 
 	"github.com/ctrlradius/ctrlradius/internal/convex"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
@@ -21,9 +22,8 @@ const onTheEdge = 1e-10
 // brammerTest checks both of Brammer's conditions. It says yes if every real mode that
 // counts has a proved gap to the dual cone, and otherwise no if one has a witness.
 func brammerTest(ctx context.Context, a, b *dense.Complex, dual convex.Cone, discrete bool) (bool, error) {
-	lost, err := staircase.Lost(ctx, a, b, 0)
-	if err != nil || len(lost) > 0 || convex.NewNeighborhood(dual, 0).Empty() {
-		return err == nil && len(lost) == 0, err
+	if ok, err := staircase.Controllable(ctx, a, b, 0); !ok || convex.NewNeighborhood(dual, 0).Empty() {
+		return ok, err
 	}
 	least := math.Inf(-1)
 	if discrete {
@@ -39,14 +39,7 @@ func brammerTest(ctx context.Context, a, b *dense.Complex, dual convex.Cone, dis
 		return true, nil
 	}
 	// Balanced inputs tell a weak input from none, but they can flatten the cone. A proof in either units will do.
-	scaling, err := units.Balance(ctx, a, b)
-	if err != nil {
-		return false, err
-	}
-	cones, inputs := []convex.Cone{dual}, [][]int{make([]int, b.Cols), scaling.Inputs}
-	if balanced, ok := convex.Rescaled(dual, scaling.Inputs); ok {
-		cones = append(cones, balanced)
-	}
+	balance := sync.OnceValues(func() (units.Scaling, error) { return units.Balance(ctx, a, b) })
 	var doubt error
 	refuted := false
 	for form, err := range oneway.Forms(ctx, a) {
@@ -54,9 +47,15 @@ func brammerTest(ctx context.Context, a, b *dense.Complex, dual convex.Cone, dis
 			return false, err
 		}
 		clusters := form.Clusters()
-		for k, cone := range cones {
-			gauge.Dual = cone
-			in, proved := form.Inputs(b, inputs[k]), true
+		for _, balanced := range []bool{false, true} {
+			inputs, proved := make([]int, b.Cols), true
+			if gauge.Dual = dual; balanced {
+				scaling, err := balance()
+				if gauge.Dual, inputs = convex.Rescaled(dual, scaling.Inputs), scaling.Inputs; err != nil || gauge.Dual == nil {
+					break
+				}
+			}
+			in := form.Inputs(b, inputs)
 			for i := 0; i < len(clusters) && (proved || !refuted); i++ {
 				if lower, witness := gauge.Cluster(form, clusters[i], in); lower == 0 {
 					if witness.Gap == 0 && len(clusters[i].Members) == 1 { // no other units can undo that

@@ -72,7 +72,8 @@ func (s Constrained) Controllable() (bool, error) {
 	geometry, err := guard.Adopt("Cone", s.Cone)
 	controllable := false
 	if err == nil {
-		controllable, err = brammerTest(context.Background(), input.Copy(s.A), input.Copy(s.B), convex.Dual(geometry), s.Discrete)
+		a, b := input.Copy(s.A), input.Copy(s.B)
+		controllable, err = brammerTest(context.Background(), a, b, convex.Dual(geometry), s.Discrete)
 	}
 	if err := cmp.Or(guard.Err(), err); err != nil {
 		return false, fmt.Errorf("system: %w", err)

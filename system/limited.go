@@ -114,11 +114,9 @@ func (s Limited) Trim() (Trim, error) {
 		}
 	}
 	if t.Reserve > 0 && free != nil {
-		lost, err := staircase.Lost(ctx, a, b.PickCols(free), 0)
-		if err != nil {
+		if t.Controllable, err = staircase.Controllable(ctx, a, b.PickCols(free), 0); err != nil {
 			return Trim{}, testError(err)
 		}
-		t.Controllable = len(lost) == 0
 	}
 	return t, nil
 }
@@ -181,7 +179,8 @@ func leastEffort(ctx context.Context, m echelon.Matrix, n int) (x, w []complex12
 		}
 	}
 	given := append(make([]complex128, last), 1)
-	best := affine.Nearest(ctx, norm.P(math.Inf(1)), solve(given)[n:last], affine.Subspace{Basis: dense.Complement(moves), Normal: true}, 0)
+	space := affine.Subspace{Basis: dense.Complement(moves), Normal: true} // the cheaper form for few equations
+	best := affine.Nearest(ctx, norm.P(math.Inf(1)), solve(given)[n:last], space, 0)
 	copy(given[n:], best.X)
 	solution := solve(given)
 	if dense.Column(solution[:n]).Scale(ofStates).Scale(1 / ofForces); !dense.Column(solution).IsFinite() {

@@ -25,7 +25,7 @@ func trim(t *testing.T, s system.Limited) system.Trim {
 	if err != nil || math.IsInf(r.Reserve, -1) != (r.Input == nil) || r.Controllable && !(r.Reserve > 0) {
 		t.Fatalf("got %+v, %v", r, err)
 	}
-	least, terms, largest := 1.0, make([]float64, len(r.State)), 0.0
+	least := 1.0
 	for j, u := range r.Input {
 		if s.Min[j] < s.Max[j] {
 			least = min(least, 2*min(u-s.Min[j], s.Max[j]-u)/(s.Max[j]-s.Min[j]))
@@ -38,7 +38,7 @@ func trim(t *testing.T, s system.Limited) system.Trim {
 		t.Errorf("the inputs have the reserve %v, not %v", least, r.Reserve)
 	}
 	for i, x := range r.State {
-		terms, largest = mat.Row(nil, i, s.A), 0
+		terms, largest := mat.Row(nil, i, s.A), 0.0
 		floats.Mul(terms, r.State)
 		for j, u := range r.Input {
 			terms, largest = append(terms, s.B.At(i, j)*u), max(largest, math.Abs(s.B.At(i, j)*(s.Max[j]-s.Min[j])))

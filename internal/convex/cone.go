@@ -24,19 +24,6 @@ type Cone interface {
 	Project(x []float64) []float64
 }
 
-// Polar returns {z : z·x ≤ 0 for every x in c}.
-func Polar(c Cone) Cone {
-	switch c := c.(type) {
-	case Orthant:
-		return Orthant{c.M, !c.Negative}
-	case Circular:
-		return Circular{scaled(-1, c.Axis), c.Sin, c.Cos}
-	case Polyhedral:
-		return Polyhedral{negated(c.rows), negated(c.exact), !c.byNormals, c.tilt}
-	}
-	return remainder{c}
-}
-
 // Dual returns {z : z·x ≥ 0 for every x in c}.
 func Dual(c Cone) Cone {
 	switch c := c.(type) {
@@ -48,18 +35,13 @@ func Dual(c Cone) Cone {
 		c.byNormals = !c.byNormals
 		return c
 	}
-	return mirror{remainder{c}}
+	return dual{c}
 }
 
-// remainder is the polar of a cone, by Moreau's decomposition.
-type remainder struct{ Cone }
+// dual is the dual of a cone, by Moreau's decomposition.
+type dual struct{ Cone }
 
-func (c remainder) Project(x []float64) []float64 { return difference(x, c.Cone.Project(x)) }
-
-// mirror is the negative of a cone.
-type mirror struct{ Cone }
-
-func (c mirror) Project(x []float64) []float64 { return scaled(-1, c.Cone.Project(scaled(-1, x))) }
+func (c dual) Project(x []float64) []float64 { return combine(1, x, 1, c.Cone.Project(scaled(-1, x))) }
 
 // Distance returns the distance from x to c.
 func Distance(c Cone, x []float64) float64 { return dense.Norm(difference(x, c.Project(x))) }
@@ -85,18 +67,12 @@ func Ray(c Cone, x []float64) []float64 {
 	return p
 }
 
-// Separator returns the unit normal, pointing away from c, of the plane
-// through the origin that best separates the unit vector x from c.
-// It is nil if x lies in c.
-func Separator(c Cone, x []float64) []float64 { return Ray(remainder{c}, x) }
-
 // Rescaled returns the cone of the vectors of c with entry i times 2^exponents[i].
-// It reports false for a cone that is not polyhedral, since no projection on the result is known.
-func Rescaled(c Cone, exponents []int) (_ Cone, ok bool) {
-	p, ok := c.(Polyhedral)
+// It is nil for a cone that is not polyhedral, since no projection on the result is known.
+func Rescaled(c Cone, exponents []int) Cone {
+	p, ok := asPolyhedral(c)
 	if !ok {
-		_, ok = c.(Orthant)
-		return c, ok
+		return nil
 	}
 	sign := 1
 	if p.byNormals {
@@ -106,5 +82,5 @@ func Rescaled(c Cone, exponents []int) (_ Cone, ok bool) {
 	for _, row := range p.rows {
 		rows = append(rows, units.Direction(row, exponents, sign))
 	}
-	return NewPolyhedral(rows, p.byNormals), true
+	return NewPolyhedral(rows, p.byNormals)
 }

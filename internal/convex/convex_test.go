@@ -21,21 +21,43 @@ func TestProjectionsMeetMoreausConditions(t *testing.T) {
 		c, x := pointedCone(rng, dim, trial), gaussian(rng, dim)
 		p := c.Project(x)
 		rest := difference(x, p)
-		if worst := max(Distance(c, p), Distance(Polar(c), rest), Distance(Dual(c), scaled(-1, rest)), math.Abs(floats.Dot(p, rest))); worst > 1e-13 {
+		if worst := max(Distance(c, p), Distance(dual{c}, scaled(-1, rest)), Distance(Dual(c), scaled(-1, rest)), math.Abs(floats.Dot(p, rest))); worst > 1e-13 {
 			t.Errorf("trial %d: a %T misses by %g", trial, c, worst)
 		}
 	}
 }
 
+// angleByFaces returns the least angle between a subspace and the cone of some generators. The nearest ray of the cone
+// is the first principal vector of the face that it lies inside, so it is enough to try that of every set of generators.
+func angleByFaces(space Subspace, rows [][]float64) float64 {
+	least, c := math.Pi/2, NewPolyhedral(rows, false)
+	for set := 1; set < 1<<len(rows); set++ {
+		var face [][]float64
+		for i, row := range rows {
+			if set>>i&1 == 1 {
+				face = extend(face, row, 1e-9)
+			}
+		}
+		cosines := mat.NewDense(len(face), len(space), nil)
+		cosines.Apply(func(i, j int, _ float64) float64 { return floats.Dot(face[i], space[j]) }, cosines)
+		var svd mat.SVD
+		var v mat.Dense
+		svd.Factorize(cosines, mat.SVDThinV)
+		svd.VTo(&v)
+		x := Mix(space, mat.Col(nil, 0, &v))
+		least = min(least, AngleTo(c, x), AngleTo(c, scaled(-1, x)))
+	}
+	return least
+}
+
 func TestSubspaceAngleMatchesThatOfTheFaces(t *testing.T) {
 	rng := rand.New(rand.NewPCG(4, 4))
-	never := func(Angle) bool { return false }
 	for trial := range 60 {
 		dim := 3 + rng.IntN(3)
-		c, space := pointedCone(rng, dim, trial), Subspace(randomBasis(rng, dim)[:1+rng.IntN(2)])
-		want := LeastAngle(NewPolyhedral(slices.Concat(space, negated(space)), false), c, never).Upper
+		rows, space := bundle(rng, dim, dim-1+rng.IntN(4)), Subspace(randomBasis(rng, dim)[:1+rng.IntN(2)])
+		c, want := NewPolyhedral(rows, false), angleByFaces(space, rows)
 		for _, c := range []Cone{c, opaque{c}} {
-			got := SubspaceAngle(space, c, never)
+			got := SubspaceAngle(space, c, func(Angle) bool { return false })
 			if math.Abs(got.Upper-want) > 1e-9 || got.Lower > want+1e-14 || got.Lower < want*(1-1e-6)-1e-14 || Distance(space, got.Ray) > 1e-14 {
 				t.Errorf("trial %d: a %T gives %v, want %v", trial, c, got, want)
 			}
@@ -77,7 +99,8 @@ func TestRescaledMovesTheConeWithItsVectors(t *testing.T) {
 	exponents := []int{3, -2, 0, 5}
 	for trial := range 40 {
 		c := pointedCone(rng, 4, trial)
-		moved, ok := Rescaled(c, exponents)
+		moved := Rescaled(c, exponents)
+		ok := moved != nil
 		if _, round := c.(Circular); ok == round {
 			t.Fatalf("a %T can be rescaled: %v", c, ok)
 		}

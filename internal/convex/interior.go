@@ -1,7 +1,7 @@
 package convex
 
 import (
-	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -19,12 +19,13 @@ func HasInterior(c Cone) bool {
 	case Orthant:
 		return true
 	case Circular:
-		return c.Sin > thinnest || c.Dim() == 1
+		return c.Sin > thinnest
 	case Polyhedral:
 		if c.byNormals {
 			return inradius(c.rows) > thinnest
 		}
-		return spans(c.rows)
+		sigma, _ := dense.SingularValues(context.Background(), fromColumns(c.rows))
+		return len(sigma) == c.Dim() && sigma[len(sigma)-1] > thinnest
 	}
 	// Each ray that is found removes one direction from those not yet spanned.
 	for rest := Axes(c.Dim()); len(rest) > 0; {
@@ -45,21 +46,6 @@ func inradius(normals [][]float64) float64 {
 		lifted[i] = scaled(math.Sqrt(0.5), append(slices.Clip(row), 1))
 	}
 	return dense.Norm(leastResidual(lifted, append(make([]float64, len(normals[0])), 1)))
-}
-
-// spans reports whether the unit vectors span their space, by Gram–Schmidt with pivoting.
-func spans(rows [][]float64) bool {
-	rows = slices.Clone(rows)
-	for range rows[0] {
-		pivot := scaled(1, slices.MaxFunc(rows, func(x, y []float64) int { return cmp.Compare(dense.Norm(x), dense.Norm(y)) }))
-		if dense.Normalize(pivot) <= thinnest {
-			return false
-		}
-		for i, row := range rows {
-			rows[i] = reject([][]float64{pivot}, row)
-		}
-	}
-	return true
 }
 
 // anyRay returns a unit vector of c, or nil if c is the origin alone.

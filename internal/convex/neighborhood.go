@@ -28,9 +28,6 @@ func NewNeighborhood(c Cone, level float64) Neighborhood {
 	return Neighborhood{c, level, anyRay(c)}
 }
 
-// Level returns the distance from its cone that n allows. A circular cone has grown instead.
-func (n Neighborhood) Level() float64 { return n.level }
-
 // MeetsEveryLine reports whether n is sure to hold w or −w for every unit w.
 func (n Neighborhood) MeetsEveryLine() bool {
 	if round, ok := n.cone.(Circular); ok && (n.level > 0 || round.Cos == 0) { // too wide to have grown into another
@@ -67,59 +64,13 @@ func (n Neighborhood) Nearest(x []float64) []float64 {
 	return combine(math.Sqrt((1-n.level)*(1+n.level)), ray, n.level, side)
 }
 
-// NearestLine returns the vector of n whose line passes nearest to x.
-func (n Neighborhood) NearestLine(x []float64) []float64 {
-	ahead, behind := n.Nearest(x), n.Nearest(scaled(-1, x))
-	if dense.Norm(reject([][]float64{behind}, x)) < dense.Norm(reject([][]float64{ahead}, x)) {
-		return behind
+// NearestLine returns the vector w of n whose line passes nearest to x, and the distance from x to that line.
+func (n Neighborhood) NearestLine(x []float64) (w []float64, miss float64) {
+	for _, side := range [][]float64{x, scaled(-1, x)} {
+		v := n.Nearest(side)
+		if distance := dense.Norm(reject([][]float64{v}, x)); w == nil || distance < miss {
+			w, miss = v, distance
+		}
 	}
-	return ahead
-}
-
-// An Objective returns its value at the unit vector w, which is not negative, and its gradient along the sphere.
-type Objective func(w []float64) (value float64, gradient []float64)
-
-// Descend returns a local minimiser of f on n, and the value and gradient there.
-// It starts from w in n and stops once a step gains less than the share tol of the value.
-// The method is projected gradient descent with the step of Barzilai and Borwein.
-func (n Neighborhood) Descend(f Objective, w []float64, tol float64) (_ []float64, value float64, gradient []float64) {
-	const (
-		maxSteps    = 400
-		longestMove = 0.5
-		flat        = 1e-150 // a slope whose square would underflow
-		patience    = 3      // steps in a row that must gain little, as long and short ones alternate
-	)
-	value, gradient = f(w)
-	step := math.Inf(1)
-	for i, idle := 0, 0; i < maxSteps && idle < patience; i++ {
-		slope := dense.Norm(gradient)
-		if !(slope > flat) {
-			break
-		}
-		step = min(step, longestMove/slope)
-		next := n.Nearest(combine(1, w, -step, gradient))
-		move := difference(next, w)
-		length := dense.Norm(move)
-		if length <= rounding {
-			break
-		}
-		nextValue, nextGradient := f(next)
-		if !(nextValue < value) {
-			if -floats.Dot(gradient, move) <= eps*value {
-				break
-			}
-			step /= 4
-			continue
-		}
-		if idle++; value-nextValue > tol*value {
-			idle = 0
-		}
-		if curvature := floats.Dot(move, difference(nextGradient, gradient)); curvature > 0 {
-			step = length * length / curvature
-		} else {
-			step *= 4
-		}
-		w, value, gradient = next, nextValue, nextGradient
-	}
-	return w, value, gradient
+	return w, miss
 }

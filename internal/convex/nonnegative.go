@@ -28,7 +28,7 @@ func (e *Effort) spend(work int) bool {
 	return e.Left > 0
 }
 
-// Nonnegative tries to prove that q is not negative anywhere in n, whose cone holds no line.
+// Nonnegative tries to prove that q is not negative anywhere in n.
 // If it cannot, it may return a vector of n at which q is negative or nearly so.
 //
 // It keeps wedges that together hold the cone, and walks the faces of each. A vector that fails there, but is
@@ -39,13 +39,11 @@ func (n Neighborhood) Nonnegative(q Quadric, effort *Effort) (proved bool, suspe
 		return true, nil
 	}
 	p := prover{Neighborhood: n, q: q, effort: effort, sin: n.level, cos: math.Sqrt((1 - n.level) * (1 + n.level))}
-	hull := p.hull()
-	if !p.complete && p.sin == 0 && q.index() <= max(fewNegatives, n.cone.Dim()/3) {
-		if proved = p.byLobes(q.lowered(hull.slack + dependent)); proved || p.suspect != nil {
-			return proved, p.suspect
-		}
+	p.outline = newOutline(n.cone)
+	if round, ok := n.cone.(Circular); ok && n.level == 0 { // it is the neighborhood of its axis
+		p.lines, p.rays, p.complete, p.sin, p.cos = nil, [][]float64{round.Axis}, true, round.Sin, round.Cos
 	}
-	for open := []wedge{hull}; len(open) > 0; {
+	for open := []wedge{p.wedge}; len(open) > 0; {
 		parts, ok := p.settle(open[len(open)-1])
 		if !ok {
 			return false, p.suspect
@@ -55,42 +53,70 @@ func (n Neighborhood) Nonnegative(q Quadric, effort *Effort) (proved bool, suspe
 	return true, nil
 }
 
-// fewNegatives is the most negative weights for which to branch on lobes is cheaper than to cut wedges, in few dimensions.
-const fewNegatives = 4
-
 type prover struct {
 	Neighborhood
+	outline
 	q        Quadric
 	effort   *Effort
-	sin, cos float64     // of the angle by which the neighborhood is wider than the wedges
-	planes   [][]float64 // unit z with z·x ≤ 0 throughout the cone
-	complete bool        // the hull and the planes define the cone
-	excess   float64     // of the last multiplier that was tried
+	sin, cos float64 // of the angle by which the neighborhood is wider than the wedges
+	excess   float64 // of the last multiplier that was tried
 	suspect  []float64
 }
 
-// fewFaces is how many faces are cheaper to walk than good cuts are to find.
-const fewFaces = 1 << 13
+// An outline is a wedge that holds a cone, with planes to cut it by.
+type outline struct {
+	wedge
+	planes   [][]float64 // unit z with z·x ≥ 0 throughout the cone
+	complete bool        // the wedge and the planes define the cone
+}
 
-// hull returns a wedge that holds the cone.
-func (p *prover) hull() wedge {
+// newOutline returns the faces of c, if they are known and not too many, and else the whole space.
+func newOutline(c Cone) outline {
 	const (
-		mostFaces = 1 << 26 // the walk skips most, but too few beyond this
-		mostRows  = 128     // its storage grows with their square
+		maxFaces = 1 << 26 // a walk over them skips most, but too few beyond this
+		maxRows  = 128     // its storage grows with their square
 	)
-	slack := tilt(p.cone) + float64(p.cone.Dim())*eps // the axes of the quadric are orthonormal only to this
-	if round, ok := p.cone.(Circular); ok && p.level == 0 {
-		p.complete, p.sin, p.cos = true, round.Sin, round.Cos
-		return wedge{rays: [][]float64{round.Axis}, slack: slack}
+	if pair, ok := c.(product); ok {
+		a, b, dim := newOutline(pair[0]), newOutline(pair[1]), c.Dim()/2
+		both := wedge{padded(a.lines, b.lines, dim), padded(a.rays, b.rays, dim), a.slack + b.slack}
+		return outline{both, padded(a.planes, b.planes, dim), a.complete && b.complete}
 	}
-	polyhedral, ok := asPolyhedral(p.cone)
-	if faces := countFaces(p.cone); ok && len(polyhedral.rows) <= mostRows && (faces <= fewFaces || faces <= mostFaces && p.q.index() > 1) {
-		if p.complete = true; !polyhedral.byNormals {
-			return wedge{rays: polyhedral.rows, slack: slack}
-		}
-		p.planes = negated(polyhedral.rows)
+	// The axes of a quadric are orthonormal only to dim·ε.
+	o := outline{wedge: wedge{lines: Axes(c.Dim()), slack: tilt(c) + float64(c.Dim())*eps}}
+	p, _ := asPolyhedral(c)
+	switch o.complete = countFaces(c) <= maxFaces && len(p.rows) <= maxRows; {
+	case o.complete && p.byNormals:
+		o.planes = p.rows
+	case o.complete:
+		o.lines, o.rays = nil, p.rows
 	}
-	return wedge{lines: Axes(p.cone.Dim()), slack: slack}
+	return o
+}
+
+// asPolyhedral returns c by its generators or normals, if it has finitely many.
+func asPolyhedral(c Cone) (Polyhedral, bool) {
+	if o, ok := c.(Orthant); ok {
+		return Polyhedral{rows: Axes(o.M)}, true
+	}
+	p, ok := c.(Polyhedral)
+	return p, ok
+}
+
+// countFaces bounds the number of faces of c. It is +Inf for a cone that is not known to be polyhedral.
+func countFaces(c Cone) float64 {
+	if pair, ok := c.(product); ok { // a walk skips most pairs of faces
+		return max(countFaces(pair[0]), countFaces(pair[1]))
+	}
+	p, ok := asPolyhedral(c)
+	if !ok {
+		return math.Inf(1)
+	}
+	count, subsets := 1.0, 1.0
+	for k := 1; k < p.Dim() && k <= len(p.rows); k++ {
+		subsets *= float64(len(p.rows)-k+1) / float64(k)
+		count += subsets
+	}
+	return count
 }
 
 // settle proves the claim on w, or else returns wedges to take its place. It reports false if it can do neither.
@@ -104,10 +130,8 @@ func (p *prover) settle(w wedge) (parts []wedge, ok bool) {
 	if found == nil {
 		return nil, proved
 	}
-	z, inside := p.cutOff(q, unit(Mix(w.vectors(), found)))
-	if p.suspect = inside; z != nil {
-		parts = w.cut(z)
-	}
+	u := unit(Mix(w.vectors(), found))
+	parts, p.suspect = p.cutOff(w, u), p.Nearest(u)
 	return parts, parts != nil
 }
 
@@ -124,75 +148,39 @@ func (p *prover) settleWide(w wedge, wide widening) (parts []wedge, ok bool) {
 		}
 		u := Mix(w.vectors(), found)
 		floats.Scale(1/dense.Normalize(u), found)
-		z, inside := p.cutOff(q, u)
-		if z != nil {
-			parts = w.cut(z)
-			return parts, parts != nil
+		if parts = p.cutOff(w, u); parts != nil {
+			return parts, true
 		}
-		weights, failed = append(weights, found), append(failed, Dots(wide.Axes, inside))
+		weights, failed = append(weights, found), append(failed, Dots(wide.Axes, u))
 		p.effort.spend(searchWork * try * len(u))
 		excess, margin, _, _ := wide.suit(failed[try-1:])
-		if p.suspect = p.Nearest(wide.lowest(inside, excess)); margin <= 0 {
+		if p.suspect = p.Nearest(wide.lowest(u, excess)); margin <= 0 {
 			return nil, false
 		}
 		excess, margin, up, down := wide.suit(failed)
 		if p.excess = excess; margin <= 0 || try == maxTries {
-			parts = p.split(w, weights[up], weights[down])
+			parts = w.between(weights[up], weights[down])
 			return parts, parts != nil
 		}
 	}
-}
-
-// split parts two vectors of w, given by their weights, or else cuts off one that is outside the cone.
-func (p *prover) split(w wedge, a, b []float64) []wedge {
-	for _, weights := range [][]float64{a, b} {
-		if z := p.separator(Mix(w.vectors(), weights)); z != nil {
-			return w.cut(z)
-		}
-	}
-	return w.between(a, b)
 }
 
 // searchWork is the effort of a search in one variable, or of a projection, for each entry of a vector.
 const searchWork = 32
 
-// cutOff takes a unit vector u at which q is negative. It returns the normal
-// of a plane that parts u from the cone, or else a vector of the cone at which q is negative too.
-func (p *prover) cutOff(q Quadric, u []float64) (z, inside []float64) {
-	const shallow = 1e-3 // a cut that clears u by a smaller share of its distance would leave slivers
-	if z = p.knownSeparator(u); z != nil {
-		return z, nil
+// cutOff returns the parts of w that a plane between u and the cone leaves, or nil if u is in the cone but for rounding.
+// It prefers a known plane. Each wedge could find such a plane by itself, but the small differences would leave slivers.
+func (p *prover) cutOff(w wedge, u []float64) []wedge {
+	if heights := Dots(p.planes, u); len(heights) > 0 && floats.Min(heights) < -onPlane {
+		return w.cut(scaled(-1, p.planes[floats.MinIdx(heights)]))
 	}
-	if z = p.separator(u); z == nil {
-		return nil, u
+	if p.complete {
+		return nil
 	}
-	deep, inside := p.part(q.lobeAbout(u))
-	if inside != nil {
-		return nil, inside
-	}
-	if deep != nil && floats.Dot(deep, u) > shallow*floats.Dot(z, u) {
-		z = deep
+	z := Ray(dual{p.cone}, scaled(-1, u))
+	if z == nil || floats.Dot(z, u) >= -onPlane {
+		return nil
 	}
 	p.planes = append(p.planes, z)
-	return z, nil
-}
-
-// knownSeparator returns the plane that u is farthest outside, if any. Each wedge
-// could find such a plane by itself, but the small differences would leave slivers.
-func (p *prover) knownSeparator(u []float64) []float64 {
-	if heights := Dots(p.planes, u); len(heights) > 0 && floats.Max(heights) > onPlane {
-		return p.planes[floats.MaxIdx(heights)]
-	}
-	return nil
-}
-
-// separator returns a unit z with z·u > 0 and z·x ≤ 0 throughout the cone, or nil if u is in the cone but for rounding.
-func (p *prover) separator(u []float64) []float64 {
-	if z := p.knownSeparator(u); z != nil || p.complete {
-		return z
-	}
-	if z := Separator(p.cone, u); z != nil && floats.Dot(z, u) > onPlane {
-		return z
-	}
-	return nil
+	return w.cut(scaled(-1, z))
 }

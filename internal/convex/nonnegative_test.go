@@ -53,14 +53,24 @@ func randomBasis(rng *rand.Rand, dim int) (basis [][]float64) {
 	return basis
 }
 
-// leastShare returns the least balance of q that descents from many starts reach in n.
+// leastShare returns the least share of its positive part in the sum of the two parts of q, that descents from many starts reach in n.
 func leastShare(rng *rand.Rand, n Neighborhood, q Quadric) float64 {
-	least, share := 1.0, func(v []float64) (float64, []float64) { return q.lobeAbout(v).remoteness(v) }
+	least := 1.0
+	share := func(v []float64) (float64, []float64) {
+		parts, plus, minus := Dots(q.Axes, v), 0.0, 0.0
+		for i, w := range q.Weights {
+			plus, minus = plus+max(w, 0)*parts[i]*parts[i], minus+max(-w, 0)*parts[i]*parts[i]
+		}
+		for i, w := range q.Weights {
+			parts[i] *= 2 * (max(w, 0)*minus - max(-w, 0)*plus) / (plus + minus) / (plus + minus)
+		}
+		return plus / (plus + minus), Mix(q.Axes, parts)
+	}
 	for range 40 {
-		_, value, _ := n.Descend(share, n.Nearest(gaussian(rng, len(q.Axes))), 0)
+		value, _ := share(n.descend(share, n.Nearest(gaussian(rng, len(q.Axes)))))
 		least = min(least, value)
 	}
-	return least * (2 - least)
+	return least
 }
 
 // touching returns a quadric of the given index, and the factor of its negative weights at which it turns negative in n.
@@ -106,7 +116,11 @@ func TestNonnegativeHoldsJustUpToTheTouch(t *testing.T) {
 			continue
 		}
 		tried++
-		if proved, suspect := n.Nonnegative(at(1-1e-6), &Effort{Left: 1 << 22}); !proved && !refutes(n, at(1-1e-6), suspect) {
+		claim := at(1 - 1e-6)
+		if own && trial%4 == 3 { // planes approach a round cone only slowly
+			claim = at(1 - 1e-3)
+		}
+		if proved, suspect := n.Nonnegative(claim, &Effort{Left: 1 << 22}); !proved && !refutes(n, claim, suspect) {
 			t.Errorf("trial %d: a claim about a %T is neither proved nor refuted", trial, c)
 		}
 		for _, factor := range []float64{1 + 1e-9, 1.05} {
@@ -150,4 +164,44 @@ func TestNonnegativeStopsWithItsEffort(t *testing.T) {
 			t.Errorf("%s: got %v, with %d left", name, proved, effort.Left)
 		}
 	}
+}
+
+// descend returns a local minimiser of f on n, from the start w in n. f returns its value at a unit vector, which is not
+// negative, and its gradient along the sphere. The method is projected gradient descent with the step of Barzilai and Borwein.
+func (n Neighborhood) descend(f func(w []float64) (float64, []float64), w []float64) []float64 {
+	const (
+		maxSteps    = 400
+		longestMove = 0.5
+		flat        = 1e-150 // a slope whose square would underflow
+	)
+	value, gradient := f(w)
+	step := math.Inf(1)
+	for range maxSteps {
+		slope := dense.Norm(gradient)
+		if !(slope > flat) {
+			break
+		}
+		step = min(step, longestMove/slope)
+		next := n.Nearest(combine(1, w, -step, gradient))
+		move := difference(next, w)
+		length := dense.Norm(move)
+		if length <= rounding {
+			break
+		}
+		nextValue, nextGradient := f(next)
+		if !(nextValue < value) {
+			if -floats.Dot(gradient, move) <= eps*value {
+				break
+			}
+			step /= 4
+			continue
+		}
+		if curvature := floats.Dot(move, difference(nextGradient, gradient)); curvature > 0 {
+			step = length * length / curvature
+		} else {
+			step *= 4
+		}
+		w, value, gradient = next, nextValue, nextGradient
+	}
+	return w
 }

@@ -8,20 +8,15 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
-// Orthant is the cone of the vectors of length M with no negative entry, or its negative.
-type Orthant struct {
-	M        int
-	Negative bool
-}
+// Orthant is the cone of the vectors of length M with no negative entry.
+type Orthant struct{ M int }
 
 func (c Orthant) Dim() int { return c.M }
 
 func (c Orthant) Project(x []float64) []float64 {
 	p := make([]float64, len(x))
 	for i, v := range x {
-		if (v < 0) == c.Negative {
-			p[i] = v
-		}
+		p[i] = max(v, 0)
 	}
 	return p
 }
@@ -54,16 +49,3 @@ type Subspace [][]float64
 func (s Subspace) Dim() int { return len(s[0]) }
 
 func (s Subspace) Project(x []float64) []float64 { return Mix(s, Dots(s, x)) }
-
-// toward returns the unit vector of c nearest to the unit vector x, however far that is.
-func (c Circular) toward(x []float64) []float64 {
-	if c.Dim() == 1 {
-		return c.Axis
-	}
-	if floats.Dot(c.Axis, x) >= c.Cos {
-		return c.Project(x)
-	}
-	plane := extend([][]float64{c.Axis}, x, dependent)
-	side := append(plane, complement(plane, c.Dim())...)[1]
-	return combine(c.Cos, c.Axis, c.Sin, side)
-}

@@ -36,8 +36,7 @@ func Columns(a *dense.Real) [][]float64 {
 	return out
 }
 
-// FromColumns returns the matrix with the given columns, of which there is at least one.
-func FromColumns(columns [][]float64) *dense.Real {
+func fromColumns(columns [][]float64) *dense.Real {
 	rows := len(columns[0])
 	return &dense.Real{Rows: rows, Cols: len(columns), Stride: rows, Data: slices.Concat(columns...)}
 }
@@ -92,27 +91,10 @@ func extend(basis [][]float64, x []float64, tol float64) [][]float64 {
 	return basis
 }
 
-// complement returns an orthonormal basis of the vectors of length dim that are orthogonal to an orthonormal basis.
-func complement(basis [][]float64, dim int) [][]float64 {
-	if len(basis) == 0 {
-		return Axes(dim)
-	}
-	all := slices.Clone(basis)
-	for _, axis := range Axes(dim) {
-		// The squares of what the axes stick out by sum to at least 1, so enough of them pass.
-		if len(all) < dim {
-			all = extend(all, axis, 0.5/math.Sqrt(float64(dim)))
-		}
-	}
-	return all[len(basis):]
+// complement returns an orthonormal basis of the vectors that are orthogonal to some independent ones.
+func complement(vectors [][]float64) [][]float64 {
+	return Columns(dense.Complement(fromColumns(vectors)))
 }
 
 // Axes returns the rows of the identity.
-func Axes(dim int) [][]float64 {
-	rows := make([][]float64, dim)
-	for i := range rows {
-		rows[i] = make([]float64, dim)
-		rows[i][i] = 1
-	}
-	return rows
-}
+func Axes(dim int) [][]float64 { return Columns(dense.Identity[float64](dim)) }

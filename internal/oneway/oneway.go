@@ -41,7 +41,11 @@ var None = Witness{Gap: 1}
 // eigenvalue into some that are too close for their own eigenvectors to be accurate.
 func Forms(ctx context.Context, a *dense.Complex) iter.Seq2[*eigenspace.Form, error] {
 	return func(yield func(*eigenspace.Form, error) bool) {
-		states, _ := eigenspace.Balance(ctx, a) // its only error is that of ctx, which NewForm returns too
+		states, err := eigenspace.Balance(ctx, a)
+		if err != nil {
+			yield(nil, err)
+			return
+		}
 		for _, resolution := range []float64{0, 1e-9, 1e-5, 1e-3} {
 			if !yield(eigenspace.NewForm(ctx, a, states, resolution)) {
 				return

@@ -90,8 +90,8 @@ func (f *Form) reduce(indices []int, center complex128, radius float64) block {
 		b.x.Set(i, k, 1)
 	}
 	size := dense.Moduli(b.y)
-	b.spread = product(f.ctx, f.err, dense.Adjoint, size).AddScaled(radius+eps*dense.Abs(center), size)
-	b.c, b.cErr = product(f.ctx, b.y, dense.Adjoint, columns), product(f.ctx, b.spread, dense.Adjoint, dense.Moduli(b.x)).Scale(2)
+	b.spread = MulH(f.ctx, f.err, size).AddScaled(radius+eps*dense.Abs(center), size)
+	b.c, b.cErr = MulH(f.ctx, b.y, columns), MulH(f.ctx, b.spread, dense.Moduli(b.x)).Scale(2)
 	return b
 }
 
@@ -106,8 +106,8 @@ func (f *Form) solve(form dense.Form, x *dense.Complex) *dense.Complex {
 func (b block) spectralRadius() (radius float64) {
 	const maxPower = 16 // from here on, ε^(1/q) is as large as the matrix
 	inverse := dense.Identity[complex128](b.c.Rows)
-	_ = dense.SolveTriangular(b.ctx, product(b.ctx, b.y, dense.Adjoint, b.x), dense.UnitUpper, dense.Plain, inverse)
-	whole, wholeErr := product(b.ctx, inverse, dense.Plain, b.c), product(b.ctx, dense.Moduli(inverse), dense.Plain, b.cErr)
+	_ = dense.SolveTriangular(b.ctx, MulH(b.ctx, b.y, b.x), dense.UnitUpper, dense.Plain, inverse)
+	whole, wholeErr := Mul(b.ctx, inverse, b.c), Mul(b.ctx, dense.Moduli(inverse), b.cErr)
 	order, starts := dense.TriangularOrder(dense.Moduli(whole).AddScaled(1, wholeErr))
 	for k, end := range starts[1:] {
 		part := order[starts[k]:end]
@@ -117,8 +117,8 @@ func (b block) spectralRadius() (radius float64) {
 		least, power, powerErr := math.Inf(1), m, err
 		for q := 1; q <= min(len(part), maxPower); q++ {
 			least = min(least, math.Pow(power.NormBound()+powerErr.NormBound(), 1/float64(q)))
-			powerErr = product(b.ctx, powerErr, dense.Plain, size).AddScaled(1, product(b.ctx, dense.Moduli(power), dense.Plain, err))
-			power = product(b.ctx, power, dense.Plain, m)
+			powerErr = Mul(b.ctx, powerErr, size).AddScaled(1, Mul(b.ctx, dense.Moduli(power), err))
+			power = Mul(b.ctx, power, m)
 		}
 		radius = max(radius, least/scale)
 	}

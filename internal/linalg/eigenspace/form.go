@@ -46,14 +46,14 @@ func NewForm(ctx context.Context, a *dense.Complex, states []int, resolution flo
 	}
 	triangular := schur.Complex()
 	f.z, f.t, f.values = triangular.Z, triangular.T, triangular.Values
-	f.err = f.errorOf(f.t, product(ctx, f.A, dense.Plain, f.z), product(ctx, dense.Moduli(f.A), dense.Plain, dense.Moduli(f.z)))
+	f.err = f.errorOf(f.t, Mul(ctx, f.A, f.z), Mul(ctx, dense.Moduli(f.A), dense.Moduli(f.z)))
 	return f, ctx.Err()
 }
 
 // errorOf bounds |Z⁻¹·M − x| by |Zᴴ|·|M − Z·x|. M has the error of a few roundings of the given terms.
 func (f *Form) errorOf(x, m *dense.Complex, terms *dense.Real) *dense.Real {
-	residual := dense.Moduli(product(f.ctx, f.z, dense.Plain, x).AddScaled(-1, m)).AddScaled(4*eps, terms)
-	return product(f.ctx, dense.Moduli(f.z), dense.Adjoint, residual)
+	residual := dense.Moduli(Mul(f.ctx, f.z, x).AddScaled(-1, m)).AddScaled(4*eps, terms)
+	return MulH(f.ctx, dense.Moduli(f.z), residual)
 }
 
 // Inputs is a matrix B in the units of a form.
@@ -66,7 +66,7 @@ type Inputs struct {
 // Inputs returns the real matrix b with input j in the unit 2^exponents[j], but for a common factor.
 func (f *Form) Inputs(b *dense.Complex, exponents []int) (in Inputs) {
 	in.B, _ = nearOne(b, f.States, exponents)
-	in.rotated = product(f.ctx, f.z, dense.Adjoint, in.B)
+	in.rotated = MulH(f.ctx, f.z, in.B)
 	in.err = columnNorms(f.errorOf(in.rotated, in.B, dense.Moduli(in.B)).H())
 	return in
 }
@@ -112,13 +112,17 @@ func Balance(ctx context.Context, a *dense.Complex) ([]int, error) {
 	return states, err
 }
 
-// product returns a·b or aᴴ·b. It is of no use once ctx has ended, which the caller must check.
-func product[T dense.Scalar](ctx context.Context, a *dense.Matrix[T], form dense.Form, b *dense.Matrix[T]) *dense.Matrix[T] {
+// Mul returns a·b. That is of no use once ctx has ended, which the caller must check.
+func Mul[T dense.Scalar](ctx context.Context, a, b *dense.Matrix[T]) *dense.Matrix[T] {
 	out := dense.New[T](a.Rows, b.Cols)
-	if form == dense.Adjoint {
-		out.Reset(a.Cols, b.Cols)
-	}
-	_ = out.AddProductContext(ctx, 1, a, form, b, dense.Plain)
+	_ = out.AddProductContext(ctx, 1, a, dense.Plain, b, dense.Plain)
+	return out
+}
+
+// MulH is [Mul] for aᴴ·b.
+func MulH[T dense.Scalar](ctx context.Context, a, b *dense.Matrix[T]) *dense.Matrix[T] {
+	out := dense.New[T](a.Cols, b.Cols)
+	_ = out.AddProductContext(ctx, 1, a, dense.Adjoint, b, dense.Plain)
 	return out
 }
 

@@ -24,7 +24,7 @@ func (f *Form) Images(c Cluster, center, radius float64, in Inputs) iter.Seq[Ima
 	return func(yield func(Image) bool) {
 		b := f.reduce(c.indices, complex(center, 0), radius)
 		// A change D of W changes the drive of f by fᴴ·D·W⁻¹·B, and an error of g changes it along the rows of Yᴴ·B.
-		drives := product(f.ctx, in.rotated, dense.Adjoint, b.y)
+		drives := MulH(f.ctx, in.rotated, b.y)
 		directions := dense.Beside(f.solve(dense.Plain, in.rotated.Clone()).H(), drives)
 		for least := 0; least <= min(len(c.indices), in.B.Cols); least++ {
 			g, gErr := b.nullVectors(least)
@@ -32,10 +32,10 @@ func (f *Form) Images(c Cluster, center, radius float64, in Inputs) iter.Seq[Ima
 				return
 			}
 			size := dense.Moduli(g).AddScaled(1, gErr)
-			weights := dense.Beside(product(f.ctx, b.spread, dense.Plain, size).Scale(2).H(), gErr.H())
+			weights := dense.Beside(Mul(f.ctx, b.spread, size).Scale(2).H(), gErr.H())
 			rounding := size.MulVecH(dense.Moduli(b.y).MulVecH(in.err))
-			sources := product(f.ctx, f.z, dense.Plain, product(f.ctx, b.y, dense.Plain, g))
-			image := span(f.ctx, sources, product(f.ctx, drives, dense.Plain, g), directions, weights, rounding)
+			sources := Mul(f.ctx, f.z, Mul(f.ctx, b.y, g))
+			image := span(f.ctx, sources, Mul(f.ctx, drives, g), directions, weights, rounding)
 			if !yield(image) || image.Error < sharp {
 				return
 			}
@@ -64,10 +64,10 @@ func (b block) nullVectors(least int) (g *dense.Complex, gErr *dense.Real) {
 			break
 		}
 		free = slices.DeleteFunc(free, func(j int) bool { return j == pivot })
-		size := dense.Moduli(mid.ColRange(pivot, pivot+1)).Data
+		size, pivotErr := dense.Moduli(mid.ColRange(pivot, pivot+1)).Data, err.At(row, pivot)
 		for _, j := range free {
 			share := mid.At(row, j) / mid.At(row, pivot)
-			shareErr := (err.At(row, j)+dense.Abs(share)*err.At(row, pivot))/(largest-err.At(row, pivot)) + 2*eps*dense.Abs(share)
+			shareErr := (err.At(row, j)+dense.Abs(share)*pivotErr)/(largest-pivotErr) + 2*eps*dense.Abs(share)
 			dense.Axpy(mid.Col(j), -share, mid.Col(pivot))
 			dense.Axpy(err.Col(j), dense.Abs(share)+shareErr, err.Col(pivot))
 			dense.Axpy(err.Col(j), shareErr, size)
@@ -108,9 +108,9 @@ func span(ctx context.Context, sources, drives, directions *dense.Complex, weigh
 	}
 	basis := dense.Convert[complex128](parts.U.ColRange(0, k))
 	outside := func(x *dense.Complex) *dense.Complex {
-		return product(ctx, basis, dense.Plain, product(ctx, basis, dense.Adjoint, x)).AddScaled(-1, x)
+		return Mul(ctx, basis, MulH(ctx, basis, x)).AddScaled(-1, x)
 	}
-	image := Image{Sources: dense.Convert[float64](product(ctx, sources, dense.Plain, dense.Mul(svd.Inverse(k), basis))), Error: unknown.Error}
+	image := Image{Sources: dense.Convert[float64](Mul(ctx, sources, dense.Mul(svd.Inverse(k), basis))), Error: unknown.Error}
 	if shortest := svd.S[k-1] - noise(directions); shortest > 0 {
 		image.Error = (outside(drives).Norm() + noise(outside(directions))) / shortest
 	}
@@ -120,12 +120,13 @@ func span(ctx context.Context, sources, drives, directions *dense.Complex, weigh
 	return image
 }
 
-// Range returns the image of all vectors under Bᵀ, for a real b. Its dimension is exact.
+// Range returns the image of all vectors under Bᵀ, for a real b. Its dimension is exact. It has no sources of use.
 func Range(ctx context.Context, b *dense.Complex) Image {
 	pivots, err := exact.Pivots(ctx, b)
 	k := len(pivots.Rows)
 	if err != nil || k == 0 {
 		return Image{Error: math.Inf(1)}
 	}
-	return span(ctx, dense.New[complex128](1, k), b.PickRows(pivots.Rows).H(), dense.New[complex128](b.Cols, 0), dense.New[float64](k, 0), make([]float64, k))
+	rows := b.PickRows(pivots.Rows).H()
+	return span(ctx, rows.Clone(), rows, rows.ColRange(0, 0), dense.New[float64](k, 0), make([]float64, k))
 }

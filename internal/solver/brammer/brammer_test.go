@@ -64,7 +64,7 @@ func TestClaimsHoldOnlyBelowTheMinimum(t *testing.T) {
 		a, b := gaussian(rng, n, n, 0.1), gaussian(rng, n, m, math.Pow(10, -3*rng.Float64()))
 		o, lo, width := testObjective(t, a, b, 0), 0.1*rng.NormFloat64(), math.Pow(10, -1-3*rng.Float64())
 		proves := func(hi, sigma float64) bool {
-			proved, _, _ := o.claim(lo, hi, sigma, o.effort(spareEffort))
+			proved, _, _ := o.claim(lo, hi, sigma, &convex.Effort{Left: spareEffort})
 			return proved
 		}
 		least := phiByFaces(a, b, lo)
@@ -90,19 +90,7 @@ func TestClaimsHoldOnlyBelowTheMinimum(t *testing.T) {
 func TestClaimsSpanAFlatValley(t *testing.T) {
 	const gain = 1e-8
 	o := testObjective(t, dense.FromGonum(mat.NewDense(2, 2, []float64{0, 1, 0, 0})), dense.FromGonum(mat.NewDense(2, 2, []float64{0, 0, gain, -gain})), 0)
-	if proved, _, _ := o.claim(-100*gain, 100*gain, 0.999*gain, o.effort(spareEffort)); !proved {
+	if proved, _, _ := o.claim(-100*gain, 100*gain, 0.999*gain, &convex.Effort{Left: spareEffort}); !proved {
 		t.Error("a true claim is not proved")
-	}
-}
-
-func TestRefineReachesAStiffMinimum(t *testing.T) {
-	rng := rand.New(rand.NewPCG(3, 3))
-	for trial := range 10 {
-		a, b := gaussian(rng, 3, 3, 1e-5), gaussian(rng, 3, 5, 1)
-		o := testObjective(t, a, b, 0)
-		start, want := o.explore(0), phiByFaces(a, b, 0)
-		if got := o.refine(start, o.effort(spareEffort)).value; got > want*(1+1e-8) || got < want*(1-1e-8) {
-			t.Errorf("trial %d: got %v, want %v", trial, got, want)
-		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/ctrlradius/ctrlradius/internal/convex"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/eigenspace"
 )
 
 // A curve reduces "φ ≥ σ on an interval" to a few claims that a quadric is not negative on the allowed cone.
@@ -38,28 +39,28 @@ func newCurve(ctx context.Context, w *dense.Real, half, sigma float64) (*curve, 
 	residual.Slice(n, size, n, size).AddDiagonal(-1)
 	residual.Slice(size, size+n, 0, n).AddDiagonal(sigma)
 
-	c, work := &curve{n: n}, products{ctx: ctx}
+	c := &curve{n: n}
 	frame, err := c.whiten(ctx, residual)
 	if err != nil {
 		return nil, err
 	}
 	// Each term of f cancels, as far as f can, what the change of λ does to the residual of the one before.
 	inverse, moduli := frame.Slice(0, n, 0, n), dense.Moduli(frame)
-	terms, f := []*dense.Real{work.of(residual, dense.Plain, frame)}, frame.RowRange(0, n)
+	terms, f := []*dense.Real{eigenspace.Mul(ctx, residual, frame)}, frame.RowRange(0, n)
 	for power := 1; half > 0 && power <= frameDegree+1; power++ {
 		term := dense.New[float64](size+n, size)
 		term.RowRange(0, n).AddScaled(-half, f)
 		if power <= frameDegree {
-			f = work.of(inverse, dense.Plain, work.of(terms[0].Slice(0, n, 0, n), dense.Adjoint, f)).Scale(half)
-			term.AddScaled(1, work.of(residual.ColRange(0, n), dense.Plain, f))
+			f = eigenspace.Mul(ctx, inverse, eigenspace.MulH(ctx, terms[0].Slice(0, n, 0, n), f)).Scale(half)
+			term.AddScaled(1, eigenspace.Mul(ctx, residual.ColRange(0, n), f))
 			moduli.RowRange(0, n).AddScaled(1, dense.Moduli(f))
 		}
 		terms = append(terms, term)
 	}
-	reach := dense.Moduli(residual)
-	reach.Slice(0, n, 0, n).AddDiagonal(half)
-	c.setPoints(terms, (longestSum(reach)+frameDegree+4)*eps/2*work.of(reach, dense.Plain, moduli).Norm())
-	return c, work.err
+	sizes := dense.Moduli(residual)
+	sizes.Slice(0, n, 0, n).AddDiagonal(half)
+	c.setPoints(terms, (longestSum(sizes)+frameDegree+4)*eps/2*eigenspace.Mul(ctx, sizes, moduli).Norm())
+	return c, ctx.Err()
 }
 
 // whiten returns coordinates (g, ṽ) for (f, v) in which the residual is about as long as its argument.
@@ -98,15 +99,6 @@ func (c *curve) setPoints(terms []*dense.Real, err float64) {
 
 // degree returns that of the form in λ, which is 0 on a single point.
 func (c *curve) degree() int { return 2 * (len(c.points) - 1) }
-
-// order returns the control forms to check, the likeliest to fail first.
-func (c *curve) order() []int {
-	order := []int{c.degree() / 2}
-	for k := order[0] - 1; k >= 0; k-- {
-		order = append(order, k, c.degree()-k)
-	}
-	return order
-}
 
 // form returns a quadric in v that control form k is nowhere below, whatever g is.
 func (c *curve) form(ctx context.Context, k int) (convex.Quadric, error) {
@@ -153,23 +145,7 @@ func binomial(n, k int) float64 {
 	return out
 }
 
-// products multiplies matrices until its context ends.
-type products struct {
-	ctx context.Context
-	err error
-}
-
-func (p *products) of(a *dense.Real, form dense.Form, b *dense.Real) *dense.Real {
-	rows := a.Rows
-	if form == dense.Adjoint {
-		rows = a.Cols
-	}
-	out := dense.New[float64](rows, b.Cols)
-	p.err = cmp.Or(p.err, out.AddProductContext(p.ctx, 1, a, form, b, dense.Plain))
-	return out
-}
-
-// longestSum returns the most nonzero entries in a row of a.
+// longestSum returns the most nonzero entries in a row of a. Zeros add no rounding, which heavy vehicles need.
 func longestSum(a *dense.Real) float64 {
 	counts := make([]float64, a.Rows)
 	for j := range a.Cols {

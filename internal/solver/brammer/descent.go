@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ctrlradius/ctrlradius/internal/convex"
 	"github.com/ctrlradius/ctrlradius/internal/convex/bfgs"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/optimize"
@@ -26,7 +25,7 @@ type section struct {
 func (o *objective) section(lambda float64) (section, error) {
 	ctx, qr := o.s.Context(), new(dense.QR[float64])
 	s := section{objective: o, lambda: lambda, q: new(dense.Real), r: &qr.R}
-	if err := qr.FactorContext(ctx, o.matrix(lambda, nil).H(), eps*eps); err != nil {
+	if err := qr.FactorContext(ctx, pencilAt(o.a, o.b, lambda, nil).H(), eps*eps); err != nil {
 		return s, err
 	}
 	return s, qr.QContext(ctx, s.q, o.a.Rows)
@@ -48,7 +47,7 @@ func (s section) descend(f []float64) (w []float64, value float64) {
 		maxSteps  = 100
 		firstStep = 0.25 // the relative change of the square is about twice that of x
 	)
-	start := s.q.MulVecH(s.matrix(s.lambda, nil).MulVecH(f))
+	start := s.q.MulVecH(pencilAt(s.a, s.b, s.lambda, nil).MulVecH(f))
 	if dense.Normalize(start) <= eps { // f is an eigenvector that no input reaches
 		return s.allowed.Nearest(s.b.MulVecH(f)), 0
 	}
@@ -68,7 +67,7 @@ func (s section) descend(f []float64) (w []float64, value float64) {
 
 // at returns the point (λ, w), and keeps it if it is the best.
 func (o *objective) at(lambda float64, w []float64) point {
-	value, f, right, err := dense.LeastSingular(o.s.Context(), o.matrix(lambda, w))
+	value, f, right, err := dense.LeastSingular(o.s.Context(), pencilAt(o.a, o.b, lambda, w))
 	if err != nil {
 		return point{value: math.Inf(1)}
 	}
@@ -90,50 +89,19 @@ func (o *objective) descend(p point) point {
 	return p
 }
 
-// explore descends from both sides of the singular vectors of A − λI that leave room for a lower point.
+// explore descends from both sides of the least singular vector of A − λI.
 func (o *objective) explore(lambda float64) point {
-	const maxVectors = 4
 	s, err := o.section(lambda)
-	svd, svdErr := dense.ThinSVD(o.s.Context(), o.a.Clone().AddDiagonal(-lambda))
-	if err != nil || svdErr != nil {
+	if err != nil {
 		return point{value: math.Inf(1)}
 	}
-	best := o.allowed.Nearest(o.b.MulVecH(svd.U.Col(o.a.Rows - 1)))
-	for i, least := o.a.Rows-1, math.Inf(1); i >= max(0, o.a.Rows-maxVectors) && svd.S[i] < least; i-- {
-		for range 2 {
-			if w, value := s.descend(svd.U.Col(i)); value < least {
-				best, least = w, value
-			}
-			dense.Scale(svd.U.Col(i), -1)
-		}
+	_, f := o.baseVector(lambda)
+	w, value := s.descend(f)
+	dense.Scale(f, -1)
+	if other, lower := s.descend(f); lower < value {
+		w = other
 	}
-	return o.at(lambda, best)
-}
-
-// refine lowers p by the counterexamples to claims just below it. A drive far longer than
-// the value makes the cone a stiff, curved wall, along which a descent creeps and a proof does not.
-func (o *objective) refine(p point, effort *convex.Effort) point {
-	const (
-		stiff     = 100
-		finest    = 0x1p-30 // a step in the value, after which the slope still has half its digits
-		stride    = 8
-		maxClaims = 60
-	)
-	if p.f == nil || dense.Norm(o.b.MulVecH(p.f)) < stiff*p.value {
-		return p
-	}
-	step, factor := finest, float64(stride)
-	for i := 0; i < maxClaims && step >= finest && p.value > o.s.Allowance(); i++ {
-		target := p.value * (1 - step)
-		if _, _, w := o.claim(p.lambda, p.lambda, target, effort); w != nil {
-			if q := o.at(p.lambda, w); q.value < p.value*(1-step/2) {
-				p, step = q, min(step*factor, 0.5)
-				continue
-			}
-		}
-		step, factor = step/stride, 1
-	}
-	return p
+	return o.at(lambda, w)
 }
 
 // problem returns the minimisation over λ of the given local minimum in w.

@@ -3,14 +3,11 @@ package brammer
 import (
 	"cmp"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/eigenspace"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/rankdrop"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/staircase"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/units"
 	"github.com/ctrlradius/ctrlradius/internal/oneway"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 )
@@ -35,8 +32,17 @@ type gapSearch struct {
 
 func (g *gapSearch) run() error {
 	ctx := g.s.Context()
-	if err := g.findLost(); err != nil || g.Left != nil {
+	lost, err := staircase.Modes(ctx, g.A, g.B, 0)
+	if err != nil {
 		return err
+	}
+	for _, mode := range lost {
+		lambda, left := g.s.Region().Project(mode.Lambda), search.LargestPositive(mode.Left[0])
+		if g.bears(left, dense.Abs(lambda-mode.Lambda)) {
+			g.s.Offer(0)
+			g.Lambda, g.Left = lambda, left
+			return nil
+		}
 	}
 	g.s.Spend(min(g.A.Rows, g.s.Remaining())) // each mode was tried for loss
 	modes := g.realModes(g.s.Region(), 1)
@@ -51,9 +57,9 @@ func (g *gapSearch) run() error {
 		if w.Left == nil || w.Gap < g.s.Proved()-g.s.Allowance() {
 			continue
 		}
-		if left := g.improved(complex(w.Lambda, 0), complexVector(w.Left), w.Normal); left != nil {
+		if left := g.left(w); left != nil {
 			g.s.Offer(w.Gap)
-			g.Lambda, g.Left, g.Normal = complex(w.Lambda, 0), left, w.Normal
+			g.Lambda, g.Left, g.Normal = complex(w.Lambda, 0), complexVector(left), w.Normal
 			break
 		}
 	}
@@ -106,70 +112,29 @@ func (g *gapSearch) step() bool {
 	return true
 }
 
-// improved returns a unit f for which fᴴ[A − λI, B·(I − wwᵀ)] is rounding in the given units, or nil.
-// That is the one proposed, unless the return from balanced units has magnified its errors.
-func (g *gapSearch) improved(lambda complex128, f []complex128, w []float64) []complex128 {
+// bears reports whether a left eigenvector y still holds to rounding when its mode moves by so much:
+// shift·|y| ≤ tol·|A|ᵀ|y|. A lost mode on the edge of the region may be computed just outside.
+func (g *gapSearch) bears(y []complex128, shift float64) bool {
+	size := dense.Moduli(dense.Column(y)).Data
+	terms := dense.Moduli(g.A).Scale(eigenspace.Rounding(len(y))).MulVecH(size)
+	dense.Axpy(terms, -shift, size)
+	return slices.Min(terms) >= 0
+}
+
+// left returns a unit f for which fᵀ[A − λI, B·(I − wwᵀ)] is rounding in the given units, or nil.
+// That is the vector of the witness, unless the return from balanced units has magnified its errors.
+func (g *gapSearch) left(w oneway.Witness) []float64 {
 	const leeway = 16 // for the rounding of λ and w
-	matrix, tol := pencilAt(g.A, g.B, lambda, w), eigenspace.Rounding(len(f))
-	if dense.Norm(matrix.MulVecH(f)) <= tol {
-		return f
+	a, b := dense.Convert[float64](g.A), dense.Convert[float64](g.B)
+	scale, tol := dense.UnitScale(a.Norm()), eigenspace.Rounding(a.Rows)
+	matrix := pencilAt(a.Scale(scale), b.Scale(dense.UnitScale(b.Norm())), w.Lambda*scale, w.Normal)
+	if dense.Norm(matrix.MulVecH(w.Left)) <= tol {
+		return w.Left
 	}
 	sigma, f, _, err := dense.LeastSingular(g.s.Context(), matrix)
 	if err != nil || sigma > leeway*tol {
 		return nil
 	}
-	if f = search.LargestPositive(f); w != nil {
-		dense.Scale(f, math.Copysign(1, real(dense.Dot(complexVector(w), g.B.MulVecH(f)))))
-	}
+	dense.Scale(f, math.Copysign(1, dense.Dot(w.Normal, b.MulVecH(f))))
 	return f
-}
-
-// pencilAt returns [A − λI, B·(I − wwᵀ)], with A and B each at a norm of about 1. A nil w stands for zero.
-func pencilAt(a, b *dense.Complex, lambda complex128, w []float64) *dense.Complex {
-	b = b.Clone().Scale(dense.UnitScale(b.Norm()))
-	if w != nil {
-		b.AddOuter(-1, b.MulVec(complexVector(w)), complexVector(w))
-	}
-	return dense.Beside(a.Clone().AddDiagonal(-lambda).Scale(dense.UnitScale(a.Norm())), b)
-}
-
-// findLost makes a witness of the first lost mode that is in the region, or whose nearest point there is lost as well.
-func (g *gapSearch) findLost() error {
-	ctx, region := g.s.Context(), g.s.Region()
-	lost, err := staircase.Lost(ctx, g.A, g.B, 0)
-	if err != nil || lost == nil {
-		return err
-	}
-	scaling, _ := units.Balance(ctx, g.A, g.B) // its only error is that of ctx
-	for i := 0; i < len(lost) && ctx.Err() == nil; i++ {
-		a, b := scaling.Apply(g.A, g.B)
-		lambda := region.Project(complex(real(lost[i]), math.Abs(imag(lost[i]))))
-		sigma, y, _, err := dense.LeastSingular(ctx, pencilAt(a, b, units.Ldexp(lambda, -scaling.Rate), nil))
-		if !region.Contains(lost[i]) && (err != nil || sigma > eigenspace.Rounding(a.Rows)) {
-			continue
-		}
-		g.Lambda, g.Left = lambda, units.Direction(search.LargestPositive(y), scaling.States, -1)
-		if err != nil || dense.Norm(pencilAt(g.A, g.B, lambda, nil).MulVecH(g.Left)) > eigenspace.Rounding(a.Rows) {
-			g.polishLost()
-		}
-		g.s.Offer(0)
-		break
-	}
-	return ctx.Err()
-}
-
-// polishLost moves an ill-conditioned lost mode, which is computed some way off, to where the given pair loses rank.
-func (g *gapSearch) polishLost() {
-	ctx, scale, least := g.s.Context(), dense.UnitScale(g.A.Norm()), math.Inf(1)
-	rankdrop.Find(ctx, g.Lambda, least, eigenspace.Rounding(g.A.Rows), func(lambda complex128) (float64, complex128) {
-		lambda = g.s.Region().Project(lambda)
-		sigma, y, v, err := dense.LeastSingular(ctx, pencilAt(g.A, g.B, lambda, nil))
-		if err != nil {
-			return math.Inf(1), cmplx.NaN()
-		}
-		if sigma < least {
-			least, g.Lambda, g.Left = sigma, lambda, search.LargestPositive(y)
-		}
-		return sigma, complex(sigma/scale, 0) / dense.Dot(y, v[:len(y)])
-	})
 }

@@ -22,7 +22,7 @@ type objective struct {
 	a, b      *dense.Real
 	allowed   convex.Neighborhood // the w
 	intervals intervals           // the λ
-	floor     *statespace.Plant   // its least singular value is nowhere above φ
+	base      *statespace.Plant   // σmin(A − λI), or σmin[A − λI, B] if no w is allowed: nowhere above φ, and O(n²) a point
 
 	mu       sync.Mutex // a user's method may evaluate side by side
 	best     point
@@ -30,7 +30,6 @@ type objective struct {
 }
 
 // A point is a value of F with its arguments, its left singular vector and its derivative in λ.
-// A value of the floor has no vectors.
 type point struct {
 	value, lambda, slope float64
 	w, f                 []float64
@@ -75,11 +74,11 @@ func newObjective(s *search.Search, a, b *dense.Real, allowed convex.Neighborhoo
 	if allowed.Empty() {
 		inputs = dense.Convert[complex128](b)
 	}
-	o.floor = statespace.Scaled(s, dense.Convert[complex128](a), inputs)
+	o.base = statespace.Scaled(s, dense.Convert[complex128](a), inputs)
 	return o
 }
 
-// plain reports whether φ is the floor: B drops out where w can follow Bᵀf anywhere, and all of it stays where there is no w.
+// plain reports whether φ equals its base: B drops out where w can follow Bᵀf anywhere, and stays whole where there is no w.
 func (o *objective) plain() bool { return o.allowed.Empty() || o.allowed.MeetsEveryLine() }
 
 // starts returns the real parts of the modes of A whose own singular vectors promise the lowest values.
@@ -93,8 +92,8 @@ func (o *objective) starts() []complex128 {
 		}
 		p := point{lambda: o.intervals.nearest(real(mode))}
 		var f []float64
-		if p.value, f = o.floorVector(p.lambda); !o.plain() {
-			_, miss := o.aim(o.b.MulVecH(f))
+		if p.value, f = o.baseVector(p.lambda); !o.plain() {
+			_, miss := o.allowed.NearestLine(o.b.MulVecH(f))
 			p.value = math.Hypot(p.value, miss)
 		}
 		points = append(points, p)
@@ -109,27 +108,20 @@ func (o *objective) starts() []complex128 {
 	return starts
 }
 
-// floorVector returns the floor at λ, and its left singular vector.
-func (o *objective) floorVector(lambda float64) (value float64, f []float64) {
-	value, left := o.floor.Pencil.Left(complex(lambda, 0))
+// baseVector returns the base at λ, and its left singular vector.
+func (o *objective) baseVector(lambda float64) (value float64, f []float64) {
+	value, left := o.base.Pencil.Left(complex(lambda, 0))
 	f = dense.Convert[float64](dense.Column(search.LargestPositive(left))).Col(0)
 	dense.Normalize(f)
 	return value, f
 }
 
-// aim returns the allowed w whose line passes nearest to the drive Bᵀf, and by how much it misses: ψ(Bᵀf).
-func (o *objective) aim(drive []float64) (w []float64, miss float64) {
-	w, rest := o.allowed.NearestLine(drive), slices.Clone(drive)
-	dense.Axpy(rest, -dense.Dot(w, drive), w)
-	return w, dense.Norm(rest)
-}
-
-// matrix returns [A − λI, B·(I − wwᵀ)], or [A − λI, B] if w is nil.
-func (o *objective) matrix(lambda float64, w []float64) *dense.Real {
-	n, out := o.a.Rows, dense.Beside(o.a, o.b)
+// pencilAt returns [A − λI, B·(I − wwᵀ)], or [A − λI, B] if w is nil.
+func pencilAt(a, b *dense.Real, lambda float64, w []float64) *dense.Real {
+	n, out := a.Rows, dense.Beside(a, b)
 	out.ColRange(0, n).AddDiagonal(-lambda)
 	if w != nil {
-		out.ColRange(n, out.Cols).AddOuter(-1, o.b.MulVec(w), w)
+		out.ColRange(n, out.Cols).AddOuter(-1, b.MulVec(w), w)
 	}
 	return out
 }

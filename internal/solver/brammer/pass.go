@@ -24,28 +24,28 @@ func (p *pass) charts() []*search.Chart {
 	exact := problem.Func
 	problem.Enclose = func(z complex128, level float64) (lo, hi float64) {
 		// The proofs find better points by themselves, but a user's method needs values.
-		if lo, _ = p.floor.Pencil.Enclose(z, clearance*p.target); lo <= level && p.s.ForeignMethod() {
+		if lo, _ = p.base.Pencil.Enclose(z, clearance*p.target); lo <= level && p.s.ForeignMethod() {
 			return lo, exact(z)
 		}
 		return lo, math.Inf(1)
 	}
 	charts := p.objective.charts(problem)
 	for _, chart := range charts {
-		floor := p.floor.Bounds(chart.Problem.Region)
-		chart.Problem.Bound = func(c optimize.Cell, _ float64) (float64, bool) { return p.bound(c, floor) }
+		base := p.base.Bounds(chart.Problem.Region)
+		chart.Problem.Bound = func(c optimize.Cell, _ float64) (float64, bool) { return p.bound(c, base) }
 	}
 	return charts
 }
 
-// clearance is the multiple of the target above which the floor, at O(n²) a point, is the cheaper proof.
+// clearance is the multiple of the target above which a bound on the base is the cheaper proof.
 const clearance = 2
 
-func (p *pass) bound(c optimize.Cell, floor *statespace.Bounds) (lower float64, final bool) {
+func (p *pass) bound(c optimize.Cell, base *statespace.Bounds) (lower float64, final bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	ends := min(c.Values[0], c.Values[1])
 	if ends > p.target {
-		lower, _ = floor.Cell(c, p.target)
+		lower, _ = base.Cell(c, p.target)
 	}
 	if lower < p.target && ends < clearance*p.target && !p.over && p.holds(real(c.Min), real(c.Max)) {
 		lower = p.target
@@ -80,12 +80,12 @@ func (p *pass) proves(lo, hi float64) bool {
 
 // claim tries to prove that φ reaches sigma from lo to hi. If it cannot, it may return a point that is likely to be lower.
 func (o *objective) claim(lo, hi, sigma float64, effort *convex.Effort) (proved bool, lambda float64, w []float64) {
-	ctx := o.s.Context()
-	curve, err := newCurve(ctx, o.matrix(lo/2+hi/2, nil), halfWidth(lo, hi), sigma)
+	ctx, middle := o.s.Context(), lo/2+hi/2
+	curve, err := newCurve(ctx, pencilAt(o.a, o.b, middle, nil), max(middle-lo, hi-middle)*(1+eps), sigma)
 	if err != nil {
 		return false, 0, nil
 	}
-	for _, k := range curve.order() {
+	for k := range curve.degree() + 1 {
 		lambda = min(lo+(hi-lo)*float64(k)/float64(max(curve.degree(), 1)), hi)
 		q, err := curve.form(ctx, k)
 		if err != nil { // most often [A − λI, B] itself comes near sigma, and then any w will do
@@ -96,10 +96,4 @@ func (o *objective) claim(lo, hi, sigma float64, effort *convex.Effort) (proved 
 		}
 	}
 	return true, 0, nil
-}
-
-// halfWidth returns a radius about the rounded middle that reaches both ends.
-func halfWidth(lo, hi float64) float64 {
-	middle := lo/2 + hi/2
-	return max(middle-lo, hi-middle) * (1 + eps)
 }

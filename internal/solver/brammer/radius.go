@@ -7,12 +7,12 @@
 //	F(λ, w) = σmin[A − λI, B·(I − wwᵀ)]
 //
 // over real λ and the unit w of a neighborhood of Ω⁺. The least value over w alone is called φ(λ).
+// In discrete time only λ ≥ 0 counts. docs/methods/cones.md has the derivations.
 package brammer
 
 import (
 	"math"
 	"math/cmplx"
-	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/convex"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
@@ -50,7 +50,7 @@ func Radius(s *search.Search, p Plant, level float64) Result {
 	switch {
 	case s.Err() != nil:
 	case o.plain():
-		o.searchFloor()
+		o.searchBase()
 	default:
 		o.search()
 	}
@@ -79,10 +79,10 @@ func (o *objective) charts(p optimize.Problem) (charts []*search.Chart) {
 	return charts
 }
 
-// searchFloor is the search where φ is the floor itself.
-func (o *objective) searchFloor() {
+// searchBase is the search where φ equals its base.
+func (o *objective) searchBase() {
 	o.limitBudget(2)
-	problem := o.floor.Chart().Problem
+	problem := o.base.Chart().Problem
 	problem.Starts = o.starts()
 	charts := o.charts(problem)
 	o.s.Cover(search.Everything, charts...)
@@ -100,13 +100,8 @@ func (o *objective) search() {
 	o.s.Scout(o.charts(o.problem(o.explore, o.starts()...))...)
 	wanted, _ := o.s.Tolerances()
 	widths, effort := []float64{wanted, 1e-4, firstWidth, 0.1, 0.5, 0.9, 0.999}, fullEffort
-	if o.b.Cols > fewInputs && firstWidth > wanted {
-		if !o.prove(firstWidth, effort) {
-			o.survey()
-			widths, effort = widths[slices.Index(widths, firstWidth)+1:], spareEffort
-		} else if o.allowed.Level() > 0 { // a fine proof can then cost without limit
-			effort /= 4
-		}
+	if o.b.Cols > fewInputs && firstWidth > wanted && !o.prove(firstWidth, effort) {
+		widths, effort = widths[3:], spareEffort // only those past firstWidth
 	}
 	for _, width := range widths { // until one is proved
 		if width >= wanted && o.prove(width, effort) {
@@ -116,28 +111,12 @@ func (o *objective) search() {
 	}
 }
 
-// survey descends from points along the axis, for where the proofs are too weak to turn up a better one.
-func (o *objective) survey() {
-	const points = 32
-	for _, chart := range o.charts(optimize.Problem{}) {
-		lo, hi := real(chart.Problem.Region.Min), real(chart.Problem.Region.Max)
-		for i := 0; i < points && o.s.Continue(); i++ {
-			o.explore(lo + (hi-lo)*(float64(i)+0.5)/points)
-			o.s.Spend(1)
-		}
-	}
-}
-
 // The efforts of a pass. The full one takes a few seconds.
 const fullEffort, spareEffort = 1 << 29, 1 << 26
 
-func (o *objective) effort(work int) *convex.Effort {
-	return &convex.Effort{Left: work, Stopped: func() bool { return o.s.Context().Err() != nil }}
-}
-
 // prove tries to bound φ within the given relative width of the best point, and starts anew from any better one that it meets.
 func (o *objective) prove(width float64, effort int) bool {
-	limit := o.effort(effort)
+	limit := &convex.Effort{Left: effort, Stopped: func() bool { return o.s.Context().Err() != nil }}
 	for o.polish(); !o.s.Over() && o.s.Continue(); {
 		p := &pass{objective: o, effort: limit, target: min(o.s.Level(), o.s.Best()*(1-width))}
 		if p.target <= o.s.Proved() {
@@ -151,14 +130,13 @@ func (o *objective) prove(width float64, effort int) bool {
 	return false
 }
 
-// polish follows the valley of the best point, unless it has done so already.
+// polish descends in λ and w from the best point, unless it has done so already.
 func (o *objective) polish() {
 	if o.best.value >= o.polished {
 		return
 	}
-	effort := o.effort(spareEffort)
-	local := func(lambda float64) point { return o.refine(o.descend(o.at(lambda, o.best.w)), effort) }
-	// Symmetry can put the point on a low ridge, where the slope is zero.
+	local := func(lambda float64) point { return o.descend(o.at(lambda, o.best.w)) }
+	// Symmetry can put the point on a low local maximum in λ, from which a descent would not move.
 	z, aside := complex(o.best.lambda, 0), complex(o.best.value/2, 0)
 	o.s.Scout(o.charts(o.problem(local, z, z-aside, z+aside))...)
 	o.s.Offer(o.best.value)

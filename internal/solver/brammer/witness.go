@@ -11,10 +11,10 @@ func (o *objective) left() []float64 {
 	if o.best.f != nil {
 		return o.best.f
 	}
-	if o.floor.Pencil == nil {
+	if o.base.Pencil == nil {
 		return append(make([]float64, o.a.Rows-1), 1)
 	}
-	_, f := o.floorVector(o.best.lambda)
+	_, f := o.baseVector(o.best.lambda)
 	return f
 }
 
@@ -25,14 +25,14 @@ func (o *objective) witness() (r Result) {
 	lambda := o.intervals.nearest(dense.Dot(f, o.a.MulVecH(f)))
 	if !o.allowed.Empty() {
 		drive := o.b.MulVecH(f)
-		normal, miss := o.aim(drive)
+		normal, miss := o.allowed.NearestLine(drive)
 		along := dense.Dot(normal, drive)
 		if math.Abs(along) > eps+math.Sqrt(eps)*miss { // else to cancel this part of the drive as well costs nothing
 			r.Normal = normal
 			dense.Scale(f, math.Copysign(1, along))
 		}
 	}
-	excess := o.matrix(lambda, r.Normal).MulVecH(f)
+	excess := pencilAt(o.a, o.b, lambda, r.Normal).MulVecH(f)
 	o.s.Offer(dense.Norm(excess))
 	r.Bracket = o.s.Bracket(dense.Norm(excess))
 	r.Lambda, r.Left = complex(lambda*o.s.Unit(), 0), complexVector(f)
