@@ -38,13 +38,26 @@ func (l block) norm() float64 {
 	return math.Hypot(l.alpha, (l.t+l.s)/2) + math.Abs(l.t-l.s)/2
 }
 
-// subtractFrom takes I ⊗ Λ off the last columns of p.
-func (l block) subtractFrom(p *dense.Real) {
-	for i := 0; i < p.Rows; i += 2 {
-		j := p.Cols - p.Rows + i
-		left, right := p.Col(j)[i:], p.Col(j + 1)[i:]
-		left[0], right[0] = left[0]-l.alpha, right[0]+l.s
-		left[1], right[1] = left[1]-l.t, right[1]-l.alpha
+func (l block) transpose() block { return block{l.alpha, -l.t, -l.s} }
+
+// subtractColumn takes column j of I ⊗ Λ off x, unless j is negative.
+func (l block) subtractColumn(x []float64, j int) {
+	if j >= 0 {
+		x[j] -= l.alpha
+		x[j^1] -= l.offDiagonal(j)
+	}
+}
+
+// offDiagonal returns the entry of column j of I ⊗ Λ that is in row j ^ 1.
+func (l block) offDiagonal(j int) float64 { return [2]float64{l.t, -l.s}[j&1] }
+
+// addProduct adds x·(I ⊗ Λ) to sum.
+func (l block) addProduct(sum, x *dense.Real) {
+	for j := range x.Cols {
+		to, same, other, off := sum.Col(j), x.Col(j), x.Col(j^1), l.offDiagonal(j)
+		for i := range to {
+			to[i] += l.alpha*same[i] + off*other[i]
+		}
 	}
 }
 

@@ -1,13 +1,13 @@
 package realmode
 
 import (
-	"cmp"
-	"context"
 	"math"
+	"math/cmplx"
 	"slices"
 	"sync"
 
 	"github.com/ctrlradius/ctrlradius/internal/proof/modal"
+	"github.com/ctrlradius/ctrlradius/internal/region"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
@@ -16,129 +16,157 @@ import (
 // on the real axis, and elsewhere a far cheaper lower bound, which is tried first.
 type objective struct {
 	*plant
-	ctx     context.Context
 	relaxed *search.Chart
 	modes   *modal.Driven // may be nil
+	allowed region.Region
+	foreign bool // the user's method may call in any order, and needs true values everywhere
 
-	// complexAt holds the complex value of each point at which Enclose returned that of a pair.
-	complexAt sync.Map
-	// open holds the verdict on each rectangle that may yet be split.
-	open sync.Map
-	// hints holds a skew for the ends and the middle of each cut. Only cutWidth writes it, and that runs alone, so the bits stay fixed.
-	hints map[complex128]float64
+	// Calls that run side by side never read what another of them writes, so the bits stay fixed.
+	skews    sync.Map // the best skew, or a guess at it, for each point whose value is wanted
+	verdicts sync.Map // for each open rectangle its own, and until that is bounded its parent's
+
+	// The lowest point of the descents.
+	bestAt complex128
+	best   float64
 }
 
-// chart returns the minimisation of f, given the chart of the complex radius.
-func (p *plant) chart(ctx context.Context, relaxed *search.Chart, modes *modal.Driven) *search.Chart {
-	o := &objective{plant: p, ctx: ctx, relaxed: relaxed, modes: modes, hints: make(map[complex128]float64)}
+func (o *objective) chart() *search.Chart {
 	return &search.Chart{
-		Scale: relaxed.Scale, Real: true, BoundHull: o.boundHull,
+		Scale: o.relaxed.Scale, Real: true, BoundHull: o.boundHull,
 		Problem: optimize.Problem{
-			Region: relaxed.Problem.Region, Nonnegative: true,
-			Func: o.value, Grad: o.valueAndGradient, Enclose: o.encloseValue, Bound: o.boundRect, CutWidth: o.cutWidth,
+			Region: o.relaxed.Problem.Region, Nonnegative: true,
+			Func: o.value, Grad: o.gradient, Enclose: o.enclose, Bound: o.boundRect, CutWidth: o.cutWidth,
 		},
 	}
 }
 
+// fully is the gain that is negligible at working precision. With graded data σ is often far more accurate than ε.
+func fully(sigma float64) float64 { return eps * (16*sigma + 1.0/256) }
+
+// evaluate returns f(z) for a z off the real axis, its gradient ∂f/∂α + i·∂f/∂β where it is smooth, and the best skew.
+// It may stop at any value above a.enough.
+func (p *plant) evaluate(z complex128, a aim) (value float64, gradient complex128, skew float64) {
+	if p.pairFloor > a.enough || p.n == 1 {
+		return p.pairFloor, 0, 0
+	}
+	f, lambda := p.factors.Get(), complex(real(z), math.Abs(imag(z)))
+	defer p.factors.Put(f)
+	switch best := f.maximize(lambda, a); {
+	case p.ctx.Err() != nil:
+		return math.Inf(1), 0, 0
+	case best.sigma <= p.pairFloor:
+		return p.pairFloor, 0, 0
+	default:
+		alongBeta := newBlock(lambda, best.skew).alongBeta(imag(z))
+		return best.sigma, complex(best.along(block{alpha: 1}), best.along(alongBeta)), best.skew
+	}
+}
+
+func (o *objective) skew(z complex128) (skew float64, wanted bool) {
+	stored, wanted := o.skews.Load(z)
+	skew, _ = stored.(float64)
+	return skew, wanted
+}
+
 func (o *objective) value(z complex128) float64 {
-	value, _ := o.valueAndGradient(z)
+	if imag(z) == 0 {
+		return o.relaxed.Problem.Func(z)
+	}
+	value, _, skew := o.evaluate(z, aim{enough: math.Inf(1), negligible: fully})
+	if !o.foreign {
+		o.skews.Store(z, skew)
+	}
 	return value
 }
 
-func (o *objective) valueAndGradient(z complex128) (float64, complex128) {
+// gradient serves a descent, which rejects a point far above its lowest one whatever the true value is.
+// Near the lowest one it starts from the skew there.
+func (o *objective) gradient(z complex128) (value float64, gradient complex128) {
+	a := aim{spread: closeBy, enough: 4 * o.best, negligible: fully}
+	if a.hint, _ = o.skew(z); a.hint == 0 && cmplx.Abs(z-o.bestAt) < imag(z)/8 {
+		a.hint, _ = o.skew(o.bestAt)
+	}
 	if imag(z) == 0 {
-		value, gradient := o.relaxed.Problem.Grad(z)
-		return value, complex(real(gradient), 0)
+		value, gradient = o.relaxed.Problem.Grad(z)
+		gradient = complex(real(gradient), 0)
+	} else {
+		value, gradient, a.hint = o.evaluate(z, a)
 	}
-	value, gradient := o.gradient(o.ctx, upper(z))
-	return value, complex(real(gradient), imag(gradient)*math.Copysign(1, imag(z)))
+	if value < o.best && !o.foreign {
+		o.bestAt, o.best = z, value
+		o.skews.Store(z, a.hint)
+	}
+	return value, gradient
 }
 
-func (o *objective) encloseValue(z complex128, level float64) (lo, hi float64) {
-	switch lo, hi = o.relaxed.Problem.Enclose(z, level); {
-	case imag(z) == 0:
+// enclose gives the complex value as the lower end, for the complex bounds. Those for pairs use no values at corners,
+// so f itself is computed only where a better witness is likely.
+func (o *objective) enclose(z complex128, level float64) (lo, hi float64) {
+	if lo, hi = o.relaxed.Problem.Enclose(z, level); imag(z) == 0 {
 		return lo, hi
-	case lo > level:
-		return lo, math.Inf(1)
 	}
-	o.complexAt.Store(z, lo)
-	return o.enclose(o.ctx, upper(z), o.hints[z], level)
-}
-
-// upper returns the one of z and its conjugate that is in the upper half plane.
-func upper(z complex128) complex128 { return complex(real(z), math.Abs(imag(z))) }
-
-func (o *objective) boundRect(c optimize.Cell, level float64) (lower float64, final bool) {
-	corners := c.Corners()
-	for i, z := range corners {
-		if value, raised := o.complexAt.Load(z); raised {
-			c.Values[i] = value.(float64)
+	if skew, wanted := o.skew(z); lo <= level && (wanted || o.foreign) {
+		if value, _, _ := o.evaluate(z, aim{skew, nearby, level, fully}); value <= level {
+			return lo, value
 		}
 	}
-	if slices.Min(c.Values[:]) > level { // the complex bound will do, on smaller cells if not on this one
+	return lo, math.Inf(1)
+}
+
+func (o *objective) boundRect(c optimize.Cell, level float64) (lower float64, final bool) {
+	if slices.Min(c.Values[:]) > level || imag(c.Max) == 0 { // the complex bound will do, on smaller cells if not on this one
+		o.verdicts.Delete(c.Rect)
 		return o.relaxed.Problem.Bound(c, level)
 	}
-	return o.boundReal(cell{Rect: c.Rect}, corners[:], 0, level)
+	corners := c.Corners()
+	return o.boundReal(cell{c.Rect, corners[:], false}, 0, level)
 }
 
 func (o *objective) boundHull(r optimize.Rect, hull []complex128, level float64) (lower float64, final bool) {
-	if lower, _ = o.relaxed.BoundHull(r, hull, level); lower >= level {
+	if lower, _ = o.relaxed.BoundHull(r, hull, level); lower >= level || imag(r.Max) == 0 {
 		return lower, false
 	}
-	return o.boundReal(cell{Rect: r, hull: hull}, hull, lower, level)
+	return o.boundReal(cell{r, hull, true}, lower, level)
 }
 
 // boundReal raises a complex bound on c, by bounding its pairs and the real modes between its vertices on the axis.
-func (o *objective) boundReal(c cell, vertices []complex128, relaxed, level float64) (lower float64, final bool) {
-	if imag(c.Max) == 0 || o.cleared(c.Center(), level) {
+func (o *objective) boundReal(c cell, relaxed, level float64) (lower float64, final bool) {
+	const toSpare = 1.25 // with less, the halves would soon need a bound for pairs after all
+	// Where the modal bound has room to spare, smaller cells cost next to nothing.
+	if z := c.Center(); o.modes != nil && o.modes.Bound(z, z, 1, toSpare*level) > 0 {
 		return relaxed, false
 	}
-	c.hint = o.hint(c.Rect)
-	v := o.bound(o.ctx, c, level)
-	if edge := slices.DeleteFunc(slices.Clone(vertices), func(z complex128) bool { return imag(z) > 0 }); len(edge) > 0 {
+	stored, _ := o.verdicts.LoadAndDelete(c.Rect)
+	parent, _ := stored.(verdict)
+	v := o.bound(c, parent.anchor, level)
+	if edge := slices.DeleteFunc(slices.Clone(c.hull), func(z complex128) bool { return imag(z) > 0 }); len(edge) > 0 {
 		segment := optimize.Rect{Min: c.Min, Max: complex(real(c.Max), 0)}
 		if onAxis, _ := o.relaxed.BoundHull(segment, edge, level); onAxis < v.lower {
 			v.lower, v.final = onAxis, false
 		}
 	}
 	if v.lower < level {
-		o.open.Store(c.Rect, v)
+		o.verdicts.Store(c.Rect, v)
 	}
 	return max(relaxed, v.lower), v.final && v.lower >= relaxed
 }
 
-// cleared reports whether the modal bound has room to spare at z. Then smaller cells around z cost next to nothing.
-func (o *objective) cleared(z complex128, level float64) bool {
-	const toSpare = 1.25 // with less, the halves would soon need a bound for pairs after all
-	return o.modes != nil && o.modes.Bound(z, z, 1, toSpare*level) > 0
-}
-
+// cutWidth also hands the verdict on c to its halves. It runs alone.
 func (o *objective) cutWidth(c optimize.Cell) bool {
-	v := verdict{skew: o.hint(c.Rect)}
-	if stored, ok := o.open.LoadAndDelete(c.Rect); ok {
-		v = stored.(verdict)
+	stored, _ := o.verdicts.LoadAndDelete(c.Rect)
+	v, _ := stored.(verdict)
+	narrow := v.tooWide || real(c.Max-c.Min) >= imag(c.Max-c.Min)
+	from, to := complex(real(c.Min), imag(c.Center())), complex(real(c.Max), imag(c.Center())) // the ends of the cut
+	if narrow {
+		from, to = complex(real(c.Center()), imag(c.Min)), complex(real(c.Center()), imag(c.Max))
 	}
-	narrow, cut := v.tooWide || real(c.Max-c.Min) >= imag(c.Max-c.Min), midpoints(c.Rect)
-	if v.skew > 0 {
-		ends := cut[2:]
-		if narrow {
-			ends = cut[:2]
-		}
-		o.hints[c.Center()], o.hints[ends[0]], o.hints[ends[1]] = v.skew, v.skew, v.skew
+	if v.anchor != nil {
+		o.verdicts.Store(optimize.Rect{Min: c.Min, Max: to}, verdict{anchor: v.anchor})
+		o.verdicts.Store(optimize.Rect{Min: from, Max: c.Max}, verdict{anchor: v.anchor})
+	}
+	if v.better {
+		o.skews.Store(o.allowed.Project(from), v.skew)
+		o.skews.Store(o.allowed.Project(to), v.skew)
 	}
 	return narrow
-}
-
-// hint returns the skew of a cut that runs along a side of r, or 0.
-func (o *objective) hint(r optimize.Rect) (skew float64) {
-	for _, z := range midpoints(r) {
-		skew = cmp.Or(skew, o.hints[z])
-	}
-	return skew
-}
-
-// midpoints returns those of the lower, upper, left and right sides.
-func midpoints(r optimize.Rect) [4]complex128 {
-	x, y := real(r.Center()), imag(r.Center())
-	return [4]complex128{complex(x, imag(r.Min)), complex(x, imag(r.Max)), complex(real(r.Min), y), complex(real(r.Max), y)}
 }

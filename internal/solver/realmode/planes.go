@@ -12,8 +12,8 @@ import (
 const neighbours = 6
 
 // offerPairs offers witnesses, the best of which has a norm of at most f(λ), to rounding, for imag(λ) > 0.
-func (p *plant) offerPairs(ctx context.Context, w *witnesses, lambda complex128) {
-	f := p.factor(ctx)
+func (p *plant) offerPairs(w *witnesses, lambda complex128, hint float64) {
+	f := p.factors.Get()
 	defer p.factors.Put(f)
 
 	if p.floorVector != nil { // the limit of the left vector as t grows
@@ -22,42 +22,41 @@ func (p *plant) offerPairs(ctx context.Context, w *witnesses, lambda complex128)
 		dense.Axpy(limit, lambda, u)
 		w.offerPlane(limit, lambda)
 	}
-	top := f.maximize(lambda, aim{enough: math.Inf(1), negligible: func(sigma float64) float64 { return eps * fully(sigma) }})
-	try := func(skew float64) {
-		l := newBlock(lambda, skew)
-		if lowest := f.lowestVectors(l, neighbours); ctx.Err() == nil {
-			for _, v := range p.candidates(w, l, top.sigma, lowest) {
-				w.offerPlane(v, lambda)
+	top := f.maximize(lambda, aim{hint, closeBy, math.Inf(1), fully})
+	value := max(top.sigma, p.pairFloor)
+	// The vector of σ₂ₙ₋₁ is best if that is simple and Λ is exactly optimal. Its balanced combinations with
+	// its neighbours serve where σ₂ₙ₋₁ is multiple, and otherwise remove the first-order effect of an error in Λ.
+	attained := func() bool { return w.best.norm <= value+16*fully(value) || p.ctx.Err() != nil }
+	try := func(s sample) {
+		l, lowest := newBlock(lambda, s.skew), [][]float64{s.second, s.least}
+		if p.ctx.Err() != nil {
+			return
+		}
+		own := p.newTrial(w, l, s.second)
+		w.offerPlane(own.y, lambda)
+		for k := 1; k < min(neighbours, 2*p.n) && (k == 1 || !attained()); k++ {
+			if k > 1 {
+				_, next := f.smallest(l, lowest...)
+				lowest = append(lowest, next)
+			}
+			for _, y := range balanced(top.sigma, own, p.newTrial(w, l, lowest[k])) {
+				w.offerPlane(y, lambda)
 			}
 		}
 	}
+	if try(top.sample); !attained() { // where σ₂ₙ₋₁ is multiple, the plane depends on the skew to first order
+		top = f.maximize(lambda, aim{top.skew, closeBy, math.Inf(1), func(sigma float64) float64 { return eps * eps * sigma }})
+		try(top.sample)
+	}
 	// Where the skew far exceeds the data, f hardly depends on it, and the plane
 	// loses as many digits. A smaller skew may then do better.
-	try(top.skew)
-	for skew := top.skew; skew > 1; skew /= 8 {
-		try(skew / 8)
+	for skew := top.skew; skew > 1 && !attained(); skew /= 8 {
+		try(f.sample(lambda, skew/8))
 	}
 	// For a fast mode σ can be level over decades of the skew, and only some of them give the plane.
-	attained := max(top.sigma, p.pairFloor) + p.noise()
-	for skew := max(imag(lambda), eps); skew < p.size && w.best.norm > attained; skew *= 4 {
-		try(skew)
+	for skew := max(imag(lambda), eps); skew < p.size && w.best.norm > value+p.noise(); skew *= 4 {
+		try(f.sample(lambda, skew))
 	}
-}
-
-// candidates returns left vectors for the lost mode, given σ₂ₙ₋₁P(Λ) and the left vectors of the lowest singular values.
-//
-// The vector of σ₂ₙ₋₁ is best if that is simple and Λ is exactly optimal. Its
-// balanced combinations with its neighbours serve where σ₂ₙ₋₁ is multiple, and
-// otherwise remove the first-order effect of an error in Λ.
-func (p *plant) candidates(w *witnesses, l block, sigma float64, lowest [][]float64) [][]complex128 {
-	own := p.newTrial(w, l, lowest[1])
-	vectors := [][]complex128{own.y}
-	for j, x := range lowest {
-		if j != 1 {
-			vectors = append(vectors, balanced(sigma, own, p.newTrial(w, l, x))...)
-		}
-	}
-	return vectors
 }
 
 // A trial is a left vector y with its residual r = [A − λI, B]ᴴy.

@@ -2,7 +2,7 @@ package realmode
 
 import (
 	"cmp"
-	"context"
+	"math"
 	"math/cmplx"
 	"slices"
 
@@ -33,7 +33,8 @@ func Radius(s *search.Search, a, b *dense.Complex) search.RealResult {
 
 // search finds the cheapest real mode or complex pair to lose, and offers its witnesses.
 func (p *plant) search(s *search.Search, relaxed *statespace.Plant, w *witnesses) {
-	chart := p.chart(s.Context(), relaxed.Chart(), relaxed.Expand())
+	o := &objective{plant: p, relaxed: relaxed.Chart(), modes: relaxed.Expand(), allowed: w.allowed, foreign: s.ForeignMethod(), best: math.Inf(1)}
+	chart := o.chart()
 	chart.Problem.Starts = p.starts(s, relaxed, w)
 	// If the complex radius has a minimiser on the real axis, so has this one.
 	if len(w.allowed.Edges()) > 0 && imag(chart.Problem.Region.Max) > 0 {
@@ -43,22 +44,24 @@ func (p *plant) search(s *search.Search, relaxed *statespace.Plant, w *witnesses
 		chart.Problem.Region = search.UpperHalf(optimize.Rect{Min: lo - margin, Max: hi + margin}, true)
 	}
 
-	ctx, witnessed := s.Context(), cmplx.NaN()
-	if p.quick() {
-		ctx = context.WithoutCancel(ctx)
-	}
+	witnessed := cmplx.NaN()
 	witness := func() {
-		if z := s.FoundOr(chart).Z; z != witnessed && ctx.Err() == nil {
-			p.offerAt(ctx, w, relaxed.Pencil, z)
+		if z := s.FoundOr(chart).Z; z != witnessed && p.ctx.Err() == nil {
 			witnessed = z
+			_, y := relaxed.Pencil.Left(complex(real(z), 0))
+			if w.offerLine(axes(y).Col(0), real(z)); imag(z) > 0 && p.n > 1 {
+				skew, _ := o.skew(z)
+				p.offerPairs(w, z, skew)
+			}
 		}
 	}
 	s.Scout(chart)
-	if ctx.Done() != nil { // there may be no time later
+	if p.ctx.Done() != nil { // there may be no time later
 		witness()
 	}
 	// A witness under the rounding floor leaves nothing to prove, and f, which is noise there, may never confirm it.
 	if s.Offer(w.best.norm); s.Level() > 0 {
+		o.relaxed.Problem.Grad(s.FoundOr(chart).Z) // the complex bounds build on the lowest point that they have seen
 		p.cover(s, chart)
 	}
 	witness()
@@ -79,15 +82,6 @@ func (p *plant) cover(s *search.Search, chart *search.Chart) {
 		if !s.Within(budget/5, func() { s.Roughly(relTol, pass) }) {
 			return
 		}
-	}
-}
-
-// offerAt offers the witnesses for the mode z, and before them the one for its real part.
-func (p *plant) offerAt(ctx context.Context, w *witnesses, complexForm *pencil.Pencil, z complex128) {
-	_, y := complexForm.Left(complex(real(z), 0))
-	w.offerLine(axes(y).Col(0), real(z))
-	if imag(z) > 0 && p.n > 1 {
-		p.offerPairs(ctx, w, z)
 	}
 }
 

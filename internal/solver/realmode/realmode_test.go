@@ -1,7 +1,6 @@
 package realmode
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"math/cmplx"
@@ -37,12 +36,22 @@ func newSubject(t testing.TB, a, b *mat.Dense) subject {
 }
 
 func (p subject) value(lambda complex128) float64 {
-	f, _ := p.gradient(context.Background(), lambda)
+	f, _ := p.gradient(lambda)
 	return f
 }
 
+func (p subject) gradient(lambda complex128) (float64, complex128) {
+	f, gradient, _ := p.evaluate(lambda, aim{enough: math.Inf(1), negligible: fully})
+	return f, gradient
+}
+
 func (p subject) lower(r optimize.Rect, level float64) float64 {
-	return p.bound(context.Background(), cell{Rect: r}, level).lower
+	return p.bound(whole(r), nil, level).lower
+}
+
+func whole(r optimize.Rect) cell {
+	corners := r.Corners()
+	return cell{Rect: r, hull: corners[:]}
 }
 
 func random(rng *rand.Rand, r, c int) *mat.Dense {
@@ -158,7 +167,7 @@ func TestGradientMatchesDifferences(t *testing.T) {
 		z := complex(rng.NormFloat64(), 0.1+rng.Float64())
 		const h = 1e-6
 		want := complex((p.value(z+h)-p.value(z-h))/(2*h), (p.value(z+h*1i)-p.value(z-h*1i))/(2*h))
-		if _, got := p.gradient(t.Context(), z); cmplx.Abs(got-want) > 1e-6 {
+		if _, got := p.gradient(z); cmplx.Abs(got-want) > 1e-6 {
 			t.Errorf("gradient at %v = %v, want %v", z, got, want)
 		}
 	}
@@ -258,7 +267,7 @@ func TestBoundOnAHullIsBelowValue(t *testing.T) {
 			}
 		}
 		for _, level := range []float64{least * 0.999, least * 1.01} {
-			bound := p.bound(t.Context(), cell{Rect: r, hull: hull}, level).lower
+			bound := p.bound(cell{r, hull, true}, nil, level).lower
 			if !(bound <= least+1e-14) {
 				t.Errorf("n = %d: bound %v on %v exceeds f = %v", p.n, bound, hull, least)
 			}
@@ -295,7 +304,7 @@ func TestBoundAndGradientOnASharpRidge(t *testing.T) {
 		}
 		const h = 1e-8
 		want := complex((p.value(centre+h)-p.value(centre-h))/(2*h), (p.value(centre+h*1i)-p.value(centre-h*1i))/(2*h))
-		if _, got := p.gradient(t.Context(), centre); cmplx.Abs(got-want) > 1e-6 {
+		if _, got := p.gradient(centre); cmplx.Abs(got-want) > 1e-6 {
 			t.Errorf("gradient at %v = %v, want %v", centre, got, want)
 		}
 	}
@@ -331,7 +340,7 @@ func TestWitnessAttainsValue(t *testing.T) {
 		arc, _ := region.Inside(modulus).And(region.Outside(modulus)).Resolve()
 		for tol, allowed := range map[float64]region.Region{1e-9: {}, 1e-7: arc} {
 			w := witnesses{a: dense.FromGonum(p.a), b: dense.FromGonum(p.b), allowed: allowed}
-			p.offerPairs(t.Context(), &w, lambda)
+			p.offerPairs(&w, lambda, 0)
 			s, _ := search.New(t.Context(), search.Options{})
 			r := w.best.result(s)
 			if value := p.value(lambda); r.Value > value*(1+tol)+1e-14 || !allowed.Touches(r.Lambda) {
@@ -376,12 +385,62 @@ func TestPatchCoversItsRectangle(t *testing.T) {
 	rng := rand.New(rand.NewPCG(4, 0))
 	for trial := range 200 {
 		corner := complex(rng.NormFloat64(), float64(trial%3)*rng.Float64())
-		r := optimize.Rect{Min: corner, Max: corner + complex(rng.Float64(), rng.Float64())}
-		q := newPatch(r, newBlock(r.Center(), rng.ExpFloat64()))
-		for i, z := range r.Corners() {
-			if l := q.at(wholePatch[i]); math.Abs(l.alpha-real(z))+math.Abs(l.s*l.t-imag(z)*imag(z)) > 1e-14 {
-				t.Fatalf("%+v misses the corner %v", q, z)
+		c := whole(optimize.Rect{Min: corner, Max: corner + complex(rng.Float64(), rng.Float64())})
+		q := newPatch(newBlock(c.Center()+complex(rng.Float64(), rng.Float64()), rng.ExpFloat64()))
+		for i, point := range q.cover(c) {
+			if got, want := q.eigenvalue(point), c.hull[i]; cmplx.Abs(got*got-want*want) > 1e-13 {
+				t.Fatalf("%+v has %v for the corner %v", q, got, want)
 			}
 		}
+	}
+}
+
+// The series of an anchor holds for any skew and any vector.
+func TestSeriesIsBelowTheSecondSingularValue(t *testing.T) {
+	sharp, all := 0, 0
+	forPlants(t, 60, func(t *testing.T, p subject, rng *rand.Rand) {
+		f, at := p.factors.Get(), nearMode(p, rng)
+		a := &anchor{peak: peak{sample: f.sample(at, rng.ExpFloat64()*imag(at))}}
+		a.patch = newPatch(newBlock(at, a.skew))
+		if rng.IntN(4) == 0 { // nothing is assumed of the vector
+			dense.Axpy(a.second, 0.01, random(rng, 1, 2*p.n).RawRowView(0))
+			dense.Normalize(a.second)
+		}
+		f.expand(a, whole(optimize.Rect{Min: at, Max: at + 1 + 1i}))
+		for range 8 {
+			point := cmplx.Rect(a.series.Rest*math.Pow(10, -2*rng.Float64()), 7*rng.Float64())
+			l, m := a.centre.plus(real(point), block{alpha: 1}).plus(imag(point), a.dy), p.kronecker.Clone()
+			for j := range 2 * p.n {
+				l.subtractColumn(m.Col(2*p.m+j), j)
+			}
+			var svd mat.SVD
+			svd.Factorize(m.Real(), mat.SVDNone)
+			want := svd.Values(nil)[2*p.n-2]
+			if got := a.series.Bound([]complex128{point}, want*1.001).Lower; got > want+1e-14 {
+				t.Errorf("n = %d: %v is proved at %v, where σ₂ₙ₋₁ = %v", p.n, got, point, want)
+			} else if all++; got > 0.9*want {
+				sharp++
+			}
+		}
+	})
+	if sharp < all/5 {
+		t.Errorf("only %d of %d bounds were within a tenth", sharp, all)
+	}
+}
+
+// A proof about a matrix that is bordered by a Lanczos vector must not use the start that gave the vector.
+// Here σ₂ₙ₋₁ is fourfold, and that start has no part along what the border leaves of it.
+func TestTheBorderDoesNotHideARepeatedSingularValue(t *testing.T) {
+	a := mat.NewDense(6, 6, nil)
+	for i, omega := range []float64{0.3, 0.3, 0.5} {
+		a.Set(2*i, 2*i+1, omega)
+		a.Set(2*i+1, 2*i, -omega)
+	}
+	p := newSubject(t, a, mat.NewDense(6, 1, []float64{0, 0, 0, 0, 0, 0.1}))
+	const at = 0.01 + 0.3i
+	f := p.factors.Get()
+	near := &anchor{peak: peak{sample: f.sample(at, 0)}, patch: newPatch(newBlock(at, 0))}
+	if f.expand(near, whole(optimize.Rect{Min: at, Max: at})); near.series.Rest > 0.01+1e-15 || f.prover.Draw == f.Draw {
+		t.Errorf("the rest is bounded by %v, want at most 0.01", near.series.Rest)
 	}
 }
