@@ -1,7 +1,6 @@
 package pattern
 
 import (
-	"cmp"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -22,13 +21,21 @@ type Parameters struct {
 // Parameters returns the space in the user's own basis. It takes a dense matrix for each dimension.
 func (s *Space) Parameters() Parameters {
 	p := s.given
-	p.Offset = cmp.Or(p.Offset, s.Offset)
 	for j := len(p.Matrices); j < len(s.Basis); j++ {
 		unit := make([]float64, len(s.Basis))
 		unit[j] = 1
 		p.Matrices, p.Coordinates = append(p.Matrices, s.Combine(unit)), append(p.Coordinates, unit[:j+1])
 	}
 	return p
+}
+
+// Image returns the coordinates θ of the member with the parameters t.
+func (p Parameters) Image(t []float64) []float64 {
+	theta := slices.Clone(p.Origin)
+	for j, column := range p.Coordinates {
+		floats.AddScaled(theta[:j+1], t[j], column)
+	}
+	return theta
 }
 
 // Solve returns the t with Coordinates·t = theta.

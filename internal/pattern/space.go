@@ -88,6 +88,12 @@ type Space struct {
 	given Parameters // without Matrices and Coordinates for single entries, which are their own basis
 }
 
+// NewSpace returns the space with the given basis and no offset.
+func NewSpace(shape Shape, basis []Direction) *Space {
+	zero := mat.NewDense(shape.States, shape.Width(), nil)
+	return &Space{shape, basis, zero, Parameters{Offset: zero, Origin: make([]float64, len(basis))}}
+}
+
 // Combine returns Σ θ[j]·Basis[j].
 func (s *Space) Combine(theta []float64) *mat.Dense {
 	sum := mat.NewDense(s.States, s.Width(), nil)

@@ -86,7 +86,7 @@ func Resolve(ctx context.Context, s Spec, shape Shape) (*Space, error) {
 	if err := s.check(shape); err != nil {
 		return nil, err
 	}
-	space := &Space{Shape: shape, Offset: mat.NewDense(shape.States, shape.Width(), nil)}
+	space := NewSpace(shape, nil)
 	switch s.kind {
 	case everything:
 		space.allow(func(int, int) bool { return true })

@@ -57,14 +57,14 @@ func (c *cubes) search() {
 		work, most  = 6e9, 5e5 // the default budget: some seconds, by the cost of an evaluation
 		remote      = 0x1p20   // the e at which to give up if there is no witness
 		firstStarts = 4
+		exactWork   = 1e8
 	)
 	size, count, entries := float64(c.family.Base.Cols), len(c.problem.Basis), slices.Concat(c.problem.Basis...)
 	c.LimitDefault(int(min(most, work/size/(size*size+float64(len(entries))))))
 	starts := c.problem.ModalStarts(c.Context())
 	c.try(starts[:min(firstStarts, len(starts))])
 	c.searched = c.Spent()
-	c.proveImmune()
-	if c.Prove(c.Scope().Uniform(c.patterned.bound)); c.done() || c.Settled() {
+	if c.proveExactly(exactWork, 0); c.done() {
 		return
 	}
 	// No eigenvalue exceeds the 1-norm.
@@ -77,6 +77,7 @@ func (c *cubes) search() {
 	boxes.Tree[cubeState]{Bound: c.bound, Visit: c.visit, Batch: 8, Ceiling: ceiling}.Run(c.Search, &cubeBox{
 		Lo:    append([]float64{real(lo), imag(lo)}, slices.Repeat([]float64{-ceiling}, count)...),
 		Hi:    append([]float64{real(hi), imag(hi)}, slices.Repeat([]float64{ceiling}, count)...),
+		Lower: c.Proved(),
 		State: cubeState{e: min(ceiling, c.problem.Unit), shrink: 1},
 	})
 }

@@ -3,6 +3,7 @@ package patterned
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -48,18 +49,17 @@ func Margin(s *search.Search, a, b input.Matrix, bounds pattern.Bounds) (search.
 	if max(largest, -largest, scaling.Rate, -scaling.Rate) > maxExponent || !(mat.Norm(data, 1) < 0x1p200) {
 		return search.RealResult{}, input.Errorf(input.ErrValue, "the sizes of A, B and their bounds are too far apart for a float64")
 	}
-	space := &pattern.Space{Shape: shape, Offset: mat.NewDense(n, shape.Width(), nil)}
-	for _, d := range directions {
-		d = d.Scaled(1)
+	space := pattern.NewSpace(shape, slices.Clone(directions))
+	for j, d := range directions {
+		space.Basis[j] = slices.Clone(d)
 		for i, e := range d {
-			d[i].Value = math.Ldexp(e.Value, exponent(e)-largest)
+			space.Basis[j][i].Value = math.Ldexp(e.Value, exponent(e)-largest)
 		}
-		space.Basis = append(space.Basis, d)
 	}
 	rate := math.Ldexp(1, scaling.Rate)
 	p := &patterned{Search: s, data: data, thrift: 8, problem: frobenius.NewProblem(data, space, s.Region().Scaled(rate))}
 	relTol, _ := s.Tolerances()
-	p.local = frobenius.Search{Problem: p.problem, Workers: s.Workers(), Gain: relTol / 8}
+	p.local = frobenius.Search{Problem: p.problem, Workers: s.Workers(), Gain: relTol / 8, Remote: math.Inf(1)}
 	s.SetScale(math.Ldexp(1, -largest), p.problem.Unit, n)
 	newCubes(p, s.Region().Scaled(rate)).search()
 

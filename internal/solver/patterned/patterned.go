@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
 	"github.com/ctrlradius/ctrlradius/internal/pattern"
 	"github.com/ctrlradius/ctrlradius/internal/search"
@@ -27,9 +26,6 @@ type patterned struct {
 
 	thrift int     // a batch of local searches gets at most one part in so many of what is left of the budget
 	offset float64 // the norm of the least member
-	// bound holds for the free part and the data exactly as given. A witness need only hold for data within
-	// rounding of them, and can be smaller, so the bound goes to the search only when no other witness will follow.
-	bound float64
 }
 
 // Radius returns the radius of the system [K[0] … K[k] B] = data under a pattern. The error is for a bad pattern.
@@ -50,7 +46,7 @@ func solve(s *search.Search, data *mat.Dense, shape pattern.Shape, spec pattern.
 	}
 	if s.Fail(err); err == nil {
 		p.problem, p.offset = frobenius.NewProblem(data, space, s.Region()), mat.Norm(space.Offset, 2)
-		p.local = frobenius.Search{Problem: p.problem, Workers: s.Workers()}
+		p.local = frobenius.Search{Problem: p.problem, Workers: s.Workers(), Remote: math.Inf(1)}
 		s.SetScale(1, math.Hypot(mat.Norm(data, 2), p.offset), shape.States)
 		s.Prove(s.Scope().Uniform(p.offset))
 	}
@@ -58,7 +54,6 @@ func solve(s *search.Search, data *mat.Dense, shape pattern.Shape, spec pattern.
 		method(p)
 	}
 	p.done()
-	p.Prove(s.Scope().Uniform(min(math.Hypot(p.offset, p.bound), p.Best())))
 	p.Report()
 	w := p.local.Witness()
 	r := search.RealResult{Bracket: s.Bracket(w.Norm), Lambda: w.Lambda, Left: w.Left, Delta: w.Delta}
@@ -70,20 +65,7 @@ func solve(s *search.Search, data *mat.Dense, shape pattern.Shape, spec pattern.
 
 // done reports whether more searching is useless or not allowed.
 func (p *patterned) done() bool {
-	return p.Settled() && p.local.Found() || !p.Continue() || p.Over()
-}
-
-// proved reports whether no more proving is useful or allowed.
-func (p *patterned) proved() bool {
-	return p.bound > 0 && p.bound >= p.freePart(p.Level())*(1-4*dense.Eps) || p.done()
-}
-
-// freePart returns the norm of the free part of a perturbation with the given norm.
-func (p *patterned) freePart(norm float64) float64 {
-	if norm <= p.offset {
-		return 0
-	}
-	return math.Sqrt(norm-p.offset) * math.Sqrt(norm+p.offset)
+	return p.Settled() && (p.local.Found() || math.IsInf(p.Proved(), 1)) || !p.Continue() || p.Over()
 }
 
 // try runs a local search from each start, until one settles the matter.
@@ -101,51 +83,28 @@ func (p *patterned) try(starts []frobenius.Start) {
 	}
 }
 
-// searchAll takes the cheap steps first, so that the others can be skipped once the bounds meet.
+// searchAll takes the cheap steps first, so that the others can be skipped once the bounds meet. The exact bound
+// comes last: a witness need only hold for data within rounding of the given ones, and so may be below it.
 func (p *patterned) searchAll() {
 	const (
-		firstStarts   = 4
-		smallToeplitz = 200 // columns up to which STLN costs less than the other starts
+		firstStarts           = 4
+		exactWork             = 5e9      // modular multiplications: some seconds' worth
+		mostProbes, probeWork = 5e4, 1e8 // each evaluation costs the cube of the states
 	)
-	// A perturbation far larger than the data rounds them away, and can pass for a witness by that
-	// alone. It is refused until the exact bound is known, and after that if the bound contradicts it.
-	const remote, contradiction = 0x1p10, 1 - 1e-5
-	bounded, refused := false, false
-	p.local.Doubtful = func(norm float64) bool {
-		doubtful := norm/p.problem.Unit > remote*p.problem.Size() && (!bounded || norm < p.bound*contradiction)
-		refused = refused || doubtful
-		return doubtful
+	if len(p.problem.Basis) <= maxParameters {
+		p.local.Remote = 0x1p10 * p.problem.Size() * p.problem.Unit
 	}
 	modal := p.problem.ModalStarts(p.Context())
 	first := min(firstStarts, len(modal))
 	p.try(modal[:first])
-	if bounded = true; !refused {
-		modal = modal[first:]
-	}
-
-	p.proveImmune()
-	few := newCritical(p)
-	if few != nil {
-		few.begin()
-	}
 	relaxed := newRelaxation(p)
 	relaxed.begin()
-	if relaxed.meetsValue() {
-		relaxed.tighten()
-	}
-
-	// These run even if the exact bound meets the value, as rounding in the data may have hidden a critical value from it.
-	p.try(modal)
+	p.try(modal[first:])
 	if !p.done() {
 		p.try(p.problem.ScatteredStarts(p.Context()))
 	}
-	if size := p.problem.States * p.problem.Order; size*(size+p.problem.Inputs-1) <= smallToeplitz && !p.proved() {
-		p.tryToeplitz()
-	}
+	p.proveExactly(exactWork, int(min(mostProbes, probeWork/math.Pow(float64(p.problem.States*p.problem.Order), 3)))+1)
 	relaxed.tighten()
-	if few != nil {
-		few.finish()
-	}
 }
 
 // tryToeplitz runs the iteration for each partition, and finishes on the constraint from where it ends.

@@ -63,10 +63,12 @@ func (p *patterned) magnification() float64 {
 // Proving more is wasted unless the real value comes close.
 func (r *relaxation) begin() {
 	const rough = 0.02
-	if r.Threshold() > r.offset {
-		r.solve(r.RelTol(), r.freePart(r.Threshold()+2*r.Allowance()))
+	if goal := r.Threshold() + 2*r.Allowance(); r.Threshold() > r.offset {
+		r.solve(r.RelTol(), math.Sqrt(goal-r.offset)*math.Sqrt(goal+r.offset))
 	}
-	r.solve(max(r.RelTol(), rough), 0)
+	if r.solve(max(r.RelTol(), rough), 0); r.meetsValue() {
+		r.tighten()
+	}
 }
 
 // meetsValue reports whether a tight bound would certify the best value.
@@ -89,7 +91,7 @@ func (r *relaxation) tighten() {
 
 // solve raises the lower bound, and searches from the complex minimiser.
 func (r *relaxation) solve(relTol, threshold float64) {
-	if r.proved() {
+	if r.done() {
 		return
 	}
 	unit := r.problem.Unit

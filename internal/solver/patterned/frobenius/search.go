@@ -30,8 +30,9 @@ type Search struct {
 	// Gain, if positive, says that the norm is max|θⱼ| and not the Euclidean one, in a basis that need not be
 	// orthonormal. It is the least relative gain for which a search is followed to its end.
 	Gain float64
-	// Doubtful, if not nil, refuses a witness by its norm.
-	Doubtful func(norm float64) bool
+	// Remote is the norm past which a witness is refused. A perturbation far larger
+	// than the data rounds them away, and can pass for a witness by that alone.
+	Remote float64
 
 	best *iterate
 }
@@ -70,7 +71,7 @@ func (s *Search) Run(ctx context.Context, batch []Start, budget int) (used int, 
 	for i, d := range descents {
 		used, cutShort = used+d.used, cutShort || d.used == d.budget && budget < maxPerStart*len(batch)
 		// Of two that differ only by rounding, the first stays.
-		if w := witnesses[i]; w != nil && s.norm(w) < s.norm(s.best)*(1-16*eps) && (s.Doubtful == nil || !s.Doubtful(w.norm()*s.Problem.Unit)) {
+		if w := witnesses[i]; w != nil && s.norm(w) < s.norm(s.best)*(1-16*eps) && w.norm()*s.Problem.Unit <= s.Remote {
 			s.best = w
 		}
 	}
