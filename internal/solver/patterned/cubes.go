@@ -55,22 +55,33 @@ func newCubes(p *patterned, modes region.Region) *cubes {
 func (c *cubes) search() {
 	const (
 		work, most  = 6e9, 5e5 // the default budget: some seconds, by the cost of an evaluation
-		remote      = 0x1p20   // the e at which to give up if there is no witness
 		firstStarts = 4
-		exactWork   = 1e8
+		exactWork   = 5e8
 	)
-	size, count, entries := float64(c.family.Base.Cols), len(c.problem.Basis), slices.Concat(c.problem.Basis...)
+	size, entries := float64(c.family.Base.Cols), slices.Concat(c.problem.Basis...)
 	c.LimitDefault(int(min(most, work/size/(size*size+float64(len(entries))))))
 	starts := c.problem.ModalStarts(c.Context())
 	c.try(starts[:min(firstStarts, len(starts))])
 	c.searched = c.Spent()
-	if c.proveExactly(exactWork, 0); c.done() {
+	// The exact bound is as a rule the slower one, but it alone proves +Inf, and passes near misses under light damping.
+	if c.local.Found() && len(c.problem.Basis) <= maxParameters {
+		c.Within(c.Remaining()/16, c.cover)
+	}
+	c.proveExactly(exactWork, 0)
+	c.cover()
+}
+
+// cover bounds the margin over all modes of the region.
+func (c *cubes) cover() {
+	const remote = 0x1p20 // the e at which to give up if there is no witness
+	if c.done() {
 		return
 	}
+	count := len(c.problem.Basis)
 	// No eigenvalue exceeds the 1-norm.
 	ceiling := min(c.Best(), max(remote*c.problem.Unit, 2*c.Threshold()))
 	reach := mat.Norm(c.data, 1)
-	for _, e := range entries {
+	for _, e := range slices.Concat(c.problem.Basis...) {
 		reach += ceiling * math.Abs(e.Value)
 	}
 	lo, hi := c.modes.Trim(complex(-2*reach, 0), complex(2*reach, 2*reach))
