@@ -38,7 +38,7 @@ func (d *Driven) Bound(lo, hi complex128, weight, level float64) float64 {
 	}
 	scratch := d.scratch.Get()
 	defer d.scratch.Put(scratch)
-	t := trial{Driven: d, vectors: scratch, box: box{lo, hi}, g: weight, level: level, growth: 1, controlled: -1}
+	t := hypothesis{Driven: d, vectors: scratch, box: box{lo, hi}, g: weight, level: level, growth: 1, controlled: -1}
 	modulus := t.reach(0)
 	for k := len(d.defect) - 1; k >= 0; k-- {
 		if t.defect = t.defect*modulus + d.defect[k]; k > 0 {
@@ -60,8 +60,8 @@ func (d *Driven) Bound(lo, hi complex128, weight, level float64) float64 {
 	return 0
 }
 
-// A trial supposes that some λ in the box and unit y have ‖z‖ ≤ level, for zᴴ = [rᴴ/g, yᴴB].
-type trial struct {
+// A hypothesis is that some λ in the box and unit y have ‖z‖ ≤ level, for zᴴ = [rᴴ/g, yᴴB]. It is refuted by ‖x·W‖ < 1 − ‖E‖.
+type hypothesis struct {
 	*Driven
 	*vectors
 	box
@@ -69,14 +69,13 @@ type trial struct {
 	defect   float64 // bounds ‖E‖
 	growth   float64 // |xⱼ| ≤ growth·size[j]
 
-	controlled int      // the mode whose main part comes from its control, or −1
-	control    *control // that control
-	turn       float64  // bounds the share of that part which is not along its own vector, over the control's cost
-
-	rightCosines, leftCosines *dense.Real
+	// The m of one mode may come from its control. It is then α·vᵢ + γ·(the control's orthogonal part), with |α| ≤ ‖m‖ and |γ| ≤ tilt·‖m‖.
+	controlled int // that mode, or −1
+	control    *control
+	tilt       float64
 }
 
-// vectors is the workspace of a trial.
+// vectors is the workspace of a hypothesis.
 type vectors struct {
 	x []float64 // bounds the modal coordinates
 	// Each xⱼ is also zᴴmⱼ + an error, where ‖mⱼ‖·level ≤ main[j], the error is at most rest[j], and mⱼ is along vⱼ unless j is controlled.
@@ -90,10 +89,10 @@ func newVectors(n int) *vectors {
 }
 
 // inputError bounds |yᴴE·B·k| for a unit k, and as much again the rounding of x·W·B·k.
-func (t *trial) inputError() float64 { return 2 * t.defect * t.inputNorm }
+func (t *hypothesis) inputError() float64 { return 2 * t.defect * t.inputNorm }
 
 // length bounds ‖x·W‖: by Σ |xⱼ|·‖wⱼ‖, whose largest term it lowers by its control for as long as that helps, and then by the angles.
-func (t *trial) length() float64 {
+func (t *hypothesis) length() float64 {
 	const maxControls = 8 // more than the modes that share a point in a symmetric plant
 	t.boundByDistance()
 	for range maxControls {
@@ -116,14 +115,14 @@ func (t *trial) length() float64 {
 }
 
 // boundByDistance solves x·(D − λ) = yᴴR − rᴴV in absolute values.
-func (t *trial) boundByDistance() {
-	links, push := t.links, t.g*t.level
+func (t *hypothesis) boundByDistance() {
+	links, rNorm := t.links, t.g*t.level
 	for j, pole := range t.poles {
 		other, inverse := t.residual[j], 1/math.Sqrt(t.gap2(pole))
 		for ; len(links) > 0 && links[0].col == j; links = links[1:] {
 			other += t.x[links[0].row] * dense.Abs1(links[0].value)
 		}
-		main, rest := push*inverse, other*inverse
+		main, rest := rNorm*inverse, other*inverse
 		if most := t.growth * t.size[j]; !(main+rest <= most) {
 			main, rest = 0, most
 		}
@@ -132,7 +131,7 @@ func (t *trial) boundByDistance() {
 }
 
 // boundByControl bounds |xᵢ| by its control. It reports whether that lowered it by enough to matter.
-func (t *trial) boundByControl(i int) bool {
+func (t *hypothesis) boundByControl(i int) bool {
 	const (
 		leastGain  = 1e-9 // a smaller one is rounding
 		negligible = 0.4  // a term this small is not worth the best control
@@ -143,16 +142,16 @@ func (t *trial) boundByControl(i int) bool {
 		return false
 	}
 	k := t.plain[i]
-	main, rest, turn := t.bowlBound(i, k)
+	main, rest, tilt := t.controlBound(i, k)
 	if main*t.condition[i] > negligible && rest < main {
 		k = t.best[i]()
-		main, rest, turn = t.bowlBound(i, k)
+		main, rest, tilt = t.controlBound(i, k)
 	}
 	switch {
 	case !(main+rest < (1-leastGain)*t.x[i]):
 		return false
 	case t.controlled < 0 || t.controlled == i:
-		t.controlled, t.control, t.turn, t.main[i], t.rest[i] = i, k, turn, main, rest
+		t.controlled, t.control, t.tilt, t.main[i], t.rest[i] = i, k, tilt, main, rest
 	case main+rest < worthAngles*(t.main[i]+t.rest[i]):
 		t.main[i], t.rest[i] = 0, main+rest
 	}
@@ -160,13 +159,13 @@ func (t *trial) boundByControl(i int) bool {
 	return true
 }
 
-// bowlBound applies Cauchy's inequality with the best β to the identity at [control].
-func (t *trial) bowlBound(i int, k *control) (main, rest, turn float64) {
+// controlBound is the inequality at [paraboloid], with h at its least on the box.
+func (t *hypothesis) controlBound(i int, k *control) (main, rest, tilt float64) {
 	pole := t.poles[i]
-	b, reach := k.bowl(pole, t.g), t.reach(pole)
+	b, reach := k.paraboloid(pole, t.g), t.reach(pole)
 	gap := max(math.Sqrt(t.gap2(b.center))-productError*dense.Abs(b.center), 0)
-	depth := math.Sqrt(b.floor + b.steepness*gap*gap)
-	errors := (reach+2*twin(pole))*dense.Dot(t.x, k.response) + k.leak + t.inputError()
-	turn = min((dense.Abs(k.gain)+dense.Abs(k.along)*reach)/(b.cost*depth), 1) * t.g / b.cost
-	return t.level * t.stretch() / depth, (errors/b.cost + t.residual[i]/t.g) / depth, turn
+	height := math.Sqrt(b.floor + b.steepness*gap*gap)
+	errors := (reach+2*leastGap(pole))*dense.Dot(t.x, k.response) + k.residual + t.inputError()
+	tilt = min((dense.Abs(k.gain)+dense.Abs(k.along)*reach)/(b.cost*height), 1) * t.g / b.cost
+	return t.level * t.stretch() / height, (errors/b.cost + t.residual[i]/t.g) / height, tilt
 }

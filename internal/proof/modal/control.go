@@ -18,8 +18,8 @@ type control struct {
 	gain, along complex128
 	across      float64          // the length of the orthogonal part
 	response    []float64        // |c|
-	leaning     func() []float64 // bounds |vⱼᴴ·(the orthogonal part)|; nil if the context ends first
-	leak        float64          // bounds |yᴴR·c| + |yᴴR·eᵢ·along|
+	cosines     func() []float64 // bounds |vⱼᴴ·(the orthogonal part)| for each j
+	residual    float64          // bounds |yᴴR·(c − along·eᵢ)| and more: Σ residual[j]·|cⱼ| + residual[i]·|along|
 }
 
 // newControls returns the controls of the modes along the given directions, or none once ctx has ended.
@@ -34,15 +34,10 @@ func (d *Driven) newControls(ctx context.Context, modes []int, directions *dense
 		d.solve(i, responses.Col(k))
 	}
 	states := d.states(ctx, responses)
-	leanings := sync.OnceValue(func() *dense.Real { return cosines(ctx, d.right, states, nil) })
+	angles := sync.OnceValue(func() *dense.Real { return cosines(ctx, d.right, states, nil) })
 	for k, i := range modes {
 		controls[k].measure(d.Expansion, i, responses.Col(k), states.Col(k))
-		controls[k].leaning = func() []float64 {
-			if all := leanings(); all != nil {
-				return all.Col(k)
-			}
-			return nil
-		}
+		controls[k].cosines = func() []float64 { return angles().Col(k) }
 	}
 	if ctx.Err() != nil {
 		return nil
@@ -71,7 +66,7 @@ func (d *Driven) bestDirection(ctx context.Context, i int) *dense.Complex {
 	cost := dense.New[complex128](z.Rows+m, m)
 	cost.RowRange(0, z.Rows).Copy(z).Scale(d.weight(d.poles[i]))
 	cost.RowRange(z.Rows, z.Rows+m).AddDiagonal(1)
-	var qr dense.QR[complex128] // twins make Z too large to square
+	var qr dense.QR[complex128] // equal poles make Z too large to square
 	if qr.FactorContext(ctx, cost, 1) == nil {
 		qr.R.SolveH(k.Data)
 		qr.R.Solve(k.Data)
@@ -86,24 +81,25 @@ func (k *control) measure(e *Expansion, i int, c, state []complex128) {
 		dense.Axpy(state, -k.along, e.right.Col(i))
 	}
 	k.across = dense.Norm(state)
-	k.response, k.leak = make([]float64, len(c)), e.residual[i]*dense.Abs(k.along)
+	k.response, k.residual = make([]float64, len(c)), e.residual[i]*dense.Abs(k.along)
 	for j, v := range c {
 		k.response[j] = dense.Abs(v)
-		k.leak += e.residual[j] * k.response[j]
+		k.residual += e.residual[j] * k.response[j]
 	}
 }
 
-// A bowl is √(floor + steepness·|λ − center|²). With the best β, |xᵢ| times it is about σmin at most.
-type bowl struct {
+// A paraboloid is h(λ)² = floor + steepness·|λ − center|². Cauchy's inequality, on the identity at [control] with
+// the best β, gives |xᵢ| ≤ (‖z‖ + errors/cost)/h(λ). So for a mode far from all others σmin is about h/‖wᵢ‖.
+type paraboloid struct {
 	center           complex128
 	floor, steepness float64
-	cost             float64 // √(1 + g²·across²), by which errors are divided
+	cost             float64 // √(1 + g²·across²)
 }
 
-func (k *control) bowl(pole complex128, g float64) bowl {
+func (k *control) paraboloid(pole complex128, g float64) paraboloid {
 	cost2, along2 := 1+g*g*k.across*k.across, dense.Abs2(k.along)
 	whole := cost2 + g*g*along2
-	return bowl{
+	return paraboloid{
 		center: pole + dense.Times(g*g/whole, dense.Conjugate(k.along)*k.gain),
 		floor:  dense.Abs2(k.gain) / whole, steepness: whole / (cost2 * g * g), cost: math.Sqrt(cost2),
 	}

@@ -95,12 +95,9 @@ type Start struct {
 }
 
 // Starts returns a start for each mode, the weakest first. For real data it leaves out the lower half-plane.
-// project returns the allowed point nearest to a λ; nil allows all. With several inputs, all estimates but the weakest may be too low.
+// project returns the allowed point nearest to a λ. With several inputs, all estimates but the weakest may be too low.
 func (d *Driven) Starts(project func(lambda complex128) complex128) (starts []Start) {
 	const contender = 2 // a mode whose plain control puts it within this factor of the weakest gets its best one
-	if project == nil {
-		project = func(lambda complex128) complex128 { return lambda }
-	}
 	var modes []int
 	plain := make([]Start, len(d.poles))
 	for i, pole := range d.poles {
@@ -123,10 +120,10 @@ func (d *Driven) Starts(project func(lambda complex128) complex128) (starts []St
 	return slices.Compact(starts)
 }
 
-// start returns the allowed point nearest to the bottom of a control's bowl.
+// start returns the allowed point nearest to the bottom of a control's paraboloid.
 func (d *Driven) start(i int, k *control, project func(lambda complex128) complex128) Start {
 	pole := d.poles[i]
-	b := k.bowl(pole, d.weight(pole))
+	b := k.paraboloid(pole, d.weight(pole))
 	if d.mirrored && imag(pole) == 0 {
 		b.center = complex(real(b.center), 0)
 	}

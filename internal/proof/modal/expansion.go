@@ -31,7 +31,7 @@ type Expansion struct {
 	defect    []float64 // ‖E‖ ≤ Σ defect[k]·|λ|ᵏ
 	skew      float64   // ‖V − Wᴴ‖, which is 0 for a normal matrix, or +Inf if it does not apply
 
-	cosines func() (right, left *dense.Real) // among the columns of V and the rows of W, once needed; nil if the context ends first
+	cosines func() (right, left *dense.Real) // among the columns of V and the rows of W, once needed
 }
 
 // productError is the relative error that is allowed for in a product, beside the sizes of its factors.

@@ -113,7 +113,7 @@ func TestBoundIsTrueAndOfUse(t *testing.T) {
 		for range 200 {
 			m := draw(rng, kind)
 			d := m.drive(t)
-			for _, start := range d.Starts(nil) {
+			for _, start := range d.Starts(func(z complex128) complex128 { return z }) {
 				z := start.Lambda + cmplx.Rect(math.Pow(10, -10*rng.Float64()), 7*rng.Float64())
 				g := []float64{1, 1, 0.2, 3}[rng.IntN(4)]
 				f, size := m.sigma(z, g), complex(math.Pow(10, -12*rng.Float64()), 0)
@@ -142,7 +142,7 @@ func TestLoneModesAreEstimatedAndBoundedClosely(t *testing.T) {
 	m := fromPlant(plants.Beam(8, 0.002, 0.31, 0.77))
 	m.b.Scale(1e-3)
 	d := m.drive(t)
-	starts := d.Starts(nil)
+	starts := d.Starts(func(z complex128) complex128 { return z })
 	if len(starts) != 8 {
 		t.Fatalf("%d starts for 8 pairs", len(starts))
 	}
@@ -178,7 +178,7 @@ func TestARigidBodyModeSpoilsNoOther(t *testing.T) {
 	h.Right(a, make([]complex128, 8))
 	m := stateSpace(a, b.Scale(1e-2))
 	d, bounded := m.drive(t), 0
-	for _, s := range d.Starts(nil) {
+	for _, s := range d.Starts(func(z complex128) complex128 { return z }) {
 		if s.Estimate > 0 && d.Bound(s.Lambda, s.Lambda, 1, 0.9*m.sigma(s.Lambda, 1)) > 0 {
 			bounded++
 		}

@@ -10,7 +10,7 @@ import (
 // secular is the bound for a nearly normal matrix. There V and W nearly keep lengths, so σmin² is about the least
 // eigenvalue of |D − λ|² + (W·B)·(W·B)ᴴ. That only falls if each |λⱼ − λ| becomes the distance to the box,
 // and B becomes a control of the nearest pole. With one input and at a point it is exact.
-func (t *trial) secular() float64 {
+func (t *hypothesis) secular() float64 {
 	stretch, slack := t.stretch(), dense.Norm(t.residual)/t.g+t.inputError()
 	shrink := (1 - t.defect) / stretch * min(1/t.g, 1)
 	needed := (t.level*stretch + slack) / shrink
@@ -33,7 +33,7 @@ type secular struct {
 }
 
 // newSecular returns the diagonal, and the pole that is nearest to the box.
-func (t *trial) newSecular() (s secular, nearest int) {
+func (t *hypothesis) newSecular() (s secular, nearest int) {
 	s = secular{first: math.Inf(1), second: math.Inf(1), gaps: t.work[0], drives: t.work[1]}
 	for j, pole := range t.poles {
 		gap := t.gap2(pole)
@@ -49,7 +49,7 @@ func (t *trial) newSecular() (s secular, nearest int) {
 
 // drive sets z to W·B·k for the control of pole i.
 func (s *secular) drive(poles []complex128, i int, k *control) {
-	least := twin(poles[i]) * twin(poles[i])
+	least := leastGap(poles[i]) * leastGap(poles[i])
 	s.gain = dense.Abs2(k.gain)
 	for j, c := range k.response {
 		s.drives[j] = c * c * (dense.Abs2(poles[j]-poles[i]) + least)
@@ -61,9 +61,9 @@ func (s *secular) solve(floor float64) float64 {
 	const (
 		maxSteps = 8    // Newton's method takes two or three
 		enough   = 0.9  // of the way from the floor to the root
-		shy      = 1e-9 // keeps an iterate off the second pole
+		margin   = 1e-9 // keeps an iterate off the second pole
 	)
-	least, limit := s.first, s.second*(1-shy)
+	least, limit := s.first, s.second*(1-margin)
 	for step, mu := 0, floor; step < maxSteps && mu <= limit; step++ {
 		phi, slope := s.at(mu)
 		least = max(least, min(mu, phi))
@@ -107,7 +107,7 @@ func (e *Expansion) measureSkew(k []*dense.Complex) float64 {
 }
 
 // stretch bounds by how much V lengthens a vector where a control takes it to keep lengths, and ‖V‖ and ‖W‖ for a normal matrix.
-func (t *trial) stretch() float64 {
+func (t *hypothesis) stretch() float64 {
 	if t.normal() {
 		return 1 + t.skew + t.defect
 	}
