@@ -97,7 +97,8 @@ func (r *run) serve(method gonum.Method) {
 	}
 }
 
-// evaluate fills in what a task asks for. The objective is extended to the whole plane by its value at the nearest point of the region.
+// evaluate fills in what a task asks for. The objective is extended to the whole plane by its value at the nearest
+// point of the region.
 func (r *run) evaluate(task gonum.Task) {
 	region := r.problem.Region
 	value := func(x []float64) float64 {

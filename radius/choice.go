@@ -16,7 +16,8 @@ import (
 type Choice struct {
 	Columns []int // chosen, or lost; ascending, and counted from 0
 
-	// Radius is that of [Eising] for the columns chosen, or for those that remain. Its Delta has only those columns, in their order.
+	// Radius is that of [Eising] for the columns chosen, or for those that remain. Its Delta has only those columns, in
+	// their order.
 	Radius Result
 
 	// Bound is proved: no choice has a greater radius, and no loss leaves a smaller one.

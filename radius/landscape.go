@@ -49,7 +49,8 @@ func Landscape(ctx context.Context, sys system.StateSpace, region optimize.Rect,
 	case cols < 1 || rows < 1:
 		return Grid{}, input.Errorf(system.ErrShape, "radius: the grid is %d×%d, want at least one point each way", cols, rows)
 	case cols > input.MaxEntries/rows:
-		return Grid{}, input.Errorf(system.ErrTooLarge, "radius: the grid is %d×%d, past the limit of %d points", cols, rows, input.MaxEntries)
+		return Grid{}, input.Errorf(system.ErrTooLarge, "radius: the grid is %d×%d, past the limit of %d points",
+			cols, rows, input.MaxEntries)
 	}
 	p := statespace.New(call, input.Copy(sys.A), input.Copy(sys.B), math.Max(cmplx.Abs(region.Min), cmplx.Abs(region.Max)))
 	g := Grid{

@@ -10,9 +10,10 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/proof/block"
 )
 
-// The probes are rows Ω = diag(I, G) with ‖Ω·h‖ ≥ ‖h‖, so that ‖Ω·M‖ bounds ‖M‖ at O(n²) a solve. Up to maxProbes states there is
-// no G. Otherwise it has 12 Gaussian rows, and for an h that does not depend on them ‖G·h‖²/‖h‖² is Gamma(12)/leastImage.
-// That is below 1 with a chance under 1e-13, and a series has fewer than 1,000 choices of h, which keeps it under lanczos.Risk.
+// The probes are rows Ω = diag(I, G) with ‖Ω·h‖ ≥ ‖h‖, so that ‖Ω·M‖ bounds ‖M‖ at O(n²) a solve. Up to maxProbes
+// states there is no G. Otherwise it has 12 Gaussian rows, and for an h that does not depend on them ‖G·h‖²/‖h‖² is
+// Gamma(12)/leastImage. That is below 1 with a chance under 1e-13, and a series has fewer than 1,000 choices of h,
+// which keeps it under lanczos.Risk.
 const (
 	maxProbes   = 16
 	exactProbes = 4

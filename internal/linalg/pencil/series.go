@@ -50,7 +50,8 @@ func (w *workspace) series(ctx context.Context, center complex128, level float64
 		case 0:
 			phase, norms.C, norms.D = dense.Phase(corner), 0, w.secondNorm(min(norms.D, 1/lo), level)
 		case 1:
-			if s.Slope = corner * cmplx.Conj(phase); rows.Rows < w.n { // the probes overstate C, whose square decides the curvature
+			// The probes overstate C, whose square decides the curvature.
+			if s.Slope = corner * cmplx.Conj(phase); rows.Rows < w.n {
 				image := w.timesQ(v)
 				w.triangle.R.Solve(image)
 				project(image, v)

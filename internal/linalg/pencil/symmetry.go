@@ -10,7 +10,8 @@ func Circular(a, b *dense.Complex) (center complex128, ok bool) {
 			return 0, false
 		}
 	}
-	return center, Graded([]*dense.Complex{a.Clone().AddDiagonal(-center), dense.Identity[complex128](a.Rows)}, []*dense.Complex{b})
+	return center, Graded([]*dense.Complex{a.Clone().AddDiagonal(-center), dense.Identity[complex128](a.Rows)},
+		[]*dense.Complex{b})
 }
 
 // Graded reports whether a rotation of λ in the matrix [Σ λᵏ·groups[0][k], Σ λᵏ·groups[1][k], …]

@@ -68,8 +68,8 @@ func (s *Series) higher(radius float64) (sum Term, ok bool) {
 }
 
 // LinearLimit is for a least singular value that is double and near the level, as in a plant with two equal axes. No direction
-// stands out there, and [Series.Clears] has an error of first order. It returns a limit such that σmin W ≥ level on the convex hull
-// of the points if ‖M₀ + δ·M₁‖ ≤ limit at each, or 0 where that is not worth checking.
+// stands out there, and [Series.Clears] has an error of first order. It returns a limit such that σmin W ≥ level on the
+// convex hull of the points if ‖M₀ + δ·M₁‖ ≤ limit at each, or 0 where that is not worth checking.
 func (s *Series) LinearLimit(hull []complex128, level float64) float64 {
 	const near = 0.85
 	high, ok := s.higher(s.reach(hull))

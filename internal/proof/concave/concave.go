@@ -32,7 +32,8 @@ func Polygon(vertices []complex128, values []float64) float64 {
 	least, last := math.Inf(1), len(vertices)-1
 	for i := 1; i < max(last, 2); i++ {
 		j, k := min(i, last), min(i+1, last)
-		least = min(least, triangleMin([3]complex128{vertices[0], vertices[j], vertices[k]}, [3]float64{values[0], values[j], values[k]}))
+		least = min(least, triangleMin([3]complex128{vertices[0], vertices[j], vertices[k]},
+			[3]float64{values[0], values[j], values[k]}))
 	}
 	return math.Sqrt(max(least, 0))
 }

@@ -69,7 +69,8 @@ type hypothesis struct {
 	defect   float64 // bounds ‖E‖
 	growth   float64 // |xⱼ| ≤ growth·size[j]
 
-	// The m of one mode may come from its control. It is then α·vᵢ + γ·(the control's orthogonal part), with |α| ≤ ‖m‖ and |γ| ≤ tilt·‖m‖.
+	// The m of one mode may come from its control. It is then α·vᵢ + γ·(the control's orthogonal part), with |α| ≤ ‖m‖
+	// and |γ| ≤ tilt·‖m‖.
 	controlled int // that mode, or −1
 	control    *control
 	tilt       float64
@@ -78,7 +79,8 @@ type hypothesis struct {
 // vectors is the workspace of a hypothesis.
 type vectors struct {
 	x []float64 // bounds the modal coordinates
-	// Each xⱼ is also zᴴmⱼ + an error, where ‖mⱼ‖·level ≤ main[j], the error is at most rest[j], and mⱼ is along vⱼ unless j is controlled.
+	// Each xⱼ is also zᴴmⱼ + an error, where ‖mⱼ‖·level ≤ main[j], the error is at most rest[j], and mⱼ is along vⱼ
+	// unless j is controlled.
 	main, rest []float64
 	work       [3][]float64
 }
@@ -91,7 +93,8 @@ func newVectors(n int) *vectors {
 // inputError bounds |yᴴE·B·k| for a unit k, and as much again the rounding of x·W·B·k.
 func (t *hypothesis) inputError() float64 { return 2 * t.defect * t.inputNorm }
 
-// length bounds ‖x·W‖: by Σ |xⱼ|·‖wⱼ‖, whose largest term it lowers by its control for as long as that helps, and then by the angles.
+// length bounds ‖x·W‖: by Σ |xⱼ|·‖wⱼ‖, whose largest term it lowers by its control for as long as that helps, and then
+// by the angles.
 func (t *hypothesis) length() float64 {
 	const maxControls = 8 // more than the modes that share a point in a symmetric plant
 	t.boundByDistance()

@@ -55,7 +55,8 @@ func (e *Expansion) states(ctx context.Context, c *dense.Complex) *dense.Complex
 	return states
 }
 
-// bestDirection returns the k that drives mode i most for its cost ‖k‖² + g²·‖Z·k‖², where Z holds the states' responses to each input.
+// bestDirection returns the k that drives mode i most for its cost ‖k‖² + g²·‖Z·k‖², where Z holds the states'
+// responses to each input.
 func (d *Driven) bestDirection(ctx context.Context, i int) *dense.Complex {
 	z := d.inputs.Clone()
 	m, k := z.Cols, z.RowRange(i, i+1).H()

@@ -20,8 +20,8 @@ type Driven struct {
 	weight    func(lambda complex128) float64
 
 	mirrored bool // the data are real, so the upper half-plane stands for both
-	// A pole's plain control is along its row of W·B. Its best one costs as much as an evaluation of σmin, and is found when needed.
-	// Both are nil for a linked pole, and for one below the axis if that is mirrored.
+	// A pole's plain control is along its row of W·B. Its best one costs as much as an evaluation of σmin, and is found
+	// when needed. Both are nil for a linked pole, and for one below the axis if that is mirrored.
 	plain   []*control
 	best    []func() *control
 	scratch parallel.Pool[vectors]
@@ -32,7 +32,9 @@ const batchModes = 64
 
 // Drive joins b to the expansion, in O(n³). The bounds are on σmin[P(λ)/g, B]
 // for any g, and are sharpest where g = weight(λ). A nil weight means 1.
-func (e *Expansion) Drive(ctx context.Context, workers int, b *dense.Complex, weight func(lambda complex128) float64) (*Driven, error) {
+func (e *Expansion) Drive(
+	ctx context.Context, workers int, b *dense.Complex, weight func(lambda complex128) float64,
+) (*Driven, error) {
 	if weight == nil {
 		weight = func(complex128) float64 { return 1 }
 	}

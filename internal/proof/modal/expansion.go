@@ -77,7 +77,9 @@ func invert(ctx context.Context, a *dense.Complex) (*dense.Complex, error) {
 
 // addProduct computes sum += s·a·b, with a and b in the given forms, unless ctx ends. Most plants have an identity among
 // their coefficients, and many have only real modes. Those take no product, and one of a quarter of the cost.
-func addProduct(ctx context.Context, sum *dense.Complex, s float64, a *dense.Complex, aForm dense.Form, b *dense.Complex, bForm dense.Form) {
+func addProduct(
+	ctx context.Context, sum *dense.Complex, s float64, a *dense.Complex, aForm dense.Form, b *dense.Complex, bForm dense.Form,
+) {
 	const worthConverting = 24 // rows and columns
 	if ctx.Err() != nil {
 		return

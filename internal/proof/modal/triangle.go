@@ -129,7 +129,8 @@ func (d *triangle) grow(sizes []float64, more float64) []float64 {
 // leastGap returns the least gap by which [triangle.solve] divides at a pole: that of poles which only rounding parts.
 func leastGap(pole complex128) float64 { return 64 * dense.Eps * (1 + dense.Abs(pole)) }
 
-// solve overwrites c with (D − λᵢ)⁻¹·c, leaving out row i, which no link may touch. A pole that close to λᵢ is moved away by up to 2·leastGap(λᵢ).
+// solve overwrites c with (D − λᵢ)⁻¹·c, leaving out row i, which no link may touch. A pole that close to λᵢ is moved
+// away by up to 2·leastGap(λᵢ).
 func (d *triangle) solve(i int, c []complex128) {
 	least, next := leastGap(d.poles[i]), len(d.links)-1
 	for j := len(c) - 1; j >= 0; j-- {

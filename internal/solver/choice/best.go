@@ -27,7 +27,8 @@ func Best(s *search.Search, a, b *dense.Complex, k int) Result {
 		t.offer(t.dismissed)
 	}
 	bound := max(s.Best(), t.value(t.radius))
-	return Result{Columns: t.columns, Radius: t.radius, Bound: bound * s.Unit(), Optimal: s.Bracket(bound).Status == search.Certified}
+	return Result{Columns: t.columns, Radius: t.radius, Bound: bound * s.Unit(),
+		Optimal: s.Bracket(bound).Status == search.Certified}
 }
 
 // offer notes a bound on the radius of every set. Half the allowance is for the rounding of a cut.

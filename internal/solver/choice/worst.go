@@ -25,7 +25,9 @@ func Worst(s *search.Search, a, b *dense.Complex, k int) Result {
 	t.proveLower(t.settled)
 	s.Report()
 	bracket := s.Bracket(t.value(t.radius))
-	return Result{Columns: t.others(t.columns), Radius: t.radius, Bound: bracket.Lower, Optimal: bracket.Status == search.Certified}
+	return Result{
+		Columns: t.others(t.columns), Radius: t.radius, Bound: bracket.Lower, Optimal: bracket.Status == search.Certified,
+	}
 }
 
 // try measures a set, keeps it if it is the worst, and returns a lower bound on its radius.

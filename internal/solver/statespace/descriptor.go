@@ -8,7 +8,8 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/search"
 )
 
-// Descriptor is [Radius] for σmin[A − λE, B] with an E that is clearly regular and has a norm of about 1. It overwrites all three.
+// Descriptor is [Radius] for σmin[A − λE, B] with an E that is clearly regular and has a norm of about 1. It overwrites
+// all three.
 //
 // The reduction goes by A·E⁻¹, and λ goes as far as ‖E⁻¹·A‖. So those norms, times ‖E‖, count as part of
 // the data, and the rounding floor can be higher than for E = I by the condition number of E.

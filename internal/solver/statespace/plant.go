@@ -76,7 +76,9 @@ func (p *Plant) minimizers() optimize.Rect {
 	if center, ok := pencil.Circular(p.A, p.B); ok && p.e == nil {
 		if from, direction, ok := allowed.Ray(center); ok {
 			reach := p.A.Clone().AddDiagonal(-center).Norm()
-			return optimize.Rect{Min: from + complex(min(direction*reach, 0), 0), Max: from + complex(max(direction*reach, 0), 0)}
+			return optimize.Rect{
+				Min: from + complex(min(direction*reach, 0), 0), Max: from + complex(max(direction*reach, 0), 0),
+			}
 		}
 	}
 	var r optimize.Rect
