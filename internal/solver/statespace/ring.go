@@ -38,7 +38,8 @@ func (b *Bounds) ring(at *lowest, level float64) *circle.Ring {
 				center, across = c, lo
 			}
 		}
-		if rim := 2*across - level; across == nearly*at.value || p.Pencil.Value(center) < rim {
+		// In a round basin beside the centre, f would rise more across the circle than to its centre.
+		if across == nearly*at.value || p.Pencil.Value(center) < 2*across-at.value*(1-1e-6) {
 			return
 		}
 		grow, outer := circle.Grow[complex128], dense.Abs(b.box.Center()-center)+2*b.box.Radius()
