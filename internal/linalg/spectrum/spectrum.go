@@ -41,7 +41,14 @@ func Discs(ctx context.Context, a echelon.Matrix) ([]Disc, error) {
 	var discs []Disc
 	for k := range len(starts) - 1 {
 		stage := order[starts[k]:starts[k+1]]
-		found, _, err := schurBlocks(ctx, a.Cols(stage).Rows(stage))
+		block := a
+		for _, pick := range []func(echelon.Matrix, []int) echelon.Matrix{echelon.Matrix.Cols, echelon.Matrix.Rows} {
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
+			block = pick(block, stage)
+		}
+		found, _, err := schurBlocks(ctx, block)
 		if err != nil {
 			return nil, err
 		}
@@ -88,6 +95,9 @@ func Split(ctx context.Context, a *dense.Complex) (Blocks, error) {
 
 // schurBlocks balances a in place. It returns the blocks of its Schur form, and the Schur vectors.
 func schurBlocks(ctx context.Context, a echelon.Matrix) (b Blocks, z *dense.Complex, err error) {
+	if err := ctx.Err(); err != nil {
+		return b, nil, err
+	}
 	units, err := dense.Balance(ctx, a.Value)
 	if err != nil {
 		return b, nil, err

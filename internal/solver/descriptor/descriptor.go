@@ -80,6 +80,7 @@ type pair struct {
 }
 
 // reduce returns the pair, and reports whether it is about as well conditioned as the system.
+// At thousands of states each copy takes a good part of a second, so it looks at ctx between them.
 func (sys System) reduce(ctx context.Context) (p pair, ok bool) {
 	n := sys.W0.Rows
 	form := echelon.Factor(ctx, echelon.From(sys.Fixed), nil, n)
@@ -87,50 +88,55 @@ func (sys System) reduce(ctx context.Context) (p pair, ok bool) {
 	if err != nil || rank != form.Rank || rank == n {
 		return p, false
 	}
-	// With the states of the pivots first, inputs that drive one state each are removed without rounding.
-	order := slices.Concat(form.Rows, dense.Indices(sys.W0.Cols)[n:])
-	weigh := func(w *dense.Complex) *dense.Complex {
-		return sys.Rows.Divide(ctx, sys.Cols.Divide(ctx, w.H()).H()).PickRows(form.Rows).PickCols(order)
-	}
-	w0, w1 := weigh(sys.W0), weigh(sys.W1)
-	lead := w1.At(0, 0)
-	plain := w1.Clone().AddDiagonal(-lead).Norm() == 0
-	if !plain {
-		lead = complex(w1.NormBound(), 0)
-	}
-	p.gain = dense.Abs(lead)
-	if !(1e-150 < p.gain && p.gain < 1e150) {
-		return p, false
-	}
-	w0 = dense.New[complex128](n, w0.Cols).AddScaled(1/lead, w0)
 	fixed := sys.Rows.Divide(ctx, sys.Fixed.PickCols(form.Cols[:rank])).PickRows(form.Rows)
 	inputs, ok := NewWeight(ctx, fixed)
+	if !ok {
+		return p, false
+	}
+	// With the states of the pivots first, inputs that drive one state each are removed without rounding.
+	w, order := []*dense.Complex{sys.W0, sys.W1}, slices.Concat(form.Rows, dense.Indices(sys.W0.Cols)[n:])
+	for i := range w {
+		if w[i] = sys.Cols.Divide(ctx, w[i].H()); ctx.Err() == nil {
+			w[i] = sys.Rows.Divide(ctx, w[i].H())
+		}
+		if ctx.Err() != nil {
+			return p, false
+		}
+		if rank > 0 {
+			w[i] = w[i].PickRows(form.Rows).PickCols(order)
+		}
+	}
+	// Where W1 is a multiple of [I 0], so it stays. Inputs of a tiny weight are nearly fixed, and would raise the floor for all.
+	lead := w[1].At(0, 0)
+	plain := w[1].Clone().AddDiagonal(-lead).Norm() == 0
+	if p.gain = dense.Abs(lead); !plain {
+		p.gain = w[1].NormBound()
+		lead = complex(p.gain, 0)
+	}
+	w0 := dense.New[complex128](n, w[0].Cols).AddScaled(1/lead, w[0])
 	p.size = w0.Norm() * (1 + (sys.Rows.Condition+sys.Cols.Condition+inputs.Condition)/float64(n))
-	// Inputs of a tiny weight are nearly fixed, and their columns would raise the floor for all.
-	if !ok || !(w0.Norm() < maxCondition*max(w0.ColRange(0, n).Norm(), sys.W0.Norm()/sys.W1.NormBound())) || math.IsInf(p.size, 1) {
+	var rows dense.QR[complex128]
+	if rows.FactorContext(ctx, fixed, math.SmallestNonzeroFloat64) != nil || !(1e-150 < p.gain && p.gain < 1e150) ||
+		!(p.size < maxCondition*max(w0.ColRange(0, n).Norm(), sys.W0.Norm()/sys.W1.NormBound())) {
 		return p, false
 	}
 
 	// The rows that the fixed inputs drive go, and a unitary change of the columns makes W1 square.
-	var rows dense.QR[complex128]
-	_ = rows.FactorContext(ctx, fixed, math.SmallestNonzeroFloat64) // the caller finds the error in ctx
-	if ctx.Err() != nil {
-		return p, false
-	}
 	remove := func(w *dense.Complex) *dense.Complex {
-		_ = rows.Apply(ctx, dense.Adjoint, w)
+		_ = rows.Apply(ctx, dense.Adjoint, w) // the caller finds the error in ctx
 		return w.RowRange(rank, n).H()
 	}
 	w0, first := remove(w0), 0
 	if plain { // the change of the rows serves, and the states that were removed act as inputs
-		_ = rows.Apply(ctx, dense.Adjoint, w0.RowRange(0, n))
-		first = rank
-	} else if p.m, ok = square(ctx, remove(w1.Scale(1/p.gain)), w0); !ok {
+		first, ok = rank, rows.Apply(ctx, dense.Adjoint, w0.RowRange(0, n)) == nil
+	} else if ok = ctx.Err() == nil; ok {
+		p.m, ok = square(ctx, remove(w[1].Scale(1/p.gain)), w0)
+	}
+	if !ok {
 		return p, false
 	}
-	end := first + n - rank
-	p.a = w0.RowRange(first, end).H()
-	p.b = dense.Beside(w0.RowRange(0, first).H(), w0.RowRange(end, w0.Rows).H(), dense.New[complex128](n-rank, max(1-w0.Rows+n-rank, 0)))
+	end, zero := first+n-rank, dense.New[complex128](n-rank, max(1+n-rank-w0.Rows, 0)) // a pair needs some input
+	p.a, p.b = w0.RowRange(first, end).H(), dense.Beside(w0.RowRange(0, first).H(), w0.RowRange(end, w0.Rows).H(), zero)
 	p.restore = func(t []complex128) []complex128 {
 		t = append(make([]complex128, rank), t...)
 		rows.ApplyQ(t)

@@ -26,6 +26,9 @@ func Diagonal(norms []float64) Weight { return Weight{norms: norms} }
 
 // NewWeight factorises g, and reports whether its columns are clearly independent.
 func NewWeight(ctx context.Context, g *dense.Complex) (w Weight, ok bool) {
+	if g.Rows < g.Cols || ctx.Err() != nil {
+		return w, false
+	}
 	w.g, w.q = g, g.Clone()
 	taken, orthogonal := make([]bool, g.Rows), true
 	for j := range g.Cols {
@@ -36,7 +39,7 @@ func NewWeight(ctx context.Context, g *dense.Complex) (w Weight, ok bool) {
 			}
 		}
 	}
-	if ok = g.Rows >= g.Cols && !slices.Contains(w.norms, 0); !ok || orthogonal {
+	if ok = !slices.Contains(w.norms, 0) && ctx.Err() == nil; !ok || orthogonal {
 		return w, ok
 	}
 	var qr dense.QR[complex128]

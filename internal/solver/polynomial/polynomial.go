@@ -38,10 +38,10 @@ func Radius(s *search.Search, p, q Group) search.Result {
 			d = split
 		}
 	}
-	if s.Fail(s.Context().Err()); s.Err() != nil && p.Coefs[0].Rows > 100 { // a small system still gets a witness
+	sphere := newSphere(s, p, q, d)
+	if sphere == nil {
 		return s.Result(search.RankOne{Value: math.Inf(1)}, 0)
 	}
-	sphere := newSphere(s, p, q, d)
 	if d.angle == 0 {
 		sphere.search(s)
 	} else {
@@ -79,8 +79,10 @@ func proveWithInfinity(s *search.Search, p, q Group) {
 		return
 	}
 	s.Aside(search.Side{}, func(side *search.Search) {
-		newSphere(side, p, q, deflation{groups: []Group{p}}).search(side)
-		s.Prove(side.Bound())
+		if sphere := newSphere(side, p, q, deflation{groups: []Group{p}}); sphere != nil {
+			sphere.search(side)
+			s.Prove(side.Bound())
+		}
 	})
 }
 

@@ -20,6 +20,8 @@ const (
 	startWork, fewStarts = 2e7, 3
 	// The modal bound closes in on each pole with about this many corners, which cost next to nothing.
 	cornersPerMode = 400
+	// A system with so many entries is laid out in some hundredths of a second.
+	smallSystem = 1 << 20
 )
 
 // A sphere is the two charts of [p, q], in z = λ/scale and z = scale/λ.
@@ -29,17 +31,27 @@ type sphere struct {
 }
 
 // newSphere sets the scale of s and lays out the charts, with the parts of d in place of p.
+// It returns nil if the context ends first, unless the system is so small that a witness takes no time.
 func newSphere(s *search.Search, p, q Group, d deflation) *sphere {
 	ctx, n := s.Context(), p.Coefs[0].Rows
+	tooLate := func() bool { return n*n*len(p.Coefs) > smallSystem && s.Over() }
+	if tooLate() {
+		return nil
+	}
 	scale := matpoly.Frequency(p.Coefs, maxExponent/max(len(p.Coefs), len(q.Coefs)))
 	near, far := families(append(d.groups, q), scale)
-	s.SetScale(near.Unit, near.Size, n)
+	if s.SetScale(near.Unit, near.Size, n); tooLate() {
+		return nil
+	}
 	s.LimitDefault(near.Budget() + cornersPerMode*n*p.degree())
 
 	sp := new(sphere)
 	scaled := []Group{p.scaled(scale, near.Unit), q.scaled(scale, near.Unit)}
 	s.Prove(s.Scope().Uniform(max(floor(ctx, scaled[0]), floor(ctx, scaled[1]))))
 	m := newModes(dense.WithWorkers(ctx, s.Workers()), s.Workers(), scaled)
+	if tooLate() {
+		return nil
+	}
 	starts := sp.starts(s, m, scale)
 	sp.charts = family.Sphere(ctx, near, far, scale, dense.AllReal(slices.Concat(p.Coefs, q.Coefs)...), starts)
 	speedUp(ctx, sp.charts[0], scaled, m)

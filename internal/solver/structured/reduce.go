@@ -16,7 +16,7 @@ import (
 // If there is none it reports false, and leaves s as it was.
 func (sys System) reduce(s *search.Search, in induced.Norm) (w search.RankOne, lambda complex128, ok bool) {
 	switch {
-	case !in.Spectral():
+	case !in.Spectral() || s.Context().Err() != nil:
 		return w, 0, false
 	case sys.E != nil && sys.E.ColRange(0, sys.A.Cols).Norm() == 0:
 		return sys.overEigenvectors(s)
@@ -27,10 +27,10 @@ func (sys System) reduce(s *search.Search, in induced.Norm) (w search.RankOne, l
 // asDescriptor returns the radius of a weighted system whose A may change freely: D has independent rows, and the
 // columns of E are independent but for those of fixed inputs, which are zero. The weights stand for a nil E.
 func (sys System) asDescriptor(s *search.Search, weights []float64) (w search.RankOne, lambda complex128, ok bool) {
-	ctx, n, all := s.Context(), sys.A.Rows, dense.Beside(sys.A, sys.B)
-	free, fixed := dense.Indices(n), []int(nil)
-	for j := n; j < all.Cols; j++ {
-		if sys.E != nil && dense.Norm(sys.E.Col(j)) == 0 {
+	ctx, n := s.Context(), sys.A.Rows
+	var free, fixed []int // among the inputs
+	for j := range sys.B.Cols {
+		if sys.E != nil && dense.Norm(sys.E.Col(n+j)) == 0 {
 			fixed = append(fixed, j)
 		} else {
 			free = append(free, j)
@@ -41,12 +41,13 @@ func (sys System) asDescriptor(s *search.Search, weights []float64) (w search.Ra
 		pair.Rows, ok = descriptor.NewWeight(ctx, sys.D.H())
 	}
 	if ok && sys.E != nil {
-		pair.Cols, ok = descriptor.NewWeight(ctx, sys.E.PickCols(free))
+		pair.Cols, ok = descriptor.NewWeight(ctx, dense.Beside(sys.E.ColRange(0, n), sys.E.ColRange(n, sys.E.Cols).PickCols(free)))
 	}
 	if !ok {
 		return w, 0, false
 	}
-	pair.W0, pair.W1, pair.Fixed = all.PickCols(free), dense.New[complex128](n, len(free)).AddDiagonal(1), all.PickCols(fixed)
+	pair.W0, pair.Fixed = dense.Beside(sys.A, sys.B.PickCols(free)), sys.B.PickCols(fixed)
+	pair.W1 = dense.New[complex128](n, pair.W0.Cols).AddDiagonal(1)
 	return pair.Radius(s)
 }
 
@@ -58,8 +59,12 @@ func (sys System) overEigenvectors(s *search.Search) (w search.RankOne, lambda c
 	if !ok {
 		return w, 0, false
 	}
-	b, d, isReal := inputs.Divide(ctx, sys.B.H()).H(), sys.denseD(), sys.isReal()
+	b := inputs.Divide(ctx, sys.B.H()).H()
 	modes, err := eigenvector.Modes(ctx, sys.A, b, sys.D)
+	if err != nil {
+		return w, 0, false
+	}
+	d, isReal := sys.denseD(), sys.isReal()
 	lower, best := math.Inf(1), eigenvector.Mode{Estimate: math.Inf(1)}
 	for _, m := range modes {
 		if nearest := s.Region().Project(m.Lambda); !(dense.Abs(nearest-m.Lambda) > m.Radius) {
@@ -90,7 +95,7 @@ func (sys System) overEigenvectors(s *search.Search) (w search.RankOne, lambda c
 		s.Prove(s.Scope().Uniform(lower))
 		ok = s.Settled() || n > affordable && w.Left != nil
 	}
-	if s.Aside(search.Side{}, record); !ok || err != nil || math.IsNaN(w.Value+size) {
+	if s.Aside(search.Side{}, record); !ok || math.IsNaN(w.Value+size) {
 		return w, 0, false
 	}
 	record(s)
