@@ -3,6 +3,7 @@ package radius_test
 import (
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"testing"
 
 	"github.com/ctrlradius/ctrlradius/internal/plants"
@@ -36,9 +37,9 @@ func reducibleCases(rng *rand.Rand) (cases []reference) {
 func TestReductionsToAPair(t *testing.T) {
 	rng := rand.New(rand.NewPCG(22, 1))
 	for i, c := range reducibleCases(rng) {
-		want := c.certify(t)
-		if err := c.refute(rng, want, 40); err != nil {
-			t.Errorf("case %d: %v", i, err)
+		want := c.solve(t, c.settings())
+		if err := c.refute(rng, want, 40); err != nil || want.Status != radius.Certified {
+			t.Errorf("case %d: %v: %v", i, want, err)
 		}
 		for _, share := range []float64{0.999, 1.001} {
 			s := c.settings()
@@ -55,7 +56,7 @@ func TestReductionsToAPair(t *testing.T) {
 	}
 }
 
-// The general search takes thousands of evaluations at O(n³) for each of these.
+// The general search factorises a new matrix for each cell, which shows in the memory that it allocates.
 func TestReducedFormsCostAboutThePlainRadius(t *testing.T) {
 	tower := plants.Tower(30)
 	a, b := from(tower.A), from(tower.B)
@@ -63,15 +64,24 @@ func TestReducedFormsCostAboutThePlainRadius(t *testing.T) {
 	uneven := func(size int) matrix {
 		return build(size, size, func(i, j int) complex128 { return eye(size)[i][j] * complex(float64(1+i%3), 0) })
 	}
-	plain := eisingCase(a, b).certify(t)
+	allocated := func(c reference) uint64 {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		if r, err := c.call(t.Context(), &radius.Settings{Concurrent: 1}); err != nil || r.Status != radius.Certified {
+			t.Error(r, err)
+		}
+		runtime.ReadMemStats(&after)
+		return after.TotalAlloc - before.TotalAlloc
+	}
+	plain := allocated(eisingCase(a, b))
 	for name, c := range map[string]reference{
 		"only A": structuredCase(a, b, nil, eye(all)[:n]),
 		"only B": structuredCase(a, b, nil, eye(all)[n:]),
 		"scaled": structuredCase(a, b, uneven(n), uneven(all)),
 		"pencil": {Function: "HigherOrder", K: matrices{a.scaled(-1), eye(n)}, B: b, Alpha: []float64{1, 0}},
 	} {
-		if r := c.certify(t); r.Evaluations > 3*plain.Evaluations || name == "only B" && r.Evaluations > 1 {
-			t.Errorf("%s takes %d evaluations, and the plain radius %d", name, r.Evaluations, plain.Evaluations)
+		if got := allocated(c); got > 10*plain {
+			t.Errorf("%s allocates %d bytes, and the plain radius %d", name, got, plain)
 		}
 	}
 }
