@@ -1,16 +1,14 @@
 package radius
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-	"math"
+	"strings"
 
 	"github.com/ctrlradius/ctrlradius/internal/input"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/proof/verify"
 	"github.com/ctrlradius/ctrlradius/internal/region"
-	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/internal/solver/prover"
 	"github.com/ctrlradius/ctrlradius/internal/wire"
 	"github.com/ctrlradius/ctrlradius/system"
@@ -40,31 +38,29 @@ var (
 // A margin of 0 claims that no mode in the region is lost. The proof has passed [Proof.Check].
 //
 // Ask for what the design needs, or for 0.9 of the radius: the work grows as the margin nears the radius.
-// A radius below about 1e-12 of the norm of [A B] is lost in the worst-case rounding.
+// A radius below about 1e-14 of the norm of [A B] is lost in rounding.
 //
 // The proof covers the region with discs, at O(n²(n+m)) each. MaxEvaluations limits their number. The other settings
 // serve a first call of Eising, which looks for a counterexample, and Threshold is not used.
 // More than 500 states or 2,000 inputs are refused with [system.ErrTooLarge].
 func Prove(ctx context.Context, sys system.StateSpace, margin float64, s *Settings) (Proof, error) {
-	quick := s.orDefaults()
-	p := Proof{System: sys, Region: quick.Region, Lower: margin}
-	call, err := p.begin(ctx, quick)
+	call, err := s.begin(ctx, sys)
+	if err == nil {
+		err = prover.Admit(sys.B, margin)
+	}
 	if err != nil {
 		return Proof{}, err
 	}
+	quick := s.orDefaults()
 	quick.Threshold = margin
 	suspect, err := Eising(ctx, sys, &quick)
-	if err != nil {
-		return Proof{}, fmt.Errorf("%w: %w", ErrUnproved, err)
-	}
+	call.Fail(err)
+	p := Proof{System: sys, Region: quick.Region, Lower: margin}
 	claim, w := p.claim()
 	if p.evidence, err = prover.Prove(call, claim, w, suspect.Lambda); err != nil {
 		return Proof{}, err
 	}
-	a, b := w.ColRange(0, w.Rows), w.ColRange(w.Rows, w.Cols)
-	if p.System.A, p.System.B = a.CDense(), b.CDense(); dense.AllReal(w) {
-		p.System.A, p.System.B = a.Real(), b.Real()
-	}
+	p.System.A, p.System.B = prover.Split(w)
 	return p, nil
 }
 
@@ -73,28 +69,17 @@ func Prove(ctx context.Context, sys system.StateSpace, margin float64, s *Settin
 // It trusts nothing in p, searches for nothing, and assumes only IEEE arithmetic, with the worst rounding.
 // The error wraps [ErrCertificate], or is that of ctx if it ended first.
 func (p Proof) Check(ctx context.Context) error {
-	_, err := p.begin(ctx, Settings{Region: p.Region})
+	_, err := (&Settings{Region: p.Region}).begin(ctx, p.System)
+	if err == nil {
+		err = prover.Admit(p.System.B, p.Lower)
+	}
 	if err == nil {
 		claim, _ := p.claim()
 		if err = verify.Check(ctx, claim, p.evidence); err == nil || ctx.Err() != nil {
-			return cmp.Or(ctx.Err(), err)
+			return ctx.Err()
 		}
 	}
 	return fmt.Errorf("%w: %w", ErrCertificate, err)
-}
-
-// begin is Settings.begin, with the limits on a claim.
-func (p Proof) begin(ctx context.Context, s Settings) (*search.Search, error) {
-	call, err := s.begin(ctx, p.System)
-	if err != nil {
-		return nil, err
-	}
-	if n, m := p.System.B.Dims(); n > verify.MaxStates || m > verify.MaxInputs {
-		err = input.Errorf(system.ErrTooLarge, "radius: B is %d×%d, past the limit of 500×2000 for a proof", n, m)
-	} else if !(p.Lower >= 0 && p.Lower <= math.MaxFloat64) {
-		err = input.Errorf(system.ErrValue, "radius: the margin is %v, want a finite number that is not negative", p.Lower)
-	}
-	return call, err
 }
 
 // claim returns what a valid p says, and [A B].
@@ -105,9 +90,9 @@ func (p Proof) claim() (verify.Claim, *dense.Complex) {
 	return c, w
 }
 
-// String returns a line such as "radius > 0.42 in RightOf(0), by 12 discs". It rounds down, and checks nothing.
+// String returns the claim, as in "radius > 0.42 in RightOf(0)". It checks nothing.
 func (p Proof) String() string {
-	return fmt.Sprintf("radius > %.7g in %v, by %d discs", roundTo7(p.Lower, math.Floor), p.Region, len(p.evidence.Discs))
+	return strings.TrimSuffix(fmt.Sprintf("radius > %v in %v", p.Lower, p.Region), " in Region{}")
 }
 
 // storedProof is the JSON form of a Proof.
@@ -119,12 +104,10 @@ type storedProof struct {
 // MarshalJSON implements json.Marshaler.
 func (p Proof) MarshalJSON() ([]byte, error) { return wire.Marshal(storedProof{p, p.evidence}) }
 
-// UnmarshalJSON implements json.Unmarshaler. It checks nothing but the form.
+// UnmarshalJSON implements json.Unmarshaler. It checks only the form. After an error p is zero, and proves nothing.
 func (p *Proof) UnmarshalJSON(data []byte) error {
 	var stored storedProof
-	if err := wire.Unmarshal(data, &stored); err != nil {
-		return err
-	}
+	err := wire.Unmarshal(data, &stored)
 	*p, p.evidence = stored.Proof, stored.Evidence
-	return nil
+	return err
 }

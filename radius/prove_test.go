@@ -122,7 +122,7 @@ func TestProveTellsFalseFromUnproved(t *testing.T) {
 
 func TestProvePhysicalPlants(t *testing.T) {
 	for _, p := range []plants.Plant{plants.Beam(12, 0.005, 0.301), plants.Tower(6), plants.Network(12, 2, 1), plants.Chain(7)} {
-		for _, region := range []system.Region{{}, system.RightOf(0), system.Underdamped(0.01).And(system.Inside(200)), system.Inside(0)} {
+		for _, region := range []system.Region{{}, system.RightOf(0), system.Underdamped(0.01).And(system.Inside(200)), system.Inside(0), system.RightOf(1e12)} {
 			r, err := radius.Eising(t.Context(), p.System(), &radius.Settings{Region: region})
 			if err != nil {
 				t.Fatal(err)
@@ -133,6 +133,16 @@ func TestProvePhysicalPlants(t *testing.T) {
 			}
 		}
 	}
+}
+
+// The radius of this beam is 1e-13 of the norm of A, so rounding must be bounded row by row.
+func TestProveAStiffBeam(t *testing.T) {
+	sys := plants.Beam(24, 0.005, 0.30435).System()
+	r, err := radius.Eising(t.Context(), sys, nil)
+	if err != nil || r.Value > 1e-13*from(sys.A).frobenius() {
+		t.Fatal(r, err)
+	}
+	mustProve(t, radius.Proof{System: sys, Lower: 0.5 * r.Value})
 }
 
 func TestProveRefusesBadInput(t *testing.T) {

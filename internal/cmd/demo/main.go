@@ -2,9 +2,11 @@
 //
 //	go run ./internal/cmd/demo [flags] model.mat
 //	go run ./internal/cmd/demo [flags] A.csv B.csv
+//	go run ./internal/cmd/demo -prove 0.8 model.mat > proof.json
+//	go run ./internal/cmd/demo -check proof.json
 //
 // It reads every format of package modelfile. With no file it shows some generated plants. The exit status
-// is 1 if the plant is not stabilizable (with -sensors, not detectable), 2 for bad input, and 130 after Ctrl-C.
+// is 1 if the plant is not stabilizable (with -sensors, not detectable), 2 for bad input or a proof that fails, and 130 after Ctrl-C.
 package main
 
 import (
@@ -29,9 +31,9 @@ import (
 
 // A command is one run, with its flags.
 type command struct {
-	a, b, c                   string
+	a, b, c, proof            string
 	sensors, discrete, asJSON bool
-	percent                   float64
+	percent, margin           float64
 	files                     []string
 	out, log                  io.Writer
 }
@@ -56,6 +58,8 @@ func run(ctx context.Context, args []string, out, log io.Writer) int {
 	flags.BoolVar(&c.discrete, "discrete", false, "the plant is sampled, though the file has no Ts or dt")
 	flags.BoolVar(&c.asJSON, "json", false, "write the results as JSON")
 	flags.Float64Var(&c.percent, "percent", 0, "also ask whether the plant bears this relative error in every entry")
+	flags.Float64Var(&c.margin, "prove", 0, "only write a proof that the radius exceeds this positive `margin`")
+	flags.StringVar(&c.proof, "check", "", "only check the proof in this `file`")
 	for { // flags may follow a file
 		if err := flags.Parse(args); err == flag.ErrHelp {
 			return 0
@@ -71,6 +75,8 @@ func run(ctx context.Context, args []string, out, log io.Writer) int {
 	var err error
 	if len(c.files) == 0 && flags.NFlag() == 0 {
 		err = cmp.Or(showBeam(ctx, out), showPlants(ctx, out))
+	} else if c.proof != "" {
+		err = c.check(ctx)
 	} else {
 		err = c.report(ctx)
 	}
@@ -93,6 +99,13 @@ func (c command) report(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if c.margin != 0 {
+		proof, err := radius.Prove(ctx, sys, c.margin, nil)
+		if err != nil {
+			return err
+		}
+		return json.NewEncoder(c.out).Encode(proof)
+	}
 	settings, stop := c.showProgress()
 	defer stop()
 	report, err := radius.Diagnose(ctx, sys, names, settings)
@@ -107,6 +120,16 @@ func (c command) report(ctx context.Context) error {
 	}
 	if err == nil && !report.Stabilizable {
 		return errUnsound
+	}
+	return err
+}
+
+// check prints the claim of a stored proof, if it holds.
+func (c command) check(ctx context.Context) error {
+	var proof radius.Proof
+	text, err := os.ReadFile(c.proof)
+	if err = cmp.Or(err, json.Unmarshal(text, &proof), proof.Check(ctx)); err == nil {
+		fmt.Fprintln(c.out, "proved:", proof)
 	}
 	return err
 }

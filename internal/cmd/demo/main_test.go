@@ -52,10 +52,26 @@ func TestCommandLines(t *testing.T) {
 		{"-percent -1 A.csv B.csv", 2, "-percent"},
 		{"A.csv A.csv A.csv", 2, "3 files"},
 		{"absent.mat", 2, "absent.mat"},
+		{"-prove 0.9 A.csv B.csv", 2, "claim is false"},
+		{"-check absent.json", 2, "absent.json"},
+		{"-check A.csv", 2, "invalid character"},
 		{"-json", 2, "0 files"},
 	} {
 		if status, out, log := demo(t.Context(), t, c.line); status != c.status || !strings.Contains(out+log, c.says) {
 			t.Errorf("demo %s: status %d, %s%s; want status %d and %q", c.line, status, out, log, c.status, c.says)
+		}
+	}
+}
+
+func TestAProofIsWrittenAndChecked(t *testing.T) {
+	_, proof, _ := demo(t.Context(), t, "-prove 0.8 A.csv B.csv")
+	for claim, want := range map[string]string{"0.8": "proved: radius > 0.8", "0.9": "invalid certificate"} {
+		name := filepath.Join(t.TempDir(), "proof.json")
+		if err := os.WriteFile(name, []byte(strings.Replace(proof, `"Lower":0.8`, `"Lower":`+claim, 1)), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		if status, out, log := demo(t.Context(), t, "-check "+name); (status == 0) != (claim == "0.8") || !strings.Contains(out+log, want) {
+			t.Errorf("the claim %s: status %d, %s%s", claim, status, out, log)
 		}
 	}
 }

@@ -83,27 +83,39 @@ func (a ball) plus(s complex128, b ball) ball {
 	return tabulate(len(a.mid), len(a.mid[0]), radius, func(i, j int) complex128 { return a.mid[i][j] + s*b.mid[i][j] })
 }
 
-// times returns a·b. In a sum of k products each term takes k + 2 roundings at most, so an entry is off by less than
-// (k + 2)·eps·Σ|aᵢₗ|·|bₗⱼ|. Once ctx has ended the radius is infinite.
+// times returns a·b. In a sum of k nonzero products each term takes k + 2 roundings at most, so row i is off by less than
+// (k + 2)·eps·Σ|aᵢₗ|·‖row l of b‖. On a stiff plant that is far below eps·‖a‖·‖b‖. Once ctx has ended the radius is infinite.
 func (a ball) times(ctx context.Context, b ball) ball {
-	radius := up(a.radius*b.norm + a.norm*b.radius + a.norm*b.norm*float64(len(b.mid)+2)*eps)
-	mid := make([][]complex128, len(a.mid))
+	lengths := make([]float64, len(b.mid))
+	for l := range lengths {
+		lengths[l] = b.rows(l, l+1).norm
+	}
+	mid, errors := make([][]complex128, len(a.mid)), make([]complex128, len(a.mid))
 	for i := range mid {
 		mid[i] = make([]complex128, len(b.mid[0]))
 		if ctx.Err() != nil {
-			radius = math.Inf(1)
+			errors[i] = complex(math.Inf(1), 0)
 			continue
 		}
+		var terms, size float64
 		for l, s := range a.mid[i] {
-			if s != 0 { // most plants are sparse
-				sum := mid[i][:len(b.mid[l])]
-				for j, z := range b.mid[l] {
-					sum[j] += s * z
-				}
+			if s != 0 {
+				addMultiple(mid[i], s, b.mid[l])
+				terms, size = terms+1, up(size+up(modulus(s))*lengths[l])
 			}
 		}
+		errors[i] = complex(up(size*(terms+2)*eps), 0)
 	}
-	return enclose(mid, radius)
+	return enclose(mid, up(a.radius*b.norm+a.norm*b.radius+enclose([][]complex128{errors}, 0).norm))
+}
+
+// addMultiple adds s·x to y. Most of a check's time is spent here, and inlining it would spill its registers.
+//
+//go:noinline
+func addMultiple(y []complex128, s complex128, x []complex128) {
+	for j, z := range x[:len(y)] {
+		y[j] += s * z
+	}
 }
 
 // below reports whether every member M has a spectral norm below limit. For any matrix R and number s > 0,

@@ -29,16 +29,21 @@ func (d Disc) Holds(c Cell) bool {
 // Taking those two terms together leaves an error of second order in Radius.
 func (p *Plant) proves(ctx context.Context, d Disc) bool {
 	n := p.States
-	w := p.w.plus(-complex(d.Re, d.Im), identity(n, n+p.Inputs))
-	next, target, weight := proposeSeries(ctx, w, d.Radius), identity(n, n), 1.0
+	center := complex(d.Re, d.Im)
+	next := proposeSeries(ctx, p.w.plus(-center, identity(n, n+p.Inputs)), d.Radius)
+	target, weight := identity(n, n), 1.0 // W(centre)·Mₖ should be weight·target
 	var (
 		linear           [2]ball
 		higher, residual float64
 	)
 	for k := range d.Order + 1 {
 		term := next()
-		residual = up(residual + w.times(ctx, term).plus(complex(-weight, 0), target).norm)
-		if target, weight = term.rows(0, n), d.Radius; k < 2 {
+		top := term.rows(0, n)
+		residual = up(residual + p.w.times(ctx, term).plus(-center, top).plus(complex(-weight, 0), target).norm)
+		if !(residual < 1) { // also once ctx has ended
+			return false
+		}
+		if target, weight = top, d.Radius; k < 2 {
 			linear[k] = term
 		} else {
 			higher = up(higher + term.norm)

@@ -117,7 +117,7 @@ func Check(ctx context.Context, c Claim, e Evidence) error {
 		return err
 	}
 	for i, d := range e.Discs {
-		if ctx.Err() != nil || !p.proves(ctx, d) {
+		if !p.proves(ctx, d) {
 			return fmt.Errorf("the bound fails on Discs[%d]", i)
 		}
 	}

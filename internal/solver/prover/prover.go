@@ -29,6 +29,7 @@ type prover struct {
 	plant     *verify.Plant
 	resolvent verify.Resolvent
 	w         *dense.Complex // [A B], in the units of the evidence
+	moduli    *dense.Real    // of its entries
 	level     float64        // the claim, in those units
 	work      float64
 }
@@ -41,9 +42,12 @@ func Prove(call *search.Search, claim verify.Claim, w *dense.Complex, suspect co
 	unit := dense.UnitScale(room * (w.ColRange(0, n).Norm() + claim.Lower))
 	p := prover{Search: call, w: w.Clone().Scale(unit), level: claim.Lower * unit}
 	p.Version, p.Exponent = verify.Version, -math.Ilogb(unit)
-	p.plant = claim.Scale(p.Exponent)
+	p.plant, p.moduli = claim.Scale(p.Exponent), dense.Moduli(p.w)
 	p.decompose()
-	err := p.addDisc(dense.Times(unit, suspect))
+	err := call.Err()
+	if first := p.scaled(suspect); err == nil && dense.Abs(first) < 1 { // the region may lie beyond the root
+		err = p.addDisc(first)
+	}
 	if err == nil {
 		err = p.cover(p.plant.Root, 0, nil, 0)
 	}
@@ -91,8 +95,7 @@ func (p *prover) cover(c verify.Cell, depth int, nearby []int, seen int) error {
 	}
 	// A point of the region is used, for σmin may be below the level just beyond its edge.
 	point := p.scaled(p.Region().Project(p.mode((c.Lo + c.Hi) / 2)))
-	spot, covered := verify.Cell{Lo: point, Hi: point}, false
-	meeting := nearby[:0]
+	covered, meeting := false, nearby[:0]
 	for _, i := range nearby {
 		d := p.Discs[i]
 		if d.Holds(c) {
@@ -110,7 +113,9 @@ func (p *prover) cover(c verify.Cell, depth int, nearby []int, seen int) error {
 	case depth == verify.MaxDepth || len(p.Tree) > verify.MaxNodes || p.Context().Err() != nil:
 		return fmt.Errorf("the cells grow too small or too many about the mode %.6g", p.mode(point))
 	}
-	if near, _ := c.Distances(point); !covered && near <= dense.Abs(c.Hi-c.Lo) && !(p.resolvent.Sum(spot) < inside) {
+	// For a tiny margin the modal bound holds so near an eigenvalue that the cuts would run out before they met its edge.
+	covered = covered || depth < verify.MaxDepth-12 && p.resolvent.Sum(verify.Cell{Lo: point, Hi: point}) < inside
+	if near, _ := c.Distances(point); !covered && near <= dense.Abs(c.Hi-c.Lo) {
 		if err := p.addDisc(point); err != nil {
 			return err
 		}
