@@ -85,7 +85,7 @@ func TestConeGapOfANearlyDefectiveMode(t *testing.T) {
 // The chains of a drone have no inputs but at their ends, so the scatter of their modes does not turn the drives.
 func TestConeGapOfATiltedDrone(t *testing.T) {
 	rng := rand.New(rand.NewPCG(8, 6))
-	for _, drag := range []float64{0, 0.1} {
+	for _, drag := range slices.Repeat([]float64{0, 0.1, 0.01, 0.001}, 6) {
 		sys := multirotor("-PNNPN", 1.5, 0.04, drag, true)
 		want := solveCone(t, "ConeGap", sys, 0, nil).Value
 		if r := solveCone(t, "ConeGap", rotatedConstrained(rng, sys), 0, nil); math.Abs(r.Value-want) > 1e-9 || r.Status != radius.Certified {

@@ -109,6 +109,9 @@ func (g Gauge) Cluster(f *eigenspace.Form, c eigenspace.Cluster, in eigenspace.I
 		return lower, gap, witnessed
 	}
 	lower, _, witnessed := measure(c.Center, c.Radius)
+	if lower == 0 && len(c.Members) > 1 && !g.Enough(0, best.Gap) { // as for a vehicle with a slow drag, in a turned basis
+		lower, _ = g.angle(f.NearRange(c, in))
+	}
 	if witnessed && lower > 0 || g.Enough(lower, best.Gap) {
 		return lower, best
 	}

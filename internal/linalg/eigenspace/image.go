@@ -130,3 +130,19 @@ func Range(ctx context.Context, b *dense.Complex) Image {
 	rows := b.PickRows(pivots.Rows).H()
 	return span(ctx, rows.Clone(), rows, rows.ColRange(0, 0), dense.New[float64](k, 0), make([]float64, k))
 }
+
+// NearRange returns the leading right singular vectors of B, as an image of a cluster with no sources.
+// It needs no eigenvector, for a unit one has ‖Bᵀf‖ ≥ σmin[A − center·I, B] − radius.
+func (f *Form) NearRange(c Cluster, in Inputs) (image Image) {
+	sigma, err := dense.SingularValues(f.ctx, dense.Beside(f.A.Clone().AddDiagonal(complex(-c.Center, 0)), in.B))
+	svd, svdErr := dense.ThinSVD(f.ctx, dense.Convert[float64](in.B))
+	if err != nil || svdErr != nil {
+		return image
+	}
+	noise := Rounding(len(sigma)) * sigma[0]
+	for j := range svd.Rank(noise) {
+		image.Basis = append(image.Basis, svd.V.Col(j))
+	}
+	image.Error = 2 * noise / max(sigma[len(sigma)-1]-c.Radius-noise, 0)
+	return image
+}
