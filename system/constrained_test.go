@@ -250,3 +250,29 @@ func ExampleConstrained_Controllable() {
 	// false <nil>
 	// true <nil>
 }
+
+// Two links of 1e-13 lead balancing astray, and must not cost this plant its verdict.
+func TestConstrainedControllableWithNoisyZeros(t *testing.T) {
+	a := mat.NewDense(5, 5, []float64{0, 0, 0, 0, 0, -1, -1, 0, 0, 0, 0, 0, -10, 1, 0, 0, 1e-13, 0, 0, 0.1, 1, 1e-13, 0, 0, 0})
+	sys := system.Constrained{A: a, B: mat.NewDense(5, 2, []float64{1, -1, 9: 0}), Cone: cone.Orthant(2)}
+	if ok, err := sys.Controllable(); !ok || err != nil {
+		t.Errorf("got %v, %v", ok, err)
+	}
+}
+
+// In a turned basis, rounding scatters the modes of a long chain far apart. That gets an error, and never a bare no.
+func TestConstrainedControllableAdmitsDoubt(t *testing.T) {
+	const n, m = 60, 12
+	rng, a, b := rand.New(rand.NewPCG(3, 3)), mat.NewDense(n, n, nil), mat.NewDense(n, m, nil)
+	for i := range n - 1 {
+		a.Set(i, i+1, 1)
+	}
+	b.Apply(func(int, int, float64) float64 { return rng.NormFloat64() }, b)
+	sys := system.Constrained{A: a, B: b, Cone: cone.Orthant(m)}
+	if ok, err := sys.Controllable(); !ok || err != nil {
+		t.Errorf("the chain gives %v, %v", ok, err)
+	}
+	if ok, err := inRandomBasis(rng, sys, 1, 1).Controllable(); ok || !strings.Contains(fmt.Sprint(err), "undecided") {
+		t.Errorf("the turned chain gives %v, %v", ok, err)
+	}
+}

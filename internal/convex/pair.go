@@ -3,10 +3,6 @@ package convex
 import (
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // Gap brackets the angle θ ≤ π/2 by which the cone a sticks out of b. That is π/2 less the least angle between −a and b⁺,
@@ -23,12 +19,8 @@ func Gap(a, b Cone, stop func(lower, upper float64) bool) (lower, upper float64)
 		a, b = Dual(b), Dual(a)
 	}
 	round, isRound := a.(Circular)
-	other, bothRound := b.(Circular)
 	switch {
 	case generatedWithin(a, b) || generatedWithin(Dual(b), Dual(a)):
-	case bothRound:
-		apart := 2 * math.Atan2(floats.Distance(round.Axis, other.Axis, 2), dense.Norm(combine(1, round.Axis, 1, other.Axis)))
-		lower = min(max(apart+round.angle()-other.angle(), 0), math.Pi/2)
 	case isRound && Distance(b, round.Axis) > dependent:
 		lower = min(AngleTo(b, round.Axis)+round.angle(), math.Pi/2)
 	case isRound: // the axis is inside b, by the angle between b⁺ and the plane orthogonal to the axis
