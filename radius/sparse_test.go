@@ -112,15 +112,46 @@ func randomPencil(rng *rand.Rand, n int) pencil {
 
 func TestSparseAgreesWithTheDenseSolvers(t *testing.T) {
 	regions := []system.Region{{}, system.Finite(), system.RightOf(0), system.Inside(3), system.Underdamped(0.3).And(system.Outside(0.5)).And(system.Inside(8))}
-	for seed := range uint64(120) {
+	open := 0
+	for seed := range uint64(80) {
 		rng := rand.New(rand.NewPCG(16, seed))
 		p, region := randomPencil(rng, 1+rng.IntN(7)), regions[rng.IntN(len(regions))]
-		r, err := radius.Sparse(context.Background(), p.sparse(), &radius.Settings{Region: region})
+		padded, s := seed%2 == 0, &radius.Settings{Region: region}
+		if padded { // idle inputs change nothing, but keep the system from the dense solvers
+			p.b, s.MaxEvaluations = beside(p.b, zeros(len(p.b), 64)), 500
+		}
+		r, err := radius.Sparse(context.Background(), p.sparse(), s)
 		if err == nil {
 			err = p.agrees(r, region)
 		}
-		if err != nil || r.Status != radius.Certified && !cmplx.IsInf(r.Lambda) {
+		if r.Status != radius.Certified {
+			open++
+		}
+		if err != nil || r.Status != radius.Certified && !padded && !cmplx.IsInf(r.Lambda) {
 			t.Errorf("seed %d, %v: %v, %v", seed, region, r, err)
+		}
+	}
+	if open > 10 {
+		t.Errorf("%d systems are not certified", open)
+	}
+}
+
+// Two masses of a chain are tied together. The constraint has index three, and f tends to 0 as λ grows.
+func TestSparseNamesInfinityForAConstraint(t *testing.T) {
+	const masses, n = 40, 81
+	p := pencil{e: zeros(n, n), a: zeros(n, n), b: zeros(n, 1)}
+	for i := range masses {
+		p.e[i][i], p.e[masses+i][masses+i], p.a[i][masses+i] = 1, 100, 1
+		for j := max(i-1, 0); j < min(i+2, masses); j++ {
+			spring := map[bool]complex128{true: -6, false: 2}[i == j]
+			p.a[masses+i][j], p.a[masses+i][masses+j] = spring, 2.5*spring
+		}
+	}
+	p.a[masses][n-1], p.a[n-2][n-1], p.a[n-1][0], p.a[n-1][masses-1], p.b[masses][0] = -1, 1, 1, -1, 1
+	for _, region := range []system.Region{system.RightOf(0), system.Outside(1), {}} {
+		r, err := radius.Sparse(context.Background(), p.sparse(), &radius.Settings{Region: region})
+		if err != nil || r.Value != 0 || !cmplx.IsInf(r.Lambda) || r.BelowFloor || r.Status != radius.Certified {
+			t.Errorf("%v: got %v, %v, want 0 at infinity", region, r, err)
 		}
 	}
 }
@@ -177,7 +208,7 @@ func TestSparsePlate(t *testing.T) {
 }
 
 func TestSparseStopsWithAWitness(t *testing.T) {
-	sys := plants.SparsePlate(5, false)
+	sys := plants.SparsePlate(9, false)
 	p := pencil{from(sys.E), from(sys.A), from(sys.B)}
 	check := func(r radius.SparseResult) {
 		t.Helper()

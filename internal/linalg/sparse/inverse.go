@@ -15,7 +15,7 @@ import (
 // The zero value is ready for use.
 type Inverse struct {
 	LU
-	// Residual is the largest relative residual of any product with W⁺ or its adjoint since Factor.
+	// Residual is the largest relative residual of any product with W⁺ or its adjoint since it was set to 0.
 	Residual float64
 
 	t             *Matrix

@@ -62,32 +62,32 @@ func (a *Matrix) Col(j int) ([]int32, []complex128) {
 	return a.Index[from:to], a.Value[from:to]
 }
 
-// Entries returns the nonzero entries. place moves each, or drops it by returning false.
-func (a *Matrix) Entries(place func(Entry) (Entry, bool)) []Entry {
+// Entries returns the nonzero entries.
+func (a *Matrix) Entries() []Entry {
 	entries := make([]Entry, 0, len(a.Value))
 	for j := range a.Cols {
 		rows, values := a.Col(j)
 		for p, i := range rows {
-			if e, ok := place(Entry{i, int32(j), values[p]}); ok && values[p] != 0 {
-				entries = append(entries, e)
+			if values[p] != 0 {
+				entries = append(entries, Entry{i, int32(j), values[p]})
 			}
 		}
 	}
 	return entries
 }
 
-// Reordered returns a with row and column order[k] in place k, and without its zeros. Rows past the square stay.
-func (a *Matrix) Reordered(order []int32) *Matrix {
-	place := make([]int32, a.Cols)
+// Reorder moves the entries so that row and column order[k] come in place k. Rows past the square stay.
+func Reorder(order []int32, entries []Entry) {
+	place := make([]int32, len(order))
 	for k, i := range order {
 		place[i] = int32(k)
 	}
-	return New(a.Rows, a.Cols, a.Entries(func(e Entry) (Entry, bool) {
-		if int(e.Row) < a.Cols {
+	for k := range entries {
+		e := &entries[k]
+		if e.Col = place[e.Col]; int(e.Row) < len(order) {
 			e.Row = place[e.Row]
 		}
-		return Entry{e.Row, place[e.Col], e.Value}, true
-	}))
+	}
 }
 
 // Mul stores a·x in y.

@@ -11,13 +11,13 @@ import (
 // ErrFill says that the factors would have more entries than allowed.
 var ErrFill = errors.New("too much fill")
 
-// Order returns the order in which to eliminate the unknowns of a square matrix so that its factors stay
+// Order returns the order in which to eliminate the n unknowns of a square matrix so that its factors stay
 // sparse, if the pivots are on the diagonal. Rows past the square are ignored. It returns ErrFill
 // as soon as the factors would have more than limit entries.
 //
 // The method is that of Amestoy, Davis and Duff, "An approximate minimum degree ordering algorithm".
-func Order(ctx context.Context, a *Matrix, limit int) ([]int32, error) {
-	g := newGraph(a)
+func Order(ctx context.Context, n int, entries []Entry, limit int) ([]int32, error) {
+	g := newGraph(n, entries)
 	for fill, pivots := 0, 0; g.left > 0; pivots++ {
 		if pivots%256 == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
@@ -70,15 +70,12 @@ type graph struct {
 	stamp    int
 }
 
-func newGraph(a *Matrix) *graph {
-	n := a.Cols
+func newGraph(n int, entries []Entry) *graph {
 	g := &graph{nodes: make([]node, n), byDegree: slices.Repeat([]int32{none}, n+1)}
-	for j := range n {
-		rows, _ := a.Col(j)
-		for _, i := range rows {
-			if int(i) < n && int(i) != j {
-				g.nodes[i].variables, g.nodes[j].variables = append(g.nodes[i].variables, int32(j)), append(g.nodes[j].variables, i)
-			}
+	for _, e := range entries {
+		if int(e.Row) < n && e.Row != e.Col {
+			u, v := &g.nodes[e.Row], &g.nodes[e.Col]
+			u.variables, v.variables = append(u.variables, e.Col), append(v.variables, e.Row)
 		}
 	}
 	hub := max(16, int(10*math.Sqrt(float64(n)))) // such a node would make the ordering quadratic

@@ -28,7 +28,8 @@ func grid(side int) *Matrix {
 }
 
 func ordered(t testing.TB, a *Matrix) *Matrix {
-	order, err := Order(context.Background(), a, math.MaxInt)
+	entries := a.Entries()
+	order, err := Order(context.Background(), a.Cols, entries, math.MaxInt)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -37,7 +38,8 @@ func ordered(t testing.TB, a *Matrix) *Matrix {
 			t.Fatalf("%v is no permutation", order)
 		}
 	}
-	return a.Reordered(order)
+	Reorder(order, entries)
+	return New(a.Rows, a.Cols, entries)
 }
 
 func TestOrderKeepsTheFactorsSparse(t *testing.T) {
@@ -53,7 +55,7 @@ func TestOrderKeepsTheFactorsSparse(t *testing.T) {
 			t.Errorf("order %d: %v", a.Cols, err)
 		}
 	}
-	if _, err := Order(context.Background(), grid(side), 10*side*side); !errors.Is(err, ErrFill) {
+	if _, err := Order(context.Background(), side*side, grid(side).Entries(), 10*side*side); !errors.Is(err, ErrFill) {
 		t.Errorf("got %v, want ErrFill", err)
 	}
 }
@@ -76,7 +78,7 @@ func TestInverseOfRandomPatterns(t *testing.T) {
 			t.Fatal(err)
 		}
 		full := dense.New[complex128](n+m, n)
-		for _, e := range a.Entries(func(e Entry) (Entry, bool) { return e, true }) {
+		for _, e := range a.Entries() {
 			full.Set(int(e.Row), int(e.Col), e.Value)
 		}
 		y, z, x := make([]complex128, n), make([]complex128, n), make([]complex128, n+m)

@@ -33,7 +33,8 @@ func TestCellBoundsHoldUnderADenseSVD(t *testing.T) {
 		}
 		corner, size := complex(3*rng.NormFloat64(), 3*rng.NormFloat64()), math.Pow(10, 1-3*rng.Float64())
 		cell := optimize.Rect{Min: corner, Max: corner + complex(size, size*rng.Float64())}
-		lower, _ := (&objective{plant: p}).boundCell(optimize.Cell{Rect: cell}, math.Inf(1))
+		corners := optimize.Cell{Rect: cell}.Corners()
+		lower, _ := (&objective{plant: p}).boundHull(cell, corners[:], math.Inf(1))
 		if lower > 0 {
 			useful++
 		}

@@ -2,12 +2,11 @@
 package largescale
 
 import (
-	"cmp"
 	"context"
-	"math"
 	"math/cmplx"
 	"slices"
 
+	"github.com/ctrlradius/ctrlradius/internal/input"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/sparse"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
@@ -50,8 +49,6 @@ func adjoint(entries []sparse.Entry, down int) []sparse.Entry {
 	return out
 }
 
-func keep(e sparse.Entry) (sparse.Entry, bool) { return e, true }
-
 func identity(n int) *sparse.Matrix {
 	entries := make([]sparse.Entry, n)
 	for i := range entries {
@@ -64,27 +61,26 @@ func identity(n int) *sparse.Matrix {
 func newPlant(ctx context.Context, fixed, e *sparse.Matrix) (*plant, error) {
 	p := &plant{ctx: ctx, n: fixed.Cols, eNorm: e.NormBound()}
 	p.work.New = func() *workspace { return newWorkspace(p) }
-	err := ctx.Err()
-	if err == nil {
-		p.order, err = sparse.Order(ctx, sparse.New(fixed.Rows, p.n, slices.Concat(fixed.Entries(keep), e.Entries(keep))), MaxFill)
-	}
-	if err = cmp.Or(err, ctx.Err()); err != nil {
+	var err error
+	ofFixed, ofE := fixed.Entries(), e.Entries()
+	if p.order, err = sparse.Order(ctx, p.n, slices.Concat(ofFixed, ofE), MaxFill); err != nil {
 		return nil, err
 	}
-	ofFixed, ofE := fixed.Reordered(p.order).Entries(keep), e.Reordered(p.order).Entries(keep)
+	sparse.Reorder(p.order, ofFixed)
+	sparse.Reorder(p.order, ofE)
+	p.fixed, p.e = sparse.New(fixed.Rows, p.n, slices.Concat(ofFixed, blank(ofE))), sparse.New(p.n, p.n, ofE)
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
-	p.fixed, p.e = sparse.New(fixed.Rows, p.n, slices.Concat(ofFixed, blank(ofE))), sparse.New(p.n, p.n, ofE)
 	p.slope = sparse.New(fixed.Rows, p.n, slices.Concat(blank(ofFixed), ofE)).Value
 	p.isReal = dense.AllReal(dense.Column(p.fixed.Value), dense.Column(p.slope))
 	p.isIdentity = len(ofE) == p.n && !slices.ContainsFunc(ofE, func(e sparse.Entry) bool {
-		return e.Row != e.Col || e.Value != ofE[0].Value || imag(e.Value) != 0 || real(e.Value) < 0
+		return e.Row != e.Col || e.Value != complex(real(ofE[0].Value), 0) || real(e.Value) < 0
 	})
 	if p.isIdentity {
 		p.eNorm = real(ofE[0].Value)
 	}
-	return p, ctx.Err()
+	return p, nil
 }
 
 // blank returns the same positions with zeros in them.
@@ -107,24 +103,25 @@ func (p *plant) at(t *sparse.Matrix, z complex128) *sparse.Matrix {
 
 // square returns the first n rows of t.
 func (p *plant) square(t *sparse.Matrix) *sparse.Matrix {
-	return sparse.New(p.n, p.n, t.Entries(func(e sparse.Entry) (sparse.Entry, bool) { return e, int(e.Row) < p.n }))
+	return sparse.New(p.n, p.n, slices.DeleteFunc(t.Entries(), func(e sparse.Entry) bool { return int(e.Row) >= p.n }))
 }
 
 // lostRank is the Survival of a factorisation below which its matrix counts as singular.
 // No bound rests on that: it chooses between an error, a tail that is proved and one that is not.
 const lostRank = 1e3 * dense.Eps
 
-// regular reports whether det(A − zE) is other than zero somewhere. A high index or a long chain can make
-// it tiny for all large or all small z, so three sizes are tried.
-func (p *plant) regular() (bool, error) {
+// checkRegular returns an error if det(A − zE) is zero everywhere. A high index or a long chain can make
+// it tiny for all large or all small z, so several sizes are tried.
+func (p *plant) checkRegular() error {
 	var f sparse.LU
-	natural := math.Max(p.square(p.fixed).NormBound(), 0x1p-500)
-	for _, z := range []complex128{0.61 + 0.83i, 1e-3 * (0.57 - 0.79i), 1e3 * (-0.53 + 0.89i), complex(0.59/natural, 0.73/natural)} {
-		if err := f.Factor(p.ctx, p.square(p.at(new(sparse.Matrix), dense.Times(natural, z))), sparse.Thrifty, MaxFill); err != nil || f.Survival > lostRank {
-			return true, err
+	natural := max(p.square(p.fixed).NormBound(), 0x1p-500)
+	for _, size := range []float64{natural, 1e-3 * natural, 1e3 * natural, 1} {
+		t := p.at(new(sparse.Matrix), dense.Times(size, 0.61+0.83i))
+		if err := f.Factor(p.ctx, p.square(t), sparse.Thrifty, MaxFill); err != nil || f.Survival > lostRank {
+			return err
 		}
 	}
-	return false, nil
+	return input.Errorf(input.ErrValue, "the pencil A − λE is singular for every λ, want a regular one")
 }
 
 // unordered returns a vector with the user's numbers for the states. Entries past them stay in place.

@@ -2,6 +2,7 @@ package largescale
 
 import (
 	"math"
+	"math/cmplx"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/lanczos"
@@ -11,7 +12,8 @@ import (
 // A workspace holds W at one point, factorised.
 type workspace struct {
 	*plant
-	t       sparse.Matrix // Wᴴ
+	z       complex128
+	t       sparse.Matrix // W(z)ᴴ
 	inverse sparse.Inverse
 	lanczos lanczos.Solver
 
@@ -20,11 +22,19 @@ type workspace struct {
 }
 
 func newWorkspace(p *plant) *workspace {
-	return &workspace{plant: p, left: make([]complex128, p.n), pulled: make([]complex128, p.n), right: make([]complex128, p.fixed.Rows)}
+	vector := func(n int) []complex128 { return make([]complex128, n) }
+	return &workspace{plant: p, z: cmplx.NaN(), left: vector(p.n), pulled: vector(p.n), right: vector(p.fixed.Rows)}
 }
 
-func (w *workspace) moveTo(z complex128) error {
-	return w.inverse.Factor(w.ctx, w.at(&w.t, z), MaxFill)
+// moveTo factorises W(z), unless that is the point at hand: a search often asks several things of one point.
+func (w *workspace) moveTo(z complex128) (err error) {
+	if z != w.z {
+		if w.z, err = z, w.inverse.Factor(w.ctx, w.at(&w.t, z), MaxFill); err != nil {
+			w.z = cmplx.NaN()
+		}
+	}
+	w.inverse.Residual = 0
+	return err
 }
 
 // maxSteps limits a Lanczos run, and with it the memory of its basis. Only a tight cluster of singular values needs more.
@@ -50,18 +60,15 @@ func (w *workspace) solveGram(x []complex128) {
 	w.inverse.ApplyH(x, w.right)
 }
 
-// trust returns the share of a bound that the residuals of the solves leave, one for each of the two in a step.
-func (w *workspace) trust() float64 { return max(1-2*w.inverse.Residual, 0) }
-
 // least returns a lower bound on f, as good as enough asks for, and an estimate from above.
 func (w *workspace) least(enough func(hi float64) float64) (lo, hi float64) {
 	lo, hi = w.lanczos.Until(operator{w.plant, w.solveGram}, w.n, maxSteps, enough)
-	return lo * w.trust(), hi
+	return lo * max(1-2*w.inverse.Residual, 0), hi // a step has two solves
 }
 
 func exactly(hi float64) float64 { return hi }
 
-// witness follows least. It sets left to a unit y and right to Wᴴy, and returns the norm of that, which needs no trust.
+// witness follows least. It sets left to a unit y and right to Wᴴy, and returns the norm of that, which no residual can falsify.
 func (w *workspace) witness(estimate float64) float64 {
 	if copy(w.left, w.lanczos.Start()); estimate > 0 {
 		w.lanczos.Vector(w.left)
@@ -111,11 +118,12 @@ func (w *workspace) reach(lo float64) float64 {
 
 // rankOne returns the witness in the user's order, for the last call of witness.
 func (w *workspace) rankOne(value float64) candidate {
-	return candidate{value, w.unordered(w.left), w.unordered(w.right)}
+	return candidate{value, w.z, w.unordered(w.left), w.unordered(w.right)}
 }
 
-// A candidate is a unit vector y, and the Wᴴy of norm value that it takes to make y a left null vector.
+// A candidate is a unit vector y, and the Wᴴy of norm value that it takes to make y a left null vector at z.
 type candidate struct {
 	value       float64
+	z           complex128
 	left, right []complex128
 }

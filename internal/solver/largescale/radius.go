@@ -40,22 +40,39 @@ func Radius(s *search.Search, sys System) (Result, error) {
 	}
 	j := &job{s: s, infinite: candidate{value: math.Inf(1)}}
 	j.scaleData(fixed, e)
+	allowed := s.Region().Scaled(j.scale)
+	// Any unit vector gives a witness at any mode, for a search that ends before it has a better one.
+	first := candidate{z: allowed.Project(0), left: make([]complex128, e.Cols), right: make([]complex128, fixed.Rows)}
+	first.left[0] = 1
+	e.Mul(first.right, first.left)
+	pulled := slices.Clone(first.right)
+	fixed.Mul(first.right, first.left)
+	dense.Axpy(first.right, -cmplx.Conj(first.z), pulled)
+	first.value = dense.Norm(first.right)
+
 	p, err := newPlant(s.Context(), fixed, e)
+	j.objective = &objective{plant: p, allowed: allowed, noise: s.Allowance() / 4, least: first}
+	var box optimize.Rect
 	if err == nil {
-		j.objective = &objective{plant: p, noise: s.Allowance() / 4, known: make(map[complex128]vertex), least: j.infinite}
-		var r Result
-		if r, err = j.solve(sys); err == nil {
-			return r, nil
-		}
+		box, err = j.minimizers()
 	}
-	if errors.Is(err, sparse.ErrFill) {
+	switch {
+	case err != nil:
+	case sys.small():
+		return sys.densely(s), nil
+	case box.Radius() < farthest:
+		j.search(box, func() (optimize.Rect, float64) { return box, math.Inf(1) })
+	default:
+		err = j.searchToInfinity()
+	}
+	switch err = cmp.Or(err, j.failure); {
+	case errors.Is(err, sparse.ErrFill):
 		return Result{}, input.Errorf(input.ErrTooLarge, "the factors of A − λE fill in past the limit of %d entries", MaxFill)
-	}
-	if err != s.Context().Err() && err != errNoWitness {
+	case err != nil && err != s.Context().Err():
 		return Result{}, err
 	}
 	s.Fail(s.Context().Err())
-	return j.anyWitness(fixed, e), nil
+	return j.result(), nil
 }
 
 // scaleData scales both matrices to a norm of about 1.
@@ -72,33 +89,15 @@ func (j *job) scaleData(fixed, e *sparse.Matrix) {
 	dense.Scale(e.Value, j.scale/eScale*scale) // 1, unless the modes are out of the range of float64
 }
 
-func (j *job) solve(sys System) (Result, error) {
-	allowed := j.s.Region().Scaled(j.scale)
+// minimizers returns a box that holds a minimiser, or an unbounded one if f may be least at infinity.
+func (j *job) minimizers() (box optimize.Rect, err error) {
 	box, invertible, err := j.numericalRange()
-	if err != nil {
-		return Result{}, err
+	if err != nil || invertible {
+		box.Min, box.Max = j.allowed.Shadow(box.Min, box.Max)
+		return box, err
 	}
-	if invertible {
-		box.Min, box.Max = allowed.Shadow(box.Min, box.Max)
-	} else if regular, err := j.regular(); err != nil || !regular {
-		return Result{}, cmp.Or(err, input.Errorf(input.ErrValue, "the pencil A − λE is singular for every λ, want a regular one"))
-	} else {
-		box.Min, box.Max = allowed.Bounds()
-	}
-	inBox := func() { j.search(box, func() (optimize.Rect, float64) { return box, math.Inf(1) }) }
-	switch bounded := invertible || box.Radius() < farthest; {
-	case sys.small() && !bounded:
-		return sys.densely(j.s), nil
-	case !bounded:
-		if err := j.searchToInfinity(); err != nil {
-			return Result{}, err
-		}
-	case !sys.small():
-		inBox()
-	case !j.s.Within(patience, inBox):
-		return j.finishDensely(sys)
-	}
-	return j.result()
+	box.Min, box.Max = j.allowed.Bounds()
+	return box, j.checkRegular()
 }
 
 // searchToInfinity is for a singular E and a region without bounds.
@@ -113,7 +112,7 @@ func (j *job) searchToInfinity() error {
 		j.infinite, atInfinity, err = a.atInfinity() // it is never above the limit
 	}
 	j.s.Offer(j.infinite.value)
-	if err == nil {
+	if err == nil && j.infinite.value > 0 {
 		j.search(search.Square(explored), func() (optimize.Rect, float64) {
 			modulus, bound := l.beyond(j.s.Level())
 			if !(modulus < farthest) {
@@ -128,8 +127,7 @@ func (j *job) searchToInfinity() error {
 // search looks for modes in one box, and then covers another, given with a bound on all that lies outside.
 func (j *job) search(explored optimize.Rect, covered func() (optimize.Rect, float64)) {
 	j.plan()
-	allowed := j.s.Region().Scaled(j.scale)
-	j.explore(j.s, j.chart(optimize.Rect{Min: allowed.Clamp(explored.Min), Max: allowed.Clamp(explored.Max)}, j.scale))
+	j.explore(j.s, j.chart(optimize.Rect{Min: j.allowed.Clamp(explored.Min), Max: j.allowed.Clamp(explored.Max)}, j.scale))
 	box, rest := covered()
 	chart := j.chart(box, j.scale)
 	if j.s.Found().Chart != nil {
@@ -149,7 +147,7 @@ func (j *job) plan() {
 		overhead   = 1e4  // of a point, however small
 		manyShared = 15e6 // entries, past which the workers' factors take too much memory
 	)
-	j.with(j.s.Region().Scaled(j.scale).Project(0.01i), func(w *workspace) {
+	j.with(j.allowed.Project(0), func(w *workspace) {
 		m := float64(j.fixed.Rows - j.n)
 		entries := float64(w.inverse.Entries()) + 4*m*float64(j.n)
 		j.s.LimitDefault(max(int(effort/(w.inverse.Work+(solves+m)*entries+overhead)), fewest))
@@ -159,51 +157,29 @@ func (j *job) plan() {
 	})
 }
 
-func (j *job) result() (Result, error) {
-	if err := cmp.Or(j.ctx.Err(), j.failure); err != nil && (err != j.ctx.Err() || j.least.left == nil) {
-		return Result{}, err
-	}
-	j.s.Fail(j.ctx.Err())
-	if j.isReal && imag(j.leastAt) < 0 {
-		dense.Conj(j.least.left)
-		dense.Conj(j.least.right)
-		j.leastAt = cmplx.Conj(j.leastAt)
-	}
-	at := search.Point{Chart: j.chart(search.Square(max(cmplx.Abs(j.leastAt), j.least.value/max(j.eNorm, dense.Eps))), j.scale), Z: j.leastAt}
-	found := j.least
-	if j.s.Err() == nil {
+// result turns the best candidate into [ΔA ΔB] = −y·yᴴ·W in the user's units.
+func (j *job) result() Result {
+	c := j.least
+	at := search.Point{Chart: &search.Chart{Scale: j.scale}, Z: c.z}
+	if j.s.Err() == nil && j.isReal {
+		if at.Z = j.upper(c.z); at.Z != c.z {
+			dense.Conj(c.left)
+			dense.Conj(c.right)
+		}
+		at.Chart = j.chart(search.Square(max(cmplx.Abs(c.z), c.value/max(j.eNorm, dense.Eps))), j.scale)
 		if onAxis := j.s.PreferReal(at); onAxis != at {
 			j.with(onAxis.Z, func(w *workspace) {
 				_, hi := w.least(exactly)
-				found, at = w.rankOne(w.witness(hi)), onAxis
+				c, at = w.rankOne(w.witness(hi)), onAxis
 			})
 		}
 	}
-	if j.infinite.value+j.noise < found.value {
-		return j.finish(j.infinite, cmplx.Inf()), nil
+	lambda := j.s.Mode(at)
+	// Where f tends to 0, it is rounding at all finite points far enough out, and none of those is a lost mode.
+	if far := j.infinite.value; far < c.value && (far+j.noise < c.value || far <= j.noise) {
+		c, lambda = j.infinite, cmplx.Inf()
 	}
-	if found.left == nil { // the budget allowed no evaluation
-		return Result{}, errNoWitness
-	}
-	return j.finish(found, j.s.Mode(at)), nil
-}
-
-var errNoWitness = errors.New("no witness")
-
-// anyWitness is for a search that ended before it had one. Any unit vector gives one at any mode.
-func (j *job) anyWitness(fixed, e *sparse.Matrix) Result {
-	z := j.s.Region().Scaled(j.scale).Project(0)
-	left, right, pulled := make([]complex128, e.Cols), make([]complex128, fixed.Rows), make([]complex128, e.Rows)
-	left[0] = 1
-	fixed.Mul(right, left)
-	e.Mul(pulled, left)
-	dense.Axpy(right[:e.Rows], -cmplx.Conj(z), pulled)
-	return j.finish(candidate{dense.Norm(right), left, right}, j.s.Mode(search.Point{Chart: &search.Chart{Scale: j.scale}, Z: z}))
-}
-
-// finish turns a candidate into [ΔA ΔB] = −y·yᴴ·W in the user's units.
-func (j *job) finish(c candidate, lambda complex128) Result {
-	r := Result{Bracket: j.s.Bracket(c.value), Lambda: lambda, Left: search.LargestPositive(c.left), Right: make([]complex128, len(c.right))}
+	r := Result{j.s.Bracket(c.value), lambda, search.LargestPositive(c.left), make([]complex128, len(c.right))}
 	dense.Axpy(r.Right, dense.Times(-j.s.Unit(), dense.Phase(dense.Dot(c.left, r.Left))), c.right)
 	return r
 }

@@ -11,12 +11,8 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/solver/statespace"
 )
 
-// The dense solvers have bounds that close a flat or badly scaled landscape in few cells, and can follow any
-// singular E to infinity. A system for which dense matrices cost nothing to speak of may turn to them.
-
-// patience is the evaluations after which it does.
-const patience = 1000
-
+// small reports whether dense matrices cost nothing to speak of. The dense solvers have bounds that
+// close a flat or badly scaled f in few cells, and can follow any singular E to infinity.
 func (sys System) small() bool {
 	const order = 64
 	return sys.States <= order && sys.Inputs <= order
@@ -46,19 +42,4 @@ func (sys System) densely(s *search.Search) Result {
 		r.Right = slices.Delete(right, n, len(right)-m) // the part for E is zero
 	}
 	return r
-}
-
-// finishDensely joins the result of a dense solver to what the sparse search has found.
-func (j *job) finishDensely(sys System) (Result, error) {
-	var r Result
-	unit := j.s.Unit()
-	j.s.Aside(search.Side{Threshold: j.s.Threshold() * unit}, func(side *search.Search) {
-		r = sys.densely(side)
-		j.s.Prove(side.Scope().Net(r.Lower))
-	})
-	if r.Left == nil || j.least.value < r.Value/unit {
-		return j.result()
-	}
-	r.Bracket = j.s.Bracket(r.Value / unit)
-	return r, nil
 }

@@ -8,7 +8,6 @@ import (
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
-	"github.com/ctrlradius/ctrlradius/internal/region"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
@@ -39,14 +38,13 @@ func (o *objective) explore(s *search.Search, chart *search.Chart) {
 		tried     = 8 // guesses whose true value is computed
 		descents  = 3
 	)
-	allowed := s.RegionOn(chart)
 	var (
 		done    []survey
 		guesses []guess
 	)
-	for waiting := o.firstShifts(allowed, chart.Problem.Region); len(waiting) > 0 && len(done) < maxShifts && !s.Over(); {
+	for waiting := o.firstShifts(chart.Problem.Region); len(waiting) > 0 && len(done) < maxShifts && !s.Over(); {
 		next := make([]survey, min(batch, len(waiting), s.Remaining()/2))
-		s.Fail(parallel.For(o.ctx, s.Workers(), len(next), func(i int) { next[i] = o.survey(waiting[i], allowed) }))
+		s.Fail(parallel.For(o.ctx, s.Workers(), len(next), func(i int) { next[i] = o.survey(waiting[i]) }))
 		if s.Spend(len(next)); len(next) == 0 {
 			break
 		}
@@ -57,45 +55,34 @@ func (o *objective) explore(s *search.Search, chart *search.Chart) {
 			return slices.ContainsFunc(done, func(seen survey) bool { return cmplx.Abs(z-seen.shift) <= seen.radius })
 		})
 	}
-	guesses = best(guesses, min(tried, s.Remaining()/4))
-	s.Fail(parallel.For(o.ctx, s.Workers(), len(guesses), func(i int) { guesses[i] = o.sharpen(guesses[i], allowed) }))
+	guesses = o.best(guesses, min(tried, s.Remaining()/4))
+	s.Fail(parallel.For(o.ctx, s.Workers(), len(guesses), func(i int) {
+		z := o.point(guesses[i].z).bottom
+		guesses[i] = guess{z, o.point(z).value}
+	}))
 	s.Spend(2 * len(guesses))
-	for i, g := range best(guesses, descents) {
+	for i, g := range o.best(guesses, descents) {
 		const promising = 4 // a descent seldom gains more than this factor over a mode
 		if s.Over() || i > 0 && g.value > promising*s.Best() {
 			break
 		}
 		s.Consider(search.Point{Chart: chart, Z: g.z, Value: g.value})
-		s.Scout(o.around(chart, g))
+		// A small chart gives the steps of the descent a sensible length.
+		local, box, near := *chart, chart.Problem.Region, search.Square(max(cmplx.Abs(g.z)/4, 256*g.value/o.eNorm))
+		local.Problem.Region = optimize.Rect{Min: box.Clamp(g.z + near.Min), Max: box.Clamp(g.z + near.Max)}
+		local.Problem.Starts = []complex128{g.z}
+		s.Scout(&local)
 	}
 }
 
-// sharpen returns f itself, at the best point for the singular vector at the guess. On the flank of a dip that is its bottom.
-func (o *objective) sharpen(g guess, allowed region.Region) guess {
-	o.with(g.z, func(w *workspace) {
-		_, hi := w.least(exactly)
-		o.offer(w, g.z, hi)
-		g = w.rate(w.left, g.z, allowed)
-	})
-	g.value, _ = o.gradient(g.z)
-	return g
-}
-
-// around returns a small chart about a guess, which gives the steps of a descent a sensible length.
-func (o *objective) around(chart *search.Chart, g guess) *search.Chart {
-	near := search.Square(max(cmplx.Abs(g.z)/4, 256*g.value/o.eNorm))
-	box := chart.Problem.Region
-	local := *chart
-	local.Problem.Region, local.Problem.Starts = optimize.Rect{Min: box.Clamp(g.z + near.Min), Max: box.Clamp(g.z + near.Max)}, []complex128{g.z}
-	return &local
-}
-
 // best returns some guesses of least value that are not the same point.
-func best(guesses []guess, count int) (chosen []guess) {
-	const same = 1e-4
+func (o *objective) best(guesses []guess, count int) (chosen []guess) {
+	const same = 1e-4 // of the modulus, or of the distance over which f can change by its own size
 	slices.SortStableFunc(guesses, func(g, h guess) int { return cmp.Compare(g.value, h.value) })
 	for _, g := range guesses {
-		if len(chosen) < count && !slices.ContainsFunc(chosen, func(h guess) bool { return cmplx.Abs(g.z-h.z) <= same*cmplx.Abs(g.z) }) {
+		if len(chosen) < count && !slices.ContainsFunc(chosen, func(h guess) bool {
+			return cmplx.Abs(g.z-h.z) <= same*(cmplx.Abs(g.z)+h.value/o.eNorm)
+		}) {
 			chosen = append(chosen, g)
 		}
 	}
@@ -103,17 +90,18 @@ func best(guesses []guess, count int) (chosen []guess) {
 }
 
 // firstShifts returns the slowest point of the region, its corners and the far ends of the box.
-func (o *objective) firstShifts(allowed region.Region, box optimize.Rect) (shifts []complex128) {
+func (o *objective) firstShifts(box optimize.Rect) (shifts []complex128) {
 	ends := []complex128{box.Center(), complex(real(box.Min), 0), complex(0, imag(box.Max)), complex(0, imag(box.Min))}
-	for _, z := range slices.Concat([]complex128{0}, allowed.Corners(), ends) {
-		if z = allowed.Project(box.Clamp(z)); !slices.Contains(shifts, z) {
+	for _, z := range slices.Concat([]complex128{0}, o.allowed.Corners(), ends) {
+		z = o.allowed.Project(box.Clamp(z))
+		if !slices.ContainsFunc(shifts, func(old complex128) bool { return cmplx.Abs(z-old) <= dense.Eps }) {
 			shifts = append(shifts, z)
 		}
 	}
 	return shifts
 }
 
-func (o *objective) survey(shift complex128, allowed region.Region) survey {
+func (o *objective) survey(shift complex128) survey {
 	const (
 		converged = 1e-5 // the relative residual of a mode that is good enough to rank
 		beside    = 0.05 // the share of its distance from the shift by which a mode may miss the region
@@ -121,23 +109,23 @@ func (o *objective) survey(shift complex128, allowed region.Region) survey {
 	seen := survey{shift: shift}
 	o.with(shift, func(w *workspace) {
 		_, hi := w.least(func(float64) float64 { return 0 })
-		seen.guesses = append(seen.guesses, guess{shift, o.offer(w, shift, hi)})
+		seen.guesses = append(seen.guesses, guess{shift, o.offer(w, hi)})
 		front := false
 		for _, mode := range w.arnoldi() {
 			z := shift + mode.offset
 			if front = front || mode.residual > converged; !front {
 				seen.radius = cmplx.Abs(mode.offset)
 			}
-			g := w.rate(mode.left, z, allowed)
-			seen.guesses = append(seen.guesses, g)
-			if front && cmplx.Abs(allowed.Project(z)-z) <= beside*cmplx.Abs(mode.offset) {
-				seen.further = append(seen.further, o.upper(allowed.Project(z)))
+			seen.guesses = append(seen.guesses, o.rate(w, mode.left, z))
+			if inside := o.allowed.Project(z); front && cmplx.Abs(inside-z) <= beside*cmplx.Abs(mode.offset) {
+				seen.further = append(seen.further, o.upper(inside))
 			}
 		}
 	})
 	return seen
 }
 
+// upper returns the one of z and its conjugate that is in the upper half plane, if the data are real.
 func (p *plant) upper(z complex128) complex128 {
 	if p.isReal {
 		return complex(real(z), math.Abs(imag(z)))
@@ -146,15 +134,20 @@ func (p *plant) upper(z complex128) complex128 {
 }
 
 // rate returns the allowed point at which ‖yᴴW‖ is least for a unit y, or the one next to z if all are alike.
-func (w *workspace) rate(y []complex128, z complex128, allowed region.Region) guess {
+func (o *objective) rate(w *workspace, y []complex128, z complex128) guess {
 	w.fixed.Mul(w.right, y)
 	w.e.Mul(w.pulled, y)
 	if least := dense.Dot(w.right[:w.n], w.pulled) / dense.Dot(w.pulled, w.pulled); cmplx.Abs(least) < farthest {
 		z = least
 	}
-	z = allowed.Project(z)
+	z = o.allowed.Project(z)
 	dense.Axpy(w.right[:w.n], -cmplx.Conj(z), w.pulled)
-	return guess{w.upper(z), dense.Norm(w.right)}
+	value, onAxis := dense.Norm(w.right), complex(real(z), 0)
+	// Guesses that only rounding keeps off the real axis would each cost a factorisation.
+	if o.isReal && o.eNorm*math.Abs(imag(z)) < 1e-8*value && o.allowed.Contains(onAxis) {
+		z = onAxis
+	}
+	return guess{o.upper(z), value}
 }
 
 // farthest is a modulus past which a point stands for infinity.

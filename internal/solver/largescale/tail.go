@@ -31,7 +31,10 @@ func (p *plant) numericalRange() (box optimize.Rect, ok bool, err error) {
 
 // hermitianBounds encloses the eigenvalues of the Hermitian part of turn·a in Gershgorin's discs.
 func hermitianBounds(a *sparse.Matrix, turn complex128) (lo, hi float64) {
-	halves := a.Entries(func(e sparse.Entry) (sparse.Entry, bool) { e.Value *= turn / 2; return e, true })
+	halves := a.Entries()
+	for k := range halves {
+		halves[k].Value *= turn / 2
+	}
 	h := sparse.New(a.Rows, a.Cols, slices.Concat(halves, adjoint(halves, 0)))
 	lo, hi = math.Inf(1), math.Inf(-1)
 	for j := range h.Cols {
@@ -112,18 +115,20 @@ func newNumbering(isZero []bool) numbering {
 
 func (p *plant) algebraic() algebraic {
 	rows, cols := slices.Repeat([]bool{true}, p.n), slices.Repeat([]bool{true}, p.fixed.Rows) // B has no part in E
-	for _, e := range p.e.Entries(keep) {
+	for _, e := range p.e.Entries() {
 		rows[e.Col], cols[e.Row] = false, false
 	}
 	return algebraic{p, newNumbering(rows), newNumbering(cols)}
 }
 
 // block returns the entries of an adjoint that lie in the zero rows and columns of E, or in the others.
-func (a algebraic) block(t *sparse.Matrix, zero bool) []sparse.Entry {
-	return t.Entries(func(e sparse.Entry) (sparse.Entry, bool) {
-		inside := a.rows.isZero[e.Col] == zero && a.cols.isZero[e.Row] == zero
-		return sparse.Entry{Row: a.cols.number[e.Row], Col: a.rows.number[e.Col], Value: e.Value}, inside
-	})
+func (a algebraic) block(t *sparse.Matrix, zero bool) (inside []sparse.Entry) {
+	for _, e := range t.Entries() {
+		if a.rows.isZero[e.Col] == zero && a.cols.isZero[e.Row] == zero {
+			inside = append(inside, sparse.Entry{Row: a.cols.number[e.Row], Col: a.rows.number[e.Col], Value: e.Value})
+		}
+	}
+	return inside
 }
 
 // embed returns the witness for a y on the first algebraic rows. It leaves alone the columns before the given one, and those that E acts on.
@@ -138,7 +143,7 @@ func (a algebraic) embed(y []complex128, firstColumn int) candidate {
 			right[j] = 0
 		}
 	}
-	return candidate{dense.Norm(right), a.unordered(left), a.unordered(right)}
+	return candidate{dense.Norm(right), cmplx.Inf(), a.unordered(left), a.unordered(right)}
 }
 
 // atInfinity returns the least change for which rank[E, B] < n through the zero rows of E, and a lower bound on it.
