@@ -95,7 +95,7 @@ func (c patternCase) cutCost(basis matrices, y []complex128, lambda complex128) 
 		svd   mat.SVD
 		theta mat.VecDense
 	)
-	if len(basis) < len(residual) || !(equations.Norm(2) < math.Inf(1)) || !svd.Factorize(equations, mat.SVDThin) || !(svd.Cond() < 1e6) {
+	if len(basis) < len(residual) || !(equations.Norm(2) < math.Inf(1)) || !svd.Factorize(equations, mat.SVDThin) || !(math.Abs(svd.Cond()) < 1e6) {
 		return math.Inf(1)
 	}
 	svd.SolveVecTo(&theta, mat.NewVecDense(len(residual), residual), len(residual))

@@ -63,7 +63,7 @@ func (c reference) fixedInputDistance(lambda complex128) (f, noise float64) {
 		svd mat.SVD
 		u   mat.Dense
 	)
-	if m >= n || !svd.Factorize(c.B.embed(), mat.SVDFull) || !(svd.Cond() < 1e6) {
+	if m >= n || !svd.Factorize(c.B.embed(), mat.SVDFull) || !(math.Abs(svd.Cond()) < 1e6) {
 		return 0, math.Inf(1)
 	}
 	svd.UTo(&u)
