@@ -30,7 +30,7 @@ func Diagnose(ctx context.Context, sys system.StateSpace, names []string, s *Set
 		return Report{}, err
 	}
 	if n, _ := sys.A.Dims(); names != nil && len(names) != n {
-		return Report{}, input.Errorf(system.ErrShape, "radius: there are %d names, want one for each of the %d states", len(names), n)
+		return Report{}, input.Errorf(system.ErrShape, "radius: names has %d entries, want %d", len(names), n)
 	}
 	r := Report{Names: slices.Clone(names), Sensors: input.IsAdjoint(sys.B)}
 	if r.Radius, err = Eising(ctx, sys, s); err != nil {
@@ -95,27 +95,27 @@ func (d diagnosis) complete(ctx context.Context, r *Report) error {
 	if err := cmp.Or(err, nearErr, discErr); err != nil {
 		return err
 	}
-	r.Controllable, r.Stabilizable = len(lost) == 0, true
+	// A stable mode must decay by more than rounding could account for.
+	rounding := 16 * float64(a.Rows*a.Rows) * dense.Eps
+	isUnstable := func(lambda complex128) bool { return d.decay(lambda) <= rounding*cmplx.Abs(lambda) }
+	stabilizable := !slices.ContainsFunc(lost, func(m staircase.Mode) bool { return isUnstable(m.Lambda) })
+	if stabilizable && len(lost) > 0 && r.Stabilizability.Lower == 0 { // no bound proves it, so every lost mode must be counted
+		all, err := staircase.Lost(ctx, a, b, 0)
+		if err != nil {
+			return err
+		}
+		stabilizable = !slices.ContainsFunc(all, isUnstable)
+	}
+	r.Controllable, r.Stabilizable = len(lost) == 0, stabilizable
 	for k, m := range slices.Concat(nearlyLost, lost) {
 		f := Finding{Lambda: m.Lambda, Lost: k >= len(nearlyLost)}
-		r.Stabilizable = r.Stabilizable && (!f.Lost || d.decay(f.Lambda) > 16*float64(a.Rows*a.Rows)*dense.Eps*cmplx.Abs(f.Lambda))
 		for _, disc := range discs {
 			if cmplx.Abs(disc.Center-f.Lambda) <= disc.Error+d.blur(f.Lambda, 1) {
 				f.Copies += len(disc.Members)
 			}
 		}
 		f.Copies = max(f.Copies, len(m.Left))
-		// Noise scatters a multiple mode, and the clean data show where from.
-		same := -1
-		for i, g := range r.Findings {
-			distance, copies := cmplx.Abs(g.Lambda-f.Lambda), 1
-			if f.Lost && i < len(nearlyLost) {
-				copies = g.Copies
-			}
-			if distance <= d.blur(g.Lambda, copies) && (same < 0 || distance < cmplx.Abs(r.Findings[same].Lambda-f.Lambda)) {
-				same = i
-			}
-		}
+		same := d.match(r.Findings, f)
 		switch {
 		case same < 0:
 			r.Findings = append(r.Findings, d.explain(f, m))
@@ -128,6 +128,22 @@ func (d diagnosis) complete(ctx context.Context, r *Report) error {
 	}
 	slices.SortStableFunc(r.Findings, func(f, g Finding) int { return cmp.Compare(d.decay(f.Lambda), d.decay(g.Lambda)) })
 	return nil
+}
+
+// match returns the index of the nearest finding that stands for the same mode as f, or −1.
+// Noise scatters a multiple mode of the clean data, so that the data as given may lose it as several.
+func (d diagnosis) match(findings []Finding, f Finding) int {
+	same, least := -1, math.Inf(1)
+	for i, g := range findings {
+		copies := 1
+		if f.Lost {
+			copies = g.Copies
+		}
+		if distance := cmplx.Abs(g.Lambda - f.Lambda); distance <= d.blur(g.Lambda, copies) && distance < least {
+			same, least = i, distance
+		}
+	}
+	return same
 }
 
 // blur returns how far noise may move a mode of the given multiplicity.
@@ -154,27 +170,14 @@ func (d diagnosis) explain(f Finding, m staircase.Mode) Finding {
 	dense.Axpy(residual[:n], -cmplx.Conj(m.Lambda), y)
 	f.Margin = dense.Norm(residual)
 
-	shares, states := make([]float64, n), dense.Indices(n)
-	for _, y := range m.Left {
-		for i, v := range y {
-			shares[i] += dense.Abs2(v) / float64(len(m.Left))
-		}
-	}
-	slices.SortStableFunc(states, func(i, j int) int { return cmp.Compare(float32(shares[j]), float32(shares[i])) })
-	for _, i := range states {
-		if shares[i] >= shares[states[0]]/1000 {
-			f.States, f.Shares = append(f.States, i), append(f.Shares, shares[i])
-		}
-	}
-	for j := 0; j < w.Cols && !f.Lost; j++ {
-		for _, i := range f.States {
-			f.Noise = keepLargest(f.Noise, Entry{i, j, d.faint.At(i, j)}, shares)
-		}
+	f.States, f.Shares = participants(m.Left...)
+	if !f.Lost {
+		f.Noise = d.faintLinks(y)
 	}
 
 	reached, _ := staircase.Reachable(w)
 	_, b := split(d.clean)
-	isReached := slices.ContainsFunc(reached, func(i int) bool { return shares[i] > 0 })
+	isReached := slices.ContainsFunc(reached, func(i int) bool { return slices.Contains(f.States, i) })
 	isConstant := cmplx.Abs(f.Lambda-complex(d.decay(0), 0)) <= d.floor    // λ is 0, or 1 in discrete time
 	isFolded := d.discrete && real(f.Lambda) < 0 && f.Copies > len(m.Left) // sampling has merged an oscillation's two modes
 	switch {
@@ -190,13 +193,35 @@ func (d diagnosis) explain(f Finding, m staircase.Mode) Finding {
 	return f
 }
 
-// keepLargest adds a nonzero entry to a short list of those that drive the states with the given shares most.
-func keepLargest(entries []Entry, e Entry, shares []float64) []Entry {
-	const few = 3
-	drive := func(e Entry) float64 { return math.Sqrt(shares[e.Row]) * dense.Abs(e.Value) }
-	if e.Value == 0 {
-		return entries
+// participants returns the states that take part in some unit vectors, with their mean shares, the largest first.
+func participants(vectors ...[]complex128) (states []int, shares []float64) {
+	all := make([]float64, len(vectors[0]))
+	for _, y := range vectors {
+		for i, v := range y {
+			all[i] += dense.Abs2(v) / float64(len(vectors))
+		}
 	}
-	at, _ := slices.BinarySearchFunc(entries, drive(e), func(e Entry, size float64) int { return cmp.Compare(size, drive(e)) })
-	return slices.Insert(entries, at, e)[:min(len(entries)+1, few)]
+	// Shares that differ only by rounding keep the order of their states.
+	order := dense.Indices(len(all))
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(float32(all[j]), float32(all[i])) })
+	for _, i := range order {
+		if all[i] >= all[order[0]]/100 {
+			states, shares = append(states, i), append(shares, all[i])
+		}
+	}
+	return states, shares
+}
+
+// faintLinks returns the few entries of the size of noise that add most to yᴴ[A B].
+func (d diagnosis) faintLinks(y []complex128) (links []Entry) {
+	const few = 3
+	drive := func(e Entry) float64 { return dense.Abs(y[e.Row] * e.Value) }
+	for k, v := range d.faint.Data {
+		if e := (Entry{k % len(y), k / len(y), v}); drive(e) > 0 {
+			links = append(links, e)
+			slices.SortStableFunc(links, func(e, f Entry) int { return cmp.Compare(drive(f), drive(e)) })
+			links = links[:min(len(links), few)]
+		}
+	}
+	return links
 }

@@ -2,6 +2,7 @@ package radius
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 
@@ -42,7 +43,7 @@ type Finding struct {
 	Margin float64
 
 	// States take part in the mode, the largest share first. A state's share is |yᵢ|² for the
-	// unit left vector y, averaged if there are several. Those below a thousandth of the first are left out.
+	// unit left vector y, averaged if there are several. Those below a hundredth of the first are left out.
 	States []int
 	Shares []float64
 
@@ -85,39 +86,69 @@ func (c Cause) String() string {
 	return [...]string{"no path", "repeated mode", "conserved combination", "only noise"}[c-1]
 }
 
-// String returns a paragraph for a design review: the verdicts and the radii, then a line for each of the first ten findings.
+// String returns a paragraph for a design review: the verdicts, the radii that are not zero,
+// and the first ten findings, a line for each.
 func (r Report) String() string {
 	const mostFindings = 10
 	if !r.Controllable && len(r.Findings) == 0 {
 		return "The diagnosis did not finish."
 	}
-	// say words a text for the inputs or for the sensors. Names never pass through it.
-	say := strings.NewReplacer().Replace
-	if r.Sensors {
-		say = strings.NewReplacer("controllab", "observab", "stabilizab", "detectab", "input", "sensor", "reach", "see",
-			"from any input to these states", "from these states to any sensor").Replace
-	}
-	verdict := "neither controllable nor stabilizable"
+	text := "The plant is neither controllable nor stabilizable."
 	switch {
 	case len(r.Findings) == 0:
-		verdict = "controllable, and no mode is within noise of being lost"
+		text = "The plant is controllable, and no mode is within noise of being lost."
 	case r.Controllable:
-		verdict = "controllable and stabilizable as given, but within noise of losing a mode"
+		text = "The plant is controllable as given, but within noise of losing a mode."
 	case r.Stabilizable:
-		verdict = "not controllable, but it is stabilizable"
+		text = "The plant is not controllable, but it is stabilizable."
 	}
-	text := fmt.Sprintf(say("The plant is "+verdict+".\nFor controllability: %v.\nFor stabilizability: %v."), r.Radius, r.Stabilizability)
+	if text = r.say(text); r.Controllable {
+		text += r.nearest("controllable", r.Radius)
+	}
+	if r.Stabilizable {
+		text += r.nearest("stabilizable", r.Stabilizability)
+	}
 	for k, f := range r.Findings {
 		if k == mostFindings {
 			return text + fmt.Sprintf("\nFindings not shown: %d.", len(r.Findings)-k)
 		}
-		text += "\n" + r.describe(f, say)
+		text += r.describe(f)
 	}
 	return text
 }
 
-func (r Report) describe(f Finding, say func(string) string) string {
-	const mostStates = 6
+// say words a text about inputs for sensors, if need be. Names never pass through it.
+func (r Report) say(text string) string {
+	if !r.Sensors {
+		return text
+	}
+	return strings.NewReplacer("controllab", "observab", "stabilizab", "detectab", "input", "sensor", "reach", "see",
+		"from any input to these states", "from these states to any sensor").Replace(text)
+}
+
+// nearest returns the line for a radius, which it rounds outwards.
+func (r Report) nearest(property string, radius Result) string {
+	return fmt.Sprintf("\nThe nearest plant that is not %s is %.4g to %.4g away, and loses the mode %s in %s.", r.say(property),
+		roundTo(4, radius.Lower, math.Floor), roundTo(4, radius.Value, math.Ceil),
+		formatMode(radius.Lambda), r.list(participants(radius.Left)))
+}
+
+// list returns the first few states with their shares.
+func (r Report) list(states []int, shares []float64) string {
+	const few = 5
+	var items []string
+	for k, i := range states[:min(len(states), len(shares))] {
+		if k == few {
+			items = append(items, fmt.Sprintf("and %d more", len(states)-k))
+			break
+		}
+		items = append(items, fmt.Sprintf("%s (%.0f%%)", r.name(i), 100*shares[k]))
+	}
+	return strings.Join(items, ", ")
+}
+
+// describe returns the line for a finding.
+func (r Report) describe(f Finding) string {
 	stable, lost := "not stable", "within noise of being lost"
 	if f.Stable {
 		stable = "stable"
@@ -125,31 +156,23 @@ func (r Report) describe(f Finding, say func(string) string) string {
 	if f.Lost {
 		lost = "lost"
 	}
-	var states, entries []string
-	for k, i := range f.States[:min(len(f.States), len(f.Shares))] {
-		if k == mostStates {
-			states = append(states, fmt.Sprintf("and %d more", len(f.States)-k))
-			break
-		}
-		states = append(states, fmt.Sprintf("%s (%.3g%%)", r.name(i), 100*f.Shares[k]))
-	}
-	text := fmt.Sprintf("Mode %s is %s, and is %s. It lies in %s. ", formatMode(f.Lambda), stable, lost, strings.Join(states, ", "))
+	why := "But for noise, no path leads from any input to these states."
 	switch f.Cause {
 	case NoPath:
-		text += say("No path leads from any input to these states.")
+		why = "No path leads from any input to these states."
 	case Repeated:
-		text += fmt.Sprintf(say("The mode has %d copies, more than the inputs can reach, "+
-			"as with equal parts, too many integrators or sampling at half a period."), f.Copies)
+		why = fmt.Sprintf("The mode has %d copies, more than the inputs can reach, "+
+			"as with equal parts, too many integrators or sampling at half a period.", f.Copies)
 	case Conserved:
-		text += say("The inputs cannot reach this combination of states: its terms cancel, as in a conserved quantity or a symmetry.")
-	default:
-		text += say("But for noise, no path leads from any input to these states.")
+		why = "The inputs cannot reach this combination of states: its terms cancel, as in a conserved quantity or a symmetry."
 	}
-	n := len(r.Radius.Left)
+	text := fmt.Sprintf("\nThe mode %s is %s, and is %s. It lies in %s. %s",
+		formatMode(f.Lambda), stable, lost, r.list(f.States, f.Shares), r.say(why))
+	var entries []string
 	for _, e := range f.Noise {
-		from, to := "input "+strconv.Itoa(e.Col-n), r.name(e.Row)
-		if from = say(from); e.Col < n {
-			from = r.name(e.Col)
+		from, to := r.name(e.Col), r.name(e.Row)
+		if n := len(r.Radius.Left); e.Col >= n {
+			from = r.say("input ") + strconv.Itoa(e.Col-n)
 		}
 		if r.Sensors {
 			from, to = to, from

@@ -10,16 +10,15 @@ import (
 )
 
 // Controllable reports whether rank [A − λI, B] = n for every complex λ.
-// The answer does not depend on the units of the states, the inputs or time.
 //
-// It is false if the data as given are uncontrollable, which exact arithmetic decides. It is also false if
-// they are within tol of that: in balanced units, σmin[A − λI, B] is at most tol times the norm of the data,
-// and the loss is by cancellation. A link that is merely weak counts as a link, since in other
-// units it is strong. A tol of 0 means 16·n²·ε, or no tolerance at all if no
-// entry has more than 41 significant bits, as with whole numbers.
+// It is true only if exact arithmetic proves that of the data as given. It is false if they are exactly
+// uncontrollable, or if it finds a change of each entry by at most tol times itself that loses a mode. So a zero stays
+// zero, and a link that is merely weak counts as a link, since in other units it is strong. A tol of 0 means 16·n²·ε,
+// or no tolerance at all if no entry has more than 41 significant bits, as with whole numbers below 2⁴¹.
 //
-// Like every rank test, it can call a system controllable that lies within
-// rounding of one that is not. A radius cannot be misled in that way.
+// That rule has no units, but a change of units by anything but powers of two rounds the data.
+// Like every rank test, it can call a system controllable that lies within rounding of one that is not.
+// A radius cannot be misled in that way, and radius.Diagnose also looks for links of the size of noise.
 func (s StateSpace) Controllable(tol float64) (bool, error) {
 	if err := checkTest(s.Validate(), tol); err != nil {
 		return false, err
@@ -44,8 +43,8 @@ type Controllability struct {
 // Controllability tests the finite modes of s and the modes at infinity. A model with
 // algebraic equations is seldom Complete, and is sound if nothing is Lost and Impulse holds.
 //
-// The answers do not depend on the units of the equations either, and tol is as in [StateSpace.Controllable].
-// The error wraps [ErrNotFinite] if the modes differ in size by more than a float64 can hold.
+// tol is as in [StateSpace.Controllable]. The error wraps [ErrNotFinite] if the modes differ in size by more than
+// a float64 can hold. It is also an error if modes are proved lost, but are too ill-conditioned to locate.
 func (s Descriptor) Controllability(tol float64) (Controllability, error) {
 	if err := checkTest(s.Validate(), tol); err != nil {
 		return Controllability{}, err

@@ -71,10 +71,15 @@ func TestMinimalKeepsTheResponseInAnyUnits(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		const s = 0.37 + 1.3i
-		got, whole := response(small.A.(mat.Matrix), small.B.(mat.Matrix), smallC.(mat.Matrix), s), response(&a, &b, c, s)
-		if order, _ := small.A.Dims(); order != want || cmplx.Abs(got-whole) > 1e-9*cmplx.Abs(whole) {
-			t.Errorf("got the order %d and the response %v, want %d and %v\nA = %v\nB = %v\nC = %v", order, got, want, whole,
+		// Twice as many Markov parameters as states determine the response.
+		order, _ := small.A.Dims()
+		x, worst, scale := mat.DenseCopyOf(small.B.(mat.Matrix)), 0.0, 1.0
+		for _, parameter := range markov {
+			worst = max(worst, math.Abs(product(smallC.(mat.Matrix), x).At(0, 0)-parameter)/scale)
+			x, scale = product(small.A.(mat.Matrix), x), scale*max(1, a.Norm(1))
+		}
+		if order != want || !(worst < 1e-10) {
+			t.Errorf("got the order %d and an error of %g, want the order %d\nA = %v\nB = %v\nC = %v", order, worst, want,
 				mat.Formatted(&a, mat.FormatMATLAB()), mat.Formatted(&b, mat.FormatMATLAB()), mat.Formatted(c, mat.FormatMATLAB()))
 		}
 		if want < n {

@@ -24,9 +24,13 @@ type Staircase struct {
 
 // Staircase returns the staircase form of s.
 //
-// With a tol of 0 the modes that count as lost are those of [StateSpace.Controllable], so their number does
-// not depend on the units of the states and inputs. A positive tol is absolute, in the units given: a singular
-// value at or below it counts as zero, in a step of the staircase and in [A − λI, B] at each mode.
+// With a tol of 0 the modes that count as lost are those of [StateSpace.Controllable], whose rule has no units.
+// It is an error if they are too ill-conditioned to locate, or to set apart in the units given.
+//
+// A positive tol is absolute, in the units given: a singular value at or
+// below it counts as zero, in a step of the staircase and in [A − λI, B] at each mode.
+//
+// Q mixes states of any size. To drop the lost modes from a badly scaled model, use [StateSpace.Minimal].
 //
 // Like every rank test, it can call a system controllable that lies within
 // rounding of one that is not. A radius cannot be misled in that way.

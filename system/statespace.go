@@ -52,7 +52,8 @@ func (s StateSpace) Kalman() (Matrix, error) {
 	}
 	n, m := s.B.Dims()
 	if m > input.MaxEntries/(n*n) {
-		return nil, input.Errorf(ErrTooLarge, "system: the Kalman matrix for %d states and %d inputs is past the limit of %d entries", n, m, input.MaxEntries)
+		return nil, input.Errorf(ErrTooLarge,
+			"system: the Kalman matrix for %d states and %d inputs is past the limit of %d entries", n, m, input.MaxEntries)
 	}
 	a, kalman := input.Copy(s.A), dense.New[complex128](n, n*m)
 	block := kalman.ColRange(0, m).Copy(input.Copy(s.B))

@@ -62,7 +62,9 @@ func rescaled(m Matrix, rows, cols []float64) Matrix {
 // Balance proposes sizes for [StateSpace.Rescale], for when you know of no typical ones. They are powers of two that
 // bring the couplings in A and B to like sizes, and the rescaled system is the same whatever units s came in.
 //
-// The proposal comes from the matrices alone. It cannot tell a weak coupling from an ill-chosen unit, and makes both look strong.
+// The proposal comes from the matrices alone. It cannot tell noise from a coupling in ill-chosen units, and makes both look
+// strong: a state that only an entry of 1e-10 reaches then gets a radius near 1. So first run radius.Diagnose on s
+// as it is, and balance only if you know that the entries which it names are true couplings.
 func (s StateSpace) Balance() (states, inputs []float64, err error) {
 	if err := s.Validate(); err != nil {
 		return nil, nil, err
@@ -75,7 +77,8 @@ func (s StateSpace) Balance() (states, inputs []float64, err error) {
 	all := slices.Concat(found.States, found.Inputs)
 	least, most := slices.Min(all), slices.Max(all)
 	if most-least > 2000 {
-		return nil, nil, input.Errorf(ErrValue, "system: balancing needs sizes that differ by 2^%d, past the range of a float64", most-least)
+		return nil, nil, input.Errorf(ErrValue,
+			"system: balancing needs sizes that differ by 2^%d, past the range of a float64", most-least)
 	}
 	sizes := make([]float64, len(all))
 	for i, exponent := range all {

@@ -10,7 +10,6 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/exact"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/units"
 )
 
 // ErrOverflow reports a descriptor system whose modes differ in size by more than a float64 can hold.
@@ -29,13 +28,12 @@ func Descriptor(ctx context.Context, e, a, b *dense.Complex, tol float64) (v Ver
 	if err != nil {
 		return v, err
 	}
-	e, a, b = balanced(ctx, e, a, b)
 	rank := func(m *dense.Complex) int {
 		most, _ := exact.Rank(ctx, m) // only the context fails it
 		if r.isExact {
 			return most
 		}
-		return min(most, len(triangularize(ctx, equations(m), m.Cols, r.tol)))
+		return echelon.Factor(ctx, within(m, r.tol), nil, most).Rank
 	}
 	eb := dense.Beside(e, b)
 	reached := isDiagonal(e) || rank(eb) == n
@@ -54,41 +52,35 @@ func Descriptor(ctx context.Context, e, a, b *dense.Complex, tol float64) (v Ver
 	return v, cmp.Or(ctx.Err(), err)
 }
 
-// balanced returns the system in units of its variables in which the largest entry of an equation is a good pivot.
-// A diagonal E leaves no choice of pivots, and stays.
-func balanced(ctx context.Context, e, a, b *dense.Complex) (balancedE, balancedA, balancedB *dense.Complex) {
-	if isDiagonal(e) {
-		return e, a, b
-	}
-	// With the equations for states and every column for an input, the two sides are scaled apart.
-	n, both := a.Rows, dense.Moduli(a).AddScaled(dense.UnitScale(e.Norm())/dense.UnitScale(a.Norm()), dense.Moduli(e))
-	s, err := units.Balance(ctx, dense.New[complex128](n, n), dense.Beside(dense.Convert[complex128](both), b))
-	if err != nil || !both.IsFinite() {
-		return e, a, b
-	}
-	return units.Rescale(e, s.States, s.Inputs, 0), units.Rescale(a, s.States, s.Inputs, 0), units.Rescale(b, s.States, s.Inputs[n:], 0)
-}
-
-// equations returns the rows of m, each scaled to a norm of about 1 so that no multiplier overflows.
-func equations(m *dense.Complex) []row {
-	m = m.H()
-	for j := range m.Cols {
-		dense.Scale(m.Col(j), dense.UnitScale(slices.Max(moduli(m.Col(j)))))
-	}
-	return newRows(echelon.From(m.H()))
+// within returns a copy of m with sizes under which package echelon takes a relative tol for rounding.
+func within(m *dense.Complex, tol float64) echelon.Matrix {
+	sized := echelon.From(m)
+	sized.Size.Scale(dense.UnitScale(echelon.Noise(m.Rows) / tol))
+	return sized
 }
 
 // finiteZeros returns those of [A − λE, B], with multiplicity.
 func finiteZeros(ctx context.Context, e, a, b *dense.Complex, r rule) ([]complex128, error) {
-	w, growth := stateSpace(ctx, equations(dense.Beside(e, dense.New[complex128](b.Rows, b.Cols), a, b)), r.tol)
+	w := newModel(nil, a, b)
+	if isDiagonal(e) { // the states E·x have the pair (A·E⁻¹, B), and E = I leaves every bit as it is
+		for j := range a.Cols {
+			for i, v := range a.Col(j) {
+				w.Value.Set(i, j, v/e.At(j, j))
+			}
+		}
+		w.Size = dense.Moduli(w.Value)
+	} else {
+		w = stateSpace(ctx, within(dense.Beside(e, dense.New[complex128](b.Rows, b.Cols)), r.tol), within(w.Value, r.tol))
+		w.Size.Scale(1 / dense.UnitScale(echelon.Noise(a.Rows)/r.tol))
+	}
 	if !w.Value.IsFinite() {
 		return nil, ErrOverflow
 	}
-	reduced := rule{min(growth*r.tol, math.Sqrt(r.tol)), r.known, r.isExact}
+	s := search{rule: r, model: w}
 	if w.states() < a.Rows && !r.isExact {
-		reduced.known = 0 // rounding can turn a mode at infinity into a finite one, which the exact count includes
+		s.known = 0 // rounding can turn a mode at infinity into a finite one, which the exact count includes
 	}
-	p, err := (&search{rule: reduced, model: w}).reduce(ctx, echelon.New(0, w.states()))
+	p, err := s.reduce(ctx, echelon.New(0, w.states()))
 	if len(p.lost) <= r.known || isDiagonal(e) {
 		return p.lost, err
 	}
@@ -115,45 +107,26 @@ func isDiagonal(e *dense.Complex) bool {
 	return true
 }
 
-// stateSpace turns the rows of [E 0 | A B] into a pair that loses the same finite modes.
-// It also returns the factor by which cancellation in the pivots has magnified the errors.
-func stateSpace(ctx context.Context, rows []row, tol float64) (w model, growth float64) {
-	width := len(rows[0]) / 2
-	// Each algebraic equation is solved for a variable, state or input, and put in for it.
-	states := triangularize(ctx, rows, width, tol)
-	for ; len(states) < len(rows); states = triangularize(ctx, rows, width, tol) {
-		var algebraic []row
-		for _, r := range rows[len(states):] {
-			algebraic = append(algebraic, r[width:])
+// stateSpace returns a pair that loses the same finite modes as g·v′ = f·v, where v holds the states and the inputs.
+func stateSpace(ctx context.Context, g, f echelon.Matrix) model {
+	for ctx.Err() == nil {
+		rows := echelon.Factor(ctx, g.Clone(), nil, g.Value.Rows)
+		if rows.Nullity() == 0 {
+			break
 		}
-		rows = rows[:len(states)]
-		for k, j := range triangularize(ctx, algebraic, width, tol) {
-			for _, r := range rows {
-				r[:width].eliminate(algebraic[k], j)
-				r[width:].eliminate(algebraic[k], j)
-			}
+		// Each algebraic equation is solved for a variable, which is then put in for it.
+		solved := echelon.Factor(ctx, rows.Reduce(ctx, f).H(), nil, rows.Nullity())
+		restrict := func(m echelon.Matrix) echelon.Matrix {
+			return solved.Reduce(ctx, m.Rows(rows.Rows[:rows.Rank]).H()).H()
 		}
+		f, g = restrict(f), restrict(g)
 	}
-	growth = 1
-	for k, j := range slices.Backward(states) {
-		growth = max(growth, rows[k][j].size/dense.Abs1(rows[k][j].value))
-		for _, r := range rows[:k] {
-			r.eliminate(rows[k], j)
-		}
-	}
-	// Each equation has the derivative of its own state alone, once that state takes in the other variables under it.
-	w.Matrix = echelon.New(len(rows), len(rows)+width)
-	place := make([]int, width) // the states keep their order, so that E = I gives (A, B) itself
-	for k, j := range slices.Sorted(slices.Values(states)) {
-		place[j] = k
-	}
-	for k, r := range rows {
-		drives := make(row, len(rows))
-		for l, j := range states {
-			drives[place[j]] = r[width+j]
-			r[width:].eliminate(rows[l][:width], j)
-		}
-		w.setRow(place[states[k]], append(drives, r[width:]...), r[states[k]].value, tol)
-	}
-	return w, growth
+	// The new states are z = g·v. Solving that for some of v leaves z′ in terms of z and of the rest, which act as inputs.
+	n := g.Value.Rows
+	weights := append(make([]float64, n), slices.Repeat([]float64{1}, g.Value.Cols)...)
+	solved := echelon.Factor(ctx, echelon.Beside(echelon.From(dense.New[complex128](n, n).AddDiagonal(-1)), g).H(), weights, n)
+	free := solved.Rows[solved.Rank:]
+	order := dense.Indices(len(free))
+	slices.SortFunc(order, func(i, j int) int { return free[i] - free[j] })
+	return model{Matrix: solved.Reduce(ctx, echelon.Beside(echelon.New(n, n), f).H()).Rows(order).H()}
 }

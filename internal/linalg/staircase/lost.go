@@ -100,13 +100,13 @@ func (s *search) reduce(ctx context.Context, c echelon.Matrix) (part, error) {
 	w := s.model
 	reached, rest := Reachable(w.Value)
 	lost, err := dense.Eigenvalues(ctx, w.Value.PickRows(rest).PickCols(rest))
-	s.model, s.c.Matrix, s.kept, s.known = w.part(reached, w.inputs()), c.Cols(reached), reached, s.known-len(rest)
+	s.model, s.c, s.kept, s.known = w.part(reached, w.inputs()), c.Cols(reached), reached, s.known-len(rest)
 	p := part{a: w.Rows(reached).Cols(reached)}
 	if err = cmp.Or(err, s.run(ctx, false)); len(s.lost) > 0 {
 		n := len(s.kept)
 		p.a = model{Matrix: s.Cols(dense.Indices(n))}.scaled(units.Scaling{States: make([]int, n), Rate: -s.rate}).Matrix
 	}
-	p.b, p.c, p.lost = w.Rows(s.kept).Cols(w.inputs()), s.c.Matrix, append(lost, s.lost...)
+	p.b, p.c, p.lost = w.Rows(s.kept).Cols(w.inputs()), s.c, append(lost, s.lost...)
 	return p, err
 }
 
@@ -120,28 +120,13 @@ func (w model) count(size float64) (count int) {
 	return count
 }
 
-// scaling returns the one with the given units of the states under which the largest entry of A, and that of each input, is about 1.
-func (w model) scaling(states []int) units.Scaling {
-	const none = math.MinInt32
-	largest := slices.Repeat([]int{none}, w.Size.Cols)
-	for j := range largest {
-		for i, size := range w.Size.Col(j) {
-			if size > 0 {
-				largest[j] = max(largest[j], min(math.Ilogb(size), 1024)+1-states[i])
-			}
-		}
-	}
-	s := units.Scaling{States: states, Rate: none}
-	for j, exp := range states {
-		if largest[j] != none {
-			s.Rate = max(s.Rate, largest[j]+exp)
-		}
-	}
-	if s.Rate == none {
-		s.Rate = 0
-	}
-	for _, exp := range largest[len(states):] {
-		s.Inputs = append(s.Inputs, s.Rate-max(exp, none/2))
+// normalizing returns the scaling that keeps the states, and gives A and each input a norm of about 1.
+func (w model) normalizing() units.Scaling {
+	n := w.states()
+	exponent := func(first, end int) int { return math.Ilogb(dense.UnitScale(w.Size.ColRange(first, end).Norm())) }
+	s := units.Scaling{States: make([]int, n), Rate: -exponent(0, n)}
+	for _, j := range w.inputs() {
+		s.Inputs = append(s.Inputs, s.Rate+exponent(j, j+1))
 	}
 	return s
 }

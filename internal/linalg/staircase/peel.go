@@ -37,7 +37,8 @@ func (w model) peel() (smaller model, states []int) {
 			driven := func(i int) bool { return w.Size.At(i, inputs[j]) != 0 }
 			switch k := slices.IndexFunc(states, driven); {
 			case k < 0:
-			case slices.ContainsFunc(states[k+1:], driven) || w.entry(states[k], inputs[j]).significant(sure) == 0:
+			case slices.ContainsFunc(states[k+1:], driven),
+				dense.Abs(w.Value.At(states[k], inputs[j])) < sure*w.Size.At(states[k], inputs[j]): // it may be a zero
 				kept = append(kept, inputs[j])
 			default:
 				inputs = append(inputs, states[k])

@@ -1,13 +1,11 @@
 package staircase
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/units"
 )
@@ -28,48 +26,33 @@ func newForm(a, b *dense.Complex) Form {
 
 // New returns the form of (a, b) that sets apart the modes which [Lost] finds by default.
 func New(ctx context.Context, a, b *dense.Complex) (Form, error) {
-	n := a.Rows
-	// With the states for outputs, C is a basis of the controllable subspace.
-	w := newModel(nil, a, b)
-	p, err := newSearch(ctx, w, newRule(0, a, b)).reduce(ctx, echelon.From(dense.Identity[complex128](n)))
+	lost, err := Lost(ctx, a, b, 0)
 	if err != nil {
 		return Form{}, err
 	}
-	scaling := w.scaling(make([]int, n)) // no Q depends on the scale of A or of an input
+	n, scaling := a.Rows, newModel(nil, a, b).normalizing() // no Q depends on the scale of A or of an input
 	a, b = scaling.Apply(a, b)
-	f, order := newForm(a.Clone(), b.Clone()), p.c.Value.Cols
-	if order < n {
-		// Pivoting on rows and columns keeps the small rows of the basis accurate.
-		qr, err := dense.NewPivotedQR(ctx, p.c.Value)
-		if err != nil {
-			return Form{}, err
-		}
-		basis := p.c.Value.PickCols(qr.Order)
-		for j := range order {
-			f.turn(basis.Slice(j, n, j, order), j, 0)
-		}
-	}
-	// In ill-matched units that basis can lose its digits when it is made orthonormal. Unitary steps alone may then do better.
-	rounding := float64(n) * dense.Eps * dense.JointNorm(a, b)
-	for _, tol := range []float64{16 * float64(n) * rounding, math.Sqrt(rounding)} {
-		if f.links(order) <= tol {
-			break
-		}
-		if g := newForm(a.Clone(), b.Clone()); g.separate(ctx, units.Rescale(dense.Column(p.lost), scaling.States, []int{0}, -scaling.Rate).Data, tol, order) == nil && g.Order == order {
-			f = g
+	starts, order := units.Rescale(dense.Column(lost), scaling.States, []int{0}, -scaling.Rate).Data, n-len(lost)
+	// The form drops as little as it can. Its steps are quick, but they may stop short of a weak mode
+	// in place of a lost one, which the trace of the rest shows. The second attempt lets them stop at none.
+	for tol := float64(n) * dense.Eps * (1 + dense.JointNorm(a, b)); tol < 1e-6; tol *= 16 {
+		for _, steps := range []int{order, n} {
+			f := newForm(a.Clone(), b.Clone())
+			if err := f.separate(ctx, starts, tol, steps, order); err != nil {
+				return f, err
+			}
+			var miss complex128
+			for k, lambda := range starts {
+				miss += lambda - f.A.At(order+k, order+k)
+			}
+			if f.Order == order && dense.Abs(miss) <= math.Sqrt(tol) {
+				f.A = units.Rescale(f.A, scaling.States, scaling.States, scaling.Rate)
+				f.B, f.Lost = units.Rescale(f.B.H(), scaling.Inputs, scaling.States, scaling.Rate).H(), lost
+				return f, nil
+			}
 		}
 	}
-	if f.links(order) > math.Sqrt(rounding) {
-		return Form{}, cmp.Or(ctx.Err(), errNoForm)
-	}
-	f.cut(order)
-	err = f.climb(ctx, rounding, order)
-	for j := range scaling.Inputs {
-		scaling.Inputs[j] *= -1
-	}
-	f.A, f.B = units.Scaling{States: scaling.States, Inputs: scaling.Inputs, Rate: -scaling.Rate}.Apply(f.A, f.B)
-	f.Lost = p.lost
-	return f, err
+	return Form{}, errNoForm
 }
 
 // NewWithin returns the form of (a, b) in which singular values up to tol count as zero, in the units given.
@@ -78,7 +61,7 @@ func NewWithin(ctx context.Context, a, b *dense.Complex, tol float64) (Form, err
 	f := newForm(a.Clone().Scale(scale), b.Clone().Scale(scale))
 	modes, err := dense.Eigenvalues(ctx, f.A)
 	if err == nil {
-		err = f.separate(ctx, modes, scale*tol, 0)
+		err = f.separate(ctx, modes, scale*tol, 0, 0)
 	}
 	if err != nil {
 		return Form{}, err
@@ -118,12 +101,12 @@ func (f *Form) climb(ctx context.Context, tol float64, least int) error {
 	return ctx.Err()
 }
 
-// separate gives up the states that the steps do not reach, and the modes near the starts at which σmin[A − λI, B] ≤ tol, down to
-// the order least. The steps alone miss some, since each magnifies the rounding errors of those before.
-func (f *Form) separate(ctx context.Context, starts []complex128, tol float64, least int) error {
+// separate gives up the states that the steps do not reach, down to the order steps, and the modes near the starts at
+// which σmin[A − λI, B] ≤ tol, down to the order least. The steps miss some, since each magnifies the errors of those before.
+func (f *Form) separate(ctx context.Context, starts []complex128, tol float64, steps, least int) error {
 	isReal := dense.AllReal(f.A, f.B)
 	for n := -1; ; {
-		if err := f.climb(ctx, tol, least); err != nil || f.Order == n || f.Order == least {
+		if err := f.climb(ctx, tol, steps); err != nil || f.Order == n || f.Order == least {
 			return err
 		}
 		n = f.Order
@@ -138,7 +121,10 @@ func (f *Form) separate(ctx context.Context, starts []complex128, tol float64, l
 				continue
 			}
 			// The vectors become the last states. Earlier removals may have changed them, so their links are measured again.
-			basis, _ := span(lambda, vectors[0], isReal)
+			basis := dense.Column(vectors[0])
+			if isReal && imag(lambda) != 0 {
+				basis = realPlane(basis.Data)
+			}
 			basis = dense.MulH(f.Q.ColRange(0, f.Order), dense.Mul(before, basis))
 			for k := 0; k < basis.Cols && f.Order-k > least; k++ {
 				f.turn(basis.Slice(0, f.Order-k, k, basis.Cols), 0, f.Order-k-1)

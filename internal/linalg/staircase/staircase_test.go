@@ -10,7 +10,6 @@ import (
 	"testing"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
 )
 
 // Package system tests real plants against exact arithmetic. The tests here take complex data, the parts, and the extremes.
@@ -70,17 +69,6 @@ func TestPeelStopsAtAFork(t *testing.T) {
 	got := core.Value
 	if want := fromRows([]complex128{3, 4, 2}, []complex128{6, 7, 5}); !slices.Equal(got.Data, want.Data) {
 		t.Errorf("got %v, want %v", got, want)
-	}
-}
-
-func TestEchelonTellsSmallFromCancelled(t *testing.T) {
-	for want, a := range map[int]*dense.Complex{
-		2: fromRows([]complex128{1, 3, 0}, []complex128{0.1, 0.3, 1e-200}),
-		1: fromRows([]complex128{1, 3, 1e-199}, []complex128{0.1, 0.3, 1e-200}),
-	} {
-		if got := len(triangularize(t.Context(), newRows(echelon.From(a)), a.Cols, 1e-14)); got != want {
-			t.Errorf("%v has the rank %d, want %d", a, got, want)
-		}
 	}
 }
 

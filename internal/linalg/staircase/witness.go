@@ -43,7 +43,7 @@ type witness struct {
 
 // residuals returns |yᴴW(λ)| and the sum of the sizes of its terms, |y|ᵀ(|[A B]| + |λ|·|[E 0]|).
 func (w model) residuals(lambda complex128, y []complex128) (sums []complex128, terms []float64) {
-	size := moduli(y)
+	size := dense.Moduli(dense.Column(y)).Data
 	sums, terms = w.Value.MulVecH(y), w.Size.MulVecH(size)
 	if w.e != nil {
 		y, size = w.e.MulVecH(y), dense.Moduli(w.e).MulVecH(size)
@@ -53,8 +53,6 @@ func (w model) residuals(lambda complex128, y []complex128) (sums []complex128, 
 	return sums, terms
 }
 
-func moduli(y []complex128) []float64 { return dense.Moduli(dense.Column(y)).Data }
-
 // judge returns the witness that y makes. By the theorem of Oettli and Prager, the least relative change of the entries
 // that gives yᴴW(λ) = 0 is the largest ratio of a residual to its terms. That has no units, and keeps every zero.
 //
@@ -62,7 +60,7 @@ func moduli(y []complex128) []float64 { return dense.Moduli(dense.Column(y)).Dat
 // So entries of y below a threshold are dropped, and the highest threshold that serves wins. weights scale y afterwards.
 func (w model) judge(lambda complex128, y []complex128, weights []float64, tol float64) witness {
 	best, count := witness{change: math.Inf(1)}, -1
-	for threshold := math.Sqrt(tol); threshold > dense.Eps*dense.Eps; threshold /= 100 {
+	for threshold := math.Sqrt(tol); threshold > dense.Eps/100; threshold /= 100 {
 		kept, nonzero := make([]complex128, len(y)), 0
 		for i, v := range y {
 			if dense.Abs1(v) > threshold && weights[i]*dense.Abs1(v) > negligible {
@@ -80,64 +78,72 @@ func (w model) judge(lambda complex128, y []complex128, weights []float64, tol f
 				change = max(change, dense.Abs(sum)/terms[j])
 			}
 		}
-		if change < best.change/16 || change <= tol && best.change > tol {
+		if change < best.change {
 			best = witness{lambda, kept, change}
 		}
-		if best.change <= tol/float64(len(y)) || threshold < dense.Eps {
+		if best.change <= tol/margin {
 			break
 		}
 	}
 	return best
 }
 
+// margin is the factor by which a witness should beat the tolerance. Later rounds inherit its errors.
+const margin = 16
+
 // negligible is the size below which products of two numbers may underflow, and so pass for a cancellation.
 const negligible = 0x1p-500
 
 // refine seeks a witness within reach of start whose entries differ too much in size for any one SVD. It costs O(n³) a step.
 //
-// Each step scales the rows of W by the last |y|, and each column by the sum of its terms. The least singular vector of that
-// gives sixteen more decades of y. Under any such scaling a witness makes σmin ≤ tol·√(n + m), so a larger σmin ends the search.
+// Each step divides the columns of W by their terms under the last y, and the rows by what their terms then sum to.
+// The least singular vector of that gives up to sixteen more decades of y. Under any such
+// scaling a witness makes σmin ≤ tol·(n + m), so a larger σmin ends the search.
 func (w model) refine(ctx context.Context, start complex128, reach, tol float64) witness {
 	const maxSteps = 8
 	n, lambda, best := w.states(), start, witness{change: math.Inf(1)}
-	weights := slices.Repeat([]complex128{1}, n)
+	e, size, rows := cmp.Or(w.e, dense.Identity[complex128](n)), w.Size.Clone(), slices.Repeat([]float64{1}, n)
+	size.ColRange(0, n).AddScaled(dense.Abs(start), dense.Moduli(e))
 	for range maxSteps {
-		_, terms := w.residuals(lambda, weights)
+		cols := reciprocals(size.MulVecH(rows))
+		rows = reciprocals(size.MulVec(cols))
 		scaled := func(a *dense.Complex) *dense.Complex {
-			for j := range a.Cols {
-				for i, v := range a.Col(j) {
-					a.Set(i, j, dense.Times(real(weights[i])/cmp.Or(terms[j], 1), v))
-				}
+			a = a.Clone()
+			for k, v := range a.Data {
+				a.Data[k] = dense.Times(rows[k%n]*cols[k/n], v)
 			}
 			return a
 		}
-		slope := dense.Identity[complex128](n)
-		if w.e != nil {
-			slope.Copy(w.e)
-		}
-		constant, vectors := scaled(w.Value.Clone()), map[complex128][]complex128{}
-		scaled(slope)
+		constant, slope, vectors := scaled(w.Value), scaled(e), map[complex128][]complex128{}
+		left := reach - dense.Abs(lambda-start)
 		var sigma float64
-		lambda, sigma = rankdrop.Find(ctx, lambda, reach-dense.Abs(lambda-start), goal(lambda, tol, n), func(z complex128) (float64, complex128) {
+		lambda, sigma = rankdrop.Find(ctx, lambda, left, goal(start, tol, n), func(z complex128) (float64, complex128) {
 			m := constant.Clone()
 			m.ColRange(0, n).AddScaled(-z, slope)
 			y, x := nullVectors(ctx, m)
 			vectors[z] = y
 			return dense.Norm(m.MulVecH(y)), dense.Dot(y, m.MulVec(x)) / dense.Dot(y, slope.MulVec(x[:n]))
 		})
-		y := vectors[lambda]
-		if found := w.judge(lambda, y, moduli(weights), tol); found.change < best.change {
+		dense.Normalize(rows)
+		if found := w.judge(lambda, vectors[lambda], rows, tol); found.change < best.change {
 			best = found
 		}
-		if best.change <= tol || !(sigma <= tol*math.Sqrt(float64(len(terms)))) || ctx.Err() != nil {
+		if best.change <= tol/margin || !(sigma <= tol*float64(len(cols))) || ctx.Err() != nil {
 			break
 		}
-		for i, v := range y {
-			weights[i] *= complex(max(dense.Abs(v), dense.Eps), 0)
+		for i, v := range vectors[lambda] {
+			rows[i] *= max(dense.Abs(v), dense.Eps)
 		}
-		dense.Normalize(weights)
 	}
 	return best
+}
+
+// reciprocals overwrites each nonzero entry of x with its reciprocal, and each zero with 1.
+func reciprocals(x []float64) []float64 {
+	for i := range x {
+		x[i] = 1 / cmp.Or(x[i], 1)
+	}
+	return x
 }
 
 // goal is the residual at which Newton's method stops: n·ε at the default tolerance. It does not leave 0, which has to be exact.
@@ -148,7 +154,8 @@ func goal(start complex128, tol float64, n int) float64 {
 	return tol / float64(16*n)
 }
 
-// nullVectors returns the singular vectors of a wide matrix for a least singular value that is far below the next, by inverse iteration.
+// nullVectors returns the singular vectors of a wide matrix for a least singular value
+// that is far below the next, by inverse iteration.
 func nullVectors(ctx context.Context, m *dense.Complex) (y, x []complex128) {
 	var qr dense.QR[complex128]
 	y, x = make([]complex128, m.Rows), make([]complex128, m.Cols)

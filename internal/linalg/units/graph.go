@@ -10,15 +10,10 @@ import (
 // A graph has a node for each state and input, and an edge for each nonzero entry.
 // Sizes and units are held as logarithms, which neither overflow nor underflow.
 type graph struct {
-	nodes    []node
-	diagonal []edge  // which no scaling changes
-	entries  int     // the diagonal included
-	rate     float64 // the mean size of an entry
-}
-
-type node struct {
-	unit        float64
-	row, column []edge
+	edges   [][2][]edge // of each node: the entries in its row, and those in its column
+	units   []float64
+	entries int
+	rate    float64 // the mean size of an entry
 }
 
 type edge struct {
@@ -26,24 +21,24 @@ type edge struct {
 	size  float32
 }
 
-// connect adds the entries of a, whose first column belongs to the given node.
-func (g *graph) connect(a *dense.Complex, first int) {
-	for j := range a.Cols {
-		from := first + j
-		for i, v := range a.Col(j) {
-			if v == 0 {
-				continue
+func newGraph(w *dense.Complex) *graph {
+	g := &graph{edges: make([][2][]edge, w.Cols), units: make([]float64, w.Cols)}
+	for j := range w.Cols {
+		for i, v := range w.Col(j) {
+			if fraction, exp := math.Frexp(max(math.Abs(real(v)), math.Abs(imag(v)))); v != 0 {
+				size := float32(math.Log(fraction) + float64(exp)*math.Ln2)
+				g.edges[i][0] = append(g.edges[i][0], edge{int32(j), size})
+				g.edges[j][1] = append(g.edges[j][1], edge{int32(i), size})
+				g.entries++
 			}
-			fraction, exp := math.Frexp(max(math.Abs(real(v)), math.Abs(imag(v))))
-			size := float32(math.Log(fraction) + float64(exp)*math.Ln2)
-			if g.entries++; i == from {
-				g.diagonal = append(g.diagonal, edge{int32(i), size})
-				continue
-			}
-			g.nodes[i].row = append(g.nodes[i].row, edge{int32(from), size})
-			g.nodes[from].column = append(g.nodes[from].column, edge{int32(i), size})
 		}
 	}
+	return g
+}
+
+// size returns that of an entry in the row (side 0) or the column (side 1) of node i, relative to the mean.
+func (g *graph) size(i, side int, e edge) float64 {
+	return float64(e.size) + float64(1-2*side)*(g.units[e.other]-g.units[i]) - g.rate
 }
 
 const (
@@ -57,107 +52,74 @@ const (
 	strong = -2
 )
 
-// relax minimises over one unit or one group of them at a time, until none moves.
-func (g *graph) relax(ctx context.Context) error {
-	if g.entries == 0 {
-		return nil
-	}
-	// The inputs go first, so that their units do not disturb the rate or states that are in balance.
-	g.rate = g.meanSize(func(e edge) bool { return len(g.nodes[e.other].row) > 0 })
-	alone := g.groups(math.Inf(1))
-	for sweep := 1; sweep <= max(minSweeps, effort/(g.entries+len(g.nodes))) && ctx.Err() == nil; sweep++ {
-		before, moved := g.rate, g.sweep(ctx, alone)
-		g.rate = g.meanSize(func(edge) bool { return true })
-		settled := func() bool { return max(moved, math.Abs(g.rate-before))*float64(g.entries) < slack }
+// relax minimises over one unit or one group of them at a time, until none moves. The first nodes are the states.
+func (g *graph) relax(ctx context.Context, states int) {
+	g.recenter(states) // the units of the inputs must not disturb the rate, or states that are in balance
+	for sweep := 1; sweep <= max(minSweeps, effort/(g.entries+len(g.units)+1)) && ctx.Err() == nil; sweep++ {
+		moved := max(g.sweep(ctx, math.Inf(1)), g.recenter(len(g.units)))
 		// Weak links hardly move one node, as its strong ones hold it. They do move a whole subsystem.
-		if settled() || sweep%minSweeps == 0 {
-			moved = max(moved, g.sweep(ctx, g.groups(strong)))
+		if moved*float64(g.entries) < slack || sweep%minSweeps == 0 {
+			moved = max(moved, g.sweep(ctx, strong))
 		}
-		if settled() {
-			break
+		if moved*float64(g.entries) < slack {
+			return
 		}
-	}
-	return ctx.Err()
-}
-
-// A partition divides the nodes into groups.
-type partition struct {
-	members [][]int32
-	group   []int // of each node, from 1
-}
-
-// groups returns the nodes that hang together by entries above the given size, which is relative to the mean. Inputs come first.
-func (g *graph) groups(least float64) partition {
-	p := partition{group: make([]int, len(g.nodes))}
-	for first := len(g.nodes) - 1; first >= 0; first-- {
-		var members []int32
-		join := func(i int32, size float64) {
-			if p.group[i] == 0 && size >= least {
-				p.group[i], members = len(p.members)+1, append(members, i)
-			}
-		}
-		join(int32(first), least)
-		for k := 0; k < len(members); k++ {
-			g.neighbours(members[k], join, join)
-		}
-		if members != nil {
-			p.members = append(p.members, members)
-		}
-	}
-	return p
-}
-
-// neighbours visits the entries in the row and in the column of a node, with their sizes relative to the mean.
-func (g *graph) neighbours(i int32, inRow, inColumn func(other int32, size float64)) {
-	v := &g.nodes[i]
-	for _, e := range v.row {
-		inRow(e.other, float64(e.size)+g.nodes[e.other].unit-v.unit-g.rate)
-	}
-	for _, e := range v.column {
-		inColumn(e.other, float64(e.size)+v.unit-g.nodes[e.other].unit-g.rate)
 	}
 }
 
-// sweep minimises over a common factor on the units of each group in turn, and returns the longest step.
-func (g *graph) sweep(ctx context.Context, p partition) (longest float64) {
-	for k := 0; k < len(p.members) && ctx.Err() == nil; k++ {
-		var row, column logSum
-		outside := func(sum *logSum) func(int32, float64) {
-			return func(other int32, size float64) {
-				if p.group[other] != k+1 {
-					sum.add(size)
-				}
-			}
-		}
-		for _, i := range p.members[k] {
-			g.neighbours(i, outside(&row), outside(&column))
-		}
-		step := bestStep(row, column)
-		for _, i := range p.members[k] {
-			g.nodes[i].unit += step
-		}
-		longest = max(longest, math.Abs(step))
-	}
-	return longest
-}
-
-// meanSize returns the mean of the diagonal and of the other entries that count, or 0 if there are none.
-func (g *graph) meanSize(counts func(edge) bool) float64 {
+// recenter sets the rate to the mean of the entries in the first columns, and returns how far it moved.
+func (g *graph) recenter(columns int) float64 {
 	var sum logSum
-	for _, e := range g.diagonal {
-		sum.add(float64(e.size))
-	}
-	for _, v := range g.nodes {
-		for _, e := range v.row {
-			if counts(e) {
-				sum.add(float64(e.size) + g.nodes[e.other].unit - v.unit)
-			}
+	for j, edges := range g.edges[:columns] {
+		for _, e := range edges[1] {
+			sum.add(g.size(j, 1, e))
 		}
 	}
 	if sum.terms == 0 {
 		return 0
 	}
-	return sum.log() - math.Log(sum.terms)
+	step := sum.log() - math.Log(sum.terms)
+	g.rate += step
+	return math.Abs(step)
+}
+
+// sweep takes in turn, the inputs first, each group of nodes that hang together by entries of the given size or more.
+// It minimises over a common factor on their units, and returns the longest step.
+func (g *graph) sweep(ctx context.Context, least float64) (longest float64) {
+	group := make([]int, len(g.units)) // of each node, one more than the first node of its group
+	for first := len(group) - 1; first >= 0 && ctx.Err() == nil; first-- {
+		if group[first] != 0 {
+			continue
+		}
+		members := []int{first}
+		group[first] = first + 1
+		visit := func(do func(side, other int, size float64)) {
+			for k := 0; k < len(members); k++ {
+				for side, edges := range g.edges[members[k]] {
+					for _, e := range edges {
+						do(side, int(e.other), g.size(members[k], side, e))
+					}
+				}
+			}
+		}
+		visit(func(_, other int, size float64) {
+			if group[other] == 0 && size >= least {
+				group[other], members = first+1, append(members, other)
+			}
+		})
+		var outside [2]logSum
+		visit(func(side, other int, size float64) {
+			if group[other] != first+1 {
+				outside[side].add(size)
+			}
+		})
+		step := bestStep(outside[0], outside[1])
+		for _, i := range members {
+			g.units[i] += step
+		}
+		longest = max(longest, math.Abs(step))
+	}
+	return longest
 }
 
 // bestStep returns log z for the best factor z on a unit. If its row and its column

@@ -4,7 +4,6 @@ package units
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
@@ -25,18 +24,13 @@ type Scaling struct {
 // An entry of rounding size pulls on the result no harder than any other small one.
 // The only error is that of the context.
 func Balance(ctx context.Context, a, b *dense.Complex) (Scaling, error) {
-	n := a.Rows
-	g := graph{nodes: make([]node, n+b.Cols)}
-	g.connect(a, 0)
-	g.connect(b, n)
-	if err := g.relax(ctx); err != nil {
-		return Scaling{}, err
+	n, g := a.Rows, newGraph(dense.Beside(a, b))
+	g.relax(ctx, n)
+	var exponents []int
+	for _, unit := range g.units {
+		exponents = append(exponents, nearestExponent(unit))
 	}
-	exponents := make([]int, len(g.nodes))
-	for i, v := range g.nodes {
-		exponents[i] = nearestExponent(v.unit)
-	}
-	return Scaling{States: exponents[:n:n], Inputs: exponents[n:], Rate: nearestExponent(g.rate)}, nil
+	return Scaling{States: exponents[:n:n], Inputs: exponents[n:], Rate: nearestExponent(g.rate)}, ctx.Err()
 }
 
 func nearestExponent(log float64) int { return int(math.Round(log / math.Ln2)) }
@@ -44,15 +38,6 @@ func nearestExponent(log float64) int { return int(math.Round(log / math.Ln2)) }
 // Apply returns the scaled pair divided by 2^Rate, whose entries are about 1. Only underflow rounds them.
 func (s Scaling) Apply(a, b *dense.Complex) (scaledA, scaledB *dense.Complex) {
 	return Rescale(a, s.States, s.States, -s.Rate), Rescale(b, s.States, s.Inputs, -s.Rate)
-}
-
-// RestoreInputs returns a scaled B with its inputs in the given units again, but for a common factor.
-func (s Scaling) RestoreInputs(b *dense.Complex) *dense.Complex {
-	back := make([]int, len(s.Inputs))
-	for j, exp := range s.Inputs {
-		back[j] = -exp
-	}
-	return Rescale(b, make([]int, b.Rows), back, slices.Min(s.Inputs))
 }
 
 // Rescale returns a copy of a with entry (i, j) multiplied by 2^(cols[j] − rows[i] + shift).
