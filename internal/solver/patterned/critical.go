@@ -184,7 +184,8 @@ func (c *critical) visit(b *criticalBox) {
 		if state.blur < resolved {
 			count = 24
 		}
-		c.try(c.problem.StartsAfter(c.Context(), c.scaled(state.point), count))
+		theta := c.scaled(state.point)
+		c.tryAt(theta, count, c.problem.Modes(c.Context(), theta)...)
 	}
 	room, last := c.room(state.point)
 	if c.probes > 0 && b.Lower < c.Level() && room <= state.size && (narrow || 4*state.size < last || state.cell.Size() == 0 && c.visits == 1) {
@@ -196,10 +197,6 @@ func (c *critical) visit(b *criticalBox) {
 	} else if state.blur < resolved && room <= 0 || c.visits > c.limit || !state.cell.CanHalve(b.Axis) {
 		b.At = math.NaN()
 	}
-}
-
-func (c *critical) scaled(x []float64) []float64 {
-	return floats.ScaleTo(make([]float64, len(x)), 1/c.problem.Unit, x)
 }
 
 // room returns how far past x a ball reaches, at most, and the radius of that ball.

@@ -187,6 +187,6 @@ func (c *cubes) visit(b *cubeBox) {
 	if lo[1] <= hi[1]/2 {
 		modes = append(modes, complex(worst[0], 0))
 	}
-	c.try(c.problem.StartsAt(c.Context(), floats.ScaleTo(worst[modeAxes:], 1/c.problem.Unit, worst[modeAxes:]), modes))
+	c.tryAt(c.scaled(worst[modeAxes:]), len(modes), modes...)
 	c.searched += c.Spent() - before
 }

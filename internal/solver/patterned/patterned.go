@@ -3,7 +3,9 @@ package patterned
 
 import (
 	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
@@ -68,9 +70,10 @@ func (p *patterned) done() bool {
 	return p.Settled() && (p.local.Found() || math.IsInf(p.Proved(), 1)) || !p.Continue() || p.Over()
 }
 
-// try runs a local search from each start, until one settles the matter.
+// try runs a local search from each start, until one settles the matter. The best witness
+// is passed on between batches of a fixed size, so that no result depends on the number of workers.
 func (p *patterned) try(starts []frobenius.Start) {
-	for batch := range frobenius.Batches(starts) {
+	for batch := range slices.Chunk(starts, 4) {
 		if p.done() {
 			return
 		}
@@ -81,6 +84,16 @@ func (p *patterned) try(starts []frobenius.Start) {
 		p.Offer(math.Hypot(p.offset, p.local.Norm()))
 		p.Report()
 	}
+}
+
+// tryAt tries the count most promising of the modes, for the system under the scaled perturbation θ.
+func (p *patterned) tryAt(theta []float64, count int, modes ...complex128) {
+	p.try(p.problem.StartsAt(p.Context(), theta, count, modes...))
+}
+
+// scaled returns θ in the units of the problem.
+func (p *patterned) scaled(theta []float64) []float64 {
+	return floats.ScaleTo(make([]float64, len(theta)), 1/p.problem.Unit, theta)
 }
 
 // searchAll takes the cheap steps first, so that the others can be skipped once the bounds meet. The exact bound
@@ -100,9 +113,7 @@ func (p *patterned) searchAll() {
 	relaxed := newRelaxation(p)
 	relaxed.begin()
 	p.try(modal[first:])
-	if !p.done() {
-		p.try(p.problem.ScatteredStarts(p.Context()))
-	}
+	p.try(p.problem.ScatteredStarts())
 	p.proveExactly(exactWork, int(min(mostProbes, probeWork/math.Pow(float64(p.problem.States*p.problem.Order), 3)))+1)
 	relaxed.tighten()
 }
@@ -125,7 +136,7 @@ func (p *patterned) tryToeplitz() {
 	}
 	for _, end := range ends {
 		if !p.done() {
-			p.try(p.problem.StartsAfter(p.Context(), end.Theta, 3, end.Mode))
+			p.tryAt(end.Theta, 4, append(p.problem.Modes(p.Context(), end.Theta), end.Mode)...)
 		}
 	}
 }

@@ -107,7 +107,7 @@ func (r *relaxation) solve(relTol, threshold float64) {
 	const lower = 1 - 1e-9 // by more than the polish leaves, so at another minimiser
 	if value := found.Value * unit; r.Err() == nil && value < r.value*lower {
 		r.value = value
-		r.try(r.problem.StartsNear(r.Context(), found.Lambda))
+		r.tryAt(make([]float64, len(r.problem.Basis)), 2, found.Lambda, complex(real(found.Lambda), 0))
 	}
 }
 

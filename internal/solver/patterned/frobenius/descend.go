@@ -126,12 +126,6 @@ func (d *descent) step(l *lagrangian, q *quadratic, pt point, phi, gain float64)
 		}
 		next = l.shifted(pt, move)
 		value = l.evaluate(next)
-		if value >= phi && !done && !math.IsInf(value, 1) && d.spend() {
-			// A straight step climbs the wall of a curved valley. A second
-			// one with the same Hessian comes back down.
-			next = l.shifted(next, q.solve(l.gradient()))
-			value = l.evaluate(next)
-		}
 		if phi-value > predicted/2 {
 			q.damping = max(minDamping, q.damping/dampingStep)
 		}

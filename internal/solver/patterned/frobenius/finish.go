@@ -15,7 +15,7 @@ import (
 // snapLimits are the sizes below which coordinates are tried at exactly zero.
 // Where the constraint is singular they approach zero only as a root of the
 // softness, hence the large ones.
-var snapLimits = []float64{noise, 1e-8, 1e-5, 1e-3, 3e-2}
+var snapLimits = []float64{noise, 0, 1e-8, 1e-5, 1e-3, 3e-2}
 
 const (
 	noise = 1e-13 // a coordinate below this is rounding error
@@ -23,34 +23,11 @@ const (
 	promise = 1e-10
 )
 
-// finish moves an iterate onto the constraint. It returns false if it finds no exact witness in the region.
-func (d *descent) finish(it iterate) (best iterate, found bool) {
-	best, found = d.nearby(it, noise, 0)
-	// settled reports whether the best witness costs no more than a descent promised.
-	settled := func() bool { return found && best.norm() <= it.norm()*(1+promise)+d.floor() }
-	pt := it.point
-	for _, limit := range snapLimits {
-		if settled() {
-			break
-		}
-		if pt = pt.clone(); !pt.snap(limit) {
-			continue
-		}
-		if next, ok := d.minimize(pt, penalty{softness: firm}); ok {
-			if exact, ok := d.nearby(next, noise, 0); ok && (!found || exact.norm() < best.norm()) {
-				it, best, found = next, exact, true
-			}
-		}
-	}
-	return best, found
-}
-
 // nearby returns the witness next to an iterate, if there is one in the region. It tries snapping at each limit.
 func (d *descent) nearby(it iterate, limits ...float64) (best iterate, found bool) {
 	var last []complex128
 	for _, limit := range limits {
 		pt := it.point.clone()
-		d.clearDriven(pt)
 		if pt.snap(limit); slices.Equal(pt.x, last) {
 			continue
 		}
@@ -63,23 +40,6 @@ func (d *descent) nearby(it iterate, limits ...float64) (best iterate, found boo
 		}
 	}
 	return best, found
-}
-
-// clearDriven zeroes y in each row that a fixed input drives alone. No limit could
-// tell the noise there from the true entries that a stiff model has elsewhere.
-func (p *Problem) clearDriven(pt point) {
-	from, to := p.Columns(p.InputBlock())
-	for col := from; col < to; col++ {
-		var rows []int
-		for r := range p.States {
-			if p.Data.At(r, col) != 0 || p.mobility[r*p.Width()+col] > 0 {
-				rows = append(rows, r)
-			}
-		}
-		if len(rows) == 1 && rows[0] != pt.pivot && p.mobility[rows[0]*p.Width()+col] == 0 {
-			pt.x[rows[0]] = 0
-		}
-	}
 }
 
 func (it iterate) norm() float64 { return floats.Norm(it.theta, 2) }

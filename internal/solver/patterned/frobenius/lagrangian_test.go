@@ -77,7 +77,7 @@ func TestModesWithSingularLeadingCoefficient(t *testing.T) {
 	// diag(λ² + 2λ + 5, λ − 3)
 	data := mat.NewDense(2, 7, []float64{5, 0, 2, 0, 1, 0, 1, 0, -3, 0, 1, 0, 0, 1})
 	p := newTestProblem(t, data, pattern.Spec{}, pattern.Shape{States: 2, Order: 2, Inputs: 1})
-	modes := p.roots(t.Context(), p.Data)
+	modes := p.Modes(t.Context(), make([]float64, len(p.Basis)))
 	for _, want := range []complex128{-1 + 2i, 3} {
 		if !slices.ContainsFunc(modes, func(got complex128) bool { return cmplx.Abs(got-want) < 1e-12 }) {
 			t.Errorf("modes %v lack %v", modes, want)

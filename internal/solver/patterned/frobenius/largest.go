@@ -50,7 +50,7 @@ func (d *descent) runLargest(from Start, gain float64) (best iterate, found bool
 	if !ok {
 		return best, false
 	}
-	keep(at, noise, 0)
+	keep(at, snapLimits[:2]...)
 
 	from.penalty = penalty{softness: firm}
 	e, damping := 1.5*at.largest(), 4.0
@@ -92,7 +92,7 @@ func (d *descent) runLargest(from Start, gain float64) (best iterate, found bool
 	}
 	d.budget = min(d.budget, d.used+100)
 	if it, _, ok := descend(centre, scale, s, d.run); ok {
-		keep(it, noise, 0)
+		keep(it, snapLimits[:2]...)
 	}
 	return best, found
 }

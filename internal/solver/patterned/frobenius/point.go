@@ -35,7 +35,9 @@ func (p *Problem) newPoint(u []complex128, lambda complex128) point {
 	pt.x[len(u)], pt.reversed = p.chart(lambda)
 	p.rechart(&pt)
 	if !slices.ContainsFunc(pt.x, func(v complex128) bool { return imag(v) != 0 }) {
-		pt.freezeImaginary(len(pt.x))
+		for i := range pt.x {
+			pt.frozen[2*i+1] = true
+		}
 	}
 	if cmplx.IsInf(lambda) {
 		pt.freezeMode()
@@ -72,13 +74,6 @@ func (pt point) z() complex128        { return pt.x[len(pt.x)-1] }
 func (pt point) clone() point {
 	pt.x, pt.frozen = slices.Clone(pt.x), slices.Clone(pt.frozen)
 	return pt
-}
-
-// freezeImaginary keeps the first count entries of x real.
-func (pt point) freezeImaginary(count int) {
-	for i := range count {
-		pt.x[i], pt.frozen[2*i+1] = complex(real(pt.x[i]), 0), true
-	}
 }
 
 func (pt point) freezeMode() { pt.frozen[len(pt.frozen)-2], pt.frozen[len(pt.frozen)-1] = true, true }
@@ -133,9 +128,8 @@ func (p *Problem) rechart(pt *point) {
 	}
 }
 
-// snap freezes at zero the coordinates below limit, and reports whether any
-// of them had not been zero.
-func (pt *point) snap(limit float64) (moved bool) {
+// snap freezes at zero the coordinates below limit.
+func (pt *point) snap(limit float64) {
 	held := pt.frozen[len(pt.frozen)-2] && pt.frozen[len(pt.frozen)-1] // at a corner, or at infinity
 	if pt.edge != nil && math.Abs(imag(pt.z())) <= limit {
 		pt.edge = nil
@@ -148,13 +142,11 @@ func (pt *point) snap(limit float64) (moved bool) {
 		parts := [2]float64{real(v), imag(v)}
 		for k, part := range parts {
 			if math.Abs(part) <= limit {
-				moved = moved || part != 0
 				parts[k], pt.frozen[2*i+k] = 0, true
 			}
 		}
 		pt.x[i] = complex(parts[0], parts[1])
 	}
-	return moved
 }
 
 // weights holds the factor of each block in c, with its first and second

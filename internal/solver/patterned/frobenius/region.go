@@ -43,20 +43,20 @@ func (p *Problem) confined(pt point) point {
 
 // run descends from a start to a witness, if it can find one that beats the rival.
 func (d *descent) run(s Start) (best iterate, found bool) {
-	if s.theta != nil {
-		if best, found = d.nearby(iterate{s.point, s.theta}, append(slices.Clone(snapLimits), 0)...); found {
-			best, found = d.attained(best)
+	finish := func(it iterate) {
+		it, ok := d.nearby(it, snapLimits...)
+		if ok {
+			it, ok = d.attained(it)
+		}
+		if ok && (!found || it.norm() < best.norm()) {
+			best, found = it, true
 		}
 	}
-	it, ok := d.inRegion(s)
-	if ok {
-		it, ok = d.finish(it)
+	if s.theta != nil {
+		finish(iterate{s.point, s.theta})
 	}
-	if ok {
-		it, ok = d.attained(it)
-	}
-	if ok && (!found || it.norm() < best.norm()) {
-		return it, true
+	if it, ok := d.inRegion(s); ok {
+		finish(it)
 	}
 	return best, found
 }

@@ -2,7 +2,6 @@ package frobenius
 
 import (
 	"context"
-	"iter"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -36,10 +35,6 @@ type Search struct {
 
 	best *iterate
 }
-
-// Batches divides starts into the groups that run between updates of the best
-// witness. Their size is fixed, so that no result depends on the number of workers.
-func Batches(starts []Start) iter.Seq[[]Start] { return slices.Chunk(starts, 4) }
 
 // Run searches from a batch of starts. It returns the evaluations it made,
 // and whether the budget ended any search early.
