@@ -7,7 +7,6 @@ import (
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/matpoly"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
 	"github.com/ctrlradius/ctrlradius/internal/proof/modal"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
@@ -44,9 +43,7 @@ func newModes(ctx context.Context, workers int, groups []Group) *modes {
 	}
 	b := dense.New[complex128](n, 1)
 	if q.degree() == 0 {
-		if b, err = pencil.Compress(ctx, q.Coefs[0].Clone().Scale(1/q.Weights[0])); err != nil {
-			return nil
-		}
+		b = q.Coefs[0].Clone().Scale(1 / q.Weights[0])
 	}
 	m.Driven, err = expansion.Drive(ctx, workers, b, func(mu complex128) float64 {
 		u, v := m.From(mu)

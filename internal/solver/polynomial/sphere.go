@@ -54,8 +54,8 @@ func newSphere(s *search.Search, p, q Group, d deflation) *sphere {
 	}
 	starts := sp.starts(s, m, scale)
 	sp.charts = family.Sphere(ctx, near, far, scale, dense.AllReal(slices.Concat(p.Coefs, q.Coefs)...), starts)
-	speedUp(ctx, sp.charts[0], scaled, m)
-	speedUp(ctx, sp.charts[1], reversed(scaled), m)
+	addBounds(ctx, sp.charts[0], scaled, m)
+	addBounds(ctx, sp.charts[1], reversed(scaled), m)
 	if d.drops {
 		puncture(sp.charts[1])
 	}

@@ -1,6 +1,7 @@
 package structured
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -9,6 +10,7 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
 	"github.com/ctrlradius/ctrlradius/internal/proof"
+	"github.com/ctrlradius/ctrlradius/internal/proof/modal"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/internal/solver/family"
 	"github.com/ctrlradius/ctrlradius/optimize"
@@ -26,11 +28,13 @@ func (p *problem) locate(s *search.Search, f *family.Family, distortion float64)
 		return
 	}
 	if !math.IsInf(s.Best(), 1) {
-		s.Cover(search.Everything, p.chart(s, f, p.alongRay(p.reachable(s, s.Best()*distortion)), s.Found().Z))
+		chart := p.chart(s, f, p.alongRay(p.reachable(s.Best()*distortion)), s.Found().Z)
+		p.addModalBound(s.Context(), chart, distortion)
+		s.Cover(search.Everything, chart)
 		return
 	}
 	s.Aside(search.Side{Limit: unwitnessedBudget}, func(side *search.Search) {
-		side.Cover(proof.Elsewhere(p.ceiling()), p.chart(side, f, p.reachable(side, p.ceiling()*distortion)))
+		side.Cover(proof.Elsewhere(p.ceiling()), p.chart(side, f, p.reachable(p.ceiling()*distortion)))
 		s.Prove(side.Bound())
 		s.Consider(side.Found())
 	})
@@ -160,21 +164,10 @@ func (p *problem) approximate() {
 
 // reachable returns a rectangle that holds every mode under a Δ of the given scaled spectral norm.
 // So a finite radius is attained at a finite mode, whatever the region.
-func (p *problem) reachable(s *search.Search, size float64) optimize.Rect {
-	const (
-		slack  = 1.001 // for the rounding of the norms
-		widest = 1e100 // the squares of such points are finite
-	)
-	sys, n := p.scaled, p.scaled.A.Rows
-	moved := slack * size * s.Unit() / p.gain * sys.denseD().NormBound()
-	switch {
-	case sys.E != nil:
-		moved *= sys.E.ColRange(0, n).NormBound()
-	case p.norm.FromWeights != nil:
-		moved *= slices.Max(p.norm.FromWeights[:n])
-	}
-	a := sys.A.Clone().Scale(1 / p.gain)
-	margin := min(moved, widest) + echelon.Noise(n)*max(a.Norm(), 1)
+func (p *problem) reachable(size float64) optimize.Rect {
+	const widest = 1e100 // the squares of such points are finite
+	a := p.scaled.A.Clone().Scale(1 / p.gain)
+	margin := min(size*p.coupling(a.Cols), widest) + echelon.Noise(a.Cols)*max(a.Norm(), 1)
 	lo, hi := pencil.Range(a)
 	return optimize.Rect{Min: lo - complex(margin, margin), Max: hi + complex(margin, margin)}
 }
@@ -184,4 +177,36 @@ func (p *problem) chart(s *search.Search, f *family.Family, box optimize.Rect, s
 	c := f.Chart(s.Context(), search.UpperHalf(box, p.real), p.gain, p.real)
 	c.Problem.Starts = starts // the isolated points have been tried
 	return c
+}
+
+// addModalBound screens a chart by the modal bound of the plain radius, since ‖D·Δ·E‖ ≥ σmin[A − λI, B] at a lost mode.
+// If B is fixed then yᴴB = 0, and that holds with B as large as A too.
+func (p *problem) addModalBound(ctx context.Context, c *search.Chart, distortion float64) {
+	sys, n := p.scaled, p.scaled.A.Rows
+	factor, b := distortion*p.coupling(n+sys.B.Cols), sys.B.Clone().Scale(1/p.gain)
+	if sys.E != nil && sys.E.ColRange(n, sys.E.Cols).Norm() == 0 {
+		b.Scale(dense.UnitScale(b.Norm()))
+	}
+	expansion, err := modal.Decompose(ctx, sys.A.Clone().Scale(1/p.gain), dense.Identity[complex128](n).Scale(-1))
+	if err != nil {
+		return
+	}
+	if modes, err := expansion.Drive(ctx, p.s.Workers(), b, nil); err == nil {
+		family.Screen(c, func(cell optimize.Rect, _ []complex128, level float64) float64 {
+			return modes.Bound(cell.Min, cell.Max, 1, level*factor) / factor
+		})
+	}
+}
+
+// coupling bounds the norm of the first columns of D·Δ·E, in multiples of gain, for a scaled Δ of spectral norm 1.
+func (p *problem) coupling(cols int) float64 {
+	const slack = 1.001 // for the rounding of the norms
+	size := slack * p.s.Unit() / p.gain * p.scaled.denseD().NormBound()
+	switch {
+	case p.scaled.E != nil:
+		size *= p.scaled.E.ColRange(0, cols).NormBound()
+	case p.norm.FromWeights != nil:
+		size *= slices.Max(p.norm.FromWeights[:cols])
+	}
+	return size
 }
