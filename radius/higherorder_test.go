@@ -256,3 +256,16 @@ func TestHigherOrderWithManyInputs(t *testing.T) {
 		t.Errorf("got %v, %v, want %v", got, err, want)
 	}
 }
+
+// With no dynamics at all f is constant. The weight vanishes at infinity, and nothing there may spoil the bound.
+func TestAZeroLeadingCoefficient(t *testing.T) {
+	for _, region := range []system.Region{system.Finite(), system.Outside(0.5).And(system.Inside(8))} {
+		for b, want := range map[complex128]float64{0: 3, 4: 5} {
+			c := reference{Function: "HigherOrder", K: matrices{{{3}}, {{0}}}, B: matrix{{0, b}}, Alpha: []float64{1, 0}}
+			r, err := c.call(t.Context(), &radius.Settings{Region: region, MaxEvaluations: 2000})
+			if err != nil || r.Status != radius.Certified || math.Abs(r.Value-want) > 1e-14 {
+				t.Errorf("in %v: got %v, %v, want %v", region, r, err, want)
+			}
+		}
+	}
+}

@@ -22,8 +22,8 @@ type deflation struct {
 
 	// angle bounds the distance of the bases from exact ones. It is +Inf if a coefficient is singular only to rounding.
 	angle float64
-	// drops says that f may still drop at infinity. That takes two fixed coefficients, whose columns cancel each other.
-	drops bool
+	// mayDrop says that f may still drop at infinity. That takes two fixed coefficients, whose columns could cancel each other.
+	mayDrop bool
 }
 
 // deflate splits p. A coefficient counts only as far as it leaves the range of the fixed columns b,
@@ -42,16 +42,7 @@ func deflate(ctx context.Context, p Group, b *dense.Complex) (d deflation) {
 		d.add(ctx, p, degree, turned.RowRange(nullity, rest.Cols).H())
 		rest, d.angle = turned.RowRange(0, nullity).H(), d.angle+angle
 	}
-	if len(d.groups) > 1 {
-		// Rounding in a basis can reach every entry of a row.
-		leading := echelon.From(b)
-		for k, g := range d.groups {
-			spread := echelon.From(d.bases[k])
-			spread.Size.AddOuter(1, slices.Repeat([]float64{1}, b.Rows), slices.Repeat([]float64{1}, spread.Size.Cols))
-			leading = echelon.Beside(leading, echelon.New(b.Rows, spread.Size.Cols).AddProduct(ctx, echelon.From(p.Coefs[g.degree()]), spread))
-		}
-		d.drops = echelon.Factor(ctx, leading, nil, b.Rows).Rank < echelon.Factor(ctx, echelon.From(b), nil, b.Rows).Rank+b.Rows-rest.Cols
-	}
+	d.mayDrop = len(d.groups) > 1
 	d.add(ctx, p, degree, rest)
 	return d
 }

@@ -2,7 +2,6 @@ package polynomial
 
 import (
 	"context"
-	"math"
 	"math/cmplx"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
@@ -65,7 +64,10 @@ func (l local) bound(polygon []complex128) float64 {
 		reach = max(reach, cmplx.Abs(z-l.center))
 	}
 	sag := horner(l.remainder, reach) + horner(l.growth, reach)*l.basin.Sigma()
-	return math.Max(l.basin.Bound(polygon, sag)-l.noise, 0)
+	if lower := l.basin.Bound(polygon, sag) - l.noise; lower > 0 { // where a weight is zero, the noise is not a number
+		return lower
+	}
+	return 0
 }
 
 // timesLinear overwrites the coefficients of a polynomial in δ with those of its product with 1 + a·δ.

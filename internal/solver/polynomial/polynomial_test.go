@@ -124,7 +124,7 @@ func TestDeflate(t *testing.T) {
 		if last := d.groups[len(d.groups)-1]; last.degree() == 0 {
 			null = last.Coefs[0].Cols
 		}
-		if null != test.null || d.angle < test.from || d.angle > test.to || d.drops {
+		if null != test.null || d.angle < test.from || d.angle > test.to || d.mayDrop {
 			t.Errorf("%s: %d columns lose a degree, within the angle %g", test.name, null, d.angle)
 		}
 	}

@@ -40,6 +40,9 @@ func newSphere(s *search.Search, p, q Group, d deflation) *sphere {
 	}
 	scale := matpoly.Frequency(p.Coefs, maxExponent/max(len(p.Coefs), len(q.Coefs)))
 	near, far := families(append(d.groups, q), scale)
+	if !s.Region().Inverted().Contains(0) { // a series about infinity may say nothing of a bounded region
+		far.Isolated = nil
+	}
 	if s.SetScale(near.Unit, near.Size, n); tooLate() {
 		return nil
 	}
@@ -56,7 +59,7 @@ func newSphere(s *search.Search, p, q Group, d deflation) *sphere {
 	sp.charts = family.Sphere(ctx, near, far, scale, dense.AllReal(slices.Concat(p.Coefs, q.Coefs)...), starts)
 	addBounds(ctx, sp.charts[0], scaled, m)
 	addBounds(ctx, sp.charts[1], reversed(scaled), m)
-	if d.drops {
+	if d.mayDrop {
 		puncture(sp.charts[1])
 	}
 	if pencil.Graded(p.Coefs, q.Coefs) { // f depends on |λ| alone, and the positive axis meets every modulus that a region does

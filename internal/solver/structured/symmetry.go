@@ -2,7 +2,6 @@ package structured
 
 import (
 	"math/cmplx"
-	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
@@ -24,24 +23,9 @@ func (p *problem) alongRay(box optimize.Rect) optimize.Rect {
 
 // circular reports whether the zero pattern shows that a rotation of λ about center only turns the phases of y and Δ.
 func (sys System) circular() (center complex128, ok bool) {
-	_, fixed, _ := sys.split(nil)
-	// A fixed column with one entry, and no λ, forces that entry of y to be zero. Its row then plays no part,
-	// as the last of a companion matrix does if the input is fixed.
-	rows := dense.Indices(fixed.constant.Rows)
-	for j := 0; j < fixed.constant.Cols; j++ {
-		column := func(m *dense.Complex) []complex128 { return m.ColRange(j, j+1).PickRows(rows).Data }
-		if i := soleEntry(column(fixed.constant)); i >= 0 && dense.Norm(column(fixed.slope)) == 0 {
-			rows, j = slices.Delete(rows, i, i+1), -1
-		}
-	}
-	if len(rows) == 0 || rows[0] >= sys.A.Rows {
-		return 0, false
-	}
-	center = sys.A.At(rows[0], rows[0])
-	about := func(c columns) []*dense.Complex {
-		return []*dense.Complex{c.constant.PickRows(rows), c.slope.PickRows(rows)}
-	}
+	center = sys.A.At(0, 0)
 	sys.A, sys.D = sys.A.Clone().AddDiagonal(-center), sys.denseD()
 	free, fixed, d := sys.split(nil)
-	return center, pencil.Graded(about(free), about(fixed), []*dense.Complex{d.PickRows(rows)})
+	return center, pencil.Graded(
+		[]*dense.Complex{free.constant, free.slope}, []*dense.Complex{fixed.constant, fixed.slope}, []*dense.Complex{d})
 }
