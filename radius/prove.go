@@ -38,7 +38,8 @@ var (
 // A margin of 0 claims that no mode in the region is lost. The proof has passed [Proof.Check].
 //
 // Ask for what the design needs, or for 0.9 of the radius: the work grows as the margin nears the radius.
-// A radius below about 1e-14 of the norm of [A B] is lost in rounding.
+// A radius below about 1e-14 of the norm of [A B] is lost in rounding. For a Discrete system and a negative
+// Underdamped, the margin must hold on all of |λ| ≥ 1.
 //
 // The proof covers the region with discs, at O(n²(n+m)) each. MaxEvaluations limits their number. The other settings
 // serve a first call of Eising, which looks for a counterexample, and Threshold is not used.
@@ -56,11 +57,11 @@ func Prove(ctx context.Context, sys system.StateSpace, margin float64, s *Settin
 	suspect, err := Eising(ctx, sys, &quick)
 	call.Fail(err)
 	p := Proof{System: sys, Region: quick.Region, Lower: margin}
-	claim, w := p.claim()
-	if p.evidence, err = prover.Prove(call, claim, w, suspect.Lambda); err != nil {
+	claim := p.claim()
+	if p.evidence, err = prover.Prove(call, claim, suspect.Lambda); err != nil {
 		return Proof{}, err
 	}
-	p.System.A, p.System.B = prover.Split(w)
+	p.System.A, p.System.B = prover.Split(claim.W)
 	return p, nil
 }
 
@@ -74,20 +75,19 @@ func (p Proof) Check(ctx context.Context) error {
 		err = prover.Admit(p.System.B, p.Lower)
 	}
 	if err == nil {
-		claim, _ := p.claim()
-		if err = verify.Check(ctx, claim, p.evidence); err == nil || ctx.Err() != nil {
+		if err = verify.Check(ctx, p.claim(), p.evidence); err == nil || ctx.Err() != nil {
 			return ctx.Err()
 		}
 	}
 	return fmt.Errorf("%w: %w", ErrCertificate, err)
 }
 
-// claim returns what a valid p says, and [A B].
-func (p Proof) claim() (verify.Claim, *dense.Complex) {
+// claim returns what a valid p says.
+func (p Proof) claim() verify.Claim {
 	w := dense.Beside(input.Copy(p.System.A), input.Copy(p.System.B))
-	c := verify.Claim{States: w.Rows, Inputs: w.Cols - w.Rows, Entry: w.At, Lower: p.Lower, Discrete: p.System.Discrete}
+	c := verify.Claim{W: w, Lower: p.Lower, Discrete: p.System.Discrete}
 	c.Left, c.Inner, c.Outer, c.Zeta = region.Spec(p.Region).Limits()
-	return c, w
+	return c
 }
 
 // String returns the claim, as in "radius > 0.42 in RightOf(0)". It checks nothing.
@@ -104,10 +104,12 @@ type storedProof struct {
 // MarshalJSON implements json.Marshaler.
 func (p Proof) MarshalJSON() ([]byte, error) { return wire.Marshal(storedProof{p, p.evidence}) }
 
-// UnmarshalJSON implements json.Unmarshaler. It checks only the form. After an error p is zero, and proves nothing.
+// UnmarshalJSON implements json.Unmarshaler. It checks only the form.
 func (p *Proof) UnmarshalJSON(data []byte) error {
 	var stored storedProof
 	err := wire.Unmarshal(data, &stored)
-	*p, p.evidence = stored.Proof, stored.Evidence
+	if err == nil {
+		*p, p.evidence = stored.Proof, stored.Evidence
+	}
 	return err
 }

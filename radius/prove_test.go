@@ -12,6 +12,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -98,6 +99,17 @@ func TestStoredProofs(t *testing.T) {
 	}
 	if len(leaves) != 4 {
 		t.Errorf("the stored proofs have only the nodes %v", leaves)
+	}
+}
+
+func TestTheProofOnTheFormatPage(t *testing.T) {
+	page, err := os.ReadFile("../docs/methods/proof-format.md")
+	var p radius.Proof
+	if err == nil {
+		err = json.Unmarshal(regexp.MustCompile("(?s)```json(.*?)```").FindSubmatch(page)[1], &p)
+	}
+	if err := errors.Join(err, p.Check(t.Context())); err != nil {
+		t.Error(err)
 	}
 }
 
@@ -246,6 +258,15 @@ func TestTamperedProofsAreRefused(t *testing.T) {
 			t.Errorf("%s: %v", name, err)
 		} else if err := p.Check(t.Context()); !errors.Is(err, radius.ErrCertificate) {
 			t.Errorf("%s: got %v", name, err)
+		}
+	}
+	for _, bad := range []string{`"NaN"`, `"+Inf"`} {
+		for _, key := range []string{"Eigenvalues", "Eigenvectors"} {
+			var p radius.Proof
+			text := regexp.MustCompile(`("`+key+`":\[\[)[^,]*`).ReplaceAll(encodeProof(t, storedProof(t, "oscillators")), []byte("${1}"+bad))
+			if err := json.Unmarshal(text, &p); err != nil || !errors.Is(p.Check(t.Context()), radius.ErrCertificate) {
+				t.Errorf("%s in %s: %v, %v", bad, key, err, p.Check(t.Context()))
+			}
 		}
 	}
 	p := storedProof(t, "complex")

@@ -66,10 +66,12 @@ func checkProgramSize(sys system.HigherOrder, realData bool) error {
 	k := len(sys.K) - 1
 	if unknowns := sos.Unknowns(n, k, realData); unknowns > limit {
 		return input.Errorf(system.ErrTooLarge,
-			"radius: SumOfSquares needs at least %.0f unknowns for %d states and order %d, past the limit of %d; use HigherOrder", unknowns, n, k, limit)
+			"radius: SumOfSquares needs at least %.0f unknowns for %d states and order %d, past the limit of %d; use HigherOrder",
+			unknowns, n, k, limit)
 	}
 	if m > limit {
-		return input.Errorf(system.ErrTooLarge, "radius: B has %d columns, past the limit of %d for SumOfSquares; use HigherOrder", m, limit)
+		return input.Errorf(system.ErrTooLarge,
+			"radius: B has %d columns, past the limit of %d for SumOfSquares; use HigherOrder", m, limit)
 	}
 	return nil
 }

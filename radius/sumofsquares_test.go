@@ -337,7 +337,7 @@ func TestSumOfSquaresSizeLimit(t *testing.T) {
 	}{
 		{51, 1, 1, 1, true}, {52, 1, 1, 1, false}, {19, 2, 1, 1, true}, {20, 2, 1, 1, false},
 		{36, 1, 1, 1i, true}, {37, 1, 1, 1i, false}, {13, 2, 1, 1i, true}, {14, 2, 1, 1i, false},
-		{1000, 1, 1, 1, false}, {1, 1000, 1, 1, false}, {1, 1, 4001, 1, false},
+		{1000, 1, 1, 1, false}, {1, 200, 1, 1, false}, {1, 1, 4001, 1, false},
 	} {
 		t.Run(fmt.Sprint(c), func(t *testing.T) {
 			b := mat.NewCDense(c.n, c.m, nil)

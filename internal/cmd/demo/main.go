@@ -6,7 +6,8 @@
 //	go run ./internal/cmd/demo -check proof.json
 //
 // It reads every format of package modelfile. With no file it shows some generated plants. The exit status
-// is 1 if the plant is not stabilizable (with -sensors, not detectable), 2 for bad input or a proof that fails, and 130 after Ctrl-C.
+// is 1 if the plant is not stabilizable (with -sensors, not detectable), 2 for bad input or a proof that fails,
+// and 130 after Ctrl-C.
 package main
 
 import (

@@ -45,7 +45,9 @@ func showPlants(ctx context.Context, out io.Writer) error {
 	row := func(name, function string, r radius.Result) {
 		fmt.Fprintf(table, "%s\t%s\t%.8g\t%.8g\t%v\t%s\n", name, function, r.Value, r.Lower, r.Status, mode(r.Lambda))
 	}
-	for _, p := range []plants.Plant{plants.Tower(8), plants.Network(30, 3, 1), plants.Rod(25), plants.Chain(21), plants.Grcar(50, 2, 2)} {
+	for _, p := range []plants.Plant{
+		plants.Tower(8), plants.Network(30, 3, 1), plants.Rod(25), plants.Chain(21), plants.Grcar(50, 2, 2),
+	} {
 		r, err := radius.Eising(ctx, p.System(), nil)
 		if err != nil {
 			return err

@@ -120,15 +120,10 @@ const (
 // Step makes one predictor-corrector step, in O(len(A)³ + N³) time. The error
 // is ErrStalled or that of ctx.
 func (s *Solver) Step(ctx context.Context) (Iterate, error) {
-	slack := s.problem.Slack(s.y)
-	// This also stops on NaN, before any factorisation can see it.
-	if !(s.gap() > s.gapRounding(slack)) {
-		return Iterate{}, ErrStalled
-	}
 	if err := s.schur.factorize(ctx, s.g); err != nil {
 		return Iterate{}, err
 	}
-	residual := addDiagonal(congruence(s.g.H(), slack), -1, s.lambda)
+	residual := addDiagonal(congruence(s.g.H(), s.problem.Slack(s.y)), -1, s.lambda)
 
 	predictor := s.newton(s.predictorTarget(), residual)
 	centring := math.Pow(1-min(1, s.longestStep(ctx, predictor)), 2)
@@ -146,19 +141,6 @@ func (s *Solver) Step(ctx context.Context) (Iterate, error) {
 }
 
 func (s *Solver) gap() float64 { return floats.Dot(s.lambda, s.lambda) }
-
-// gapRounding estimates how far rounding the slack matrix moves the gap.
-func (s *Solver) gapRounding(slack *dense.Real) float64 {
-	var sum float64
-	for i := range s.lambda {
-		var x float64
-		for j, lambda := range s.lambda {
-			x += dense.Abs2(s.g.At(i, j)) * lambda
-		}
-		sum += x * (math.Abs(slack.At(i, i)) + math.Abs(s.problem.C.At(i, i)))
-	}
-	return dense.Eps * sum
-}
 
 // advance moves along d and restores the scaled form. With the new scaled
 // iterates UₓᵀUₓ and UₛᵀUₛ, and the SVD UₛUₓᵀ = UΛVᵀ, G becomes G·UₓᵀVΛ^(−1/2).

@@ -20,7 +20,8 @@ func (c Cell) Halves() [2]Cell {
 // offsets returns the least and the greatest of |Re(λ − z)| and of |Im(λ − z)| on the cell, each with one rounding.
 func (c Cell) offsets(z complex128) (least, greatest complex128) {
 	lo, hi := c.Lo-z, z-c.Hi
-	return complex(max(real(lo), real(hi), 0), max(imag(lo), imag(hi), 0)), -complex(min(real(lo), real(hi)), min(imag(lo), imag(hi)))
+	return complex(max(real(lo), real(hi), 0), max(imag(lo), imag(hi), 0)),
+		-complex(min(real(lo), real(hi)), min(imag(lo), imag(hi)))
 }
 
 // Distances bounds |λ − z| on the cell from below and from above.
@@ -44,7 +45,8 @@ func (p *Plant) Excludes(c Cell) bool {
 		if real(c.Lo) <= 0 {
 			high = low
 		}
-		// With log λ = −decay + i·angle, the ratio grows with a positive decay and falls with the angle. A negative Zeta counts as 0.
+		// With log λ = −decay + i·angle, the ratio grows with a positive decay and falls with the angle.
+		// A negative Zeta counts as 0.
 		decay := decayAtLeast(up(unscale(far)))
 		return decay > up(max(p.Zeta, 0)*up(modulus(complex(decay, angleAtMost(real(c.Lo), high)))))
 	}

@@ -28,9 +28,9 @@ func (d Disc) Holds(c Cell) bool {
 // ‖M₀ + z·M₁‖ is convex in z, so it is at most its largest value at the corners of the square about the unit disc.
 // Taking those two terms together leaves an error of second order in Radius.
 func (p *Plant) proves(ctx context.Context, d Disc) bool {
-	n := p.States
+	n := p.W.Rows
 	center := complex(d.Re, d.Im)
-	next := proposeSeries(ctx, p.w.plus(-center, identity(n, n+p.Inputs)), d.Radius)
+	next := proposeSeries(ctx, p.w.plus(-center, identity(n, p.W.Cols)), d.Radius)
 	target, weight := identity(n, n), 1.0 // W(centre)·Mₖ should be weight·target
 	var (
 		linear           [2]ball

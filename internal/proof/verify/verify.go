@@ -18,6 +18,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // Version is that of the format.
@@ -41,9 +43,8 @@ const (
 
 // A Claim says that σmin W(λ) > Lower in a region.
 type Claim struct {
-	States, Inputs int
-	Entry          func(i, j int) complex128 // of [A B]
-	Lower          float64
+	W     *dense.Complex // [A B]; only its size and its entries are read
+	Lower float64
 
 	// The region holds the modes with Re λ ≥ Left, Inner ≤ |λ| ≤ Outer and a damping ratio of at most Zeta.
 	// That ratio is −Re λ/|λ|, or the same of log λ if Discrete is set. It is its own mirror image in the real axis.
@@ -75,32 +76,33 @@ func (c Claim) Scale(exponent int) *Plant {
 	scale := func(x float64) float64 { return math.Ldexp(x, -exponent) }
 	p := &Plant{Root: Cell{-1, 1 + 1i}, Claim: c, exponent: exponent, level: up(scale(c.Lower))}
 	entry := func(i, j int) complex128 {
-		z := c.Entry(i, j)
+		z := c.W.At(i, j)
 		if imag(z) != 0 {
 			p.Root.Lo = -1 - 1i
 		}
 		return complex(scale(real(z)), scale(imag(z)))
 	}
-	p.a, p.w = tabulate(c.States, c.States, tiny, entry), tabulate(c.States, c.States+c.Inputs, tiny, entry)
+	p.a, p.w = tabulate(c.W.Rows, c.W.Rows, tiny, entry), tabulate(c.W.Rows, c.W.Cols, tiny, entry)
 	return p
 }
 
 // Work estimates the multiplications that checking a disc takes, with its overhead.
 func (p *Plant) Work(d Disc) float64 {
-	return float64(d.Order+6) * float64(p.States*p.States*(p.States+p.Inputs)+1e5)
+	return float64(d.Order+6) * float64(p.W.Rows*p.W.Rows*p.W.Cols+1e5)
 }
 
 // Check returns nil if the evidence proves the claim, and otherwise says why it does not.
 // Once ctx has ended, the error may give a wrong reason.
 func Check(ctx context.Context, c Claim, e Evidence) error {
-	n := c.States
+	n := c.W.Rows
 	switch {
 	case e.Version != Version:
 		return fmt.Errorf("its Version is %d, want %d", e.Version, Version)
-	case n < 1 || n > MaxStates || c.Inputs > MaxInputs || len(e.Tree) > MaxNodes || e.Exponent < -1100 || e.Exponent > 1100:
+	case n < 1 || n > MaxStates || c.W.Cols > n+MaxInputs || len(e.Tree) > MaxNodes || e.Exponent < -1100 || e.Exponent > 1100:
 		return errors.New("its plant, its Tree or its Exponent is past the limits")
 	case len(e.Eigenvalues) != 0 && len(e.Eigenvalues) != n || len(e.Eigenvectors) != n*len(e.Eigenvalues):
-		return fmt.Errorf("it has %d Eigenvalues and %d entries of Eigenvectors for %d states", len(e.Eigenvalues), len(e.Eigenvectors), n)
+		return fmt.Errorf("it has %d Eigenvalues and %d entries of Eigenvectors for %d states",
+			len(e.Eigenvalues), len(e.Eigenvectors), n)
 	}
 	p := c.Scale(e.Exponent)
 	// Beyond the root |λ| > 1, and σmin W(λ) ≥ |λ| − ‖A‖.

@@ -6,6 +6,8 @@ import (
 	"math/cmplx"
 	"math/rand/v2"
 	"testing"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // exact is a complex number in arithmetic wide enough for any sum of products of doubles.
@@ -148,7 +150,7 @@ func TestOneDisc(t *testing.T) {
 	for range 3000 {
 		d := Disc{random.NormFloat64() / 2, random.NormFloat64() / 2, random.Float64() / 2, 1 + random.IntN(MaxOrder)}
 		least := math.Hypot(max(cmplx.Abs(complex(d.Re, d.Im)-a)-d.Radius, 0), cmplx.Abs(b))
-		claim := Claim{States: 1, Inputs: 1, Entry: func(_, j int) complex128 { return []complex128{a, b}[j] }, Lower: least * (1 + 1e-14)}
+		claim := Claim{W: &dense.Complex{Rows: 1, Cols: 2, Stride: 1, Data: []complex128{a, b}}, Lower: least * (1 + 1e-14)}
 		if claim.Scale(0).proves(t.Context(), d) {
 			t.Errorf("%v proves more than %v", d, least)
 		}

@@ -9,7 +9,8 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/proof/verify"
 )
 
-// A term holds the Frobenius norms that belong to one Mₖ of [verify.Series] for the radius 1. For a radius r they are rᵏ times as large.
+// A term holds the Frobenius norms that belong to one Mₖ of [verify.Series] for the radius 1.
+// For a radius r they are rᵏ times as large.
 type term struct {
 	norm, top float64 // of Mₖ and of [I 0]·Mₖ
 	residual  float64 // overestimates what a checker on any machine will find for W·Mₖ − [I 0]·Mₖ₋₁

@@ -34,12 +34,12 @@ type prover struct {
 	work      float64
 }
 
-// Prove returns evidence for the claim about w = [A B], which has passed [verify.Check]. An evaluation is one disc.
+// Prove returns evidence for the claim, which has passed [verify.Check]. An evaluation is one disc.
 // suspect is the mode at which the claim is most in doubt. It is tried first, so that a false claim fails at once.
-func Prove(call *search.Search, claim verify.Claim, w *dense.Complex, suspect complex128) (verify.Evidence, error) {
+func Prove(call *search.Search, claim verify.Claim, suspect complex128) (verify.Evidence, error) {
 	const room = 1.01 // for the rounding of the norm
-	n, ctx := w.Rows, call.Context()
-	unit := dense.UnitScale(room * (w.ColRange(0, n).Norm() + claim.Lower))
+	w, ctx := claim.W, call.Context()
+	unit := dense.UnitScale(room * (w.ColRange(0, w.Rows).Norm() + claim.Lower))
 	p := prover{Search: call, w: w.Clone().Scale(unit), level: claim.Lower * unit}
 	p.Version, p.Exponent = verify.Version, -math.Ilogb(unit)
 	p.plant, p.moduli = claim.Scale(p.Exponent), dense.Moduli(p.w)

@@ -120,11 +120,12 @@ func equilibration(a *dense.Complex) (scale []float64, ok bool) {
 	return scale, true
 }
 
-// distanceToExact bounds ‖D·E·D‖ for a correction E that makes gram + E
-// represent R exactly. E puts the error of each coefficient into the block
-// where it weighs least.
+// distanceToExact bounds ‖D·E·D‖, with D = diag(scale), for a correction E that makes gram + E represent R exactly.
+// Each element of a coefficient of R is a sum of elements (i, j) of gram. E puts its error into the one with the least Dᵢ·Dⱼ.
 func (p *polynomial) distanceToExact(gram *dense.Complex, scale []float64, bound float64) (float64, error) {
-	const slack = 4 // a larger residual would still be allowed for, but means that gram is for another system
+	// A residual of any size could be allowed for, but one of several times the rounding means that gram is for
+	// another system or bound, and the error should say so.
+	const slack = 4
 	var squares float64
 	for _, t := range p.terms {
 		// A complex product adds two real ones to each part, and every block one more.
@@ -141,7 +142,7 @@ func (p *polynomial) distanceToExact(gram *dense.Complex, scale []float64, bound
 				}
 				rounding := relative*magnitude + underflow
 				if !(dense.Abs1(residual) <= slack*rounding) {
-					return 0, fmt.Errorf("its Gram matrix and Lower do not give element (%d, %d) of the coefficient of λ^%d·λ̄^%d",
+					return 0, fmt.Errorf("its Gram matrix and Lower miss element (%d, %d) of the coefficient of λ^%d·λ̄^%d",
 						r, c, t.power, t.conjPower)
 				}
 				e := (dense.Abs1(residual) + rounding) * weight

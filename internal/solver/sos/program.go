@@ -71,7 +71,8 @@ func (p *program) addBoundUnknown() {
 
 // homeBlock picks the block that takes up what the others leave of a term. The
 // one whose monomials are closest in degree is the largest, so it suffers least
-// from rounding. For |λ|²ᵈ it is the diagonal block of λᵈ.
+// from rounding; with any other, badly scaled data get the bound 0.
+// For |λ|²ᵈ it is the diagonal block of λᵈ.
 func (p *program) homeBlock(t term) block {
 	imbalance := func(b block) int {
 		d := p.poly.basis[b.row].degree() - p.poly.basis[b.col].degree()

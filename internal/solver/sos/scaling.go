@@ -39,7 +39,8 @@ func largestWeightExp(alpha []float64, u units) int {
 }
 
 // typicalDiagonal estimates the diagonal of the Gram matrix for state r at each
-// degree: the least log-concave sequence above the coefficients of |λ|²ᵈ.
+// degree: the least log-concave sequence above the coefficients of |λ|²ᵈ. Those coefficients alone will not do: in an
+// undamped structure the middle one is zero, and the solver would start on the boundary of the cone and stall.
 func (p *polynomial) typicalDiagonal(r int) []float64 {
 	const least = 0x1p-600 // stands in for zero, with room for products
 	size := make([]float64, p.k+1)

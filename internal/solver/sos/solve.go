@@ -14,7 +14,7 @@ const stepsPerProgram = 200
 // Solve returns the best certificate it finds, which always passes [Check]. An evaluation is one step of the solver.
 func Solve(call *search.Search, sys System) Certificate {
 	given := newPolynomial(sys, chooseUnits(sys))
-	s := prover{call, zeroCertificate(given)}
+	s := maximizer{call, zeroCertificate(given)}
 	for _, alpha := range weightsToTry(given) {
 		before := s.best.Lower
 		sys.Alpha = alpha
@@ -42,16 +42,16 @@ func zeroCertificate(poly *polynomial) Certificate {
 	return Certificate{Gram: gram, Monomials: poly.basis, Alpha: slices.Clone(poly.alpha)}
 }
 
-// A prover keeps the best certificate over one or more programs.
-type prover struct {
+// A maximizer keeps the best certificate over one or more programs.
+type maximizer struct {
 	*search.Search
 	best Certificate
 }
 
-func (s *prover) done() bool { return !s.Continue() || s.Settled() }
+func (s *maximizer) done() bool { return !s.Continue() || s.Settled() }
 
 // closeEnough reports whether a bound is within the tolerances of the best that a sum of squares can give.
-func (s *prover) closeEnough(lower, upper float64) bool {
+func (s *maximizer) closeEnough(lower, upper float64) bool {
 	if lower < s.Threshold() && s.Threshold() <= upper {
 		return false
 	}
@@ -60,7 +60,7 @@ func (s *prover) closeEnough(lower, upper float64) bool {
 
 // follow runs the solver on p and checks every iterate. Nothing that the solver
 // says of an iterate is trusted, other than for deciding when to stop.
-func (s *prover) follow(p *program) {
+func (s *maximizer) follow(p *program) {
 	solver := p.newSolver(s.Workers())
 	var proved []float64 // the latest iterate that passed the check
 	for range stepsPerProgram {
@@ -84,7 +84,7 @@ func (s *prover) follow(p *program) {
 }
 
 // offer keeps y, which has passed the check, if it gives the best bound so far.
-func (s *prover) offer(p *program, y []float64) {
+func (s *maximizer) offer(p *program, y []float64) {
 	if lower := p.bound(y); lower > s.best.Lower {
 		s.best = Certificate{Lower: lower, Gram: p.gram(y), Monomials: p.poly.basis, Alpha: slices.Clone(p.poly.alpha)}
 		s.Prove(s.Scope().Uniform(lower))
@@ -93,6 +93,7 @@ func (s *prover) offer(p *program, y []float64) {
 
 // furthestProved goes from an iterate that passes the check toward one that is
 // too near the cone's boundary to pass, as far as the check allows.
+// Without it a badly scaled plant keeps the bound of the step before, which is several times further from the radius.
 func (p *program) furthestProved(proved, failed []float64) []float64 {
 	const halvings = 12
 	for range halvings {
