@@ -26,12 +26,16 @@ type Bounds struct {
 	best   atomic.Pointer[lowest]
 
 	mu      sync.Mutex
-	corners map[complex128]*point // nil for one that the modal bound spared an evaluation
+	values  map[complex128]enclosure
+	corners map[complex128]*point
 }
+
+// An enclosure is lo ≤ f ≤ hi at a point. hi is +Inf where the modal bound spared an evaluation.
+type enclosure struct{ lo, hi float64 }
 
 // Bounds returns the bounds for cells of the box.
 func (p *Plant) Bounds(box optimize.Rect) *Bounds {
-	b := &Bounds{plant: p, box: box, corners: make(map[complex128]*point)}
+	b := &Bounds{plant: p, box: box, values: make(map[complex128]enclosure), corners: make(map[complex128]*point)}
 	if n := p.A.Rows; p.Pencil != nil && p.inputs.Cols == n {
 		if sigma, err := dense.SingularValues(p.s.Context(), p.inputs); err == nil {
 			b.floor = sigma[n-1]
@@ -60,16 +64,6 @@ func (b *Bounds) cutWidth(c optimize.Cell) bool {
 	return real(c.Max-c.Min) >= imag(c.Max-c.Min)
 }
 
-// spared returns the modal bound at a point if that makes an evaluation needless, and 0 if not.
-func (b *Bounds) spared(z complex128, level float64) float64 {
-	// Where the bound barely reaches the level it closes only tiny cells, and is too weak a value for concavity.
-	const headroom = 1.15
-	if level += b.plant.s.Allowance(); b.plant.modes != nil && !b.plant.modes.Sharp() {
-		level *= headroom
-	}
-	return b.modal(optimize.Rect{Min: z, Max: z}, level)
-}
-
 // modal returns the modal bound, or 0 if it falls short of level.
 func (b *Bounds) modal(r optimize.Rect, level float64) float64 {
 	if b.plant.modes == nil {
@@ -78,17 +72,20 @@ func (b *Bounds) modal(r optimize.Rect, level float64) float64 {
 	return b.plant.modes.Bound(r.Min, r.Max, 1, level)
 }
 
-// enclose evaluates a corner, unless the modal bound is enough. The starts must give a first value.
+// enclose evaluates a point, unless the modal bound is enough. The starts must give a first value.
 func (b *Bounds) enclose(z complex128, level float64) (lo, hi float64) {
+	// Where the bound barely reaches the level it closes only tiny cells, and is too weak a value for concavity.
+	const headroom = 1.15
 	if b.best.Load() != nil {
-		if lo := b.spared(z, level); lo > 0 {
-			b.mu.Lock()
-			defer b.mu.Unlock()
-			b.corners[z] = nil
-			return lo, math.Inf(1)
-		}
+		lo, hi = b.modal(around(z), headroom*(level+b.plant.s.Allowance())), math.Inf(1)
 	}
-	return b.plant.Pencil.Enclose(z, level)
+	if lo == 0 {
+		lo, hi = b.plant.Pencil.Enclose(z, level)
+	}
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.values[z] = enclosure{lo, hi}
+	return lo, hi
 }
 
 // Cell is the Bound of an optimize.Problem whose values are nowhere above σmin.
@@ -112,10 +109,13 @@ func (b *Bounds) Hull(_ optimize.Rect, hull []complex128, level float64) (lower 
 	}
 	values, evaluated := make([]float64, len(hull)), false
 	for i, z := range hull {
-		if values[i] = b.spared(z, level); values[i] == 0 {
-			values[i], _ = b.plant.Pencil.Enclose(z, level)
-			evaluated = true
+		b.mu.Lock()
+		e, known := b.values[z]
+		b.mu.Unlock()
+		if !known {
+			e.lo, e.hi = b.enclose(z, level)
 		}
+		values[i], evaluated = e.lo, evaluated || !math.IsInf(e.hi, 1)
 	}
 	b.discount(values)
 	if lower = concave.Polygon(hull, values); lower < level && evaluated && slices.Min(values) > level &&

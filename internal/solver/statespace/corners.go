@@ -1,6 +1,7 @@
 package statespace
 
 import (
+	"math"
 	"slices"
 	"sync"
 
@@ -28,14 +29,13 @@ func (b *Bounds) byCorners(r optimize.Rect, level float64) bool {
 	corners := r.Corners()
 	b.mu.Lock()
 	for i, z := range corners {
-		at, known := b.corners[z]
-		if points[i] = at; !known {
-			points[i] = &point{z: z}
-			b.corners[z] = points[i]
+		if b.corners[z] == nil && !math.IsInf(b.values[z].hi, 1) {
+			b.corners[z] = &point{z: z}
 		}
+		points[i] = b.corners[z]
 	}
 	b.mu.Unlock()
-	if points == [4]*point{} { // smaller cells cost next to nothing
+	if points == [4]*point{} { // the modal bound holds at every corner, so smaller cells cost next to nothing
 		return false
 	}
 	for i, z := range corners {

@@ -23,7 +23,7 @@ func (b *Bounds) ring(at *lowest, level float64) *circle.Ring {
 	const (
 		leastLevel = 1e-7 // rounding hides the square of a lower one
 		nearly     = 1.05
-		maxStates  = 200 // a circle costs O(n³)
+		maxStates  = 80 // a circle costs O(n³)
 	)
 	at.ringOnce.Do(func() {
 		p := b.plant
@@ -33,13 +33,15 @@ func (b *Bounds) ring(at *lowest, level float64) *circle.Ring {
 		}
 		var center complex128
 		across := nearly * at.value
-		for _, c := range p.centers() {
+		// The lags of some actuators move the mean of the eigenvalues, and leave the integrators at 0.
+		for _, c := range slices.Compact([]complex128{0, p.mean()}) {
 			if lo, _ := p.Pencil.Enclose(c+(at.z-c)*cmplx.Rect(1, 2), across); lo < across {
 				center, across = c, lo
 			}
 		}
+		hole := dense.Abs(p.allowed().Project(center) - center) // no point of the region is nearer to the centre
 		// In a round basin beside the centre, f would rise more across the circle than to its centre.
-		if across == nearly*at.value || p.Pencil.Value(center) < 2*across-at.value*(1-1e-6) {
+		if across == nearly*at.value || hole == 0 && p.Pencil.Value(center) < across*(1+1e-6) {
 			return
 		}
 		grow, outer := circle.Grow[complex128], dense.Abs(b.box.Center()-center)+2*b.box.Radius()
@@ -47,19 +49,11 @@ func (b *Bounds) ring(at *lowest, level float64) *circle.Ring {
 			grow = circle.Grow[float64]
 		}
 		at.ring = grow(p.s.Context(), p.A, p.inputs, center, at.z, at.value, level, outer)
+		if at.ring.Inner <= hole*(1+4*dense.Eps) {
+			at.ring.Inner = 0
+		}
 	})
 	return &at.ring
-}
-
-// centers returns the likely eigenvalues of a chain of integrators: the median of the diagonal, which the
-// lags of some actuators do not move, and its mean, which is the same in every basis.
-func (p *Plant) centers() []complex128 {
-	diagonal := make([]float64, p.A.Rows)
-	for i := range diagonal {
-		diagonal[i] = real(p.A.At(i, i))
-	}
-	slices.Sort(diagonal)
-	return slices.Compact([]complex128{complex(diagonal[len(diagonal)/2], 0), p.mean()})
 }
 
 // mean returns the mean of the eigenvalues.
