@@ -30,7 +30,7 @@ type Norms struct{ A, B, C, D float64 }
 // A Term is what is known of one Mₖ.
 type Term struct {
 	Norms                 // with x = y
-	Turn, TurnAll float64 // ‖vᴴMₖQ₂‖, and a bound on ‖MₖQ₂‖. At k = 0 that is the rate at which the kernel of W turns.
+	Turn, TurnRest float64 // ‖vᴴMₖQ₂‖, and a bound on ‖⊥ᴴMₖQ₂‖. At k = 0 that is the rate at which the kernel of W turns.
 }
 
 // A Series is T about a point. It proves nothing without the terms of the orders 0 and 1.
@@ -45,7 +45,7 @@ type Series struct {
 func (t Term) plus(weight float64, u *Term) Term {
 	return Term{
 		Norms{t.A + weight*u.A, t.B + weight*u.B, t.C + weight*u.C, t.D + weight*u.D},
-		t.Turn + weight*u.Turn, t.TurnAll + weight*u.TurnAll,
+		t.Turn + weight*u.Turn, t.TurnRest + weight*u.TurnRest,
 	}
 }
 
@@ -64,7 +64,7 @@ func (s *Series) higher(radius float64) (sum Term, ok bool) {
 	top, rest, det := all.A+all.B, all.C+all.D, (1-g.A)*(1-g.D)-g.B*g.C
 	top, rest = ((1-g.D)*top+g.B*rest)/det, (g.C*top+(1-g.A)*rest)/det
 	top, rest = g.A*top+g.B*rest, g.C*top+g.D*rest
-	return sum.plus(1, &Term{Norms{top, top, rest, rest}, top, top + rest}), g.A < 1 && det > 0
+	return sum.plus(1, &Term{Norms{top, top, rest, rest}, top, rest}), g.A < 1 && det > 0
 }
 
 // LinearLimit is for a least singular value that is double and near the level, as in a plant with two equal axes. No direction
@@ -117,7 +117,7 @@ func (s *Series) Clears(hull []complex128, level float64) bool {
 	// The best e has a length of at most |vᴴTy|·min(‖δ·vᴴTQ₂‖, ½). Far from the centre e = 0 does better.
 	e := (linear + high.A) * min(rho*(first.Turn+moved.Turn), 0.5)
 	p, q := allowed(moved.C, 0)
-	if pe, qe := allowed(moved.C+rho*e*(first.TurnAll+moved.TurnAll), max(first.Turn-moved.Turn, 0)); qe > q {
+	if pe, qe := allowed(moved.C+rho*e*(first.TurnRest+moved.TurnRest), max(first.Turn-moved.Turn, 0)); qe > q {
 		p, q = pe, qe
 	}
 	// |vᴴTy|² ≤ |A₀ + δ·Slope|² + (r/ρ)²·high.A·(2·linear + high.A)
