@@ -35,7 +35,7 @@ func (w *workspace) series(ctx context.Context, center complex128, level float64
 	dense.Normalize(v)
 	var (
 		rows, scale = w.aimProbes(v), 1.0 // the rows are Ω·Uᴴ·Mₖ/scale
-		phase       complex128            // of the first row against vᴴ
+		before      complex128            // the corner of the order before
 		progress    = convergence{terms: math.Inf(1)}
 	)
 	s.Center, s.Terms = center, w.terms[:0]
@@ -48,10 +48,10 @@ func (w *workspace) series(ctx context.Context, center complex128, level float64
 		}
 		switch k {
 		case 0:
-			phase, norms.C, norms.D = dense.Phase(corner), 0, w.secondNorm(min(norms.D, 1/lo), level)
+			norms.C, norms.D = 0, w.secondNorm(min(norms.D, 1/lo), level)
 		case 1:
 			// The probes overstate C, whose square decides the curvature.
-			if s.Slope = corner * cmplx.Conj(phase); rows.Rows < w.n {
+			if s.Rate = corner / before; rows.Rows < w.n {
 				image := w.timesQ(v)
 				w.triangle.R.Solve(image)
 				project(image, v)
@@ -61,7 +61,10 @@ func (w *workspace) series(ctx context.Context, center complex128, level float64
 		w.rowsTimesQ(rows, shrink)
 		first, whole := splitNorms(w.carried[:rows.Rows*w.m], rows.Rows)
 		rest := whole*(1+1e-9) - first // the excess is for rounding
-		s.Terms = append(s.Terms, block.Term{Norms: norms, Turn: scale * math.Sqrt(first), TurnRest: scale * math.Sqrt(rest)})
+		s.Terms = append(s.Terms, block.Term{
+			Norms: norms, Turn: scale * math.Sqrt(first), TurnRest: scale * math.Sqrt(rest), Bend: dense.Abs(corner - s.Rate*before),
+		})
+		before = corner
 		if s.Tail, _ = measure(rows, v, scale); k > 0 && progress.enough(&s, level) {
 			break
 		}

@@ -29,15 +29,18 @@ type Norms struct{ A, B, C, D float64 }
 
 // A Term is what is known of one Mₖ.
 type Term struct {
-	Norms                 // with x = y
-	Turn, TurnRest float64 // ‖vᴴMₖQ₂‖, and a bound on ‖⊥ᴴMₖQ₂‖. At k = 0 that is the rate at which the kernel of W turns.
+	Norms // with x = y
+	// ‖vᴴMₖQ₂‖, and a bound on ‖⊥ᴴMₖQ₂‖. At k = 0 the first is the rate at which the kernel of W turns.
+	Turn, TurnRest float64
+	// |vᴴ(Mₖ − Rate·Mₖ₋₁)y|, a coefficient of (1 − δ·Rate)·vᴴTy. That is nearly constant where a single pole of T is near.
+	Bend float64
 }
 
 // A Series is T about a point. It proves nothing without the terms of the orders 0 and 1.
 type Series struct {
 	Center complex128
 	Terms  []Term     // of the first, A is exact and C is 0
-	Slope  complex128 // vᴴM₁y, for the v that makes vᴴM₀y positive
+	Rate   complex128 // vᴴM₁y / vᴴM₀y
 	Tail   Norms      // of M_K·Q₁, with x = v
 }
 
@@ -45,7 +48,7 @@ type Series struct {
 func (t Term) plus(weight float64, u *Term) Term {
 	return Term{
 		Norms{t.A + weight*u.A, t.B + weight*u.B, t.C + weight*u.C, t.D + weight*u.D},
-		t.Turn + weight*u.Turn, t.TurnRest + weight*u.TurnRest,
+		t.Turn + weight*u.Turn, t.TurnRest + weight*u.TurnRest, t.Bend + weight*u.Bend,
 	}
 }
 
@@ -64,7 +67,9 @@ func (s *Series) higher(radius float64) (sum Term, ok bool) {
 	top, rest, det := all.A+all.B, all.C+all.D, (1-g.A)*(1-g.D)-g.B*g.C
 	top, rest = ((1-g.D)*top+g.B*rest)/det, (g.C*top+(1-g.A)*rest)/det
 	top, rest = g.A*top+g.B*rest, g.C*top+g.D*rest
-	return sum.plus(1, &Term{Norms{top, top, rest, rest}, top, rest}), g.A < 1 && det > 0
+	rate := dense.Abs(s.Rate)
+	bend := top*(1+rate*radius) + rate*power*s.Terms[len(s.Terms)-1].A
+	return sum.plus(1, &Term{Norms{top, top, rest, rest}, top, rest, bend}), g.A < 1 && det > 0
 }
 
 // LinearLimit is for a least singular value that is double and near the level, as in a plant with two equal axes. No direction
@@ -102,8 +107,8 @@ func (s *Series) Clears(hull []complex128, level float64) bool {
 		return false
 	}
 	first, moved := &s.Terms[0], high.plus(rho, &s.Terms[1])
-	linear, d := first.A+rho*s.Terms[1].A, first.D+moved.D
-	a := min(linear+high.A, tau)
+	most := first.A + moved.A // bounds |vᴴTy|
+	a, d := min(most, tau), first.D+moved.D
 	// allowed returns p and q with |vᴴTy|² ≤ p + q·r² as the condition, where ‖⊥ᴴXy‖ ≤ c·r/ρ and ‖vᴴTQ₂‖ ≥ turn.
 	allowed := func(c, turn float64) (p, q float64) {
 		room := tau*tau - c*c - d*d
@@ -115,14 +120,18 @@ func (s *Series) Clears(hull []complex128, level float64) bool {
 		return tau*tau - (whole - growing), turn*turn*(tau*tau-whole) - growing/(rho*rho)
 	}
 	// The best e has a length of at most |vᴴTy|·min(‖δ·vᴴTQ₂‖, ½). Far from the centre e = 0 does better.
-	e := (linear + high.A) * min(rho*(first.Turn+moved.Turn), 0.5)
+	e := most * min(rho*(first.Turn+moved.Turn), 0.5)
 	p, q := allowed(moved.C, 0)
 	if pe, qe := allowed(moved.C+rho*e*(first.TurnRest+moved.TurnRest), max(first.Turn-moved.Turn, 0)); qe > q {
 		p, q = pe, qe
 	}
-	// |vᴴTy|² ≤ |A₀ + δ·Slope|² + (r/ρ)²·high.A·(2·linear + high.A)
-	curvature := dense.Abs2(s.Slope) + high.A*(2*linear+high.A)/(rho*rho) - q
-	return first.A*first.A+s.greatest(dense.Times(first.A, s.Slope), curvature, hull) <= p
+	if most*most <= p+min(q, 0)*rho*rho {
+		return true
+	}
+	// Multiply the condition by |1 − δ·Rate|². Its left side is then at most (A₀ + Bend·r²/ρ²)².
+	factor := max(1-math.Copysign(rho*dense.Abs(s.Rate), q), 0) // the worst |1 − δ·Rate| for the sign of q
+	curvature := high.Bend*(2*first.A+high.Bend)/(rho*rho) - p*dense.Abs2(s.Rate) - q*factor*factor
+	return p > 0 && first.A*first.A+s.greatest(dense.Times(p, s.Rate), curvature, hull) <= p
 }
 
 // greatest bounds 2·Re(slope·δ) + curvature·|δ|² on the hull. A convex function is largest at a vertex, and a concave one
