@@ -3,8 +3,7 @@ package radius
 import (
 	"context"
 	"fmt"
-
-	"gonum.org/v1/gonum/mat"
+	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/input"
 	"github.com/ctrlradius/ctrlradius/internal/pattern"
@@ -47,27 +46,21 @@ func RealStructured(ctx context.Context, sys system.HigherOrder, p system.Patter
 			"radius: RealStructured has n = %d, k = %d and m = %d, past its limits of %d for n·k and %d for n + m",
 			shape.States, shape.Order, shape.Inputs, maxStates, maxColumns)
 	}
-	return withinPattern(call, sys, p, patterned.Radius)
+	return withinPattern(call, sys, p, patterned.Global)
 }
 
 // withinPattern runs a method of package patterned on a valid system.
-func withinPattern(call *search.Search, sys system.HigherOrder, p system.Pattern,
-	method func(*search.Search, *mat.Dense, pattern.Shape, pattern.Spec) (search.RealResult, error),
-) (RealResult, error) {
+func withinPattern(call *search.Search, sys system.HigherOrder, p system.Pattern, method patterned.Method) (RealResult, error) {
 	shape := shapeOf(sys)
-	data := mat.NewDense(shape.States, shape.Width(), nil)
-	for i := range shape.InputBlock() + 1 {
-		name, m := "B", sys.B
-		if i < len(sys.K) {
-			name, m = fmt.Sprintf("K[%d]", i), sys.K[i]
-		}
-		block, err := input.CopyReal(name, m)
-		if err != nil {
-			return RealResult{}, fmt.Errorf("radius: %w", err)
-		}
-		shape.Block(data, i).Copy(block)
+	var names []string
+	for i := range sys.K {
+		names = append(names, fmt.Sprintf("K[%d]", i))
 	}
-	r, err := method(call, data, shape, pattern.Spec(p))
+	var r search.RealResult
+	data, err := pattern.Join(shape, append(names, "B"), append(slices.Clip(sys.K), sys.B)...)
+	if err == nil {
+		r, err = patterned.Solve(call, data, shape, pattern.Spec(p), method)
+	}
 	if err != nil {
 		return RealResult{}, fmt.Errorf("radius: %w", err)
 	}

@@ -39,7 +39,7 @@ func (s Shape) Block(a *mat.Dense, block int) *mat.Dense {
 }
 
 // Join returns the blocks side by side. They must be real, and have the given names in an error.
-func (s Shape) Join(names []string, blocks ...input.Matrix) (*mat.Dense, error) {
+func Join[M input.Matrix](s Shape, names []string, blocks ...M) (*mat.Dense, error) {
 	data := mat.NewDense(s.States, s.Width(), nil)
 	for i, m := range blocks {
 		block, err := input.CopyReal(names[i], m)

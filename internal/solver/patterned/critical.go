@@ -143,7 +143,7 @@ func (c *critical) bound(b *criticalBox, level float64, _ int) int {
 	distance := dense.Normalize(normal)
 	if c.local.Gain > 0 { // the maximum norm
 		j := floats.MaxIdx(dense.Moduli(dense.Column(normal)).Data)
-		sign := math.Copysign(min(distance, 1), normal[j])
+		sign := math.Copysign(1, normal[j])
 		clear(normal)
 		normal[j] = sign
 	}

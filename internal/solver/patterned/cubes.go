@@ -19,6 +19,7 @@ type cubes struct {
 	*patterned
 	modes    region.Region
 	family   mu.Family
+	until    int
 	searched int // the evaluations that went to witnesses
 }
 
@@ -64,20 +65,22 @@ func (c *cubes) search() {
 	c.try(starts[:min(firstStarts, len(starts))])
 	c.searched = c.Spent()
 	// The exact bound is as a rule the slower one, but it alone proves +Inf, and passes near misses under light damping.
-	if c.local.Found() && len(c.problem.Basis) <= maxParameters {
-		c.Within(c.Remaining()/16, c.cover)
+	// It is blind to a witness that the rounding of the data has destroyed, so the other goes first.
+	if len(c.problem.Basis) <= maxParameters {
+		c.cover(c.Spent() + min(c.Remaining()/4, 30000))
 	}
 	c.proveExactly(exactWork, 0)
-	c.cover()
+	c.cover(math.MaxInt)
 }
 
-// cover bounds the margin over all modes of the region.
-func (c *cubes) cover() {
+// cover bounds the margin over all modes of the region, until the search has spent so much.
+func (c *cubes) cover(until int) {
 	const remote = 0x1p20 // the e at which to give up if there is no witness
 	if c.done() {
 		return
 	}
 	count := len(c.problem.Basis)
+	c.until = until
 	// No eigenvalue exceeds the 1-norm.
 	ceiling := min(c.Best(), max(remote*c.problem.Unit, 2*c.Threshold()))
 	reach := mat.Norm(c.data, 1)
@@ -174,6 +177,9 @@ func chooseCut(b *cubeBox, lo, hi []float64, t mu.Test) {
 // visit looks for a witness from the worst point of a box, with up to a quarter of the work.
 func (c *cubes) visit(b *cubeBox) {
 	before := c.Spent()
+	if before > c.until {
+		b.At = math.NaN()
+	}
 	if c.searched > before/4 {
 		return
 	}

@@ -13,7 +13,6 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/units"
 	"github.com/ctrlradius/ctrlradius/internal/pattern"
 	"github.com/ctrlradius/ctrlradius/internal/search"
-	"github.com/ctrlradius/ctrlradius/internal/solver/patterned/frobenius"
 )
 
 // maxExponent keeps the units of time and of t in range.
@@ -25,15 +24,14 @@ const maxExponent = 900
 func Margin(s *search.Search, a, b input.Matrix, bounds pattern.Bounds) (search.RealResult, error) {
 	n, m := b.Dims()
 	shape := pattern.Shape{States: n, Order: 1, Inputs: m}
-	data, err := shape.Join([]string{"A", "", "B"}, a, dense.Identity[float64](n).Scale(-1).Real(), b)
+	data, err := pattern.Join[input.Matrix](shape, []string{"A", "", "B"}, a, dense.Identity[float64](n).Scale(-1).Real(), b)
 	directions, boundsErr := bounds.Directions(shape)
 	if err = cmp.Or(err, boundsErr); err != nil {
 		return search.RealResult{}, err
 	}
-	given := pattern.Space{Shape: shape, Basis: directions}
 	scaling, err := units.Balance(s.Context(), input.Copy(a), input.Copy(b))
-	if s.Fail(err); err != nil {
-		return search.RealResult{Bracket: s.Bracket(math.Inf(1))}, nil
+	if err != nil {
+		return failed(s, err)
 	}
 	// The entries of −I keep their value, as λ takes the unit of time.
 	exponent := func(e pattern.Entry) int {
@@ -57,21 +55,23 @@ func Margin(s *search.Search, a, b input.Matrix, bounds pattern.Bounds) (search.
 		}
 	}
 	rate := math.Ldexp(1, scaling.Rate)
-	p := &patterned{Search: s, data: data, thrift: 8, problem: frobenius.NewProblem(data, space, s.Region().Scaled(rate))}
+	modes := s.Region().Scaled(rate)
+	p := newPatterned(s, data, space, modes)
 	relTol, _ := s.Tolerances()
-	p.local = frobenius.Search{Problem: p.problem, Workers: s.Workers(), Gain: relTol / 8, Remote: math.Inf(1)}
+	p.thrift, p.local.Gain = 8, relTol/8
 	s.SetScale(math.Ldexp(1, -largest), p.problem.Unit, n)
-	newCubes(p, s.Region().Scaled(rate)).search()
+	newCubes(p, modes).search()
 
-	w := p.local.Witness()
-	r := search.RealResult{Bracket: s.Bracket(p.local.Norm())}
-	if w.Left != nil {
-		r.Lambda = s.Region().Project(dense.Times(rate, w.Lambda))
-		r.Left = search.LargestPositive(units.Direction(w.Left, scaling.States, -1))
-		r.Parameters = floats.ScaleTo(w.Theta, s.Unit(), w.Theta)
-		r.Delta = withoutIdentity(shape, given.Combine(r.Parameters)).Real()
+	t, lambda, left := p.local.Witness()
+	if t == nil {
+		return failed(s, nil)
 	}
-	return r, nil
+	floats.Scale(s.Unit(), t)
+	return search.RealResult{
+		Bracket: s.Bracket(p.local.Norm()), Lambda: s.Region().Project(dense.Times(rate, lambda)),
+		Left:  search.LargestPositive(units.Direction(left, scaling.States, -1)),
+		Delta: withoutIdentity(shape, pattern.NewSpace(shape, directions).Combine(t)).Real(), Parameters: t,
+	}, nil
 }
 
 // withoutIdentity returns [A B] for a matrix that is laid out as [A −I B].

@@ -10,6 +10,7 @@ import (
 
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
 	"github.com/ctrlradius/ctrlradius/internal/pattern"
+	"github.com/ctrlradius/ctrlradius/internal/region"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/internal/solver/patterned/frobenius"
 	"github.com/ctrlradius/ctrlradius/internal/solver/patterned/stln"
@@ -22,47 +23,54 @@ import (
 // it. The local searches and the lower bound deal with the free part alone.
 type patterned struct {
 	*search.Search
-	data    *mat.Dense         // [K[0] … K[k] B]
-	problem *frobenius.Problem // nil if the context ended first
+	data    *mat.Dense // [K[0] … K[k] B]
+	problem *frobenius.Problem
 	local   frobenius.Search
 
 	thrift int     // a batch of local searches gets at most one part in so many of what is left of the budget
 	offset float64 // the norm of the least member
 }
 
-// Radius returns the radius of the system [K[0] … K[k] B] = data under a pattern. The error is for a bad pattern.
-func Radius(s *search.Search, data *mat.Dense, shape pattern.Shape, spec pattern.Spec) (search.RealResult, error) {
-	return solve(s, data, shape, spec, (*patterned).searchAll)
-}
+// A Method is [Global] or [STLN].
+type Method func(*patterned)
 
-// STLN is Radius by the structured total least norm iteration alone.
-func STLN(s *search.Search, data *mat.Dense, shape pattern.Shape, spec pattern.Spec) (search.RealResult, error) {
-	return solve(s, data, shape, spec, (*patterned).tryToeplitz)
-}
+// Global is many local searches with every lower bound, and STLN the structured total least norm iteration alone.
+var Global, STLN Method = (*patterned).searchAll, (*patterned).tryToeplitz
 
-func solve(s *search.Search, data *mat.Dense, shape pattern.Shape, spec pattern.Spec, method func(*patterned)) (search.RealResult, error) {
-	p := &patterned{Search: s, data: data, thrift: 1}
+// Solve returns the radius of the system [K[0] … K[k] B] = data under a pattern. The error is for a bad pattern.
+func Solve(s *search.Search, data *mat.Dense, shape pattern.Shape, spec pattern.Spec, method Method) (search.RealResult, error) {
 	space, err := pattern.Resolve(s.Context(), spec, shape)
-	if err != nil && err != s.Context().Err() {
-		return search.RealResult{}, err
+	if err != nil {
+		return failed(s, err)
 	}
-	if s.Fail(err); err == nil {
-		p.problem, p.offset = frobenius.NewProblem(data, space, s.Region()), mat.Norm(space.Offset, 2)
-		p.local = frobenius.Search{Problem: p.problem, Workers: s.Workers(), Remote: math.Inf(1)}
-		s.SetScale(1, math.Hypot(mat.Norm(data, 2), p.offset), shape.States)
-		s.Prove(s.Scope().Uniform(p.offset))
-	}
-	if !p.done() {
+	p := newPatterned(s, data, space, s.Region())
+	s.SetScale(1, math.Hypot(mat.Norm(data, 2), p.offset), shape.States)
+	if s.Prove(s.Scope().Uniform(p.offset)); !p.done() {
 		method(p)
 	}
 	p.done()
 	p.Report()
-	w := p.local.Witness()
-	r := search.RealResult{Bracket: s.Bracket(w.Norm), Lambda: w.Lambda, Left: w.Left, Delta: w.Delta}
-	if w.Delta != nil {
-		r.Parameters = space.Changes(w.Theta)
+	theta, lambda, left := p.local.Witness()
+	if theta == nil {
+		return failed(s, nil)
 	}
-	return r, nil
+	delta := mat.DenseCopyOf(space.Offset)
+	space.AddTo(delta, theta)
+	return search.RealResult{Bracket: s.Bracket(mat.Norm(delta, 2)), Lambda: lambda, Left: left, Delta: delta, Parameters: space.Changes(theta)}, nil
+}
+
+func newPatterned(s *search.Search, data *mat.Dense, space *pattern.Space, modes region.Region) *patterned {
+	problem := frobenius.NewProblem(data, space, modes)
+	return &patterned{s, data, problem, frobenius.Search{Problem: problem, Workers: s.Workers(), Remote: math.Inf(1)}, 1, mat.Norm(space.Offset, 2)}
+}
+
+// failed ends a search that has no witness. It returns err if that is about the input, and not the end of the context.
+func failed(s *search.Search, err error) (search.RealResult, error) {
+	if err == s.Context().Err() {
+		s.Fail(err)
+		err = nil
+	}
+	return search.RealResult{Bracket: s.Bracket(math.Inf(1))}, err
 }
 
 // done reports whether more searching is useless or not allowed.
@@ -120,9 +128,6 @@ func (p *patterned) searchAll() {
 
 // tryToeplitz runs the iteration for each partition, and finishes on the constraint from where it ends.
 func (p *patterned) tryToeplitz() {
-	if p.done() {
-		return
-	}
 	partitions := stln.Partitions(p.problem)
 	ends := make([]stln.Approximation, len(partitions))
 	share := p.Remaining() / (2 * len(partitions)) // half is kept for the finish
@@ -136,7 +141,7 @@ func (p *patterned) tryToeplitz() {
 	}
 	for _, end := range ends {
 		if !p.done() {
-			p.tryAt(end.Theta, 4, append(p.problem.Modes(p.Context(), end.Theta), end.Mode)...)
+			p.tryAt(end.Theta, 4, p.problem.Modes(p.Context(), end.Theta)...)
 		}
 	}
 }

@@ -30,7 +30,7 @@ func TestRadiusOfTwoLags(t *testing.T) {
 			mask.Set(at[0], at[1], 1)
 		}
 		s, _ := search.New(t.Context(), search.Options{})
-		r, err := Radius(s, data, pattern.Shape{States: 2, Order: 1, Inputs: 1}, pattern.Entries(mask))
+		r, err := Solve(s, data, pattern.Shape{States: 2, Order: 1, Inputs: 1}, pattern.Entries(mask), Global)
 		if err != nil || !(math.Abs(r.Value-test.want) <= 1e-9) || r.Lower > test.want || !(r.Lower >= test.want*(1-1e-5)) {
 			t.Errorf("%s: got [%v, %v], %v, want %v", name, r.Lower, r.Value, err, test.want)
 		}

@@ -28,7 +28,7 @@ func (d *descent) spend() bool {
 	return true
 }
 
-// An iterate is a point with a perturbation that nearly meets the constraint.
+// An iterate is a point with a perturbation that nearly meets the constraint. A nil one has an infinite norm.
 type iterate struct {
 	point point
 	theta []float64
@@ -47,10 +47,9 @@ const (
 	dampingStep  = 8
 )
 
-// minimize runs the method of multipliers from pt. It returns false if the
+// minimize runs the method of multipliers from pt. It returns nil if the
 // search leads nowhere, or nowhere better than the rival.
-func (d *descent) minimize(pt point, q penalty) (iterate, bool) {
-	var last iterate
+func (d *descent) minimize(pt point, q penalty) (last *iterate) {
 	l := d.newLagrangian(d.ctx, pt)
 	gain := roughGain
 	for range maxRounds {
@@ -59,7 +58,7 @@ func (d *descent) minimize(pt point, q penalty) (iterate, bool) {
 		if math.IsInf(phi, 1) {
 			break
 		}
-		last = iterate{pt, slices.Clone(l.theta)}
+		last = &iterate{pt, slices.Clone(l.theta)}
 		if pt.leftChart() {
 			pt = pt.clone()
 			d.rechart(&pt)
@@ -67,7 +66,7 @@ func (d *descent) minimize(pt point, q penalty) (iterate, bool) {
 			continue
 		}
 		if converged && l.dualValue(phi)*(1-10*gain) > d.rival*d.rival {
-			return iterate{}, false
+			return nil
 		}
 		violation := l.violation() / phi
 		if phi <= d.floor()*d.floor()*eps || converged && gain == finalGain && violation <= feasible {
@@ -79,7 +78,7 @@ func (d *descent) minimize(pt point, q penalty) (iterate, bool) {
 		q.softness *= hardening
 		gain = max(finalGain, min(gain*hardening, violation))
 	}
-	return last, last.theta != nil
+	return last
 }
 
 // newton lowers φ by damped Newton steps, until the predicted relative gain is

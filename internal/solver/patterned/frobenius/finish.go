@@ -24,34 +24,39 @@ const (
 )
 
 // nearby returns the witness next to an iterate, if there is one in the region. It tries snapping at each limit.
-func (d *descent) nearby(it iterate, limits ...float64) (best iterate, found bool) {
+func (d *descent) nearby(it *iterate, limits ...float64) (best *iterate) {
 	var last []complex128
-	for _, limit := range limits {
+	for i := 0; it != nil && i < len(limits) && best.norm() > it.norm()*(1+promise)+d.floor(); i++ {
 		pt := it.point.clone()
-		if pt.snap(limit); slices.Equal(pt.x, last) {
+		if pt.snap(limits[i]); slices.Equal(pt.x, last) {
 			continue
 		}
 		last = pt.x
-		if exact, ok := d.project(iterate{pt, it.theta}); ok && d.counts(exact.point) && (!found || exact.norm() < best.norm()) {
-			best, found = exact, true
-		}
-		if found && best.norm() <= it.norm()*(1+promise)+d.floor() {
-			break
+		if exact := d.project(iterate{pt, it.theta}); exact.norm() < best.norm() && d.counts(exact.point) {
+			best = exact
 		}
 	}
-	return best, found
+	return best
 }
 
-func (it iterate) norm() float64 { return floats.Norm(it.theta, 2) }
+func (it *iterate) norm() float64    { return it.measure(2) }
+func (it *iterate) largest() float64 { return it.measure(math.Inf(1)) }
+
+func (it *iterate) measure(p float64) float64 {
+	if it == nil {
+		return math.Inf(1)
+	}
+	return floats.Norm(it.theta, p)
+}
 
 // project moves an iterate onto the constraint by Gauss–Newton steps of least
-// norm, and reports whether it arrived.
+// norm, and returns nil unless it arrives.
 //
 // A small ‖c‖ is not enough: a chain of k states lets it fall as δᵏ while the
 // perturbation is still δ short. So each equation must vanish relative to its
 // own terms. Then rounding errors in the nonzero data explain the residual, and
 // a fixed zero stays a zero.
-func (d *descent) project(it iterate) (iterate, bool) {
+func (d *descent) project(it iterate) *iterate {
 	const maxSteps, patience, progress = 30, 2, 0.7 // a root of any multiplicity gains a factor 1/e a step
 	c := d.newConstraint(it.point)
 	best, least, stalls := it, math.Inf(1), 0
@@ -72,7 +77,10 @@ func (d *descent) project(it iterate) (iterate, bool) {
 		}
 		it = c.correct(d.ctx, it, perturbed, residual, size)
 	}
-	return best, least <= 4*eps*math.Sqrt(float64(d.Width()))
+	if least > 4*eps*math.Sqrt(float64(d.Width())) {
+		return nil
+	}
+	return &best
 }
 
 // termSizes returns, for each equation, the sum of the moduli of its terms.

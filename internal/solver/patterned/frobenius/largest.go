@@ -16,90 +16,85 @@ import (
 //	e/μ − Σ log(e − θⱼ) − Σ log(e + θⱼ)
 //
 // as μ falls. Newton's model of that is a sum of squares, so each step is a descent in the Euclidean norm.
-func (d *descent) runLargest(from Start, gain float64) (best iterate, found bool) {
+func (d *descent) runLargest(from Start, gain float64) (best *iterate) {
 	const (
 		resolved = 1e-7 // the relative gap at which the faces of the cube that hold θ are plain
 		stuck    = 1e3  // the damping at which the search ends
+		polish   = 100  // evaluations for the last descent, whose equations are often singular
 	)
-	count, rival := len(d.Basis), d.rival*(1-gain)
-	at, given := iterate{from.point, make([]float64, count)}, d.Problem
-	copy(at.theta, from.theta)
-	d.rival = math.Inf(1)
-	// descend finds a witness θ = centre + scale∘x + along·s with the least ‖x‖² + along².
-	descend := func(centre, scale, s []float64, by func(Start) (iterate, bool)) (it iterate, along float64, ok bool) {
+	count, rival, given := len(d.Basis), d.rival*(1-gain), d.Problem
+	scale, s, centre := slices.Repeat([]float64{1}, count), make([]float64, count), make([]float64, count)
+	copy(centre, from.theta)
+	d.rival, from.theta = math.Inf(1), nil
+	// descend finds the witness θ = centre + scale∘x + along·s with the least ‖x‖² + along².
+	descend := func(by func(Start) *iterate) (it *iterate, along float64) {
 		d.Problem = given.rebased(centre, scale, s)
-		it, ok = by(Start{point: at.point, penalty: from.penalty})
-		if d.Problem = given; !ok {
-			return it, 0, false
+		it = by(from)
+		if d.Problem = given; it != nil {
+			along, it.theta = it.theta[count], it.theta[:count]
+			for j, x := range it.theta {
+				it.theta[j] = centre[j] + scale[j]*x + along*s[j]
+			}
 		}
-		along, it.theta = it.theta[count], it.theta[:count]
-		floats.Mul(it.theta, scale)
-		floats.Add(it.theta, centre)
-		floats.AddScaled(it.theta, along, s)
-		return it, along, true
+		return it, along
 	}
-	keep := func(it iterate, limits ...float64) {
+	keep := func(it *iterate, limits []float64) {
 		for _, limit := range limits {
-			if exact, ok := d.strictly(it, limit); ok && (!found || exact.largest() < best.largest()) {
-				best, found = exact, true
+			if exact := d.strictly(it, limit); exact.largest() < best.largest() {
+				best = exact
 			}
 		}
 	}
-	scale, s := slices.Repeat([]float64{1}, count), make([]float64, count)
-	at, _, ok := descend(at.theta, scale, s, d.run)
-	if !ok {
-		return best, false
+	at, _ := descend(d.run)
+	if at == nil {
+		return nil
 	}
-	keep(at, snapLimits[:2]...)
+	keep(at, snapLimits[:2])
 
-	from.penalty = penalty{softness: firm}
 	e, damping := 1.5*at.largest(), 4.0
 	gap := e / 2 // 2·count·μ, by which e exceeds the local minimum
 	for gap > resolved*e && e > d.floor() && damping < stuck {
 		if e-gap > rival && gap < e/8 {
-			return best, found
+			return best
 		}
 		// With a = 1/(e − θ) and b = 1/(e + θ), the model is Σ (a² + b²)·(dθ − s·de)² + curvature·de² and linear terms.
-		centre, slope, curvature := slices.Clone(at.theta), 2*float64(count)/gap, 0.0
+		slope, curvature := 2*float64(count)/gap, 0.0
 		for j, t := range at.theta {
 			a, b := 1/(e-t), 1/(e+t)
 			weight := a*a + b*b
-			s[j], scale[j] = (a*a-b*b)/weight, 1/(e*math.Sqrt(weight))
-			centre[j] -= (a - b) / weight / damping
+			s[j], scale[j], centre[j] = (a*a-b*b)/weight, 1/(e*math.Sqrt(weight)), t-(a-b)/weight/damping
 			slope += s[j]*(a-b) - a - b
 			curvature += 4 * a * a * b * b / weight
 		}
 		de, unit := -slope/curvature/damping, 1/(e*math.Sqrt(curvature))
 		floats.AddScaled(centre, de, s)
 		floats.Scale(unit, s)
-		next, along, ok := descend(centre, scale, s, d.inRegion)
-		if de += unit * along; !ok || !(next.largest() < e+de) {
+		from = Start{point: at.point, penalty: penalty{softness: firm}}
+		next, along := descend(d.inRegion)
+		if de += unit * along; !(next.largest() < e+de) {
 			damping *= 4
-			continue
-		}
-		if at, e, damping = next, e+de, max(damping/2, 1); damping == 1 {
+		} else if at, e, damping = next, e+de, max(damping/2, 1); damping == 1 {
 			gap *= 0.6
 		}
 	}
-	keep(at, snapLimits...)
+	keep(at, snapLimits)
 
-	// The barrier stops short of the faces, so a last descent ties to e each coordinate that is next to one.
-	centre := slices.Clone(at.theta)
-	for j, t := range centre {
-		if s[j], scale[j] = 0, 1; e-math.Abs(t) < math.Sqrt(gap*e) {
+	// The barrier stops short of the faces, so a last descent ties together the coordinates that are next to one.
+	for j, t := range at.theta {
+		if s[j], scale[j], centre[j] = 0, 1, t; e-math.Abs(t) < math.Sqrt(gap*e) {
 			s[j], scale[j], centre[j] = math.Copysign(1, t), 0, 0
 		}
 	}
-	d.budget = min(d.budget, d.used+100)
-	if it, _, ok := descend(centre, scale, s, d.run); ok {
-		keep(it, snapLimits[:2]...)
+	d.budget = min(d.budget, d.used+polish)
+	if at, _ = descend(d.run); at != nil {
+		keep(at, snapLimits[:2])
 	}
-	return best, found
+	return best
 }
 
 // strictly is nearby with each θⱼ counted at its own size, so that no rounding in it passes for a zero. It
 // tries those below limit·max|θⱼ| at exactly zero.
-func (d descent) strictly(it iterate, limit float64) (iterate, bool) {
+func (d descent) strictly(it *iterate, limit float64) *iterate {
 	zeros, scale := make([]float64, len(it.theta)), slices.Clone(it.theta)
 	for j, t := range scale {
 		if math.Abs(t) < limit*it.largest()+min(limit, d.floor()) {
@@ -107,14 +102,11 @@ func (d descent) strictly(it iterate, limit float64) (iterate, bool) {
 		}
 	}
 	d.Problem = d.rebased(zeros, scale, zeros)
-	it, ok := d.nearby(iterate{it.point, slices.Repeat([]float64{1}, len(d.Basis))}, limit)
-	if ok {
+	if it = d.nearby(&iterate{it.point, slices.Repeat([]float64{1}, len(d.Basis))}, limit); it != nil {
 		it.theta = floats.MulTo(scale, scale, it.theta[:len(scale)])
 	}
-	return it, ok
+	return it
 }
-
-func (it iterate) largest() float64 { return floats.Norm(it.theta, math.Inf(1)) }
 
 // rebased returns the problem about the perturbation centre, with the basis scale[j]·Basis[j] followed by Σ s[j]·Basis[j].
 func (p *Problem) rebased(centre, scale, s []float64) *Problem {

@@ -42,43 +42,35 @@ func (p *Problem) confined(pt point) point {
 }
 
 // run descends from a start to a witness, if it can find one that beats the rival.
-func (d *descent) run(s Start) (best iterate, found bool) {
-	finish := func(it iterate) {
-		it, ok := d.nearby(it, snapLimits...)
-		if ok {
-			it, ok = d.attained(it)
-		}
-		if ok && (!found || it.norm() < best.norm()) {
-			best, found = it, true
-		}
-	}
+func (d *descent) run(s Start) *iterate {
+	best := d.attained(d.nearby(d.inRegion(s), snapLimits...))
 	if s.theta != nil {
-		finish(iterate{s.point, s.theta})
+		if given := d.attained(d.nearby(&iterate{s.point, s.theta}, snapLimits...)); given.norm() <= best.norm() {
+			return given
+		}
 	}
-	if it, ok := d.inRegion(s); ok {
-		finish(it)
-	}
-	return best, found
+	return best
 }
 
-// inRegion descends from pt. If that leads out of the region it goes on along the nearest edge, the next one, or at their corner.
-func (d *descent) inRegion(s Start) (iterate, bool) {
+// inRegion descends from a start. If that leads out of the region it goes on
+// along the nearest edge, then along the next one, and then at their corner.
+func (d *descent) inRegion(s Start) *iterate {
 	const maxEdges = 3
 	for range 1 + maxEdges {
-		it, ok := d.minimize(s.point, s.penalty)
-		if !ok || d.counts(it.point) {
-			return it, ok
+		it := d.minimize(s.point, s.penalty)
+		if it == nil || d.counts(it.point) {
+			return it
 		}
 		s.point = d.confined(it.point)
 	}
-	return iterate{}, false
+	return nil
 }
 
 // attained returns a witness as it is, unless it loses the mode at infinity where only finite ones count. That
 // one stands if remote modes cost the same. Otherwise the best witness of a remote mode takes its place.
-func (d *descent) attained(it iterate) (best iterate, found bool) {
-	if d.modes.All() || !cmplx.IsInf(d.mode(it.point)) {
-		return it, true
+func (d *descent) attained(it *iterate) (best *iterate) {
+	if it == nil || d.modes.All() || !cmplx.IsInf(d.mode(it.point)) {
+		return it
 	}
 	const remote, steep = 0x1p-36, 0x1p10 // the cost moves with z, and by no more than this slope
 	for _, z := range []complex128{remote, -remote, remote * 1i} {
@@ -87,16 +79,13 @@ func (d *descent) attained(it iterate) (best iterate, found bool) {
 		}
 		pt := d.newPoint(it.point.vector(), complex(d.Frequency, 0)/z)
 		pt.freezeMode()
-		finite, ok := d.minimize(pt, penalty{softness: firm})
-		if ok {
-			finite, ok = d.project(finite)
+		finite := d.nearby(d.minimize(pt, penalty{softness: firm}), 0)
+		if math.Abs(finite.norm()-it.norm()) <= steep*remote*(it.norm()+d.movableNorm) {
+			return it
 		}
-		switch {
-		case ok && math.Abs(finite.norm()-it.norm()) <= steep*remote*(it.norm()+d.movableNorm):
-			return it, true
-		case ok && (!found || finite.norm() < best.norm()):
-			best, found = finite, true
+		if finite.norm() < best.norm() {
+			best = finite
 		}
 	}
-	return best, found
+	return best
 }

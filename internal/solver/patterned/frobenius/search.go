@@ -3,24 +3,13 @@ package frobenius
 import (
 	"context"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
 )
-
-// A Witness is a perturbation with the mode it destroys, in the caller's units.
-type Witness struct {
-	Norm   float64 // +Inf if there is no witness
-	Delta  *mat.Dense
-	Lambda complex128
-	Left   []complex128
-	Theta  []float64 // the coordinates of Delta, less its offset
-}
 
 // A Search keeps the best witness over the starts it is given.
 type Search struct {
@@ -41,33 +30,21 @@ type Search struct {
 func (s *Search) Run(ctx context.Context, batch []Start, budget int) (used int, cutShort bool) {
 	const maxPerStart = 2000
 	descents, witnesses := make([]descent, len(batch)), make([]*iterate, len(batch))
-	for i := range descents {
-		share := budget / len(batch)
-		if i < budget%len(batch) {
-			share++
-		}
-		descents[i] = descent{Problem: s.Problem, ctx: ctx, budget: min(share, maxPerStart), rival: s.norm(s.best)}
-	}
 	// A cancelled batch leaves witnesses nil, and the caller looks at ctx.
 	_ = parallel.For(ctx, s.Workers, len(batch), func(i int) {
-		var (
-			witness iterate
-			found   bool
-		)
+		d := &descents[i]
+		*d = descent{Problem: s.Problem, ctx: ctx, budget: min((budget+i)/len(batch), maxPerStart), rival: s.norm(s.best)}
 		if s.Gain > 0 {
-			witness, found = descents[i].runLargest(batch[i], s.Gain)
+			witnesses[i] = d.runLargest(batch[i], s.Gain)
 		} else {
-			witness, found = descents[i].run(batch[i])
-		}
-		if found {
-			witnesses[i] = &witness
+			witnesses[i] = d.run(batch[i])
 		}
 	})
 	for i, d := range descents {
 		used, cutShort = used+d.used, cutShort || d.used == d.budget && budget < maxPerStart*len(batch)
 		// Of two that differ only by rounding, the first stays.
-		if w := witnesses[i]; w != nil && s.norm(w) < s.norm(s.best)*(1-16*eps) && w.norm()*s.Problem.Unit <= s.Remote {
-			s.best = w
+		if norm := s.norm(witnesses[i]); norm < s.norm(s.best)*(1-16*eps) && norm*s.Problem.Unit <= s.Remote {
+			s.best = witnesses[i]
 		}
 	}
 	return used, cutShort
@@ -77,10 +54,7 @@ func (s *Search) Run(ctx context.Context, batch []Start, budget int) (used int, 
 func (s *Search) Found() bool { return s.best != nil }
 
 func (s *Search) norm(it *iterate) float64 {
-	switch {
-	case it == nil:
-		return math.Inf(1)
-	case s.Gain > 0:
+	if s.Gain > 0 {
 		return it.largest()
 	}
 	return it.norm()
@@ -89,24 +63,19 @@ func (s *Search) norm(it *iterate) float64 {
 // Norm returns the norm of the best perturbation so far, less its offset.
 func (s *Search) Norm() float64 { return s.norm(s.best) * s.Problem.Unit }
 
-// Witness returns the best witness so far.
-func (s *Search) Witness() Witness {
+// Witness returns the coordinates of the best perturbation so far, in the caller's units, with the mode
+// that it loses in the upper half-plane and the unit left vector. They are nil if there is none.
+func (s *Search) Witness() (theta []float64, lambda complex128, left []complex128) {
 	if s.best == nil {
-		return Witness{Norm: math.Inf(1)}
+		return nil, 0, nil
 	}
 	p := s.Problem
-	w := Witness{Delta: p.Combine(s.best.theta), Lambda: p.mode(s.best.point), Left: slices.Clone(s.best.point.vector())}
-	w.Theta = floats.ScaleTo(make([]float64, len(p.Basis)), p.Unit, s.best.theta)
-	w.Lambda, _ = p.nearestMode(w.Lambda) // rounding may have taken it just outside
-	w.Delta.Scale(p.Unit, w.Delta)
-	w.Delta.Add(w.Delta, p.Offset)
-	w.Norm = mat.Norm(w.Delta, 2)
-	dense.Normalize(w.Left)
+	lambda, _ = p.nearestMode(p.mode(s.best.point)) // rounding may have taken it just outside
+	left = slices.Clone(s.best.point.vector())
+	dense.Normalize(left)
 	// The point holds conj(y), which is the y of the conjugate mode.
-	if imag(w.Lambda) > 0 {
-		dense.Conj(w.Left)
-	} else if !cmplx.IsInf(w.Lambda) {
-		w.Lambda = complex(real(w.Lambda), math.Abs(imag(w.Lambda)))
+	if imag(lambda) > 0 {
+		dense.Conj(left)
 	}
-	return w
+	return floats.ScaleTo(make([]float64, len(p.Basis)), p.Unit, s.best.theta), complex(real(lambda), math.Abs(imag(lambda))), left
 }

@@ -55,8 +55,7 @@ func Partitions(p *frobenius.Problem) []int {
 // An Approximation is a perturbation under which T has nearly lost rank.
 type Approximation struct {
 	Theta       []float64
-	Mode        complex128 // the real mode that fits the null vector best
-	Evaluations int        // factorisations of T
+	Evaluations int // factorisations of T
 }
 
 const (
@@ -88,7 +87,7 @@ func Solve(ctx context.Context, p *frobenius.Problem, partition, budget int) App
 		}
 		weight *= weightStep
 	}
-	return Approximation{Theta: at.theta, Mode: it.realMode(at.v), Evaluations: it.used}
+	return Approximation{Theta: at.theta, Evaluations: it.used}
 }
 
 type iteration struct {
@@ -180,14 +179,4 @@ func (it *iteration) gaussNewton(s *state, weight float64) (step []float64, ok b
 	step = c.MulVecH(multiplier)
 	floats.Sub(step, s.theta)
 	return step, dense.Norm(step) < huge
-}
-
-// realMode returns the λ for which each block of v is nearest to λ times the
-// one before. It finds the lost mode where Σ λⁱKᵢ is singular for every λ.
-func (t *toeplitz) realMode(v []float64) complex128 {
-	head, tail := v[:len(v)-t.size], v[t.size:]
-	if length := floats.Dot(head, head); length > 1/(huge*huge) {
-		return complex(t.Frequency*floats.Dot(head, tail)/length, 0)
-	}
-	return 0
 }
