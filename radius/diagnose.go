@@ -91,8 +91,11 @@ func (d diagnosis) complete(ctx context.Context, r *Report) error {
 	cleanA, cleanB := split(d.clean)
 	lost, err := staircase.Modes(ctx, a, b, 0)
 	nearlyLost, nearErr := staircase.Modes(ctx, cleanA, cleanB, noise)
-	discs, discErr := spectrum.Discs(ctx, echelon.From(cleanA))
-	if err := cmp.Or(err, nearErr, discErr); err != nil {
+	var discs []spectrum.Disc
+	if err = cmp.Or(err, nearErr); err == nil && len(lost)+len(nearlyLost) > 0 {
+		discs, err = spectrum.Discs(ctx, echelon.From(cleanA))
+	}
+	if err != nil {
 		return err
 	}
 	// A stable mode must decay by more than rounding could account for.

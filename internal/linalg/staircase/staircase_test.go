@@ -112,3 +112,21 @@ func BenchmarkLost(b *testing.B) {
 		}
 	}
 }
+
+// BenchmarkJordanChain loses a chain of 100 equal lags, one in each round.
+func BenchmarkJordanChain(b *testing.B) {
+	const n = 100
+	a, drive := dense.Identity[complex128](2*n).Scale(-1.1), dense.New[complex128](2*n, 1)
+	for i := range 2 * n {
+		if i%n == 0 {
+			drive.Set(i, 0, 1)
+		} else {
+			a.Set(i, i-1, 0.9)
+		}
+	}
+	for b.Loop() {
+		if lost, err := Lost(b.Context(), a, drive, 0); len(lost) != n || err != nil {
+			b.Fatal(lost, err)
+		}
+	}
+}
