@@ -10,7 +10,7 @@ import (
 // Minimal returns the part of s that the input reaches and the output y = c·x sees, with the c of that part.
 // It has the same frequency response, and its modes are some of those of s.
 //
-// A mode is left out exactly where [StateSpace.Controllable] with the same tol would find it lost, in s or in its [Dual].
+// A mode is left out if it is lost in s or in its [Dual], by the rule of [StateSpace.Controllable] with the same tol.
 // Nothing is rotated or rescaled: for each such mode one state is eliminated, and the others keep their order and units.
 // Where nothing is lost, the result is a copy of the data.
 //

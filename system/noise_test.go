@@ -45,6 +45,22 @@ func TestNoiseInventsNoModeInACascade(t *testing.T) {
 	}
 }
 
+func TestNoiseInventsNoUnstableMode(t *testing.T) {
+	a := mat.NewDense(8, 8, []float64{
+		0, 0, 0, 0, 0, 0, 0, 0,
+		-0.1, 0, 0, 0, 0, 0, 0, 0,
+		0, 0, 0, 30, 1000, 0, 0, 0,
+		0, 1, 0.1, -30, 0, 0, 0, 0,
+		0, 0, 0, 0, 0, 1, 0, 0,
+		0, 1, 0, 0, 0, 0, 0, 0,
+		0, 0, 0, 0, 1e-8, 0, -1, 1,
+		1, 0, 1e-12, 1e-10, 0, 0, 0, -0.1,
+	})
+	if err := checkOrder(a, tabulate(8, 1, func(i, _ int) float64 { return when(i == 0, 1) }), 8); err != nil {
+		t.Error(err)
+	}
+}
+
 func TestNoiseInventsNoModeInSparsePlants(t *testing.T) {
 	random := rand.New(rand.NewPCG(10, 1))
 	for range 400 * *rounds {
