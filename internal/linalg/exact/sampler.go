@@ -3,7 +3,6 @@ package exact
 import (
 	"cmp"
 	"context"
-	"math/big"
 	"math/rand/v2"
 	"slices"
 )
@@ -33,7 +32,7 @@ type sampler struct {
 	err    error
 }
 
-func (s *sampler) sample(family Family, loops []*loop, onLine []Polynomial) {
+func (s *sampler) sample(family Family, loops []*loop) {
 	s.field = randomField(s.random)
 	terms := s.residues(family)
 	for _, l := range loops {
@@ -58,12 +57,8 @@ func (s *sampler) sample(family Family, loops []*loop, onLine []Polynomial) {
 	if s.spent > s.allowed {
 		s.err = ErrNoLocus
 	}
-	for k, image := range s.images {
+	for _, image := range s.images {
 		s.normalize(image.coefficients, slices.IndexFunc(image.coefficients, func(c uint64) bool { return c != 0 }))
-		if sum := s.evaluate(image.coefficients, 1); len(onLine) == len(s.images) && sum != 0 {
-			want := onLine[k].atOnes()
-			s.scale(image.coefficients, s.mul(s.inv(sum), max(want.Mod(want, new(big.Int).SetUint64(s.p)).Uint64(), 1)))
-		}
 	}
 }
 
