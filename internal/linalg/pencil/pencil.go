@@ -86,20 +86,16 @@ func reduce[T dense.Scalar](ctx context.Context, a, e, b *dense.Complex) (*Penci
 // triangularMass returns the upper triangular T with Qᴴ·e = T·Zᴴ for some unitary Z. It overwrites e.
 // That is the QR factorisation of the adjoint, with the columns in reverse order.
 func triangularMass[T dense.Scalar](ctx context.Context, q dense.Reflectors[T], e *dense.Matrix[T]) (*dense.Complex, error) {
-	n, reversed := e.Rows, dense.Indices(e.Rows)
+	reversed := dense.Indices(e.Rows)
 	slices.Reverse(reversed)
 	var qr dense.QR[T]
-	if err := cmp.Or(q.Apply(ctx, dense.Adjoint, e), qr.FactorContext(ctx, e.PickRows(reversed).H(), tiny)); err != nil {
+	err := q.Apply(ctx, dense.Adjoint, e)
+	r := e.PickRows(reversed).H()
+	if err = cmp.Or(err, qr.FactorContext(ctx, r.Clone(), tiny)); err != nil {
 		return nil, err
 	}
-	t := dense.New[complex128](n, n)
-	for j, inverse := range qr.R.InvDiag {
-		t.Set(n-1-j, n-1-j, complex(1/inverse, 0))
-		for i, u := range qr.R.U.Col(j)[:j] {
-			t.Set(n-1-j, n-1-i, dense.Times(1/inverse, cmplx.Conj(kernel.Widen(u))))
-		}
-	}
-	return t, nil
+	err = qr.Apply(ctx, dense.Adjoint, r) // which leaves only rounding below the diagonal
+	return dense.Convert[complex128](r.PickRows(reversed).PickCols(reversed).H()), err
 }
 
 // restore multiplies y by the basis.

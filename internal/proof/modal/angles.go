@@ -13,7 +13,7 @@ import (
 // cosines bounds |aᵢᴴbⱼ| for all columns, with each of them divided by its length if lengths are given.
 func cosines(ctx context.Context, a, b *dense.Complex, lengths []float64) *dense.Real {
 	products, rounding := dense.New[complex128](a.Cols, b.Cols), float64(a.Rows+4)*dense.Eps
-	if addProduct(ctx, products, 1, a, dense.Adjoint, b, dense.Plain); ctx.Err() != nil {
+	if products.AddProductContext(ctx, 1, a, dense.Adjoint, b, dense.Plain) != nil {
 		rounding = math.Inf(1) // the products are unfinished
 	}
 	out := dense.Moduli(products)

@@ -50,8 +50,7 @@ func (e *Expansion) states(ctx context.Context, c *dense.Complex) *dense.Complex
 	if e.normal() {
 		return c
 	}
-	states := dense.New[complex128](e.right.Rows, c.Cols)
-	addProduct(ctx, states, 1, e.right, dense.Plain, c, dense.Plain)
+	states, _ := dense.MulContext(ctx, e.right, c) // the caller finds the error in ctx
 	return states
 }
 

@@ -97,26 +97,14 @@ type Start struct {
 }
 
 // Starts returns a start for each mode, the weakest first. For real data it leaves out the lower half-plane.
-// project returns the allowed point nearest to a λ. With several inputs, all estimates but the weakest may be too low.
+// project returns the allowed point nearest to a λ. With several inputs, the estimates may be too low.
 func (d *Driven) Starts(project func(lambda complex128) complex128) (starts []Start) {
-	const contender = 2 // a mode whose plain control puts it within this factor of the weakest gets its best one
-	var modes []int
-	plain := make([]Start, len(d.poles))
 	for i, pole := range d.poles {
 		if d.plain[i] != nil {
-			modes, plain[i] = append(modes, i), d.start(i, d.plain[i], project)
+			starts = append(starts, d.start(i, d.plain[i], project))
 		} else if imag(pole) >= 0 || !d.mirrored {
 			starts = append(starts, Start{Lambda: project(pole)})
 		}
-	}
-	slices.SortStableFunc(modes, func(i, j int) int { return cmp.Compare(plain[i].Estimate, plain[j].Estimate) })
-	weakest := math.Inf(1)
-	for _, i := range modes {
-		start := plain[i]
-		if start.Estimate <= contender*weakest {
-			start = d.start(i, d.best[i](), project)
-		}
-		starts, weakest = append(starts, start), min(weakest, start.Estimate)
 	}
 	slices.SortStableFunc(starts, func(a, b Start) int { return cmp.Compare(a.Estimate, b.Estimate) })
 	return slices.Compact(starts)

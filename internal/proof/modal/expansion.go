@@ -41,15 +41,17 @@ const productError = 2 * dense.Eps
 // of about 1 at most. It returns [dense.ErrSingular] if the last of them is singular.
 func Decompose(ctx context.Context, k ...*dense.Complex) (*Expansion, error) {
 	n, degree := k[0].Rows, len(k)-1
-	lead, err := invert(ctx, k[degree])
-	if err != nil {
-		return nil, err
+	lead, err := k[degree], error(nil) // its inverse
+	if identitySign(lead) == 0 {
+		if lead, err = dense.Inverse(ctx, lead); err != nil {
+			return nil, err
+		}
 	}
 	last := (degree - 1) * n
 	companion := dense.New[complex128](last+n, last+n)
 	companion.Slice(0, last, n, last+n).AddDiagonal(1)
 	for j := range degree {
-		addProduct(ctx, companion.Slice(last, last+n, j*n, (j+1)*n), -1, lead, dense.Plain, k[j], dense.Plain)
+		addProduct(ctx, companion.Slice(last, last+n, j*n, (j+1)*n), -1, lead, dense.Plain, k[j])
 	}
 	e := &Expansion{isReal: dense.AllReal(k...)}
 	right, left, err := e.diagonalize(ctx, companion)
@@ -57,7 +59,7 @@ func Decompose(ctx context.Context, k ...*dense.Complex) (*Expansion, error) {
 		return nil, err
 	}
 	e.right, e.left = right.RowRange(0, n), companion.Reset(n, last+n)
-	addProduct(ctx, e.left, 1, lead, dense.Adjoint, left.RowRange(last, last+n), dense.Plain)
+	addProduct(ctx, e.left, 1, lead, dense.Adjoint, left.RowRange(last, last+n))
 	e.normalize()
 	e.measure(ctx, k)
 	e.skew = e.measureSkew(k)
@@ -67,49 +69,26 @@ func Decompose(ctx context.Context, k ...*dense.Complex) (*Expansion, error) {
 	return e, ctx.Err()
 }
 
-// invert returns the inverse of a. For ±I that is a itself.
-func invert(ctx context.Context, a *dense.Complex) (*dense.Complex, error) {
-	if s, ok := multipleOfIdentity(a); ok && s*s == 1 {
-		return a, nil
-	}
-	return dense.Inverse(ctx, a)
-}
-
-// addProduct computes sum += s·a·b, with a and b in the given forms, unless ctx ends. Most plants have an identity among
-// their coefficients, and many have only real modes. Those take no product, and one of a quarter of the cost.
-func addProduct(
-	ctx context.Context, sum *dense.Complex, s float64, a *dense.Complex, aForm dense.Form, b *dense.Complex, bForm dense.Form,
-) {
-	const worthConverting = 24 // rows and columns
-	if ctx.Err() != nil {
-		return
-	}
-	if scalar, ok := multipleOfIdentity(a); ok && imag(scalar) == 0 && bForm == dense.Plain {
-		sum.AddScaled(dense.Times(s, scalar), b)
-	} else if min(sum.Rows, sum.Cols) < worthConverting || !dense.AllReal(b, a) {
-		_ = sum.AddProductContext(ctx, complex(s, 0), a, aForm, b, bForm)
+// addProduct computes sum += s·a·b with a in the given form, unless ctx ends. It spares the product if a is ±I.
+func addProduct(ctx context.Context, sum *dense.Complex, s complex128, a *dense.Complex, form dense.Form, b *dense.Complex) {
+	if sign := identitySign(a); sign != 0 {
+		sum.AddScaled(s*sign, b)
 	} else {
-		product := dense.New[float64](sum.Rows, sum.Cols)
-		_ = product.AddProductContext(ctx, s, dense.Convert[float64](a), aForm, dense.Convert[float64](b), bForm)
-		for j := range sum.Cols {
-			column := sum.Col(j)
-			for i, v := range product.Col(j) {
-				column[i] += complex(v, 0)
-			}
-		}
+		_ = sum.AddProductContext(ctx, s, a, form, b, dense.Plain)
 	}
 }
 
-func multipleOfIdentity(a *dense.Complex) (s complex128, ok bool) {
-	s = a.At(0, 0)
+// identitySign returns s if the square matrix a is s·I for s = ±1, and 0 if not.
+func identitySign(a *dense.Complex) complex128 {
+	s := a.At(0, 0)
 	for j := range a.Cols {
 		for i, v := range a.Col(j) {
-			if i == j && v != s || i != j && v != 0 {
-				return 0, false
+			if i == j && (v != s || s*s != 1) || i != j && v != 0 {
+				return 0
 			}
 		}
 	}
-	return s, a.Rows == a.Cols
+	return s
 }
 
 // normalize gives the columns of V unit length.
@@ -136,7 +115,7 @@ func (e *Expansion) measure(ctx context.Context, k []*dense.Complex) {
 	h, next := dense.New[complex128](n, count), new(dense.Complex)
 	terms := make([]float64, count) // the sizes of what was added up in each column of h
 	for power := degree; ctx.Err() == nil; power-- {
-		addProduct(ctx, next.Reset(n, count), 1, k[power], dense.Plain, e.right, dense.Plain)
+		addProduct(ctx, next.Reset(n, count), 1, k[power], dense.Plain, e.right)
 		e.addTimes(next, h)
 		h, next, terms = next, h, e.grow(terms, k[power].NormBound())
 		if power == 0 {
@@ -148,7 +127,7 @@ func (e *Expansion) measure(ctx context.Context, k []*dense.Complex) {
 		if next.Reset(n, n); power == 1 {
 			next.AddDiagonal(-1)
 		}
-		addProduct(ctx, next, 1, h, dense.Plain, e.left, dense.Adjoint)
+		_ = next.AddProductContext(ctx, 1, h, dense.Plain, e.left, dense.Adjoint) // Decompose finds the error in ctx
 		e.defect[power-1] = next.Norm()
 		for j, term := range terms {
 			e.size[j] += dense.Norm(h.Col(j)) + productError*term

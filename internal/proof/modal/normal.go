@@ -87,20 +87,18 @@ func (s *secular) at(mu float64) (phi, slope float64) {
 	return s.first + s.gain/sum, -s.gain * rate / (sum * sum)
 }
 
-const (
-	maxSkew   = 1e-3 // up to which a matrix is treated as normal, which costs that share of the bound twice
-	sharpSkew = 1e-9 // up to which that share is below any tolerance in common use
-)
+// Up to this skew a matrix is treated as normal, which costs that share of the bound twice.
+const maxSkew = 1e-3
 
 func (e *Expansion) normal() bool { return e.skew <= maxSkew }
 
 // Sharp reports whether the bound at a point is as good as an evaluation, as for a normal matrix with one input.
-func (d *Driven) Sharp() bool { return d.skew <= sharpSkew && d.inputs.Cols == 1 }
+func (d *Driven) Sharp() bool { return d.skew <= 1e-9 && d.inputs.Cols == 1 }
 
 // measureSkew returns the distance of V from ±Wᴴ if the polynomial is K₀ ± λI, so that V·W = ±(I + E).
 func (e *Expansion) measureSkew(k []*dense.Complex) float64 {
-	sign, ok := multipleOfIdentity(k[1])
-	if !ok || sign != 1 && sign != -1 || len(k) > 2 || len(e.links) > 0 || slices.Max(e.condition) > 1+2*maxSkew {
+	sign := identitySign(k[1])
+	if sign == 0 || len(k) > 2 || len(e.links) > 0 || slices.Max(e.condition) > 1+2*maxSkew {
 		return math.Inf(1)
 	}
 	return e.right.Clone().AddScaled(-sign, e.left).Norm()

@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
 )
 
 // A triangle is the upper triangular matrix D. It is diagonal but for the
@@ -51,27 +50,21 @@ func diagonalize[T dense.Scalar](ctx context.Context, d *triangle, a *dense.Matr
 	if err != nil {
 		return nil, nil, err
 	}
-	if d.poles = form.Values; dense.AllReal(dense.Column(d.poles)) {
-		return separate(ctx, d, form)
-	}
-	return separate(ctx, d, form.Complex())
-}
-
-// separate is diagonalize from a triangular Schur form, which it overwrites.
-func separate[T dense.Scalar](ctx context.Context, d *triangle, schur dense.Schur[T]) (right, left *dense.Complex, err error) {
-	u := eliminate(ctx, d, schur.T)
-	vectors, _ := dense.MulContext(ctx, schur.Z, u)
+	schur := form.Complex()
+	d.poles = schur.Values
+	u := d.eliminate(ctx, schur.T)
+	right, _ = dense.MulContext(ctx, schur.Z, u)
 	inverse := schur.T.SetH(schur.Z)
 	if err := dense.SolveTriangular(ctx, u, dense.Upper, dense.Plain, inverse); err != nil {
 		return nil, nil, err
 	}
-	return dense.Convert[complex128](vectors), dense.Convert[complex128](schur.Z.SetH(inverse)), ctx.Err()
+	return right, schur.Z.SetH(inverse), ctx.Err()
 }
 
 // eliminate returns the unit upper triangular U with t·U = U·D. Back substitution
 // removes each coupling by an entry of U or, if that would be large, by a link.
-func eliminate[T dense.Scalar](ctx context.Context, d *triangle, t *dense.Matrix[T]) *dense.Matrix[T] {
-	u := dense.Identity[T](t.Rows)
+func (d *triangle) eliminate(ctx context.Context, t *dense.Complex) *dense.Complex {
+	u := dense.Identity[complex128](t.Rows)
 	near, noise := closeShare*spread(d.poles), 16*dense.Eps*t.Norm()
 	for j, pole := range d.poles {
 		if ctx.Err() != nil {
@@ -80,12 +73,12 @@ func eliminate[T dense.Scalar](ctx context.Context, d *triangle, t *dense.Matrix
 		x := u.Col(j)
 		copy(x, t.Col(j)[:j])
 		for i := j - 1; i >= 0; i-- {
-			coupling, gap := x[i], kernel.Narrow[T](pole-d.poles[i])
+			coupling, gap := x[i], pole-d.poles[i]
 			size, distance := dense.Abs1(coupling), dense.Abs1(gap)
 			switch x[i] = 0; {
 			case size == 0, size <= noise && size > maxNoiseTurn*distance:
 			case size > maxGrowth*distance, size > closeGrowth*distance && distance < near:
-				d.links = append(d.links, link{i, j, kernel.Widen(coupling)})
+				d.links = append(d.links, link{i, j, coupling})
 				dense.Axpy(x[:i], -coupling, u.Col(i)[:i])
 			default:
 				x[i] = coupling / gap

@@ -2,7 +2,6 @@ package choice
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
@@ -21,7 +20,6 @@ func Best(s *search.Search, a, b *dense.Complex, k int) Result {
 	t := &best{problem: newProblem(s, a, b, k), k: k}
 	t.try(t.climb(slices.Clone(t.pool[0].ranked[:k])))
 	t.offerCeilings()
-	t.improve()
 	if !t.done() {
 		t.branch(newSelection(b.Cols), math.Inf(1))
 		t.offer(t.dismissed)
@@ -83,34 +81,6 @@ func (t *best) try(columns []int) float64 {
 	return t.value(r)
 }
 
-// improve climbs from random changes of the best set, which gives a good choice where the tree is too large to finish.
-func (t *best) improve() {
-	const patience = 100 // climbs that gain nothing
-	rng, reserve := rand.New(rand.NewPCG(1, 2)), t.s.Remaining()/2
-	for idle := 0; idle < min(patience, t.k*(t.b.Cols-t.k)) && t.s.Remaining() > reserve && !t.done(); idle++ {
-		columns, others := slices.Clone(t.columns), t.others(t.columns)
-		for range rng.IntN(t.k/2 + 2) {
-			i, j := rng.IntN(t.k), rng.IntN(len(others))
-			columns[i], others[j] = others[j], columns[i]
-		}
-		// Each try adds the cut that dismisses it, so this ends.
-		for columns = t.climb(columns); t.estimate(columns, t.toBeat()) > t.toBeat() && !t.done(); columns = t.climb(columns) {
-			before := t.radius.Lower
-			if value := t.try(columns); t.radius.Lower > before {
-				idle = -1
-			} else if value >= t.toBeat() { // nothing can be proved of it
-				break
-			}
-		}
-	}
-}
-
-// estimate returns the pool's bound on a set, or some number up to enough.
-func (t *best) estimate(columns []int, enough float64) float64 {
-	_, bound := t.tightest(enough, func(c *cut) float64 { return c.of(columns) })
-	return bound
-}
-
 // climb exchanges one column at a time, for as long as the pool's bound rises.
 func (t *best) climb(columns []int) []int {
 	for rose := true; rose; {
@@ -124,7 +94,7 @@ func (t *best) climb(columns []int) []int {
 				}
 				columns[i] = j
 				enough := height * (1 + 64*dense.Eps)
-				if bound := t.estimate(columns, enough); bound > enough {
+				if _, bound := t.tightest(enough, func(c *cut) float64 { return c.of(columns) }); bound > enough {
 					height, rose = bound, true
 				} else {
 					columns[i] = old

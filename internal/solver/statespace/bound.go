@@ -75,8 +75,11 @@ func (b *Bounds) modal(r optimize.Rect, level float64) float64 {
 // enclose evaluates a point, unless the modal bound is enough. The starts must give a first value.
 func (b *Bounds) enclose(z complex128, level float64) (lo, hi float64) {
 	// Where the bound barely reaches the level it closes only tiny cells, and is too weak a value for concavity.
-	const headroom = 1.15
-	if b.best.Load() != nil {
+	headroom := 1.15
+	if modes := b.plant.modes; modes != nil && b.best.Load() != nil {
+		if modes.Sharp() {
+			headroom = 1
+		}
 		lo, hi = b.modal(around(z), headroom*(level+b.plant.s.Allowance())), math.Inf(1)
 	}
 	if lo == 0 {

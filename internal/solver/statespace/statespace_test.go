@@ -164,3 +164,26 @@ func TestDescriptor(t *testing.T) {
 		}
 	}
 }
+
+// Equal gains on evenly spaced modes make hundreds of minima that are nearly level. The modal bound is exact there.
+func TestLevelMinimaOfANormalPlantNeedNoFactorisation(t *testing.T) {
+	const n = 150
+	a, b := dense.New[complex128](n, n), dense.New[complex128](n, 1)
+	for i := range n {
+		a.Set(i, i, complex(-float64(i), 0))
+		b.Set(i, 0, 1)
+	}
+	s := begin(t, search.Options{Concurrent: 1})
+	p := New(s, a, b, 0)
+	chart, evaluated := p.Chart(), 0
+	enclose := chart.Problem.Enclose
+	chart.Problem.Starts, chart.Problem.Enclose = p.Starts(), func(z complex128, level float64) (lo, hi float64) {
+		if lo, hi = enclose(z, level); !math.IsInf(hi, 1) {
+			evaluated++
+		}
+		return lo, hi
+	}
+	if s.Cover(search.Everything, chart); !s.Settled() || evaluated > n/2 {
+		t.Errorf("%+v after %d factorisations", s.Bracket(s.Best()), evaluated)
+	}
+}
