@@ -24,8 +24,9 @@ import (
 // modes are ever cheaper to lose, Value and Delta are their limits and Lambda is infinite. Lower can leave infinity out
 // only if a fixed K[k] is singular exactly, and not merely to rounding.
 //
-// Most of the plane is cleared by one eigendecomposition of order kn, and each other cell costs O(kn³). The formula is as in
-// Şicleru and Dumitrescu, "Computing the controllability radius for higher order systems using semidefinite programming".
+// A descriptor system with a fixed, regular E costs about as much as [Eising]. For any other system most of the plane is
+// cleared by one eigendecomposition of order kn, and each other cell costs O(kn³). The formula is as in Şicleru and
+// Dumitrescu, "Computing the controllability radius for higher order systems using semidefinite programming".
 func HigherOrder(ctx context.Context, sys system.HigherOrder, alpha []float64, s *Settings) (Result, error) {
 	return higherOrder(ctx, sys, alpha, 1, s)
 }

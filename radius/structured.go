@@ -14,7 +14,10 @@ import (
 //
 // where W(λ)⁻¹ is the inverse relation. Delta is Δ. D and E may have any rank.
 // If no Δ loses a mode in the region, Value and Lower are +Inf. Otherwise Lambda is finite.
-// Whether a Δ can is decided in exact arithmetic, and entries that the structure keeps fixed stay so.
+// Entries that the structure keeps fixed stay so.
+//
+// In the spectral norm the cost is about that of [Eising] where all of A may change, under any weights, and
+// less where only B may. Other structures cost O(n³) a cell, and suit up to about a hundred states.
 //
 // The result can be certified in the spectral norm, weighted or not, and in any
 // other if D has one column or st.Norm.To is a 1-norm. The rest, which are NP-hard in

@@ -47,7 +47,8 @@ func (s HigherOrder) Companion() (Descriptor, error) {
 	n, m := s.B.Dims()
 	k := len(s.K) - 1
 	if k > MaxStates/n {
-		return Descriptor{}, input.Errorf(ErrTooLarge, "system: the companion form has %d×%d states, past the limit of %d", k, n, MaxStates)
+		return Descriptor{}, input.Errorf(ErrTooLarge,
+			"system: the companion form has %d×%d states, past the limit of %d", k, n, MaxStates)
 	}
 	e, a, b := dense.Identity[complex128](k*n), dense.New[complex128](k*n, k*n), dense.New[complex128](k*n, m)
 	e.Slice(0, n, 0, n).Copy(input.Copy(s.K[k]))

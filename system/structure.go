@@ -29,7 +29,8 @@ func (s Structure) Validate(rows, cols int) error {
 	}
 	c.require(s.D == nil || rows <= 2*MaxStates, ErrTooLarge, "D has %d columns, past the limit of %d", rows, 2*MaxStates)
 	c.require(s.E == nil || cols <= 2*MaxStates, ErrTooLarge, "E has %d rows, past the limit of %d", cols, 2*MaxStates)
-	c.require(s.D == nil || s.E != nil || rows <= input.MaxEntries/max(cols, 1), ErrTooLarge, "Δ is %d×%d, past the limit of %d entries", rows, cols, input.MaxEntries)
+	c.require(s.D == nil || s.E != nil || rows <= input.MaxEntries/max(cols, 1), ErrTooLarge,
+		"Δ is %d×%d, past the limit of %d entries", rows, cols, input.MaxEntries)
 	if err := c.result(); err != nil {
 		return err
 	}
@@ -50,7 +51,8 @@ func Separate(d Matrix, e ...Matrix) (Structure, error) {
 		if c.fit(fmt.Sprintf("e[%d]", i), block, input.Any, input.Any, "") > 0 {
 			r, k := block.Dims()
 			rows, cols = rows+r, cols+k
-			c.require(rows <= input.MaxEntries/cols, ErrTooLarge, "E would be %d×%d or more, past the limit of %d entries", rows, cols, input.MaxEntries)
+			c.require(rows <= input.MaxEntries/cols, ErrTooLarge,
+				"E would be %d×%d or more, past the limit of %d entries", rows, cols, input.MaxEntries)
 		}
 	}
 	if err := c.result(); err != nil {

@@ -94,8 +94,11 @@ type singleInput struct {
 func (f *field) close(terms [][][]uint64, l [][]uint64, random *rand.Rand) *singleInput {
 	n, first := len(terms[0][0]), len(l)-1
 	size := first - n
-	s := &singleInput{field: f, states: n, order: size / n, data: make([]uint64, n*len(l)), response: make([]uint64, size*n+size)}
-	s.rows, s.krylov = slices.Collect(slices.Chunk(s.data, len(l))), slices.Collect(slices.Chunk(make([]uint64, size*size), size))
+	s := &singleInput{
+		field: f, states: n, order: size / n, data: make([]uint64, n*len(l)), response: make([]uint64, size*n+size),
+	}
+	s.rows, s.krylov = slices.Collect(slices.Chunk(s.data, len(l))),
+		slices.Collect(slices.Chunk(make([]uint64, size*size), size))
 	s.gains = f.draw(random, n)
 	for _, columns := range terms {
 		rows := make([]uint64, n*len(l))

@@ -97,7 +97,8 @@ func ImmuneByLoops(ctx context.Context, s Family, work float64) (bool, error) {
 			for j := range l {
 				l[j] = f.draw(random, s.Fixed[0].Cols-first)
 			}
-			systems, points, values = append(systems, f.close(terms, l, random)), append(points, f.draw(random, len(s.Moving))), append(values, nil)
+			systems, points, values = append(systems, f.close(terms, l, random)),
+				append(points, f.draw(random, len(s.Moving))), append(values, nil)
 		}
 		rows := make([][]uint64, size)
 		for i, theta := range points {

@@ -63,7 +63,8 @@ func (l *lift) integers() []*big.Int {
 	return numerators
 }
 
-// fraction returns a short fraction that is congruent to x, with a positive denominator, or nil. Euclid's algorithm meets every one.
+// fraction returns a short fraction that is congruent to x, with a positive denominator, or nil. Euclid's algorithm
+// meets every one.
 func (l *lift) fraction(x *big.Int) (numerator, denominator *big.Int) {
 	r, rNext, t, tNext := new(big.Int).Set(l.modulus), x.Mod(x, l.modulus), new(big.Int), big.NewInt(1)
 	for q, product := new(big.Int), new(big.Int); rNext.BitLen()+tNext.BitLen()+spareBits > l.modulus.BitLen(); {

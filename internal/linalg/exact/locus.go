@@ -49,7 +49,9 @@ func FindLocus(ctx context.Context, s Family, work float64, workers int) (Locus,
 			return Locus{}, ErrNoLocus
 		}
 		err := parallel.For(ctx, workers, len(batch), func(i int) {
-			batch[i] = sampler{ctx: ctx, random: rand.New(rand.NewPCG(2, uint64(primes+i))), allowed: each, cost: s.determinantCost()}
+			batch[i] = sampler{
+				ctx: ctx, random: rand.New(rand.NewPCG(2, uint64(primes+i))), allowed: each, cost: s.determinantCost(),
+			}
 			batch[i].sample(s, loops)
 		})
 		for _, sampler := range batch {
@@ -59,7 +61,8 @@ func FindLocus(ctx context.Context, s Family, work float64, workers int) (Locus,
 			primes, each, work = primes+1, 1.01*sampler.spent, work-sampler.spent
 			for k, image := range sampler.images {
 				if primes == 1 {
-					lifts, found = append(lifts, newLift(len(image.coefficients))), append(found, Polynomial{Degrees: image.degrees})
+					lifts, found = append(lifts, newLift(len(image.coefficients))),
+						append(found, Polynomial{Degrees: image.degrees})
 				}
 				if !slices.Equal(image.degrees, found[k].Degrees) || len(image.coefficients) > maxCoefficients {
 					return Locus{}, ErrNoLocus // the first is bad luck

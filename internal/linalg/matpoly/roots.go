@@ -31,7 +31,8 @@ func Roots(ctx context.Context, k []*dense.Complex, frequency float64) (roots []
 	n, last := r.Inverse.Rows, r.Inverse.Rows*(len(k)-2)
 	companion := dense.New[complex128](last+n, last+n)
 	companion.Slice(0, last, n, last+n).AddDiagonal(1)
-	_ = companion.RowRange(last, last+n).AddProductContext(ctx, -1, r.Inverse, dense.Plain, dense.Beside(r.Coefs[:len(k)-1]...), dense.Plain)
+	_ = companion.RowRange(last, last+n).AddProductContext(ctx, -1, r.Inverse, dense.Plain,
+		dense.Beside(r.Coefs[:len(k)-1]...), dense.Plain)
 	values, _ := dense.Eigenvalues(ctx, companion)
 	for _, mu := range values {
 		u, v := r.From(mu)

@@ -123,7 +123,9 @@ func (e expansion) mode(ctx context.Context, disc spectrum.Disc) Mode {
 	var others float64
 	for _, other := range e.Discs {
 		if other.Columns[0] != disc.Columns[0] {
-			others += e.substitute(other.Columns, func(j int) float64 { return dense.Abs(e.Form.At(j, j)-disc.Center) - m.Radius })
+			others += e.substitute(other.Columns, func(j int) float64 {
+				return dense.Abs(e.Form.At(j, j)-disc.Center) - m.Radius
+			})
 		}
 	}
 	// Give x the norm 1 on this block. What it has elsewhere then changes Bᴴy and Dᴴy by at most errB and errD.

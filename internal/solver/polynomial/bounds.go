@@ -27,7 +27,8 @@ func addBounds(ctx context.Context, c *search.Chart, groups []Group, m *modes) {
 		return lower, final
 	}
 
-	// The basin is that of the lowest point of a descent. Branch and bound never descends while it bounds, so the bits stay fixed.
+	// The basin is that of the lowest point of a descent. Branch and bound never descends while it bounds, so the bits
+	// stay fixed.
 	var mu sync.Mutex
 	least, basin := math.Inf(1), func() local { return local{} }
 	c.Problem.Grad = func(z complex128) (float64, complex128) {

@@ -55,7 +55,8 @@ func flatAbove(ctx context.Context, groups []Group, center complex128, radius, l
 		return false
 	}
 	// M is held as a numerator over a scalar denominator, and sizes bound the terms of each on the disc.
-	m, denominator := form{dense.New[complex128](n, n).AddDiagonal(complex(-level*level, 0)), n}, form{dense.Identity[complex128](1), 1}
+	m := form{dense.New[complex128](n, n).AddDiagonal(complex(-level*level, 0)), n}
+	denominator := form{dense.Identity[complex128](1), 1}
 	size, sizeBelow, modulus, width := level*level, 1.0, cmplx.Abs(center)+radius, 0
 	for _, g := range groups {
 		s := square(ctx, g.weightRow(1), center, radius)

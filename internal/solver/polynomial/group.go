@@ -40,7 +40,8 @@ func (g Group) weightRow(factor float64) []*dense.Complex {
 
 // scaled returns the group in z = λ/scale that gives f in multiples of unit, with coefficients of norm 1 at most.
 //
-// A fixed group gets a weight that makes it as large as all the data. That can only lower f, and where f is small it does so very little.
+// A fixed group gets a weight that makes it as large as all the data. That can only lower f, and where f is small it
+// does so very little.
 func (g Group) scaled(scale, unit float64) Group {
 	var out Group
 	for i, c := range g.Coefs {

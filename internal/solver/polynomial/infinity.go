@@ -49,7 +49,8 @@ func deflate(ctx context.Context, p Group, b *dense.Complex) (d deflation) {
 
 // kernel returns a basis of the x that every coefficient takes into the range of b, and bounds its angle to the exact one.
 func kernel(ctx context.Context, coefs []*dense.Complex, b *dense.Complex) (null *dense.Complex, angle float64) {
-	// The rows are the unknowns of coefs[i]·x + b·uᵢ = 0. Those of u become pivots first, so that the free ones of x give a basis.
+	// The rows are the unknowns of coefs[i]·x + b·uᵢ = 0. Those of u become pivots first, so that the free ones of x
+	// give a basis.
 	var rows []*dense.Complex
 	for _, c := range coefs {
 		rows = append(rows, c.H())
@@ -90,7 +91,8 @@ func times(ctx context.Context, a, b *dense.Complex) *dense.Complex {
 	return product
 }
 
-// restore takes the Z of a witness, with a block for each coefficient of each part, back to the count coefficients of the first group.
+// restore takes the Z of a witness, with a block for each coefficient of each part, back to the count coefficients of
+// the first group.
 func (d deflation) restore(z []complex128, count int) []complex128 {
 	if d.bases == nil {
 		return z
@@ -105,8 +107,8 @@ func (d deflation) restore(z []complex128, count int) []complex128 {
 	return append(whole.Data, z...)
 }
 
-// puncture takes infinity out of the objective of the far chart, with the modes that are so large that half the digits of f are lost.
-// The bounds still cover them, so the bracket may stay open.
+// puncture takes infinity out of the objective of the far chart, with the modes that are so large that half the digits
+// of f are lost. The bounds still cover them, so the bracket may stay open.
 func puncture(c *search.Chart) {
 	const hole = 0x1p-26
 	gradient := c.Problem.Grad

@@ -22,7 +22,8 @@ type modes struct {
 	noise float64 // bounds what the change of variable has rounded off each coefficient
 }
 
-// newModes decomposes the first of the scaled groups, or returns nil. The second joins it if that is constant: leaving it out only lowers f.
+// newModes decomposes the first of the scaled groups, or returns nil. The second joins it if that is constant: leaving
+// it out only lowers f.
 func newModes(ctx context.Context, workers int, groups []Group) *modes {
 	p, q := groups[0], groups[1]
 	n := p.Coefs[0].Rows

@@ -104,7 +104,8 @@ func (sp *sphere) search(s *search.Search) {
 	}
 }
 
-// floor returns the least singular value of a constant group, which bounds f everywhere. If it is multiple, f may equal it over a wide area.
+// floor returns the least singular value of a constant group, which bounds f everywhere. If it is multiple, f may equal
+// it over a wide area.
 func floor(ctx context.Context, g Group) float64 {
 	if c := g.Coefs[0]; g.degree() == 0 && c.Cols >= c.Rows {
 		if sigma, err := dense.SingularValues(ctx, c); err == nil {
@@ -123,7 +124,9 @@ func families(groups []Group, scale float64) (near, far *family.Family) {
 	)
 	for _, g := range groups {
 		for i, c := range g.Coefs {
-			blocks = append(blocks, family.Block{Power: i, Col: col, W: c, Weight: g.Weights[i], Gain: math.Pow(scale, float64(i))})
+			blocks = append(blocks, family.Block{
+				Power: i, Col: col, W: c, Weight: g.Weights[i], Gain: math.Pow(scale, float64(i)),
+			})
 		}
 		// At z = 0 only one coefficient is left, and its weight may be zero.
 		if g.Weights[0] == 0 && !g.fixed() {

@@ -97,7 +97,8 @@ func (p *problem) findReach() (err error) {
 	}
 	driven := exact.Zeros{Rank: m.constant.Rows}
 	if d != nil {
-		driven, err = exact.FindZeros(p.s.Context(), dense.Beside(m.constant, d), dense.Beside(m.slope, dense.New[complex128](d.Rows, d.Cols)))
+		driven, err = exact.FindZeros(p.s.Context(), dense.Beside(m.constant, d),
+			dense.Beside(m.slope, dense.New[complex128](d.Rows, d.Cols)))
 	}
 	p.reach.fixed, p.reach.everywhere, p.reach.isolated = m, driven.Rank > p.reach.Rank, p.reach.Drops-driven.Drops
 	return err

@@ -41,7 +41,8 @@ func (sys System) asDescriptor(s *search.Search, weights []float64) (w search.Ra
 		pair.Rows, ok = descriptor.NewWeight(ctx, sys.D.H())
 	}
 	if ok && sys.E != nil {
-		pair.Cols, ok = descriptor.NewWeight(ctx, dense.Beside(sys.E.ColRange(0, n), sys.E.ColRange(n, sys.E.Cols).PickCols(free)))
+		states, inputs := sys.E.ColRange(0, n), sys.E.ColRange(n, sys.E.Cols)
+		pair.Cols, ok = descriptor.NewWeight(ctx, dense.Beside(states, inputs.PickCols(free)))
 	}
 	if !ok {
 		return w, 0, false

@@ -115,7 +115,8 @@ func (sys System) split(weights []float64) (free, fixed columns, d *dense.Comple
 		taken[j] = true
 	}
 	others := slices.DeleteFunc(dense.Indices(width), func(j int) bool { return taken[j] })
-	return columns{constant.PickCols(picked), slope.PickCols(picked)}, columns{constant.PickCols(others), slope.PickCols(others)}, d
+	return columns{constant.PickCols(picked), slope.PickCols(picked)},
+		columns{constant.PickCols(others), slope.PickCols(others)}, d
 }
 
 // soleEntry returns the index of the one nonzero entry of x, or −1 if it has none or several.
