@@ -327,3 +327,56 @@ func TestDelayWithManyInputs(t *testing.T) {
 		many.E = build(5, 4+2*copies, func(i, j int) complex128 { return eye(5)[i][min(j, 4)] })
 	}
 }
+
+// With all entries 1 the right inverse in the 1-norm once had no freedom left, and its bound panicked.
+func TestDelayOfOnesInTheOneNorm(t *testing.T) {
+	ones := matrix{{1, 1}, {1, 1}}
+	c := reference{Function: "Delay", A: matrices{ones, ones}, H: []float64{1}, B: matrix{{1}, {0}}, D: matrix{{1}, {1}}, E: eye(5), Norm: 1, Value: 0.2703321089679446}
+	c.checkBracket(t, c.solve(t, nil).Bracket)
+}
+
+// manyDelays returns two states with k small delayed terms.
+func manyDelays(k int) reference {
+	rng := rand.New(rand.NewPCG(10, 8))
+	c := reference{Function: "DelayWeighted", A: matrices{{{0, 1}, {-2, -1}}}, B: matrix{{0}, {1}}}
+	for i := range k {
+		c.A, c.H = append(c.A, gaussian(rng, 2, 2, false).scaled(0.01)), append(c.H, 0.01*float64(i+1))
+	}
+	return c
+}
+
+func TestTheLimitOnDelays(t *testing.T) {
+	for _, k := range []int{201, 30_000} {
+		if _, err := manyDelays(k).call(t.Context(), nil); !errors.Is(err, system.ErrTooLarge) {
+			t.Errorf("%d delays: got %v", k, err)
+		}
+	}
+	c := manyDelays(200)
+	inRegion := c
+	inRegion.Region.RightOf = new(float64)
+	if r := c.solve(t, &radius.Settings{Region: system.RightOf(0), RelTol: 0.1}); r.Status != radius.Certified || inRegion.refute(rand.New(rand.NewPCG(10, 9)), r, 5) != nil {
+		t.Errorf("got %v", r)
+	}
+	ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
+	defer cancel()
+	if r, err := c.call(ctx, nil); !errors.Is(err, context.DeadlineExceeded) || r.Status != radius.Stopped {
+		t.Errorf("in the whole plane: got %v, %v", r, err)
+	}
+}
+
+// The modal bound clears the fast modes, of which each has thousands of branches.
+func TestAStiffPlantWithADelay(t *testing.T) {
+	const n = 12
+	a := build(n, n, func(i, j int) complex128 {
+		if i == j {
+			return complex(-math.Pow(3, float64(i)), 0)
+		}
+		return complex(float64(max(0, 2-(i-j)*(i-j))), 0)
+	})
+	c := reference{Function: "DelayWeighted", A: matrices{a.scaled(0.9), a.scaled(0.1)}, H: []float64{0.1}, B: eye(n).columns(0, 1)}
+	r := c.solve(t, &radius.Settings{Region: system.RightOf(0)})
+	c.Region.RightOf = new(float64)
+	if err := c.refute(rand.New(rand.NewPCG(10, 10)), r, 50); err != nil || r.Status != radius.Certified || r.Evaluations > 2000 {
+		t.Errorf("got %v: %v", r, err)
+	}
+}

@@ -12,16 +12,23 @@ import (
 //
 // where each A[i] is n×n, B is n×m, and the delays are positive and in
 // ascending order. Equal delays may have a matrix each, to be perturbed separately.
+// There may be at most 200 delays, and (k + 1)·n may be at most 10,000.
 type Delay struct {
 	A []Matrix
 	H []float64
 	B Matrix
 }
 
+// The perturbation has (k + 1)·n columns, and the work on it grows with their square.
+const maxDelays, maxDelayColumns = 200, 10_000
+
 // Validate reports the first fault in s, or nil.
 func (s Delay) Validate() error {
 	var c check
-	c.fit("B", s.B, c.squares("A", s.A, 1), input.Any, "A[0]")
+	c.require(len(s.H) <= maxDelays, ErrTooLarge, "H has %d delays, past the limit of %d", len(s.H), maxDelays)
+	n := c.squares("A", s.A, 1)
+	c.fit("B", s.B, n, input.Any, "A[0]")
+	c.require(len(s.A)*n <= maxDelayColumns, ErrTooLarge, "A has %d matrices of order %d, past the limit of %d columns in all", len(s.A), n, maxDelayColumns)
 	c.require(len(s.H) == len(s.A)-1, ErrShape, "H has %d delays, want %d to match the %d matrices in A", len(s.H), len(s.A)-1, len(s.A))
 	for i, h := range s.H {
 		c.require(!math.IsNaN(h) && !math.IsInf(h, 0), ErrNotFinite, "H[%d] is %v, want a finite delay", i, h)

@@ -4,219 +4,170 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/proof/series"
+	"github.com/ctrlradius/ctrlradius/internal/search/boxes"
+	"github.com/ctrlradius/ctrlradius/internal/solver/family"
 )
 
-// A verdict is what one right inverse proves of a cell.
+// A box is a cell in the search tree.
+type box = boxes.Box[state]
+
+// A state is what a cell hands on to its halves, and to the search for witnesses.
+type state struct {
+	mirrored bool    // the modes are the conjugates of those of the cell
+	caution  int     // see [family.Cell]
+	estimate float64 // about the least f near the centre
+	depth    int
+}
+
+func (c cell) ends() (lo, hi []float64) {
+	for _, a := range c {
+		lo, hi = append(lo, a.lo), append(hi, a.hi)
+	}
+	return lo, hi
+}
+
+func cellOf(b *box) (c cell) {
+	for i, lo := range b.Lo {
+		c = append(c, interval{lo, b.Hi[i]})
+	}
+	return c
+}
+
+// cover proves a bound on the whole region, and looks for witnesses in the cells that stay open.
+func (s *solver) cover() {
+	const batch = 8
+	lo, hi := s.whole().ends()
+	roots := []*box{{Lo: lo, Hi: hi}}
+	if !s.real {
+		roots = append(roots, &box{Lo: lo, Hi: hi, State: state{mirrored: true}})
+	}
+	boxes.Tree[state]{Bound: s.bound, Visit: s.visit, Batch: batch, Ceiling: math.Inf(1)}.Run(s.Search, roots...)
+}
+
+// bound raises the lower bound of a box, the cheapest way first, and chooses its cut.
+func (s *solver) bound(b *box, level float64, _ int) (evaluations int) {
+	const ample = 1.2 // a margin that a few cuts turn into a proof
+	c, mirrored := cellOf(b), b.State.mirrored
+	if !s.tighten(c) {
+		b.Lower = math.Inf(1)
+		return 1
+	}
+	b.Lo, b.Hi = c.ends()
+	if b.Lower = max(b.Lower, s.byNorms(c)); b.Lower >= level || s.byModes(c, mirrored, level) {
+		b.Lower = max(b.Lower, level)
+		return 1
+	}
+	// Where the modal bound succeeds at the centre, smaller cells cost less than a series.
+	v := verdict{Verdict: family.Verdict{Estimate: math.Inf(1)}, axis: c.longerSide()}
+	if !s.smooth || c.bounded() && !s.byModes(s.point(s.inside(c).lambda()), mirrored, ample*level) || !series.Finite(level) {
+		v = s.bySeries(c, b, level)
+	}
+	b.Lower, b.State = max(b.Lower, v.Lower), state{mirrored, v.Caution, v.Estimate, b.State.depth + 1}
+	if b.Axis, b.At = v.axis, s.cut(c, v.axis); v.Final {
+		b.At = math.NaN()
+	}
+	return 1
+}
+
+// A verdict is what the engine says of a cell, with the coordinate to cut.
 type verdict struct {
-	lower float64
-	// estimate is f at the centre, lowered by the penalties to about its least value on the cell.
-	estimate float64
-	cut      cut
-	// caution is the strength of the penalties, on a logarithmic scale. The halves of a cell start from it.
-	caution int
-	// final says that smaller cells would prove little more.
-	final bool
-	// rest is the model without the blocks that have full rank on the cell.
-	rest *model
-
-	gain     float64 // about the spectral radius of K
-	cautious bool    // the penalties shape X
+	family.Verdict
+	axis int
 }
 
-// A bounder is a workspace for lower bounds of f on cells.
-type bounder struct {
-	*problem
-	frame
-	inverse
-	expansion expansion
-	measure   measure
-
-	cell       *cell
-	at         coordinates
-	ratios     []enclosure
-	enclosed   []bool
-	variations []variation
-	residual   variation
-	corners    [][symbols]float64 // those of the part of a rectangle that is in the region, if an edge cuts it
-
-	m, costs, y, vertex  dense.Complex
-	moduli, eliminated   dense.Real
-	centres              []complex128
-	uncertain, penalties []float64
-	amplified            []float64
-}
-
-// A goal says what a bound should reach, and what is known of the cell already.
-type goal struct {
-	level, relTol float64
-	verdict
-}
-
-// bound returns a lower bound of f on a cell.
-func (b *bounder) bound(c *cell, g goal) verdict {
-	b.enter(c)
-	if b.nominal == nil {
-		return b.reduceAndTry(b.problem.model, g)
+// bySeries combines the bounds of the models.
+func (s *solver) bySeries(c cell, b *box, level float64) verdict {
+	const ambition = 16 // how far beyond the known bound a cell aims while there is no witness
+	m, fresh, aim := s.model, state{mirrored: b.State.mirrored}, level
+	if !series.Finite(level) {
+		aim = max(ambition*b.Lower, 1)
 	}
-	// Far along a chain W may come ever nearer to losing rank, in a direction that D misses. Two small problems then avoid its inverse.
-	direct, rank := b.reduceAndTry(b.problem.model.matched, g), verdict{}
-	if direct.lower > g.lower || direct.estimate >= g.level {
-		if rank = b.reduceAndTry(b.nominal, goal{level: math.Inf(1)}); rank.lower == 0 {
-			direct.lower, direct.cut = 0, rank.cut
+	var rank verdict
+	if m.immune != nil {
+		if rank = s.ask(m.immune, c, fresh, 1); rank.Lower > 0 {
+			return rank
 		}
 	}
-	if rank.lower > 0 && direct.lower >= g.level {
-		return direct
+	v := s.ask(m, c, b.State, aim)
+	if m.immune != nil && aim != level { // only the rank can reach that level
+		v.axis, v.Final = rank.axis, rank.Final
 	}
-	v := b.reduceAndTry(b.problem.model, g)
-	if direct.estimate >= g.level && direct.lower >= v.lower {
-		v.cut = direct.cut
+	if v.Lower >= level || m.matched == nil {
+		return v
 	}
-	if rank.lower > 0 {
-		v.lower = max(v.lower, direct.lower)
+	direct := s.ask(m.matched, c, b.State, aim)
+	if direct.Lower > v.Lower || direct.Estimate >= level {
+		if rank = s.ask(s.nominal.immune, c, fresh, 1); rank.Lower == 0 {
+			direct.Lower, direct.axis = 0, rank.axis
+		}
+		if direct.Estimate >= level && direct.Lower >= v.Lower {
+			v.axis = direct.axis
+		}
+		v.Lower = max(v.Lower, direct.Lower)
 	}
 	return v
 }
 
-// reduceAndTry drops the blocks that have full rank on the cell, and bounds the rest.
-func (b *bounder) reduceAndTry(m *model, g goal) verdict {
-	var unproved *verdict
-	fullRank := func(test *model) bool {
-		v := b.try(test, 1, goal{level: math.Inf(1)})
-		if v.lower == 0 && (unproved == nil || v.gain > unproved.gain) {
-			unproved = &v
+// ask has the engine bound one model on a cell.
+func (s *solver) ask(m *model, c cell, st state, level float64) verdict {
+	const (
+		lowBranches = 3   // these differ too much to be bounded together
+		fewBranches = 100 // with several delays, so many cost less one by one than their phases would
+		overflow    = 8   // a term that may exceed the leading one by such an exponent spoils any measure of harm
+	)
+	if m.Rows == 0 {
+		return verdict{Verdict: family.Verdict{Lower: math.Inf(1), Estimate: math.Inf(1)}}
+	}
+	f, on := s.family(m, c, true), family.Cell{Caution: st.caution, Smooth: s.smooth}
+	rectangle := c.bounded() && (s.short(c) || s.smooth)
+	if rectangle {
+		on.Factors, on.Hull = s.onRectangle(c)
+	} else {
+		on.Factors, on.Hull = s.onBranches(c, f.Pairs())
+	}
+	if st.mirrored {
+		on.Factors, on.Hull = mirror(on.Factors, on.Hull)
+	}
+	v := verdict{f.BoundCell(s.Context(), on, level), c.longerSide()}
+	// Noise limits the bound only if no factor is a wide ball.
+	v.Final = v.Final && rectangle && max(c[axisX].width(), c[axisY].width())*s.longest() < 1
+	switch {
+	case s.short(c) || s.smooth:
+	case c[axisY].lo < lowBranches*s.period() || len(s.h) > 2 && c[axisY].width() < fewBranches*s.period():
+		v.axis = axisY
+	default:
+		worst := float64(overflow)
+		for _, pair := range f.Pairs() {
+			if most := s.excess(c, pair.Term, pair.Class).hi; most > worst {
+				v.Harmful, worst = pair, most
+			}
 		}
-		return v.lower > 0
-	}
-	m = m.without(b.ctx, fullRank)
-	if m.rows == 0 || m.pinned && fullRank(m.whole()) {
-		return verdict{lower: math.Inf(1), estimate: math.Inf(1), rest: m}
-	}
-	const ambition = 16 // how far beyond the known bound the scaling aims
-	v := b.try(m, min(g.level, max(ambition*g.lower, 1)), g)
-	if v.rest = m; m.pinned && math.IsInf(g.level, 1) { // only the test of rank can reach that level
-		v.cut, v.final = unproved.cut, v.final && unproved.final
+		v.axis = s.narrowing(c, v.Harmful.Term, v.Harmful.Class)
 	}
 	return v
 }
 
-// enter prepares for a cell.
-func (b *bounder) enter(c *cell) {
-	b.cell = c
-	b.frame.measure(b.factors(), func(t, s int) float64 { return b.plane.largest(c, t, s) })
-	b.coordinates(c, &b.at)
-	pairs := b.factors() * b.factors()
-	b.ratios, b.enclosed = slices.Grow(b.ratios[:0], pairs)[:pairs], append(b.enclosed[:0], make([]bool, pairs)...)
-	b.corners = b.corners[:0]
-	if !c.isComb() && len(b.allowed.Edges()) > 0 && c.x.finite() && c.x.width() > 0 && c.y.width() > 0 {
-		for _, z := range b.allowed.Clip(complex(c.x.lo, c.y.lo), complex(c.x.hi, c.y.hi)) {
-			b.corners = append(b.corners, [symbols]float64{(real(z) - c.x.mid()) / (c.x.width() / 2), (imag(z) - c.y.mid()) / (c.y.width() / 2)})
-		}
-	}
-}
-
-// try bounds one model, for values of f about the given one.
-func (b *bounder) try(m *model, value float64, g goal) verdict {
-	largest := func(t, s int) float64 { return b.frame.largest[t][s] }
-	b.fit(m.form(b.ctx, b.order(b.cell.x.hi > -b.cell.x.lo, largest)), value)
-	b.vary()
-	b.assemble(&b.m, b.centres)
-	b.assembleModuli(&b.moduli)
-	if !b.factor(&b.m, b.rows) {
-		return verdict{}
-	}
-	b.costs.Reset(b.m.Rows-b.rows+1, b.m.Cols).RowRange(1, b.costs.Rows).Copy(b.m.RowRange(b.rows, b.m.Rows))
-	v := b.judge(value, 0, g)
-	if v.lower < g.level && b.rows < b.m.Cols {
-		final := v.final // stronger penalties leave less to improve only because they give up more
-		v = b.retry(v, value, g)
-		v.final = final
-	}
-	if at, ok := b.undecided(); ok {
-		v.cut, v.final = at, false
-	}
-	return v
-}
-
-// vary lists the centres and the variations of the ratios in use, and how uncertain each column is.
-func (b *bounder) vary() {
-	count := b.factors()
-	b.centres, b.uncertain, b.variations = dense.Zeros(b.centres, count*count), dense.Zeros(b.uncertain, len(b.scale)), b.variations[:0]
-	used := make([]bool, count*count)
-	for j, s := range b.reference {
-		if b.scale[j] == 0 {
-			b.uncertain[j] = 1
-		}
-		for t := range count {
-			size, k := b.size(t, j), t*count+s
-			if size == 0 {
-				continue
-			}
-			switch {
-			case t == s:
-				b.centres[k] = 1
-			case b.scale[j] > 0:
-				if !b.enclosed[k] {
-					b.ratios[k], b.enclosed[k] = b.ratio(b.cell, &b.at, t, s, b.frame.largest[t][s]), true
-				}
-				b.centres[k], used[k] = b.ratios[k].centre, true
-				b.uncertain[j] += b.scale[j] * size * b.ratios[k].radius()
+// family returns a model in the form that suits a cell. Its factors are ranked by the size of their terms there.
+func (s *solver) family(m *model, c cell, weigh bool) *family.Family {
+	ranking, wins := make([]rune, len(s.h)+1), make([]int, len(s.h)+1)
+	for t := range ranking {
+		ranking[t] = rune(t)
+		for u := 0; u < t && !s.smooth; u++ {
+			if a := s.excess(c, t, u); a.hi > -a.lo {
+				wins[t], wins[u] = wins[t]+1, wins[u]-1
+			} else if a.hi < -a.lo {
+				wins[t], wins[u] = wins[t]-1, wins[u]+1
 			}
 		}
 	}
-	for symbol := range symbols {
-		var v *variation
-		for k := range used {
-			if slope := b.ratios[k].slopes[symbol]; used[k] && slope != 0 {
-				if v == nil {
-					v = b.addVariation(symbol, 0, 0)
-				}
-				v.coefs[k] = slope
-			}
-		}
-	}
-	for k := range used {
-		if used[k] {
-			b.addVariation(-1, k/count, k%count).coefs[k] = complex(b.ratios[k].rest, 0)
-		}
-	}
+	slices.SortStableFunc(ranking, func(t, u rune) int { return wins[u] - wins[t] })
+	measured := m == s.model || m == s.model.matched
+	return m.family(s.Context(), s.norm, form{string(ranking), weigh, measured && !s.norm.Spectral()})
 }
 
-// undecided looks for a column in which either of two terms may far outweigh all others, and returns the cut that tells them apart.
-func (b *bounder) undecided() (at cut, ok bool) {
-	const straddling = 100 // by less, a ratio is enclosed well enough
-	worst := float64(straddling)
-	for j := range b.scale {
-		excess := func(t, s int) float64 { return b.size(t, j) / b.size(s, j) * b.frame.largest[t][s] }
-		var leading []int
-		for t := range b.terms {
-			leads := b.size(t, j) > 0
-			for s := range b.terms {
-				leads = leads && (s == t || b.size(s, j) == 0 || excess(t, s) > worst)
-			}
-			if leads {
-				leading = append(leading, t)
-			}
-		}
-		if len(leading) > 1 {
-			t, s := leading[len(leading)-1], leading[len(leading)-2]
-			worst, at, ok = min(excess(t, s), excess(s, t)), b.widestCut(t, s), true
-		}
-	}
-	return at, ok
-}
-
-func (b *bounder) addVariation(symbol, t, s int) *variation {
-	b.variations = slices.Grow(b.variations, 1)[:len(b.variations)+1]
-	v := &b.variations[len(b.variations)-1]
-	v.symbol, v.t, v.s, v.coefs = symbol, t, s, dense.Zeros(v.coefs, len(b.centres))
-	return v
-}
-
-func (b *bounder) widestCut(t, s int) cut {
-	if !b.cell.isComb() {
-		return cut{}
-	}
-	return b.widest(b.cell, t, s)
+// excess returns the range of the logarithm of the size of term t over that of term u.
+func (p *problem) excess(c cell, t, u int) interval {
+	a, _ := p.logRatio(c, t, u)
+	return a.plus(p.compared.logSizes[t]-p.compared.logSizes[u], interval{1, 1})
 }

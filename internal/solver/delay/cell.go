@@ -2,174 +2,219 @@ package delay
 
 import (
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/region"
 )
 
-// A cell is a set of modes λ = x + iy with y ≥ 0, or its mirror image. It may be unbounded.
-//
-// A plain cell is a rectangle. A comb has a tooth on each of many branches, y = (branch + phase)·period, and
-// is bounded as if the phases of the exponentials were free of y. Far out, neighbouring branches
-// differ little, so one comb stands for thousands of them or for all that remain.
-type cell struct {
-	mirrored bool
-	x, y     interval
-
-	// The rest is for a comb. The lists have an entry for each exponential, of which the first is 1.
-	branches interval   // whole numbers
-	chains   []interval // hᵢ·x + log y, which is nearly constant along a root chain of the i-th delay
-	phases   []interval // hᵢ·y in turns, within [0, 1]
-	offsets  []interval // phases[i] − (hᵢ/h)·phases[last], where the branches confine that
-}
-
-func (c *cell) isComb() bool { return c.phases != nil }
-
-// A plane is the geometry of the modes for given delays.
+// A plane is the modes λ = x + iy that count, for given delays.
 type plane struct {
 	h       []float64 // ascending from 0
 	allowed region.Region
-	lattice
 }
 
-func newPlane(h []float64, allowed region.Region) *plane {
-	return &plane{h: h, allowed: allowed, lattice: newLattice(h)}
-}
+// A cell is the set of modes with y ≥ 0 whose coordinates lie in these intervals. It may be unbounded.
+//
+// The first two are x and y. Then come, for each exponential μᵢ = e^(−hᵢλ) from μ₀ = 1 on,
+//
+//	log|λ/μᵢ| = log|λ| + hᵢ·x,   and its phase hᵢ·y in turns, modulo 1.
+//
+// Both are nearly constant along a chain of roots. So a cell that is narrow in them has a small piece on each
+// of many branches, and one cell can hold all branches from some height on.
+type cell []interval
 
-// longest returns the index of the longest delay.
-func (p *plane) longest() int { return len(p.h) - 1 }
+const axisX, axisY = 0, 1
+
+func axisModulus(i int) int { return 2 + 2*i }
+func axisPhase(i int) int   { return 3 + 2*i }
+
+// longest returns the longest delay.
+func (p *plane) longest() float64 { return p.h[len(p.h)-1] }
 
 // period returns the distance between branches.
-func (p *plane) period() float64 { return 2 * math.Pi / p.h[p.longest()] }
+func (p *plane) period() float64 { return 2 * math.Pi / p.longest() }
 
-// firstBranch is where the combs begin. Nearer the origin the branches differ too much to be bounded together.
-const firstBranch = 2
-
-// whole returns cells that cover the region, or its upper half.
-func (p *plane) whole(upperHalf bool) []cell { return p.around(firstBranch, 0, upperHalf) }
-
-// around is whole without the modes below a branch that are nearer than reach to the imaginary axis.
-func (p *plane) around(branch, reach float64, upperHalf bool) (cells []cell) {
-	for _, mirrored := range slices.Compact([]bool{false, !upperHalf}) {
-		y := interval{0, branch * p.period() * (1 + slop)}
-		cells = p.keep(cells, cell{mirrored: mirrored, x: interval{math.Inf(-1), -reach}, y: y})
-		cells = p.keep(cells, cell{mirrored: mirrored, x: interval{reach, math.Inf(1)}, y: y})
-		cells = p.keep(cells, cell{
-			mirrored: mirrored, x: everywhere, y: everywhere, branches: interval{branch, math.Inf(1)},
-			chains: slices.Repeat([]interval{everywhere}, len(p.h)), phases: slices.Repeat([]interval{{0, 1}}, len(p.h)),
-		})
-	}
-	return cells
+// whole returns the upper half-plane.
+func (p *plane) whole() cell {
+	return append(cell{everywhere, {0, math.Inf(1)}}, slices.Repeat(cell{everywhere, {0, 1}}, len(p.h))...)
 }
 
-// keep appends c, made as small as its own limits and the region allow, unless it is empty.
-func (p *plane) keep(cells []cell, c cell) []cell {
-	if c.isComb() && !p.tighten(&c) || !p.trim(&c) {
-		return cells
+// point returns the cell of one mode, or of its conjugate.
+func (p *plane) point(lambda complex128) cell {
+	c, x, y := p.whole(), real(lambda), math.Abs(imag(lambda))
+	c[axisX], c[axisY] = interval{x, x}, interval{y, y}
+	for i, h := range p.h {
+		modulus := math.Log(cmplx.Abs(lambda)) + h*x
+		c[axisModulus(i)] = interval{modulus, modulus}
 	}
-	if c.isComb() && c.branches.width() == 0 && c.branches.hi < countable {
-		c = cell{mirrored: c.mirrored, x: c.x, y: c.y}
-	}
-	return append(cells, c)
-}
-
-func (p *plane) trim(c *cell) bool {
-	lo, hi := p.allowed.Trim(complex(c.x.lo, c.y.lo), complex(c.x.hi, c.y.hi))
-	c.x, c.y = interval{real(lo), real(hi)}, interval{imag(lo), imag(hi)}
-	return !c.x.empty() && !c.y.empty()
-}
-
-// tighten narrows each limit of a comb by the others, and reports whether any mode is left.
-func (p *plane) tighten(c *cell) bool {
-	for range 2 {
-		tooth := c.phases[p.longest()]
-		c.y = c.y.meet(c.branches.plus(tooth).times(p.period()))
-		if !p.trim(c) {
-			return false
-		}
-		height := c.chains[0].meet(interval{math.Log(c.y.lo), math.Log(c.y.hi)}.plus(interval{-slop, slop}))
-		for i := 1; i < len(p.h); i++ {
-			height = height.meet(c.chains[i].plus(c.x.times(-p.h[i])))
-			c.x = c.x.meet(c.chains[i].plus(height.times(-1)).times(1 / p.h[i]))
-			for j := 1; j < i; j++ {
-				c.x = c.x.meet(c.chains[i].plus(c.chains[j].times(-1)).times(1 / (p.h[i] - p.h[j])))
-			}
-		}
-		for i := range p.h {
-			c.chains[i] = c.chains[i].meet(height.plus(c.x.times(p.h[i])))
-			for j := 1; j < len(p.h); j++ {
-				c.chains[i] = c.chains[i].meet(c.chains[j].plus(c.x.times(p.h[i] - p.h[j])))
-			}
-		}
-		c.y = c.y.meet(interval{math.Exp(height.lo) * (1 - slop), math.Exp(height.hi) * (1 + slop)})
-		turns := c.y.times(1 / p.period()).plus(tooth.times(-1))
-		c.branches = c.branches.meet(interval{math.Ceil(turns.lo), math.Floor(turns.hi)})
-		if c.x.empty() || c.y.empty() || c.branches.empty() || slices.ContainsFunc(c.chains, interval.empty) || !p.sieve(c) {
-			return false
-		}
-	}
-	c.y = c.y.meet(c.branches.plus(c.phases[p.longest()]).times(p.period()))
-	return !c.y.empty()
-}
-
-// A cut names a coordinate of a cell.
-type cut struct {
-	kind  int
-	delay int
-}
-
-const (
-	cutX     = iota
-	cutChain // for delay 0 that is y
-	cutPhase
-	cutKinds
-)
-
-// The cuts stop at these limits, where float64 runs out.
-const (
-	farthest = 1e100 // a branch, or a multiple of the period
-	finest   = 16 * slop
-)
-
-// split returns the halves of c that are not empty, or false if c cannot be cut there. A rectangle is always cut across its longer side.
-func (p *plane) split(cells []cell, c cell, at cut) ([]cell, bool) {
-	first, second := c.clone(), c.clone()
-	var a, b *interval
-	stride := 1.0
-	switch {
-	case !c.isComb() && c.y.width() > c.x.width():
-		a, b, stride = &first.y, &second.y, p.period()
-	case !c.isComb() || at.kind == cutX:
-		a, b, stride = &first.x, &second.x, p.period()/(2*math.Pi)
-	case at.kind == cutPhase:
-		a, b = &first.phases[at.delay], &second.phases[at.delay]
-	case at.delay > 0:
-		a, b = &first.chains[at.delay], &second.chains[at.delay]
-	default:
-		middle := c.middleBranch()
-		if first.branches.hi, second.branches.lo = middle, middle; middle < countable {
-			second.branches.lo++
-		}
-		return p.keep(p.keep(cells, first), second), middle < farthest && c.branches.width() > finest*middle
-	}
-	middle := a.inner(stride)
-	resolution := finest * max(math.Abs(middle), finest*min(stride, 1))
-	a.hi, b.lo = middle, middle
-	if !(min(a.width(), b.width()) > resolution && math.Abs(middle) < farthest*max(stride, 1)) {
-		return cells, false
-	}
-	return p.keep(p.keep(cells, first), second), true
-}
-
-// middleBranch halves the branches on a logarithmic scale.
-func (c *cell) middleBranch() float64 {
-	if !c.branches.finite() {
-		return c.branches.lo * max(c.branches.lo, 4)
-	}
-	return min(max(math.Floor(math.Sqrt(c.branches.lo)*math.Sqrt(c.branches.hi)), c.branches.lo), c.branches.hi)
-}
-
-func (c cell) clone() cell {
-	c.chains, c.phases = slices.Clone(c.chains), slices.Clone(c.phases)
 	return c
+}
+
+func (c cell) bounded() bool { return c[axisX].width()+c[axisY].width() < math.Inf(1) }
+
+func (c cell) longerSide() int {
+	if c[axisY].width() >= c[axisX].width() {
+		return axisY
+	}
+	return axisX
+}
+
+// short reports whether a cell spans so few branches that it is best treated as a rectangle.
+func (p *plane) short(c cell) bool { return c[axisY].width() <= 2*p.period() }
+
+// tighten narrows each coordinate by the others and by the region, and reports whether any mode is left.
+func (p *plane) tighten(c cell) bool {
+	x, y, height := &c[axisX], &c[axisY], &c[axisModulus(0)]
+	for range 2 {
+		lo, hi := p.allowed.Trim(complex(x.lo, y.lo), complex(x.hi, y.hi))
+		*x, *y = interval{real(lo), real(hi)}, interval{imag(lo), imag(hi)}
+		modulus := interval{math.Log(math.Hypot(x.smallest(), y.lo)), math.Log(math.Hypot(x.largest(), y.hi) + 1/farthest)}
+		height.meet(modulus.plus(slack, interval{-1, 1}))
+		for i, h := range p.h[1:] {
+			chain := &c[axisModulus(i+1)]
+			height.meet(chain.plus(-h, *x))
+			x.meet(interval{}.plus(1/h, chain.plus(-1, *height)))
+			x.meet(interval{}.plus(1/(h-p.h[i]), chain.plus(-1, c[axisModulus(i)])))
+			chain.meet(height.plus(h, *x))
+			chain.meet(c[axisModulus(i)].plus(h-p.h[i], *x))
+			if h*x.hi <= -1 { // there the modulus of λ/μᵢ grows with x
+				chain.meet(interval{math.Inf(-1), math.Log(math.Hypot(x.hi, y.hi))}.plus(h, interval{x.hi, x.hi}))
+			}
+			p.sieve(y, h, c[axisPhase(i+1)])
+		}
+		for i := len(p.h) - 2; i > 0; i-- {
+			c[axisModulus(i)].meet(c[axisModulus(i+1)].plus(p.h[i]-p.h[i+1], *x))
+		}
+		cosine := p.cosine(c)
+		height.meet(interval{math.Inf(-1), math.Log((y.hi + 1/farthest) / leg(1, cosine))}.plus(slack, interval{-1, 1}))
+		least, most := math.Exp(min(height.lo, 700))*(1-slack), math.Exp(height.hi)*(1+slack)
+		x.meet(interval{-most, most})
+		y.meet(interval{leg(least, min(x.largest(), least*cosine)), leg(most, x.smallest()*(1-2*slack)) * (1 + 4*slack)})
+		if slices.ContainsFunc(c, func(a interval) bool { return a.lo > a.hi }) {
+			return false
+		}
+	}
+	return true
+}
+
+// leg returns one leg of a right triangle, rounded down.
+func leg(hypotenuse, other float64) float64 {
+	return math.Sqrt(max(hypotenuse-other, 0)) * math.Sqrt(hypotenuse+other) * (1 - 2*slack)
+}
+
+// sieve moves the ends of y inwards until they have a phase h·y within the arc.
+func (p *plane) sieve(y *interval, h float64, arc interval) {
+	turns := interval{}.plus(h/(2*math.Pi), *y).plus(-1, arc)
+	if arc.width() < 1 {
+		y.meet(interval{}.plus(2*math.Pi/h, interval{math.Ceil(turns.lo), math.Floor(turns.hi)}.plus(1, arc)))
+	}
+}
+
+// cosine bounds |x|/|λ|. With η = log|λ|, x is (log|λ/μᵢ| − η)/hᵢ, and (η − η₀)·e^(−η) is below e^(−η₀).
+func (p *plane) cosine(c cell) float64 {
+	height, reach := c[axisModulus(0)].lo, c[axisX].largest()
+	if math.IsInf(height, -1) {
+		return 1
+	}
+	for i, h := range p.h[1:] {
+		reach = min(reach, (c[axisModulus(i+1)].plus(-1, interval{height, height}).largest()+1)/h)
+	}
+	return min(reach*math.Exp(-min(height, 700))*(1+4*slack), 1)
+}
+
+// logRatio returns the range of log|φₜ/φₛ|, and the coordinate that narrows it. The factors φ are the μᵢ, and then λ.
+func (p *plane) logRatio(c cell, t, s int) (interval, int) {
+	switch lambda := len(p.h); {
+	case t == s:
+		return interval{}, axisX
+	case t == lambda:
+		return c[axisModulus(s)], axisModulus(s)
+	case s == lambda:
+		return interval{}.plus(-1, c[axisModulus(t)]), axisModulus(t)
+	}
+	return interval{}.plus(p.h[s]-p.h[t], c[axisX]), axisX
+}
+
+// angle returns a range for the argument of φₜ, and the coordinate that narrows it.
+func (p *plane) angle(c cell, t int) (interval, int) {
+	x, y := c[axisX], c[axisY]
+	if t < len(p.h) {
+		if direct := (interval{}).plus(-p.h[t], y); direct.width() <= 2*math.Pi*c[axisPhase(t)].width() {
+			return direct, axisY
+		}
+		return interval{}.plus(-2*math.Pi, c[axisPhase(t)]), axisPhase(t)
+	}
+	tilt := math.Asin(p.cosine(c))
+	a := interval{min(math.Atan2(y.lo, x.hi), math.Atan2(y.hi, x.hi)), max(math.Atan2(y.lo, x.lo), math.Atan2(y.hi, x.lo))}
+	a.meet(interval{math.Pi/2 - tilt, math.Pi/2 + tilt})
+	across := x.width()
+	for i, h := range p.h[1:] {
+		across = min(across, c[axisModulus(i+1)].width()/h)
+	}
+	if a = a.plus(4*slack, interval{-1, 1}); across*min(1, y.lo/x.smallest()) > a.width()*max(y.lo, x.smallest())/2 {
+		return a, axisX
+	}
+	return a, axisY
+}
+
+// farthest is where the cuts stop, in branches, since float64 runs out.
+const farthest = 1e100
+
+// narrowing returns the coordinate over which φₜ/φₛ changes most.
+func (p *plane) narrowing(c cell, t, s int) int {
+	const wide = 3 // any wider angle is as bad
+	modulus, axis := p.logRatio(c, t, s)
+	most := modulus.width()
+	for _, factor := range []int{t, s} {
+		if angle, along := p.angle(c, factor); min(angle.width(), wide) > most {
+			most, axis = angle.width(), along
+		}
+	}
+	if t == s {
+		return axisY
+	}
+	return axis
+}
+
+// inside returns a mode in or near a cell. Of a tall one it meets the narrowest modulus and the narrowest phase.
+func (p *plane) inside(c cell) mode {
+	const above = 16 // times its lower end, the height taken in a ray
+	x, y, lift := c[axisX].inner(1/p.longest()), max(c[axisY].lo, p.period()), 0.0
+	if p.short(c) {
+		return mode{z: complex(x, c[axisY].mid())}
+	}
+	y = min(math.Sqrt(y*c[axisY].hi), above*y)
+	narrowest, finest := c[axisX].width(), 1.0
+	for i := len(p.h) - 1; i > 0; i-- {
+		if chain := c[axisModulus(i)]; chain.width()/p.h[i] < narrowest {
+			narrowest, x = chain.width()/p.h[i], (chain.mid()-math.Log(y))/p.h[i]
+		}
+		if arc := c[axisPhase(i)]; arc.width() < finest {
+			finest, lift = arc.width(), cmplx.Phase(turn(p.h[i], y)*cmplx.Rect(1, 2*math.Pi*arc.mid()))/p.h[i]
+		}
+	}
+	return mode{complex(x, y), complex(0, lift)}
+}
+
+// cut returns where to cut a coordinate, or NaN if that is of no use.
+func (p *plane) cut(c cell, axis int) float64 {
+	a, stride := c[axis], 1.0
+	if axis <= axisY {
+		stride = 1 / p.longest()
+	}
+	at := a.inner(stride)
+	if axis == axisY && !p.short(c) && a.hi > 4*a.lo {
+		if at = 2 * p.period(); a.lo >= p.period() {
+			at = min(math.Sqrt(a.lo)*math.Sqrt(a.hi), a.lo*a.lo/stride)
+		}
+	}
+	limit := farthest * max(stride, 1)
+	if axis > axisY {
+		limit = 4 * math.Log(farthest)
+	}
+	if !(a.width() > 16*slack*max(math.Abs(at), slack*min(stride, 1)) && math.Abs(at) < limit) {
+		return math.NaN()
+	}
+	return at
 }

@@ -5,198 +5,117 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/ctrlradius/ctrlradius/internal/convex/induced"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/exact"
+	"github.com/ctrlradius/ctrlradius/internal/solver/family"
 )
 
-// A model is the matrix M(λ) = [W(λ); E(λ)] with D. A witness is a pair with yᴴW = zᴴE, and costs ‖z‖/‖Dᴴy‖.
-// Its methods may be called concurrently.
+// A model is M(λ) = [W(λ); E(λ)] with D, after the exact reductions. Its methods may be called concurrently.
 type model struct {
-	terms []*dense.Complex // one for each factor
-	exact *exactMatrix     // the same unrounded, unless it is too large
-	rows  int              // of W
-	d     *dense.Complex
-	lift  *dense.Complex // liftᴴ·y is the left vector in the user's states
+	family.Stack // with a term for each exponential, from e⁰ on, and the last for λ
 
-	// excess is the rank that M has at all but isolated λ, less rows.
-	excess int
-	// pinned says that f is +Inf wherever M has that rank. basis then lists as many independent rows of E.
-	pinned bool
-	basis  []int
+	exact *exactMatrix   // the same unrounded, if it is reduced
+	lift  *dense.Complex // if not nil, liftᴴ·y is the left vector in the user's states
 
-	// matched, if not nil, has the columns of W that lie in the range of D. Wherever W has full rank, its f is a lower bound.
+	// If immune is not nil, f is +Inf wherever that has full rank, which is at all but isolated modes.
+	immune *model
+	// If matched is not nil, it has the columns of W that lie in the range of D. Any Y with W·Y = D proves
+	// f ≥ 1/‖E·Y‖ where W has full rank, however nearly it loses that in a direction that D misses.
 	matched *model
 
-	forms  memo[order, *form]
-	blocks func() []block
-	rests  memo[string, *model] // without some blocks
-	pruned memo[string, *model] // without any rows at all, for witnesses only
-	whole  func() *model        // for a pinned model, the rows of W and of the basis as the W of a model without E
+	families sync.Map // of func() *family.Family, by form
 }
 
-// A memo keeps the values of a pure function.
-type memo[K comparable, V any] struct {
-	mu     sync.Mutex
-	values map[K]V
-}
-
-func (m *memo[K, V]) get(key K, compute func() V) V {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	if _, known := m.values[key]; !known {
-		if m.values == nil {
-			m.values = make(map[K]V)
-		}
-		m.values[key] = compute()
-	}
-	return m.values[key]
-}
-
-// newModel returns the model of a system, deflated.
-func newModel(ctx context.Context, data scaled) (*model, error) {
-	d, terms := data.d, data.merged()
-	m := &model{terms: terms, rows: d.Rows, d: d, lift: dense.Identity[complex128](d.Rows)}
-	if err := m.findRanks(ctx, data.terms); err != nil {
+// newModel returns the model of a system, which is reduced if that is asked for and affordable.
+func newModel(ctx context.Context, data scaled, reduce bool) (*model, error) {
+	const affordable = 100_000 // entries
+	n, terms := data.states, data.merged()
+	m := &model{Stack: family.Stack{Terms: terms, Rows: n, D: data.d}}
+	rank, basis, err := data.ranks(ctx)
+	if err != nil {
 		return nil, err
 	}
-	if len(terms)*terms[0].Rows*terms[0].Cols+d.Rows*d.Cols <= exactLimit {
-		var passengers []vector
-		for both, j := dense.Beside(d, m.lift), 0; j < both.Cols; j++ {
-			passengers = append(passengers, newVector(both.Col(j)))
-		}
-		m.exact = newExactMatrix(data)
-		m.exact.deflate(ctx, passengers)
-		m.terms, m.rows = m.exact.rounded(), m.exact.rows
-		m.d, m.lift = roundedRows(passengers[:d.Cols], 0, m.rows), roundedRows(passengers[d.Cols:], 0, m.rows)
-		if part, rows := m.exact.matched(ctx, passengers[:d.Cols]); part != nil && len(rows) < m.rows {
-			m.matched = &model{terms: part.rounded(), exact: part, rows: len(rows), d: submatrix(m.d, rows, sequence(d.Cols)), lift: dense.New[complex128](len(rows), 0)}
-			m.matched.ready(ctx)
+	if reduce && len(terms)*terms[0].Rows*(terms[0].Cols+n) <= affordable {
+		x := newExactMatrix(data)
+		x.deflate(ctx)
+		m = x.model(ctx)
+		m.lift = rounded(x.columns, x.w, dense.Indices(len(x.columns))[len(x.columns)-n:])
+		if data.d == nil && m.Rows == n {
+			m.D = nil
+		} else if part, ok := x.matched(ctx); ok {
+			m.matched = part.model(ctx)
 		}
 	}
-	return m.ready(ctx), ctx.Err()
-}
-
-// findRanks treats the factors of the terms as independent unknowns. That is right for λ and exponentials of incommensurate delays. For
-// others the true rank may be less, which only makes the tests that rest on it fail: pinned still holds where the rank is as stated.
-func (m *model) findRanks(ctx context.Context, terms []*dense.Complex) error {
-	minor, err := exact.Pivots(ctx, terms[0], terms[1:]...)
-	height := m.terms[0].Rows
-	if m.excess = minor.Rank() - m.rows; err != nil || m.excess < 0 || minor.Rows[m.rows-1] != m.rows-1 {
-		return err
-	}
-	if minor.Rank() < height {
-		var wider []*dense.Complex
-		for _, t := range terms {
-			wider = append(wider, dense.Beside(t, dense.New[complex128](height, m.d.Cols)))
-		}
-		wider[0].Slice(0, m.rows, m.terms[0].Cols, wider[0].Cols).Copy(m.d)
-		if rank, err := exact.Rank(ctx, wider[0], wider[1:]...); err != nil || rank > minor.Rank() {
-			return err
+	switch m.Rank = rank - n + m.Rows; {
+	case basis == nil:
+	case m.exact != nil:
+		x := *m.exact
+		x.w, x.e, x.d = slices.Concat(x.w, basis[n:]), nil, nil
+		m.immune = x.model(ctx)
+	default:
+		m.immune = &model{Stack: family.Stack{Rows: rank}}
+		for _, term := range terms {
+			m.immune.Terms = append(m.immune.Terms, term.PickRows(basis))
 		}
 	}
-	m.pinned = true
-	for _, i := range minor.Rows[m.rows:] {
-		m.basis = append(m.basis, i-m.rows)
+	return m, ctx.Err()
+}
+
+func (m exactMatrix) model(ctx context.Context) *model {
+	return &model{Stack: family.Stack{Terms: m.graded(ctx, nil), Rows: len(m.w), D: rounded(m.columns, m.w, m.d)}, exact: &m}
+}
+
+// ranks returns the rank that M has at all but isolated λ. If the columns of D add none to it, then there no left null
+// vector of M has Dᴴy ≠ 0, and basis lists the rows of W and further ones that give that rank. Otherwise it is nil.
+//
+// The factors count as independent unknowns. For commensurate delays the true rank may be less, but a claim
+// rests on the rank only where a right inverse confirms it.
+func (s scaled) ranks(ctx context.Context) (rank int, basis []int, err error) {
+	n, height, cols, d := s.states, s.terms[0].Rows, s.terms[0].Cols, s.denseD()
+	if s.diagonal {
+		return cols, nil, nil
 	}
-	return nil
-}
-
-func (m *model) ready(ctx context.Context) *model {
-	m.blocks = sync.OnceValue(func() []block { return m.findBlocks(ctx) })
-	m.whole = sync.OnceValue(func() *model {
-		rows := sequence(m.rows)
-		for _, i := range m.basis {
-			rows = append(rows, m.rows+i)
-		}
-		return m.part(ctx, rows, len(rows), sequence(m.cols()))
-	})
-	return m
-}
-
-func (m *model) cols() int   { return m.terms[0].Cols }
-func (m *model) height() int { return m.terms[0].Rows }
-
-// part returns the model of some rows and columns, without D. The first wRows of the rows are its W.
-func (m *model) part(ctx context.Context, rows []int, wRows int, cols []int) *model {
-	out := &model{rows: wRows, d: dense.New[complex128](wRows, 0)}
-	for _, t := range m.terms {
-		out.terms = append(out.terms, submatrix(t, rows, cols))
+	minor, err := exact.Pivots(ctx, s.terms[0], s.terms[1:]...)
+	if rank = minor.Rank(); err != nil || rank == height {
+		return rank, minor.Rows, err
 	}
-	if m.exact != nil {
-		out.exact = m.exact.part(rows, wRows, cols)
+	var wider []*dense.Complex
+	for _, t := range s.terms {
+		wider = append(wider, dense.Beside(t, dense.New[complex128](height, d.Cols)))
 	}
-	return out.ready(ctx)
-}
-
-// restricted returns the model whose left vectors vanish outside the rows that are marked.
-func (m *model) restricted(ctx context.Context, marked []bool) *model {
-	kept := slices.DeleteFunc(sequence(m.rows), func(i int) bool { return !marked[i] })
-	out := m.part(ctx, append(slices.Clone(kept), sequence(m.height())[m.rows:]...), len(kept), sequence(m.cols()))
-	out.d, out.lift = submatrix(m.d, kept, sequence(m.d.Cols)), submatrix(m.lift, kept, sequence(m.lift.Cols))
-	return out
-}
-
-func submatrix(a *dense.Complex, rows, cols []int) *dense.Complex {
-	out := dense.New[complex128](len(rows), len(cols))
-	for k, j := range cols {
-		copy(out.Col(k), pick(a.Col(j), rows))
+	wider[0].Slice(0, n, cols, cols+d.Cols).Copy(d)
+	if with, err := exact.Rank(ctx, wider[0], wider[1:]...); err != nil || with > rank {
+		return rank, nil, err
 	}
-	return out
+	return rank, minor.Rows, nil
 }
 
-// A form is a model in the basis of columns that suits one order of the factors.
+// A form is one way to put a model to the engine.
 type form struct {
-	*model
-	terms          []*dense.Complex
-	moduli         []*dense.Real // of the entries of the terms
-	wNorms, eNorms [][]float64   // of each term, in each column
-	dNorm          float64
-	nullity        int          // the columns beyond the usual rank
-	ended          func() error // the error of the context
+	ranking string // the factors, a rune for each, the largest first
+	weigh   bool   // see [family.Stacked]
+	other   bool   // the norm is not the spectral one
 }
 
-// interrupted reports whether a pass over a large matrix should stop at column j. The next factorisation then fails.
-func (f *form) interrupted(j int) bool {
-	const stride = 128
-	return j%stride == stride-1 && f.ended() != nil
-}
-
-func (m *model) form(ctx context.Context, o order) *form {
-	if m.exact == nil {
-		o = order{}
-	}
-	return m.forms.get(o, func() *form {
-		f := &form{model: m, terms: m.terms, dNorm: m.d.NormBound(), ended: ctx.Err}
+// family returns the model in a form. The class of each column is its largest factor, by which it is to be divided.
+func (m *model) family(ctx context.Context, in induced.Norm, f form) *family.Family {
+	build, _ := m.families.LoadOrStore(f, sync.OnceValue(func() *family.Family {
+		s, ranking := m.Stack, []int(nil)
+		for _, t := range f.ranking {
+			ranking = append(ranking, int(t))
+		}
 		if m.exact != nil {
-			f.terms = m.exact.graded(ctx, o).rounded()
-			f.dropZeroColumns()
+			s.Terms = m.exact.graded(ctx, ranking)
 		}
-		f.nullity = f.terms[0].Cols - m.rows - m.excess
-		for _, t := range f.terms {
-			moduli, w, e := dense.New[float64](t.Rows, t.Cols), make([]float64, t.Cols), make([]float64, t.Cols)
-			for j := 0; j < t.Cols && !f.interrupted(j); j++ {
-				w[j], e[j] = dense.Norm(t.Col(j)[:m.rows]), dense.Norm(t.Col(j)[m.rows:])
-				for i, v := range t.Col(j) {
-					moduli.Set(i, j, dense.Abs(v))
-				}
-			}
-			f.moduli, f.wNorms, f.eNorms = append(f.moduli, moduli), append(f.wNorms, w), append(f.eNorms, e)
+		for j := range s.Terms[0].Cols {
+			first := slices.IndexFunc(ranking, func(t int) bool { return dense.Norm(s.Terms[t].Col(j)) > 0 })
+			s.Classes = append(s.Classes, ranking[max(first, 0)])
 		}
-		return f
-	})
-}
-
-// dropZeroColumns leaves at least as many columns as W has rows.
-func (f *form) dropZeroColumns() {
-	spare := f.terms[0].Cols - f.rows
-	cols := slices.DeleteFunc(sequence(f.terms[0].Cols), func(j int) bool {
-		used := slices.ContainsFunc(f.terms, func(t *dense.Complex) bool { return dense.Norm(t.Col(j)) > 0 })
-		if !used {
-			spare--
+		if f.other {
+			return family.Stacked(ctx, s, false).In(in)
 		}
-		return !used && spare >= 0
-	})
-	for k, t := range f.terms {
-		f.terms[k] = submatrix(t, sequence(t.Rows), cols)
-	}
+		return family.Stacked(ctx, s, f.weigh)
+	}))
+	return build.(func() *family.Family)()
 }

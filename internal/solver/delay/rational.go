@@ -1,6 +1,7 @@
 package delay
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/big"
@@ -29,29 +30,21 @@ func (r *rational) rounded() complex128 {
 	}
 	re, _ := r.re.Float64()
 	im, _ := r.im.Float64()
-	if re == 0 && im == 0 {
-		re = math.SmallestNonzeroFloat64
-	}
-	return complex(re, im)
+	return cmp.Or(complex(re, im), math.SmallestNonzeroFloat64)
 }
 
-// plus returns r + a·b.
+// plus returns r + a·b, for an a that is not zero.
 func (r *rational) plus(a, b *rational) *rational {
-	if a == nil || b == nil {
+	if b == nil {
 		return r
 	}
 	var sum rational
 	var t big.Rat
-	sum.re.Mul(&a.re, &b.re)
-	if a.im.Sign() != 0 || b.im.Sign() != 0 {
-		sum.re.Sub(&sum.re, t.Mul(&a.im, &b.im))
-		sum.im.Add(sum.im.Mul(&a.re, &b.im), t.Mul(&a.im, &b.re))
-	}
+	sum.re.Sub(sum.re.Mul(&a.re, &b.re), t.Mul(&a.im, &b.im))
+	sum.im.Add(sum.im.Mul(&a.re, &b.im), t.Mul(&a.im, &b.re))
 	if r != nil {
 		sum.re.Add(&sum.re, &r.re)
-		if r.im.Sign() != 0 {
-			sum.im.Add(&sum.im, &r.im)
-		}
+		sum.im.Add(&sum.im, &r.im)
 	}
 	if sum.re.Sign() == 0 && sum.im.Sign() == 0 {
 		return nil
@@ -59,36 +52,14 @@ func (r *rational) plus(a, b *rational) *rational {
 	return &sum
 }
 
-// canceller returns the s for which r + s·pivot = 0.
-func (r *rational) canceller(pivot *rational) *rational {
-	var inverse rational // of −pivot
-	var square, t big.Rat
-	square.Add(square.Mul(&pivot.re, &pivot.re), t.Mul(&pivot.im, &pivot.im))
-	inverse.re.Neg(inverse.re.Quo(&pivot.re, &square))
-	inverse.im.Quo(&pivot.im, &square)
-	return (*rational)(nil).plus(r, &inverse)
-}
-
-// A vector is a column of rationals.
+// A vector is a column of rationals. It is never changed.
 type vector []*rational
 
-func newVector(x []complex128) vector {
-	v := make(vector, len(x))
-	for i, z := range x {
-		v[i] = newRational(z)
-	}
-	return v
-}
-
-func (v vector) isZero() bool {
-	return !slices.ContainsFunc(v, func(r *rational) bool { return r != nil })
-}
-
-// largest returns the index of the largest entry.
-func (v vector) largest() (index int) {
-	var most float64
-	for i, r := range v {
-		if size := dense.Abs1(r.rounded()); size > most {
+// largest returns the index, among those given, of the largest entry. It is −1 if they are all zero.
+func (v vector) largest(among []int) int {
+	index, most := -1, 0.0
+	for _, i := range among {
+		if size := dense.Abs1(v[i].rounded()); size > most {
 			index, most = i, size
 		}
 	}
@@ -101,75 +72,68 @@ type eliminator struct {
 	spent int
 }
 
-// allowance is a few tenths of a second of work, counted as in [eliminator.add].
-const allowance = 400_000
+func (e *eliminator) exhausted() bool {
+	const allowance = 400_000 // a few tenths of a second
+	return e.spent > allowance || e.ctx.Err() != nil
+}
 
-func (e *eliminator) exhausted() bool { return e.spent > allowance || e.ctx.Err() != nil }
-
-// add returns v + s·w.
-func (e *eliminator) add(v vector, s *rational, w vector) vector {
-	if s == nil {
+// cancel returns v plus the multiple of w that makes entry i zero. w may be shorter than v.
+func (e *eliminator) cancel(v, w vector, i int) vector {
+	if v[i] == nil {
 		return v
 	}
-	v = slices.Clone(v)
-	for i, r := range w {
-		if r != nil {
-			v[i] = v[i].plus(s, r)
+	var inverse rational // of −w[i]
+	var square, t big.Rat
+	square.Add(square.Mul(&w[i].re, &w[i].re), t.Mul(&w[i].im, &w[i].im))
+	inverse.re.Neg(inverse.re.Quo(&w[i].re, &square))
+	inverse.im.Quo(&w[i].im, &square)
+	s, sum := (*rational)(nil).plus(v[i], &inverse), slices.Clone(v)
+	for k, r := range w {
+		if sum[k] = v[k].plus(s, r); r != nil {
 			e.spent += 2 + len(r.re.Denom().Bits()) + len(s.re.Num().Bits()) + 2*len(s.im.Num().Bits())
 		}
 	}
-	return v
+	return sum
 }
 
-// independent reports whether a part of a matrix has independent columns even when rounded. That is the common case, and quick to see.
-func independent(columns []vector, among, rows []int) bool {
-	if len(among) > len(rows) {
-		return false
-	}
-	a := dense.New[complex128](len(rows), len(among))
-	for k, j := range among {
-		for at, i := range rows {
-			a.Set(at, k, columns[j][i].rounded())
-		}
-		dense.Normalize(a.Col(k))
-	}
-	const clearly = 1e-6
-	var qr dense.QR[complex128]
-	qr.Factor(a, tiny)
-	return qr.R.Inverse().Norm() < 1/clearly
-}
-
-// expose makes as many of the listed columns as it can vanish in the given rows, by adding multiples of the
-// others to them, and returns those. The other columns stay as they are. A column with a heavier weight stays by preference.
-func (e *eliminator) expose(columns []vector, among, rows []int, weight func(j int) float64) (kernel []int) {
-	vanishes := func(j int) bool { return vector(pick(columns[j], rows)).isZero() }
+// expose makes as many of the listed columns as it can vanish in the given entries, by adding multiples of the
+// others to them, and returns those. The other columns stay as they are.
+func (e *eliminator) expose(columns []vector, among, entries []int) (kernel []int) {
+	vanishes := func(j int) bool { return columns[j].largest(entries) < 0 }
 	already := slices.DeleteFunc(slices.Clone(among), func(j int) bool { return !vanishes(j) })
-	if independent(columns, slices.DeleteFunc(slices.Clone(among), vanishes), rows) {
+	others := slices.DeleteFunc(slices.Clone(among), vanishes)
+	// Columns that are independent even when rounded are the common case, and quick to see.
+	const clearly = 1e-6
+	if svd, err := dense.ThinSVD(e.ctx, rounded(columns, entries, others)); err == nil && svd.Rank(clearly) == len(others) {
 		return already
 	}
-	work, kernel := slices.Clone(columns), slices.Clone(among)
-	for _, i := range rows {
-		pivot, most := -1, 0.0
+	work, kernel, row := slices.Clone(columns), slices.Clone(among), make(vector, len(columns))
+	for _, i := range entries {
 		for _, j := range kernel {
-			if size := weight(j) * dense.Abs1(work[j][i].rounded()); size > most {
-				pivot, most = j, size
-			}
+			row[j] = work[j][i]
 		}
-		if pivot < 0 {
-			continue
-		}
+		pivot := row.largest(kernel)
 		kernel = slices.DeleteFunc(kernel, func(j int) bool { return j == pivot })
-		for _, j := range kernel {
+		for k := 0; k < len(kernel) && pivot >= 0; k++ {
 			if e.exhausted() {
 				return already
 			}
-			if work[j][i] != nil {
-				work[j] = e.add(work[j], work[j][i].canceller(work[pivot][i]), work[pivot])
-			}
+			work[kernel[k]] = e.cancel(work[kernel[k]], work[pivot], i)
 		}
 	}
 	for _, j := range kernel {
 		columns[j] = work[j]
 	}
 	return kernel
+}
+
+// rounded returns some entries of some columns.
+func rounded(columns []vector, entries, cols []int) *dense.Complex {
+	a := dense.New[complex128](len(entries), len(cols))
+	for k, j := range cols {
+		for at, i := range entries {
+			a.Set(at, k, columns[j][i].rounded())
+		}
+	}
+	return a
 }

@@ -1,11 +1,12 @@
-// Package family is the mechanism behind the structured and the polynomial radii. Each of them is
+// Package family is the engine of the structured, polynomial and delay radii. Each of them is
 //
 //	inf over z of f(z),   1/f(z) = sup over ‖u‖ = 1 of min{ ‖E(z)·x‖ : W(z)·x = D·u },
 //
-// for a matrix polynomial W, and an E that weighs the columns of its coefficients. f(z) is the norm
-// of the least Δ for which W(z) + D·Δ·E(z) loses rank. A formula supplies W, the weights and D, and gets
-// the value of f, its gradient, a lower bound on a cell and the witness Δ.
+// for W(z) = Σ φⱼ(z)·Mⱼ and an E(z) with the same factors φⱼ, which are powers or exponentials. f(z) is the norm
+// of the least Δ for which W(z) + D·Δ·E(z) loses rank. A formula supplies W, E and D, and gets the value of f,
+// its gradient, a lower bound on a cell and the witness Δ.
 //
+// Inside, E only weighs the columns of W: [New] takes it so, and [Stacked] brings any other E to that form.
 // A column of weight zero is fixed: no perturbation reaches it. The rank of the fixed columns is
 // a guess, and nothing rests on it. A witness is checked against each of them, and a bound measures its residual.
 package family
@@ -14,16 +15,15 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/convex/induced"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
+	"github.com/ctrlradius/ctrlradius/internal/proof/series"
 )
 
 // A Block is one term z^Power·W of W(z). It covers W.Cols columns from Col on.
-// Two blocks cover the same columns or none in common.
 type Block struct {
 	Power, Col int
 	W          *dense.Complex
@@ -33,23 +33,7 @@ type Block struct {
 	// Gain, if not zero, multiplies z^Power. It comes from a change in the scale of z, and is no part of the data.
 	Gain float64
 
-	// Size and Leak are for a block that was computed and not given. The entries of W are off by a few roundings
-	// of those of Size, and column j of E(z) is off by at most Leak[j] in norm.
-	Size *dense.Real
-	Leak []float64
-
 	shift bool
-}
-
-// Entries returns Gain·W, with the sizes of its entries.
-func (b Block) Entries() echelon.Matrix {
-	m := echelon.From(b.W)
-	if b.Size != nil {
-		m.Size.Copy(b.Size)
-	}
-	m.Value.Scale(cmp.Or(b.Gain, 1))
-	m.Size.Scale(cmp.Or(b.Gain, 1))
-	return m
 }
 
 // Shift returns the block −λ·basis of a state-space system, for λ = gain·z, from the given column on.
@@ -72,39 +56,59 @@ type Family struct {
 	// Poles holds points next to which the best right inverse changes fast, such as the modes of a lightly damped plant.
 	Poles []complex128
 
-	// Span, if not nil, has orthonormal columns and multiplies E(z) from the left.
-	Span *dense.Complex
+	matrix series.Matrix
+	labels []label                    // one for each term of the matrix
+	local  func(z complex128) Factors // nil if the factors are powers of z
+	gauge  *gauge                     // nil for the spectral norm
 
-	rows, cols int
-	outputs    int // the rows of E(z), before Span
-	terms      []term
-	d          echelon.Matrix // without a Value for the identity
-	dNorm      float64
-	gauge      *gauge // nil for the spectral norm
+	// The rest is for a stacked family: see [Stacked].
+	states int   // the rows of W as given, above those that come from E
+	places []int // the row of the given E for each output
+	height int   // of the given E
 
-	work parallel.Pool[point]
-	best record
+	work *parallel.Pool[point]
+	best *record
+}
+
+// A label says which factor a term has: z^power, or in a stacked family the one of its term and class.
+type label struct {
+	power int
+	Pair
 }
 
 // New returns the family of the blocks, which it does not change. A nil d is the identity.
 func New(blocks []Block, d *dense.Complex) *Family {
-	f := &Family{rows: blocks[0].W.Rows, dNorm: 1}
-	f.work.New = f.newPoint
-	dScale, size := 1.0, weightedNorm(blocks)
+	f, dScale, size := Family{}, 1.0, weightedNorm(blocks)
 	if d != nil {
 		dScale = dense.UnitScale(d.Norm())
-		f.d = echelon.From(d.Clone().Scale(dScale))
-		f.dNorm = f.d.Value.NormBound()
+		d = d.Clone().Scale(dScale)
 	}
 	wScale := dense.UnitScale(size)
 	f.Unit, f.Size = dScale/wScale, size*wScale
 	for _, b := range blocks {
-		t := newTerm(b, wScale, f.outputs)
-		if f.terms, f.cols = append(f.terms, t), max(f.cols, t.end()); b.Weight > 0 {
-			f.outputs += b.W.Cols
-		}
+		gain := cmp.Or(b.Gain, 1)
+		f.add(label{power: b.Power}, series.Term{Matrix: echelon.From(b.W.Clone().Scale(gain * wScale)), Col: b.Col, Weight: b.Weight * gain})
 	}
-	return f
+	return f.withD(d)
+}
+
+func (f *Family) add(l label, t series.Term) {
+	f.labels = append(f.labels, l)
+	f.matrix.Add(t)
+}
+
+// withD returns a copy of f with the given D, which is nil for the identity.
+func (f Family) withD(d *dense.Complex) *Family {
+	if d != nil {
+		f.matrix.D = echelon.From(d)
+	}
+	return f.fresh()
+}
+
+// fresh returns a copy of f with workspaces of its own.
+func (f Family) fresh() *Family {
+	f.work, f.best = &parallel.Pool[point]{New: f.newPoint}, new(record)
+	return &f
 }
 
 // weightedNorm is the norm of the perturbation that would cancel the data. A
@@ -124,13 +128,13 @@ func weightedNorm(blocks []Block) float64 {
 // It has the same units, and no Isolated or Poles.
 func (f *Family) Reversed() *Family {
 	degrees := make(map[int]int) // by first column
-	for _, t := range f.terms {
-		degrees[t.Col] = max(degrees[t.Col], t.Power)
+	for j, t := range f.matrix.Terms {
+		degrees[t.Col] = max(degrees[t.Col], f.labels[j].power)
 	}
-	g := f.clone()
-	g.Isolated, g.Poles, g.terms = nil, nil, slices.Clone(f.terms)
-	for i, t := range f.terms {
-		g.terms[i].Power = degrees[t.Col] - t.Power
+	g := f.fresh()
+	g.Isolated, g.Poles, g.labels = nil, nil, nil
+	for j, t := range f.matrix.Terms {
+		g.labels = append(g.labels, label{power: degrees[t.Col] - f.labels[j].power})
 	}
 	return g
 }
@@ -142,19 +146,8 @@ func (f *Family) In(norm induced.Norm) *Family {
 	if norm.Spectral() {
 		return f
 	}
-	g := f.clone()
-	if g.gauge = newGauge(norm); f.d.Value == nil {
-		g.d = echelon.From(dense.Identity[complex128](f.rows))
-	}
-	return g
-}
-
-func (f *Family) clone() *Family {
-	g := &Family{
-		Unit: f.Unit, Size: f.Size, Isolated: f.Isolated, NormalRank: f.NormalRank, Poles: f.Poles, Span: f.Span,
-		rows: f.rows, cols: f.cols, outputs: f.outputs, terms: f.terms, d: f.d, dNorm: f.dNorm, gauge: f.gauge,
-	}
-	g.work.New = g.newPoint
+	g := f.withD(cmp.Or(f.matrix.D.Value, dense.Identity[complex128](f.matrix.Rows)))
+	g.gauge = &gauge{norm, norm.Stretch()}
 	return g
 }
 
@@ -165,7 +158,7 @@ func (f *Family) Budget() int {
 		overhead    = 10 // what a cell costs besides its products, as further rows
 		gaugeCost   = 4
 	)
-	size := float64(f.rows + overhead)
+	size := float64(f.matrix.Rows + overhead)
 	cost := size * size * size
 	if f.gauge != nil {
 		cost *= gaugeCost
@@ -180,7 +173,7 @@ func (f *Family) valueContext(ctx context.Context) context.Context {
 		brief     = 1e7 // multiplications: some hundredths of a second
 		gaugeCost = 1e4 // the steps of all the inner minimisations
 	)
-	work := float64(f.rows) * float64(f.rows) * float64(f.cols)
+	work := float64(f.matrix.Rows) * float64(f.matrix.Rows) * float64(f.matrix.Cols)
 	if f.gauge != nil {
 		work *= gaugeCost
 	}

@@ -161,17 +161,6 @@ func TestOtherNorms(t *testing.T) {
 	}
 }
 
-func TestResolve(t *testing.T) {
-	r := &dense.Real{Rows: 2, Cols: 2, Stride: 2, Data: []float64{0.5, 1e20, 1e-21, 0.5}}
-	s := []float64{1, 1e-20}
-	if !resolve(t.Context(), r.Clone(), s) || !near(s[0], 10, 1e-13) || !near(s[1], 4e-20, 1e-13) {
-		t.Errorf("got %v", s)
-	}
-	if r.Set(0, 1, 3e-21); resolve(t.Context(), r, s) {
-		t.Error("a spectral radius above 1 passes")
-	}
-}
-
 func TestALargeFamilyKeepsAWitnessForTheEndOfItsContext(t *testing.T) {
 	const n = 216
 	ctx, cancel := context.WithCancel(t.Context())

@@ -2,7 +2,6 @@ package family
 
 import (
 	"math"
-	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/convex/affine"
 	"github.com/ctrlradius/ctrlradius/internal/convex/induced"
@@ -16,44 +15,26 @@ type gauge struct {
 	stretch float64
 }
 
-func newGauge(norm induced.Norm) *gauge { return &gauge{norm, norm.Stretch()} }
-
-// spanned returns Span·a.
-func (p *point) spanned(a *dense.Complex) *dense.Complex {
-	if p.Span == nil {
-		return a
-	}
-	return addProduct(p.ctx, dense.New[complex128](p.Span.Rows, a.Cols), p.Span, a)
-}
-
-// unspanned returns Spanᴴ·z.
-func (p *point) unspanned(z []complex128) []complex128 {
-	if p.Span == nil {
-		return z
-	}
-	return p.Span.MulVecH(z)
-}
-
 // wide reports whether Z is better described by what is orthogonal to it, as with very many inputs.
 func (p *point) wide() bool {
 	const few = 4 // directions, whose inner problem is quick however it is put
-	return p.z.Rows-p.z.Cols > max(p.z.Cols, few) && (p.Span == nil || p.Span.Rows == p.Span.Cols)
+	return !p.penalized() && p.z.Rows-p.z.Cols > max(p.z.Cols, few)
 }
 
 // nullBasis returns an orthonormal basis of the weighted parts of the solutions of W·x = 0.
 func (p *point) nullBasis() *dense.Complex {
 	basis := dense.New[complex128](p.z.Rows, p.z.Rows-p.z.Cols)
 	basis.RowRange(p.z.Cols, p.z.Rows).AddDiagonal(1)
-	_ = p.qr.Apply(p.ctx, dense.Plain, basis)
+	_ = p.qr.Apply(p.Ctx, dense.Plain, basis)
 	return basis.RowRange(0, len(p.weighted))
 }
 
 // null returns Z.
 func (p *point) null() affine.Subspace {
 	if p.wide() {
-		return affine.Subspace{Basis: p.spanned(p.thinQ()), Normal: true}
+		return affine.Subspace{Basis: p.thinQ(), Normal: true}
 	}
-	return affine.Subspace{Basis: p.spanned(p.nullBasis())}
+	return affine.Subspace{Basis: p.nullBasis()}
 }
 
 // gaugedValue returns f, or a lower bound on it that is at least high.
@@ -64,8 +45,8 @@ func (p *point) gaugedValue(spectral left, high float64) float64 {
 	if spectral.value == 0 {
 		return 0
 	}
-	gain := p.gauge.Gain(p.ctx, p.spanned(p.shortest(p.reach().Clone())), p.null(), 1/high)
-	if math.IsNaN(gain) || p.ctx.Err() != nil {
+	gain := p.gauge.Gain(p.Ctx, p.shortest(p.reach().Clone()), p.null(), 1/high)
+	if math.IsNaN(gain) || p.Ctx.Err() != nil {
 		return p.witnessOf(spectral).Value
 	}
 	return 1 / gain
@@ -74,23 +55,11 @@ func (p *point) gaugedValue(spectral left, high float64) float64 {
 // gaugedWitness improves on the witness of the spectral norm. Any z orthogonal to Z has zᴴE = yᴴW for some y.
 func (p *point) gaugedWitness(spectral left, polish bool) Witness {
 	best, reach := p.witnessOf(spectral), p.reach()
-	z := p.gauge.Best(p.ctx, p.spanned(p.shortest(reach.Clone())), p.null(), best.U, polish)
+	z := p.gauge.Best(p.Ctx, p.shortest(reach.Clone()), p.null(), best.U, polish)
 	if z == nil || p.z.Rows > len(p.weighted) {
 		return best
 	}
-	a := slices.Clone(p.unspanned(z))
-	t := p.qr.LeastSquares(slices.Clone(a))
-	l := p.leftVector(t, reach)
-	if l.y == nil {
-		return best
-	}
-	// z keeps its part outside Span, and takes the rest from y itself.
-	scale := dense.Norm(l.a) / dense.Norm(a)
-	dense.Scale(z, scale)
-	dense.Axpy(l.a, complex(-scale, 0), a)
-	dense.Axpy(z, 1, p.output(l.a))
-	w := Witness{Left: l.y}
-	if w.U, w.Z, w.Value = p.gauge.RankOne(l.input, z); w.Value < best.Value {
+	if w := p.witnessOf(p.leftVector(p.qr.LeastSquares(z), reach)); w.Value < best.Value {
 		return w
 	}
 	return best

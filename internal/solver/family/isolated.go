@@ -15,7 +15,7 @@ import (
 // isolated points where M has less than its normal rank. No grid meets them: they must be solved for.
 
 // dropped reports whether the fixed columns seem to have less than their normal rank.
-func (p *point) dropped() bool { return p.form != nil && p.form.Rank < p.NormalRank }
+func (p *point) dropped() bool { return p.form != nil && !p.penalized() && p.form.Rank < p.NormalRank }
 
 // stray reports whether they seem so at a point that is not listed. That is
 // rounding, and a value found there would be below the true one.
@@ -29,36 +29,27 @@ func (f *Family) Refine(ctx context.Context, start complex128, reach float64) (z
 	defer f.work.Put(p)
 	z = start
 	for step := 0; step < maxSteps && ctx.Err() == nil && cmplx.Abs(z-start) <= reach; step++ {
-		p.expand(z, 0, 0)
+		p.place(z)
+		p.expand(0, 0)
 		if p.eliminateFixed(true); p.dropped() || ctx.Err() != nil {
 			return z, ctx.Err() == nil
 		}
 		pivot, y, x := p.form.LastPivot()
-		z -= pivot / dense.Dot(y, p.fixedSlope().MulVec(x))
+		z -= pivot / dense.Dot(y, p.slope().PickCols(p.fixed).MulVec(x))
 	}
 	return start, false
-}
-
-// fixedSlope returns the derivative of the fixed columns.
-func (p *point) fixedSlope() *dense.Complex {
-	slope := dense.New[complex128](p.rows, p.cols)
-	for _, t := range p.terms {
-		if t.Power > 0 {
-			slope.ColRange(t.Col, t.end()).AddScaled(complex(float64(t.Power), 0)*cmplx.Pow(p.center, complex(float64(t.Power-1), 0)), t.W)
-		}
-	}
-	return slope.PickCols(p.fixed)
 }
 
 // Reached returns the dimension of the left vectors at z that D seems to reach.
 func (f *Family) Reached(ctx context.Context, z complex128) int {
 	p := f.borrow(ctx)
 	defer f.work.Put(p)
-	p.expand(z, 0, 0)
-	if p.eliminateFixed(true); f.d.Value == nil {
+	p.place(z)
+	p.expand(0, 0)
+	if p.eliminateFixed(true); f.matrix.D.Value == nil {
 		return p.form.Nullity()
 	}
-	return echelon.Factor(ctx, p.form.Reduce(ctx, f.d), nil, f.rows).Rank
+	return echelon.Factor(ctx, p.form.Reduce(ctx, f.matrix.D), nil, f.matrix.Rows).Rank
 }
 
 // nearest returns the point that is nearest to a cell, and how far it is.

@@ -1,98 +1,132 @@
 package family
 
 import (
+	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/lanczos"
+	"github.com/ctrlradius/ctrlradius/internal/proof"
+	"github.com/ctrlradius/ctrlradius/internal/proof/series"
 )
 
 // A point is a workspace that holds the family at one z, factorised.
 type point struct {
 	*Family
-	ctx     context.Context
-	center  complex128
-	factors []taylor // one for each term
-	w       dense.Complex
-
-	weights         []float64 // the norm of each column of E
-	weighted, fixed []int     // the columns whose weight is positive, and the others
-
+	series.Inverse
 	solver
-	series
-	ledger  ledger
-	corner  gram
-	columns []column
-	lanczos lanczos.Solver
+
+	center  complex128
+	factors []series.Factor
+	penalty penalty
+	norm    series.Norm // of the last bound
+
+	weights         []float64 // the norm of each column of E, with its penalty
+	weighted, fixed []int     // the columns whose weight is positive, and the others
 }
 
-func (f *Family) newPoint() *point { return &point{Family: f, factors: make([]taylor, len(f.terms))} }
+// A penalty adds to the weight of each column, so that the solves avoid those whose value is in doubt. Then none
+// is fixed, and no rank is decided. It changes which right inverse is found, and not how that is measured.
+type penalty struct {
+	level float64 // the value of f that matters: it converts a change in W to one in E
+	// A column pays these multiples of its size, and of its variation on the cell.
+	size, variation float64
+	steer           bool
+}
+
+func (f *Family) newPoint() *point {
+	p := &point{Family: f}
+	p.Matrix, p.Solve = &f.matrix, p.solveRefined
+	return p
+}
 
 // borrow returns a workspace, which must go back to f.work.
 func (f *Family) borrow(ctx context.Context) *point {
 	p := f.work.Get()
-	p.ctx, p.lanczos.Done = ctx, ctx.Done()
+	p.Ctx, p.Lanczos.Done, p.penalty = ctx, ctx.Done(), penalty{}
 	return p
 }
 
 // moveTo expands the family on a disc, and factorises it at the centre. It reports false if the context ended first.
 func (p *point) moveTo(center complex128, radius float64, order int) bool {
-	if p.ctx.Err() == nil {
-		p.expand(center, radius, order)
+	if p.Ctx.Err() == nil {
+		p.place(center)
+		p.expand(radius, order)
 		p.factorize()
 	}
-	return p.ctx.Err() == nil
+	return p.Ctx.Err() == nil
 }
 
-func (p *point) expand(center complex128, radius float64, order int) {
-	p.center = center
-	p.w.Reset(p.rows, p.cols)
-	for j := range p.terms {
-		t := &p.terms[j]
-		p.factors[j].expand(t.Power, center, radius, order)
-		p.w.ColRange(t.Col, t.end()).AddScaled(p.factors[j].coef[0], t.W)
+// place sets the factors for a point.
+func (p *point) place(center complex128) {
+	if p.center = center; p.local != nil {
+		p.setFactors(p.local(center))
+		return
 	}
-	p.weigh()
+	p.factors = p.factors[:0]
+	for _, l := range p.labels {
+		p.factors = append(p.factors, series.Factor{Scale: proof.Ball{Center: 1}, Origin: center, Power: l.power})
+	}
 }
 
-// weigh sorts the columns into weighted and fixed ones.
-func (p *point) weigh() {
+// expand evaluates the family, and sorts the columns into weighted and fixed ones.
+func (p *point) expand(radius float64, order int) {
 	const negligible = 1e-30 // a weight below this share of its column is as good as none, and dividing by it could overflow
-	p.weights = dense.Zeros(p.weights, 2*p.cols)
-	weights, sizes := p.weights[:p.cols], p.weights[p.cols:]
-	for j := range p.terms {
-		t, modulus := &p.terms[j], dense.Abs(p.factors[j].coef[0])
-		if len(t.columns) == 0 {
-			continue
-		}
-		dense.Axpy(sizes[t.Col:t.end()], modulus, t.columns)
-		weight := math.Hypot(weights[t.Col], modulus*t.Weight)
-		for i := range t.columns {
-			weights[t.Col+i] = weight
+	p.Expand(p.factors, radius, order)
+	p.weights = dense.Zeros(p.weights, 3*p.Cols)
+	weights, sizes, penalties := p.weights[:p.Cols], p.weights[p.Cols:2*p.Cols], p.weights[2*p.Cols:]
+	for j := range p.Terms {
+		t, factor := &p.Terms[j], &p.Factors[j]
+		modulus := dense.Abs(factor.Coef[0])
+		share := p.penalty.size*factor.Tail[0] + p.penalty.variation*factor.Variation()
+		for i, norm := range t.Norms {
+			if sizes[t.Col+i] += modulus * norm; t.Weight > 0 {
+				weights[t.Col+i] = math.Hypot(weights[t.Col+i], modulus*t.Weight)
+			}
+			if column := t.Size.Col(i); share > 0 {
+				penalties[t.Col+i] += share * (dense.Norm(column[:p.states])/p.penalty.level + dense.Norm(column[p.states:]) + t.Weight)
+			}
 		}
 	}
 	p.weighted, p.fixed = p.weighted[:0], p.fixed[:0]
-	for j, weight := range weights {
-		if weight > negligible*sizes[j] {
+	for j := range weights {
+		if weights[j] = math.Hypot(weights[j], penalties[j]); weights[j] > negligible*sizes[j] {
 			p.weighted = append(p.weighted, j)
 		} else {
 			p.fixed = append(p.fixed, j)
 		}
 	}
+	if p.penalized() { // Householder's QR is accurate in each row of a graded matrix only if the large ones come first
+		slices.SortStableFunc(p.weighted, func(i, j int) int { return cmp.Compare(sizes[j]/weights[j], sizes[i]/weights[i]) })
+	}
 }
 
-// fixedColumns returns the fixed columns of W, with the size of each entry before its terms cancel.
-func (p *point) fixedColumns() echelon.Matrix {
-	m := echelon.Matrix{Value: p.w.PickCols(p.fixed), Size: dense.New[float64](p.rows, len(p.fixed))}
-	for j := range p.terms {
-		t, modulus := &p.terms[j], dense.Abs(p.factors[j].coef[0])
-		for k, col := range p.fixed {
-			if t.Col <= col && col < t.end() {
+func (p *point) penalized() bool { return p.penalty.size > 0 }
+
+// entries returns some columns of W, with the size of each entry before its terms cancel.
+func (p *point) entries(cols []int) echelon.Matrix {
+	m := echelon.Matrix{Value: p.Center.PickCols(cols), Size: dense.New[float64](p.Rows, len(cols))}
+	for j := range p.Terms {
+		t, modulus := &p.Terms[j], dense.Abs(p.Factors[j].Coef[0])
+		for k, col := range cols {
+			if t.Col <= col && col < t.End() {
 				dense.Axpy(m.Size.Col(k), modulus, t.Size.Col(col-t.Col))
 			}
 		}
 	}
 	return m
+}
+
+// slope returns the derivative of W.
+func (p *point) slope() *dense.Complex {
+	var factor series.Taylor
+	slope := dense.New[complex128](p.Rows, p.Cols)
+	for j, t := range p.Terms {
+		if factor.Set(p.factors[j], 1, 1); len(factor.Coef) > 1 {
+			slope.ColRange(t.Col, t.End()).AddScaled(factor.Coef[1], t.Value)
+		}
+	}
+	return slope
 }

@@ -23,7 +23,7 @@ func Screen(c *search.Chart, cheap func(cell optimize.Rect, hull []complex128, l
 	}
 	c.BoundHull = func(cell optimize.Rect, hull []complex128, level float64) (float64, bool) {
 		lower := cheap(cell, hull, level)
-		if lower >= level || Of(c).rows >= manyRows && cell.Radius() > tiny &&
+		if lower >= level || Of(c).matrix.Rows >= manyRows && cell.Radius() > tiny &&
 			at(cell.Center(), toSpare*level) >= toSpare*level {
 			return lower, false
 		}

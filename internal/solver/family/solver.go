@@ -6,6 +6,7 @@ import (
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
+	"github.com/ctrlradius/ctrlradius/internal/proof/series"
 )
 
 // A solver finds the x of least ‖E·x‖ with W·x = u at one point.
@@ -25,16 +26,17 @@ type solver struct {
 	yH     *dense.Complex // Yᴴ
 	scales []float64      // Y is the basis of form, with its columns times these
 
-	reduced, a dense.Complex
+	reduced, a, miss, step dense.Complex
+	across, detour         []complex128
 }
 
 // tiny replaces a smaller diagonal entry of a triangular factor. It is far below rounding.
 const tiny = 1e-40
 
 func (p *point) factorize() {
-	p.v.Reset(p.rows, len(p.weighted))
+	p.v.Reset(p.Rows, len(p.weighted))
 	for i, j := range p.weighted {
-		dense.Axpy(p.v.Col(i), complex(1/p.weights[j], 0), p.w.Col(j))
+		dense.Axpy(p.v.Col(i), complex(1/p.weights[j], 0), p.Center.Col(j))
 	}
 	if p.form = nil; len(p.fixed) == 0 {
 		p.z.SetH(&p.v)
@@ -42,15 +44,15 @@ func (p *point) factorize() {
 		p.eliminateFixed(p.NormalRank > 0 && slices.Contains(p.Isolated, p.center))
 		p.project()
 	}
-	_ = p.qr.FactorContext(p.ctx, &p.z, tiny)
+	_ = p.qr.FactorContext(p.Ctx, &p.z, tiny)
 	p.haveQ = false
 }
 
 func (p *point) eliminateFixed(isolated bool) {
-	if p.m = p.fixedColumns(); isolated {
-		p.form = echelon.FactorAtZero(p.ctx, p.m, p.fixedSlope(), p.NormalRank)
+	if p.m = p.entries(p.fixed); isolated {
+		p.form = echelon.FactorAtZero(p.Ctx, p.m, p.slope().PickCols(p.fixed), p.NormalRank)
 	} else {
-		p.form = echelon.Factor(p.ctx, p.m.Clone(), nil, cmp.Or(p.NormalRank, p.rows))
+		p.form = echelon.Factor(p.Ctx, p.m.Clone(), nil, cmp.Or(p.NormalRank, p.Rows))
 	}
 }
 
@@ -58,8 +60,8 @@ func (p *point) eliminateFixed(isolated bool) {
 func (p *point) project() {
 	const mostScale = 0x1p400 // its square is finite
 	rank, nullity := p.form.Rank, p.form.Nullity()
-	coupling := p.form.Coupling(p.ctx).Value
-	y := dense.New[complex128](p.rows, nullity)
+	coupling := p.form.Coupling(p.Ctx).Value
+	y := dense.New[complex128](p.Rows, nullity)
 	for j := range nullity {
 		y.Set(p.form.Rows[rank+j], j, 1)
 		for k, v := range coupling.Col(j) {
@@ -68,7 +70,7 @@ func (p *point) project() {
 	}
 	// Rows of zeros make a W that has no right inverse show as a singular factor.
 	p.z.Reset(max(p.v.Cols, nullity), nullity)
-	_ = p.z.RowRange(0, p.v.Cols).AddProductContext(p.ctx, 1, &p.v, dense.Adjoint, y, dense.Plain)
+	_ = p.z.RowRange(0, p.v.Cols).AddProductContext(p.Ctx, 1, &p.v, dense.Adjoint, y, dense.Plain)
 	p.scales = dense.Zeros(p.scales, nullity)
 	for j := range p.scales {
 		p.scales[j] = min(dense.UnitScale(dense.Norm(p.z.Col(j))), mostScale)
@@ -85,26 +87,56 @@ func (p *point) solve(x, u *dense.Complex) {
 	if p.form == nil {
 		t.Copy(u)
 	} else {
-		addProduct(p.ctx, t, p.yH, u)
+		series.AddProduct(p.Ctx, t, p.yH, u)
 	}
 	p.complete(x, p.shortest(t), u)
 }
 
+// solveRefined is solve, with a step of iterative refinement where penalties make the weights very uneven.
+func (p *point) solveRefined(x, u *dense.Complex) {
+	if p.solve(x, u); p.penalized() {
+		p.solve(&p.step, series.AddProduct(p.Ctx, p.miss.Reset(u.Rows, u.Cols).AddScaled(-1, u), &p.Center, x))
+		x.AddScaled(-1, &p.step)
+	}
+	if p.penalty.steer {
+		x.AddOuter(-1, p.detour, x.MulVecH(p.across))
+	}
+}
+
+// steer makes the solves satisfy yᴴ·W′·x = 0 as well, for the least left vector y. Then the bound does not change to
+// first order across a valley of f that is narrower than the cell: it is the bound on the floor of the valley.
+func (p *point) steer() {
+	y := p.least().y
+	if p.penalty.steer = false; y == nil {
+		return
+	}
+	p.across, p.detour = p.slope().MulVecH(y), make([]complex128, p.Cols)
+	for _, j := range p.weighted {
+		p.detour[j] = dense.Times(1/p.weights[j]/p.weights[j], p.across[j])
+	}
+	p.solveRefined(&p.X[0], dense.Column(p.Center.MulVec(p.detour)))
+	dense.Axpy(p.detour, -1, p.X[0].Data)
+	p.solveRefined(&p.X[0], dense.Column(p.Center.MulVec(p.detour)))
+	dense.Axpy(p.detour, -1, p.X[0].Data)
+	dense.Scale(p.detour, 1/real(dense.Dot(p.across, p.detour)))
+	p.penalty.steer = true
+}
+
 // shortest returns the least a with Yᴴ·V·a = t, in storage that the next call reuses. It overwrites t.
 func (p *point) shortest(t *dense.Complex) *dense.Complex {
-	_ = p.qr.R.SolveMany(p.ctx, dense.Adjoint, t)
+	_ = p.qr.R.SolveMany(p.Ctx, dense.Adjoint, t)
 	if p.a.Reset(p.z.Rows, t.Cols); t.Cols == 1 {
 		copy(p.a.Data, t.Data)
 		p.qr.ApplyQ(p.a.Data)
 	} else {
-		addProduct(p.ctx, &p.a, p.thinQ(), t)
+		series.AddProduct(p.Ctx, &p.a, p.thinQ(), t)
 	}
 	return p.a.RowRange(0, len(p.weighted))
 }
 
 func (p *point) thinQ() *dense.Complex {
 	if !p.haveQ {
-		_ = p.qr.QContext(p.ctx, &p.q, p.z.Cols)
+		_ = p.qr.QContext(p.Ctx, &p.q, p.z.Cols)
 		p.haveQ = true
 	}
 	return &p.q
@@ -112,7 +144,7 @@ func (p *point) thinQ() *dense.Complex {
 
 // complete stores in x the solutions of W·x = u whose weighted parts are a.
 func (p *point) complete(x, a, u *dense.Complex) {
-	x.Reset(p.cols, u.Cols)
+	x.Reset(p.Cols, u.Cols)
 	for k := range x.Cols {
 		dst, src := x.Col(k), a.Col(k)
 		for i, j := range p.weighted {
@@ -122,7 +154,7 @@ func (p *point) complete(x, a, u *dense.Complex) {
 	if p.form == nil {
 		return
 	}
-	b := p.form.Solve(p.ctx, addProduct(p.ctx, u.Clone().Scale(-1), &p.v, a))
+	b := p.form.Solve(p.Ctx, series.AddProduct(p.Ctx, u.Clone().Scale(-1), &p.v, a))
 	for k := range x.Cols {
 		dst := x.Col(k)
 		for i, v := range b.Col(k) {

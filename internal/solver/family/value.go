@@ -36,15 +36,11 @@ func (f *Family) gradient(ctx context.Context, z complex128) (value float64, gra
 		return l.value, 0
 	}
 	// With u at its optimum, 1/f changes to first order as ‖g[0] + dz·g[1]‖ does.
-	u := l.input
-	if p.d.Value != nil {
-		u = p.d.Value.MulVec(u)
-	}
-	p.solve(&p.x[0], dense.Column(u))
-	p.begin()
-	p.raise()
-	size := dense.Normalize(p.g[0].Data)
-	return l.value, dense.Times(-l.value/size, dense.Dot(p.g[1].Data, p.g[0].Data))
+	p.respond(l)
+	p.Begin()
+	p.Raise()
+	size := dense.Normalize(p.G[0].Data)
+	return l.value, dense.Times(-l.value/size, dense.Dot(p.G[1].Data, p.G[0].Data))
 }
 
 // leastAt moves to z and returns the best left vector in the spectral norm.
@@ -52,36 +48,43 @@ func (p *point) leastAt(z complex128, order int) left {
 	if !p.moveTo(z, 1, order) || p.stray() {
 		return none
 	}
+	l := p.least()
+	if p.local == nil {
+		p.best.offer(z, l, func() Witness { return p.witnessOf(l) })
+	}
+	return l
+}
+
+// least returns that vector at the point which is factorised.
+func (p *point) least() left {
 	// With Zᴴ = Q·R, 1/f is the norm of Dᴴ·Y·R⁻¹.
 	op := reduced{r: &p.qr.R, d: p.reach()}
 	if op.d != nil && op.d.Norm() == 0 {
 		return none
 	}
 	t := make([]complex128, op.size())
-	if p.lanczos.Converge(op, len(t)) > 0 {
-		p.lanczos.Vector(t)
+	if p.Lanczos.Converge(op, len(t)) > 0 {
+		p.Lanczos.Vector(t)
 	} else {
-		copy(t, p.lanczos.Start())
+		copy(t, p.Lanczos.Start())
 	}
 	if op.d != nil {
 		t = op.d.MulVec(t)
 	}
 	p.qr.R.Direction(t, true)
 	p.qr.R.Direction(t, false)
-	l := p.leftVector(t, op.d)
-	p.best.offer(z, l, func() Witness { return p.witnessOf(l) })
-	return l
+	return p.leftVector(t, op.d)
 }
 
 // reach returns Yᴴ·D, or nil for the identity. An entry that is only rounding is zero: it is no way in for a perturbation.
 func (p *point) reach() *dense.Complex {
 	switch {
 	case p.form == nil:
-		return p.d.Value
-	case p.d.Value == nil:
+		return p.D.Value
+	case p.D.Value == nil:
 		return p.yH
 	}
-	d := p.form.Reduce(p.ctx, p.d).Value
+	d := p.form.Reduce(p.Ctx, p.D).Value
 	for i, scale := range p.scales {
 		d.RowRange(i, i+1).Scale(scale)
 	}

@@ -8,11 +8,13 @@ import (
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
+	"github.com/ctrlradius/ctrlradius/internal/proof"
+	"github.com/ctrlradius/ctrlradius/internal/proof/series"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 )
 
 // A Witness is the perturbation Δ = −U·Zᴴ, with Leftᴴ·(W + D·Δ·E) = 0.
-// Without a Span, Z has entries for the perturbed blocks only, in order.
+// Z has entries for the perturbed blocks only, in order.
 type Witness = search.RankOne
 
 // A left is a checked unit vector y, which some perturbation makes a left null vector of W.
@@ -37,8 +39,8 @@ func (p *point) leftVector(t []complex128, reach *dense.Complex) left {
 		}
 	}
 	dense.Normalize(l.y)
-	if l.input = slices.Clone(l.y); p.d.Value != nil {
-		l.input = p.d.Value.MulVecH(l.y)
+	if l.input = slices.Clone(l.y); p.D.Value != nil {
+		l.input = p.D.Value.MulVecH(l.y)
 		for j := range l.input {
 			if dense.Norm(reach.Col(j)) == 0 {
 				l.input[j] = 0
@@ -46,35 +48,44 @@ func (p *point) leftVector(t []complex128, reach *dense.Complex) left {
 		}
 	}
 	l.a = p.v.MulVecH(l.y)
-	if l.value = dense.Norm(l.a) / dense.Norm(l.input); !finite(l.value) || p.form != nil && !p.steady(l) || p.ctx.Err() != nil {
+	if l.value = dense.Norm(l.a) / dense.Norm(l.input); !series.Finite(l.value) || !p.steady(l) || p.Ctx.Err() != nil {
 		return none
 	}
 	return l
 }
 
-// steady reports whether the value of l is that of the data as given. What y leaves of the fixed columns
-// counts as many times over as the best x uses them, which next to a mode that is nearly lost can be 1/ε.
+// steady reports whether the value of l is that of the data as given, by [proof.WitnessError].
+// In a stacked family one factor can dwarf another, so the weighted columns count too, and less is let pass.
 func (p *point) steady(l left) bool {
 	const (
 		unnoticed = 1e-5 // a share of the value
 		swamped   = 0.1  // past this share, first order says nothing
+		strict    = 1e-7
 	)
-	floor := echelon.Noise(p.rows) * p.Size
-	if l.value <= floor {
+	floor, stacked := echelon.Noise(p.Rows)*p.Size, p.local != nil
+	if p.penalized() || !stacked && (p.form == nil || l.value <= floor) {
 		return true
 	}
-	u := l.input
-	if p.d.Value != nil {
-		u = p.d.Value.MulVec(u)
+	p.respond(l)
+	x := p.X[0].Scale(1 / dense.Norm(l.input)).Scale(1 / dense.Norm(l.input))
+	var measured, rounding, weighted float64
+	if p.form != nil {
+		measured, rounding = proof.WitnessError(p.m, l.y, x.PickRows(p.fixed).Data)
 	}
-	p.solve(&p.x[0], dense.Column(u))
-	sums, terms := p.m.Residuals(l.y)
-	var measured, rounding float64
-	for k, j := range p.fixed {
-		use := dense.Abs(p.x[0].Data[j]) / dense.Norm(l.input) / dense.Norm(l.input)
-		measured, rounding = measured+sums[k]*use, rounding+2*dense.Eps*terms[k]*use
+	if stacked {
+		_, weighted = proof.WitnessError(p.entries(p.weighted), l.y, x.PickRows(p.weighted).Data)
+		return (p.form == nil || proof.Cancels(p.m, l.y)) && (l.value == 0 || l.value*(measured+rounding+weighted-strict) <= floor)
 	}
 	return l.value*(measured+rounding) <= floor || measured <= max(unnoticed, rounding) && rounding < swamped
+}
+
+// respond stores in X[0] the x of least ‖E·x‖ with W·x = D·Dᴴy.
+func (p *point) respond(l left) {
+	u := l.input
+	if p.D.Value != nil {
+		u = p.D.Value.MulVec(u)
+	}
+	p.solve(&p.X[0], dense.Column(u))
 }
 
 // Witness returns the least perturbation at z. It has no vectors if its value is +Inf.
@@ -84,8 +95,12 @@ func (f *Family) Witness(z complex128) Witness { return f.WitnessContext(context
 func (f *Family) WitnessContext(ctx context.Context, z complex128) Witness {
 	p := f.borrow(ctx)
 	defer f.work.Put(p)
-	l := p.leastAt(z, 0)
-	if f.gauge != nil && l.y != nil {
+	return p.witnessFor(p.leastAt(z, 0))
+}
+
+// witnessFor returns the best witness in the norm of the family, given the best left vector in the spectral norm.
+func (p *point) witnessFor(l left) Witness {
+	if p.gauge != nil && l.y != nil {
 		return p.gaugedWitness(l, true)
 	}
 	return p.witnessOf(l)
@@ -107,19 +122,23 @@ func (p *point) witnessOf(l left) Witness {
 
 // output returns E·x for the x whose weighted part is a.
 func (p *point) output(a []complex128) []complex128 {
-	out := make([]complex128, p.outputs)
-	for k := range p.terms {
-		t := &p.terms[k]
+	out := make([]complex128, p.Outputs)
+	for k := range p.Terms {
+		t := &p.Terms[k]
 		for i, j := range p.weighted {
-			if t.Weight > 0 && t.Col <= j && j < t.end() {
-				out[t.row+j-t.Col] = dense.Times(t.Weight/p.weights[j], p.factors[k].coef[0]) * a[i]
+			if t.Weight > 0 && t.Col <= j && j < t.End() {
+				out[t.Row+j-t.Col] = dense.Times(t.Weight/p.weights[j], p.Factors[k].Coef[0]) * a[i]
 			}
 		}
 	}
-	if p.Span != nil {
-		return p.Span.MulVec(out)
+	if p.places == nil {
+		return out
 	}
-	return out
+	given := make([]complex128, p.height)
+	for k, i := range p.places {
+		given[i] = out[k]
+	}
+	return given
 }
 
 // A record keeps a good witness, for a call that has no time left to compute one.

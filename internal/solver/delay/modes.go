@@ -1,0 +1,276 @@
+package delay
+
+import (
+	"math"
+	"math/cmplx"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/spectrum"
+	"github.com/ctrlradius/ctrlradius/internal/proof/series"
+	"github.com/ctrlradius/ctrlradius/internal/search"
+	"github.com/ctrlradius/ctrlradius/internal/solver/family"
+	"github.com/ctrlradius/ctrlradius/optimize"
+)
+
+// A witness is a perturbation with the mode that it loses, and Left in the user's states.
+// It has no U and Z if the mode is lost as the system stands.
+type witness struct {
+	family.Witness
+	mode
+	limit bool // the mode stands for the end of its chain
+}
+
+var none = witness{Witness: family.Witness{Value: math.Inf(1)}}
+
+// seed tries 0 and the modes of the plain system. Unless f is smooth it tries all of them, and the eigenvalues of
+// A₀, since that is where typed data have their exact coincidences.
+func (s *solver) seed() {
+	const few = 3
+	starts := []complex128{0}
+	if m := s.compared.modes; s.smooth && m != nil {
+		for _, start := range m.Starts(s.allowed.Project) {
+			starts = append(starts, start.Lambda)
+		}
+		starts = starts[:min(len(starts), 1+few)]
+	}
+	for i := 0; i < len(s.compared.plain) && !s.smooth; i++ {
+		discs, _ := spectrum.Discs(s.Context(), echelon.From(s.compared.plain[i])) // they are only starts
+		for _, d := range discs {
+			starts = append(starts, d.Center)
+		}
+	}
+	for _, z := range starts {
+		at := mode{z: s.allowed.Project(z)}
+		s.keep(s.rootAt(s.model, at, true))
+		if s.keep(s.rootAt(s.nominal, at, true)); s.best.Left == nil {
+			s.best.mode = at
+		}
+	}
+	s.improve(s.best.mode)
+}
+
+// visit looks for witnesses in the open cells, with a share of the evaluations. Of the cells since the last try,
+// it starts from the one that is surest to hold a better witness, or else from the smallest.
+func (s *solver) visit(b *box) {
+	const share, grace, choice = 6, 300, 8
+	// The estimate is off by about as much as the bound is below it.
+	ceiling := func(b *box) float64 {
+		if b.State.estimate < s.Level() {
+			return b.State.estimate * (b.State.estimate / b.Lower)
+		}
+		return math.Inf(1)
+	}
+	final, c := math.IsNaN(b.At), s.candidate // a final cell gets no later chance
+	if s.smooth && !final && b.State.estimate >= s.Level() {
+		return
+	} else if final || c == nil || ceiling(b) < ceiling(c) || ceiling(b) == ceiling(c) && b.State.depth > c.State.depth {
+		s.candidate = b
+	}
+	if s.visits++; final || s.visits >= choice && s.wasted <= grace+s.Spent()/share {
+		before, level, from := s.Spent(), s.Level(), s.inside(cellOf(s.candidate))
+		if s.candidate.State.mirrored {
+			from = mode{cmplx.Conj(from.origin), cmplx.Conj(from.z)}
+		}
+		if s.improve(from); s.Level() >= level*(1-s.RelTol()) {
+			s.wasted += s.Spent() - before
+		}
+		s.candidate, s.visits = nil, 0
+	}
+}
+
+// improve searches from a mode, and follows the chain of a better witness.
+func (s *solver) improve(from mode) {
+	before := s.best.Value
+	if s.keep(s.polish(from)); s.best.Value > s.floor {
+		s.keep(s.newton(s.nominal, from))
+	} else if s.best.Value < before && s.remote(s.best.mode) { // the value may vanish only in the limit
+		s.best.limit = s.newton(s.nominal, s.best.mode).Left == nil
+	}
+	for i := len(s.h) - 1; i > 0 && s.best.Value < before*(1-tie) && s.best.U != nil && !s.best.limit && !s.smooth; i-- {
+		s.follow(i)
+	}
+}
+
+// Values that differ by less than tie count as equal. Then the earlier witness stays, and so does a finite mode.
+const tie = 1e-14
+
+func (s *solver) keep(w witness) {
+	if w.Value < s.best.Value*(1-tie) {
+		s.best = w
+		s.Offer(w.Value)
+	}
+}
+
+// polish returns the best witness near a mode: Newton's method finds a narrow valley, and a descent a wide one.
+func (s *solver) polish(at mode) witness {
+	const maxEvaluations, room = 1000, 8
+	w := none
+	if at = s.rebased(at); !s.smooth {
+		if w = s.newton(s.model, at); w.Left != nil {
+			at = s.rebased(w.mode)
+		}
+	}
+	if s.model.immune != nil || !s.Continue() {
+		return w
+	}
+	square := search.Square(room * s.reach(at))
+	square = optimize.Rect{Min: at.z + square.Min, Max: at.z + square.Max}
+	chart := s.local(s.model, at, true).Chart(s.Context(), square, s.gain, s.real && at.origin == 0, at.z)
+	chart.Unconfined = at.origin != 0
+	s.Aside(search.Side{Limit: maxEvaluations, OwnMethod: true}, func(side *search.Search) {
+		if found := side.Scout(chart); found.Chart != nil {
+			at.z = side.PreferReal(found).Z
+		}
+	})
+	if other := s.rootAt(s.model, at, false); other.Value < w.Value*(1-tie) {
+		return other
+	}
+	return w
+}
+
+// rebased moves the origin of a mode to 0, where a descent can keep to the region, unless that would blur it.
+func (p *plane) rebased(at mode) mode {
+	const leftmost, highest = -30, 1e6 // of h·λ
+	if lambda := dense.Times(p.longest(), at.lambda()); real(lambda) > leftmost && math.Abs(imag(lambda)) < highest {
+		return mode{z: p.allowed.Project(at.lambda())}
+	} else if at.origin == 0 {
+		return mode{origin: at.z}
+	}
+	return at
+}
+
+// reach returns the distance over which the factors change by about their own size.
+func (p *problem) reach(at mode) float64 {
+	return min(max(cmplx.Abs(at.lambda()), p.rate)/2, 1/p.longest())
+}
+
+// resolution returns what rounding makes of a mode.
+func (p *problem) resolution(at mode) float64 {
+	return 8 * dense.Eps * (cmplx.Abs(at.lambda()) + p.reach(at))
+}
+
+// local returns a model as a function of z, in the form that suits a mode.
+func (s *solver) local(m *model, at mode, weigh bool) *family.Family {
+	return s.family(m, s.point(at.lambda()), weigh).With(s.about(at.origin, 0))
+}
+
+// rootAt returns the witness at a mode that stays where it is. If exact is set, a drop in rank there is believed.
+func (s *solver) rootAt(m *model, at mode, exact bool) witness {
+	if m == nil || m.Rows == 0 || !s.Continue() {
+		return none
+	}
+	s.Spend(1)
+	return s.accept(m, at.origin, s.local(m, at, true).RootAt(s.Context(), at.z, exact))
+}
+
+// newton returns the witness that Newton's method finds from a mode. Rounding blurs a multiple root,
+// so where the method fails it tries the nearest round number.
+func (s *solver) newton(m *model, at mode) witness {
+	const toValley, toPoint, digits = 12, 40, 1 << 10 // only the steps to a multiple root are many
+	if m == nil || m.Rows == 0 || !s.Continue() {
+		return none
+	}
+	steps := toValley
+	if m.immune != nil {
+		steps = toPoint
+	}
+	root, steps := s.local(m, at, false).Newton(s.Context(), at.z, s.reach(at), min(s.best.Value, 1), min(steps, s.Remaining()))
+	s.Spend(steps)
+	if w := s.accept(m, at.origin, root); w.Left != nil || at.origin != 0 {
+		return w
+	}
+	z := dense.Times(digits*dense.UnitScale(max(cmplx.Abs(root.Z), s.reach(at))), 1+0i)
+	return s.rootAt(m, mode{z: complex(math.Round(real(root.Z*z)), math.Round(imag(root.Z*z))) / z}, true)
+}
+
+// accept turns a root of a model into a witness, if it lies in the region.
+//
+// Where one factor dwarfs another, a coincidence of the large terms alone passes for one of all. So there a fragile
+// root must survive a change in the phases of the exponentials, as one does that holds for each by itself.
+func (s *solver) accept(m *model, origin complex128, root family.Root) witness {
+	const dwarfs, same = 1e3, 1e-6
+	w := witness{Witness: root.Witness, mode: mode{origin, root.Z}}
+	lambda := w.lambda()
+	if w.Left == nil || cmplx.Abs(s.allowed.Project(lambda)-lambda) > s.resolution(w.mode) {
+		return none
+	}
+	if root.Fragile && (s.longest()*math.Abs(real(lambda)) > math.Log(dwarfs) || cmplx.Abs(lambda) > dwarfs*s.rate) {
+		turned := s.local(m, w.mode, false).With(s.about(origin, 1/s.longest())).RootAt(s.Context(), root.Z, true)
+		if !(math.Abs(turned.Value-w.Value) <= same*w.Value+s.floor) {
+			return none
+		}
+	}
+	if w.Left = w.Left[:m.Rows]; m.lift != nil {
+		_, terms := echelon.From(m.lift).Residuals(w.Left)
+		w.Left = m.lift.MulVecH(w.Left)
+		for j, y := range w.Left {
+			if dense.Abs(y) <= 2*slack*terms[j] { // an entry that cancels to rounding is an exact zero
+				w.Left[j] = 0
+			}
+		}
+	}
+	if dense.Normalize(w.Left); m == s.nominal {
+		w.U, w.Z = nil, nil
+	}
+	return w
+}
+
+// remote reports whether the exponential of the longest delay leaves all others below rounding at a mode.
+func (p *plane) remote(at mode) bool {
+	return (p.longest()-p.h[len(p.h)-2])*real(at.lambda()) < math.Log(dense.Eps)
+}
+
+// follow runs out along the chain of the best witness for as long as the value falls, in strides that grow.
+// On a chain of the i-th delay λᵇ·e^(hᵢλ) tends to a constant, for some b. The limit is reached at a remote mode
+// where the value has settled or vanished.
+func (s *solver) follow(i int) {
+	const maxMisses, longStride, settled = 2, 1e8, 1 - 1e-4
+	h, first := s.h[i], s.best.Value
+	last, previous, power, growth := s.best, first, 1.0, 2.0
+	for misses := 0; misses <= maxMisses && !s.Over(); {
+		lambda := last.lambda()
+		y := math.Copysign(min(growth, longStride)*max(math.Abs(imag(lambda)), 2*math.Pi/h), imag(lambda))
+		if last.Value < first && s.remote(last.mode) && (last.Value < s.floor/8 || last.Value > previous*settled) {
+			s.keep(last)
+			s.best, s.best.limit = last, true
+			return
+		} else if math.Abs(y)*h > farthest {
+			return
+		}
+		next := mode{origin: complex(real(lambda), y)}
+		phase := complex(0, cmplx.Phase(turn(h, y)/turn(h, imag(last.origin))*cmplx.Rect(1, h*imag(last.z))))
+		for range 3 {
+			next.z = dense.Times(1/h, phase-dense.Times(power, cmplx.Log(next.lambda()/lambda)))
+		}
+		w := s.polish(mode{next.origin + complex(real(next.z), 0), complex(0, imag(next.z))})
+		if w.Left == nil {
+			misses, growth = misses+1, max(math.Sqrt(math.Sqrt(growth)), 1.5)
+			continue
+		}
+		stretch := math.Log(cmplx.Abs(w.lambda() / lambda))
+		if !(w.Value <= last.Value*(1+100*tie)+s.floor/8 && w.Value < first*(1-100*tie) && stretch > 0) {
+			return
+		}
+		s.keep(w)
+		previous = last.Value
+		last, power, growth = w, min(max(h*real(lambda-w.lambda())/stretch, 0), float64(s.model.Rows+1)), growth*growth
+	}
+}
+
+// delegate has the user's method search a square about the origin, and reports whether it proved a bound there.
+// Only then are the cells asked to prove one everywhere.
+func (s *solver) delegate() (proved bool) {
+	const fewest, most = 2, 64 // branches
+	square := search.UpperHalf(search.Square(min(max(2*s.rate, fewest*s.period()), most*s.period())), s.real)
+	chart := s.local(s.model, mode{}, true).Chart(s.Context(), square, s.gain, s.real, square.Clamp(s.best.lambda()))
+	var found search.Point
+	s.Aside(search.Side{Limit: s.Remaining() / 2}, func(side *search.Search) {
+		side.Offer(s.Best())
+		proved, found = side.Cover(search.Everything, chart) > 0, side.Found()
+	})
+	if series.Finite(found.Value) {
+		s.improve(mode{z: found.Z})
+	}
+	return proved
+}

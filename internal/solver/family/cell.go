@@ -1,0 +1,100 @@
+package family
+
+import (
+	"context"
+	"slices"
+)
+
+// A Cell is a set of points of a stacked family, given by the values that the factors take on it.
+type Cell struct {
+	Factors Factors
+	Hull    []complex128 // holds the distance δ of each point from the one at which the factors are given
+	Caution int          // that of the verdict on a larger cell, or 0
+	Smooth  bool         // no weight is small, so the least right inverse needs no penalties
+}
+
+// A Verdict is what right inverses prove of a cell.
+type Verdict struct {
+	Lower    float64
+	Final    bool    // as in [optimize.Problem], if the balls of the factors are only their rounding
+	Estimate float64 // about the least value of f near the centre
+	Harmful  Pair    // the factor whose variation costs most
+	Caution  int     // the index of the penalty that did best
+}
+
+// cautions are the penalties to try, in multiples of a column's variation. A stronger one narrows the gap between the
+// estimate and the bound, and lowers the estimate.
+var cautions = []float64{1, 6, 40, 300, 1e4, 1e6, 1e9}
+
+// BoundCell is [Family.Bound] for a stacked family, and needs no list of isolated points: its right inverses avoid
+// the columns that vary on the cell. A family without weights gets +Inf where W has full rank.
+func (f *Family) BoundCell(ctx context.Context, c Cell, level float64) Verdict {
+	const (
+		least = 1e-10    // the penalty on a constant column
+		flat  = 1 + 1e-5 // an estimate so near the level suggests that f is constant
+		near  = 0.9      // the share of the level from which a valley is the likely cause of the gap
+	)
+	p := f.borrow(ctx)
+	defer f.work.Put(p)
+	p.setFactors(c.Factors)
+	v := Verdict{Caution: c.Caution}
+	// try reports whether a penalty gives the best bound so far, and whether its estimate reaches the level.
+	try := func(caution float64, steer bool) (best, hopeful bool) {
+		if v.Lower >= level || ctx.Err() != nil {
+			return false, false
+		} else if !c.Smooth {
+			p.penalty = penalty{level, least, caution, steer}
+		}
+		lower, final := p.boundAbout(0, c.Hull, level)
+		if best, v.Lower = lower > v.Lower, max(lower, v.Lower); lower >= level || ctx.Err() != nil {
+			return best, false
+		}
+		estimate := 1 / p.norm.Center()
+		if caution == cautions[0] && !steer { // stronger penalties hide the cause
+			v.Final, v.Estimate, v.Harmful = final, estimate, p.mostHarmful(level)
+		}
+		return best, estimate >= level
+	}
+	if c.Smooth || p.Rows == p.Cols {
+		try(cautions[0], false)
+		return v
+	}
+	next, strongest := c.Caution-1, len(cautions)-1
+	if _, hopeful := try(cautions[c.Caution], false); hopeful {
+		next = min(c.Caution+1, strongest)
+	}
+	if v.Lower == 0 {
+		v.Caution = max(min(next, strongest/2), 0)
+	}
+	for _, k := range slices.Compact([]int{0, max(next, 0)}) {
+		if k == c.Caution {
+			continue
+		} else if best, _ := try(cautions[k], false); best {
+			v.Caution = k
+		}
+	}
+	// Where f is constant the bound must be exact: with the constant columns alone, or with the free use of all.
+	if level <= v.Estimate && v.Estimate < level*flat {
+		if best, _ := try(cautions[strongest], false); best {
+			v.Caution = strongest
+		}
+		try(1/cautions[strongest], false)
+	}
+	if v.Lower > near*level {
+		try(cautions[0], true)
+	}
+	return v
+}
+
+// mostHarmful returns the factor that the last series followed worst.
+func (p *point) mostHarmful(level float64) (worst Pair) {
+	var most float64
+	for j, l := range p.labels[:len(p.labels)-1] {
+		load, factor := p.Load(j, level), &p.Factors[j]
+		followed := load * (factor.Tail[1] + factor.Sway) // to first order, so it harms by its square
+		if harm := load*factor.Noise + followed*min(followed, 1); harm > most {
+			worst, most = l.Pair, harm
+		}
+	}
+	return worst
+}
