@@ -35,7 +35,7 @@ func (BranchAndBound) Minimize(ctx context.Context, p Problem, s Settings) (Resu
 	if p.Bound == nil {
 		return Result{}, fmt.Errorf("%w: BranchAndBound needs a Bound", ErrProblem)
 	}
-	t := tree{run: r, settled: math.Inf(1), vertices: make(map[vertex]int, batchSize)}
+	t := tree{run: r, settled: math.Inf(1), vertices: make(map[complex128]int, batchSize)}
 	r.sample(r.starts())
 	r.descend(p.Region.Radius() / 16)
 	for batch := []node{{Cell: Cell{Rect: p.Region}, lower: p.floor()}}; len(batch) > 0; batch = t.branch(batch[:0]) {
@@ -54,8 +54,8 @@ func (BranchAndBound) Minimize(ctx context.Context, p Problem, s Settings) (Resu
 type tree struct {
 	*run
 	open     queue
-	settled  float64        // the least bound of the cells that will not be split
-	vertices map[vertex]int // indexes values
+	settled  float64            // the least bound of the cells that will not be split
+	vertices map[complex128]int // indexes values; neighbours compute a corner alike
 	values   []float64
 }
 
@@ -67,9 +67,6 @@ type node struct {
 	known [4]bool // the corners whose values came from the parent
 }
 
-// A vertex is the bits of a corner, which neighbours compute alike.
-type vertex struct{ re, im uint64 }
-
 // branch appends the halves of the most promising open cells to batch.
 func (t *tree) branch(batch []node) []node {
 	level := t.settings.level(t.result.Value)
@@ -78,7 +75,7 @@ func (t *tree) branch(batch []node) []node {
 	}
 	for len(batch) < 2*batchSize && t.open.least() < level {
 		parent := t.open.pop()
-		if t.indivisible(parent.Rect) {
+		if parent.Radius() <= t.resolution(parent.Rect) {
 			t.settled = min(t.settled, parent.lower)
 			continue
 		}
@@ -87,8 +84,6 @@ func (t *tree) branch(batch []node) []node {
 	}
 	return batch
 }
-
-func (t *tree) indivisible(cell Rect) bool { return cell.Radius() <= t.resolution(cell) }
 
 // resolution returns the length that counts as rounding size at a cell.
 func (t *tree) resolution(cell Rect) float64 {
@@ -130,11 +125,10 @@ func (t *tree) evaluate(batch []node) bool {
 			if batch[i].known[k] {
 				continue
 			}
-			key := vertex{math.Float64bits(real(z)), math.Float64bits(imag(z))}
-			slot, seen := t.vertices[key]
+			slot, seen := t.vertices[z]
 			if !seen {
 				slot = len(t.values) + len(fresh)
-				t.vertices[key], fresh = slot, append(fresh, z)
+				t.vertices[z], fresh = slot, append(fresh, z)
 			}
 			slots[i][k] = slot
 		}

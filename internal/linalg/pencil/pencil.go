@@ -132,7 +132,7 @@ func (p *Pencil) Enclose(lambda complex128, level float64) (lo, hi float64) {
 		}
 	}
 	lo, hi = w.triangle.Bounds(level)
-	return lo, p.unlessInterrupted(hi)
+	return lo, w.unlessInterrupted(hi)
 }
 
 // Value returns f(λ).
@@ -147,7 +147,7 @@ func (p *Pencil) Gradient(lambda complex128) (f float64, grad complex128) {
 	defer p.work.Put(w)
 	w.factor(lambda)
 	if f = w.triangle.Least(w.left); f == 0 {
-		return p.unlessInterrupted(0), 0
+		return w.unlessInterrupted(0), 0
 	}
 	// With singular vectors y and v, df = −Re(dλ·yᴴEv) over the part of v that multiplies A.
 	// That v is f·Q·R⁻¹·y: the shorter Wᴴy/f would lose as many digits as f is small.
@@ -160,11 +160,9 @@ func (p *Pencil) Gradient(lambda complex128) (f float64, grad complex128) {
 const interruptible = 1500
 
 // unlessInterrupted returns f, or +Inf if its run may have been cut short.
-func (p *Pencil) unlessInterrupted(f float64) float64 {
-	select {
-	case <-p.done:
+func (w *workspace) unlessInterrupted(f float64) float64 {
+	if w.triangle.Interrupted() {
 		return math.Inf(1)
-	default:
-		return f
 	}
+	return f
 }

@@ -36,11 +36,7 @@ func (p *Plant) Expand() *modal.Driven {
 // worthExpanding guesses whether concavity alone would need more cells than the expansion costs. They must be about
 // as small as f, and cover a spectrum as wide as the spread of A about its mean. A wrong guess only loses time.
 func (p *Plant) worthExpanding() bool {
-	const (
-		cellsPerState = 16
-		// On a line the count would be the square root, but there the expansion is cheap and its bound nearly exact.
-		hermitianCellsPerState = 2
-	)
+	const cellsPerState = 16
 	n, mean := float64(p.A.Rows), p.mean()
 	variance := math.Pow(p.A.Norm(), 2)/n - dense.Abs2(mean)
 	_, f := p.Pencil.Enclose(p.allowed().Project(mean), 0)
@@ -48,8 +44,7 @@ func (p *Plant) worthExpanding() bool {
 		_, slow := p.Pencil.Enclose(p.allowed().Project(0), 0)
 		f = min(f, slow)
 	}
-	cells := variance / (f * f * n)
-	return cells > cellsPerState || cells > hermitianCellsPerState && dense.IsHermitian(p.A)
+	return variance/(f*f) > cellsPerState*n
 }
 
 // Starts returns the likeliest places for the minimum.
