@@ -32,8 +32,11 @@ func operations[T Scalar]() []operation[T] {
 			return s.Z, err
 		}},
 		{"Eigen", func(ctx context.Context, a *Matrix[T]) (*Matrix[T], error) {
-			e, err := NewEigen(ctx, a)
-			return e.Vectors, err
+			e, err := NewEigen(ctx, Convert[complex128](a))
+			if err != nil {
+				return nil, err
+			}
+			return Convert[T](e.Vectors), nil
 		}},
 		{"Hermitian", func(ctx context.Context, a *Matrix[T]) (*Matrix[T], error) {
 			_, vectors, err := HermitianEigen(ctx, a)

@@ -36,12 +36,3 @@ func share(ctx context.Context, tasks int, multiplications float64, task func(i 
 	}
 	_ = parallel.For(ctx, workers, tasks, task) // the error stays in ctx
 }
-
-// unitCopy returns a copy of a times a power of two that brings its norm near 1, and that power.
-func unitCopy[T Scalar](a *Matrix[T]) (*Matrix[T], float64, error) {
-	if !a.IsFinite() {
-		return nil, 0, ErrNotFinite
-	}
-	scale := UnitScale(a.Norm())
-	return a.Clone().Scale(scale), scale, nil
-}

@@ -22,8 +22,7 @@ func (f *francis[T]) largeStep(ctx context.Context, first, last int) bool {
 	}
 	coupling := f.h.At(top, top-1)
 	kept := w.sortOut(Abs1(coupling))
-	values := make([]complex128, kept)
-	schurValues(w.h.Slice(0, kept, 0, kept), values)
+	values := schurValues(w.h.Slice(0, kept, 0, kept))
 	if kept < size {
 		f.adopt(ctx, &w, kept, first, top)
 	}

@@ -16,16 +16,11 @@ type Schur[T Scalar] struct {
 
 // NewSchur decomposes the square matrix a.
 func NewSchur[T Scalar](ctx context.Context, a *Matrix[T]) (Schur[T], error) {
-	b, err := newBalanced(ctx, a, false)
-	if err != nil {
-		return Schur[T]{}, err
+	s, scale, err := schur(ctx, a, false, true)
+	if err == nil {
+		s.T.Scale(1 / scale)
 	}
-	z, values, err := b.schur(ctx, true)
-	if err != nil {
-		return Schur[T]{}, err
-	}
-	b.restore(z)
-	return Schur[T]{T: b.a.Scale(1 / b.scale), Z: z, Values: values}, nil
+	return s, err
 }
 
 // Complex returns a copy in which T is triangular, with Values on its diagonal.
@@ -49,63 +44,30 @@ func Eigenvalues[T Scalar](ctx context.Context, a *Matrix[T]) ([]complex128, err
 	if kernel.IsComplex[T]() && AllReal(a) {
 		return Eigenvalues(ctx, Convert[float64](a))
 	}
-	b, err := newBalanced(ctx, a, true)
+	s, _, err := schur(ctx, a, true, false)
+	return s.Values, err
+}
+
+// schur returns the eigenvalues of a and, if wantZ is set, a Schur form of norm about 1 with scale·a·Z = Z·T.
+// If withUnits is set it balances a first, and Z is then not unitary.
+func schur[T Scalar](ctx context.Context, a *Matrix[T], withUnits, wantZ bool) (s Schur[T], scale float64, err error) {
+	b, err := newBalanced(ctx, a, withUnits)
 	if err != nil {
-		return nil, err
+		return s, 0, err
 	}
-	_, values, err := b.schur(ctx, false)
-	return values, err
-}
-
-// Eigen holds the eigenvalues of a matrix, ordered as in [Schur], and right eigenvectors of unit length.
-//
-// If T is real, the vector of a pair's first eigenvalue has its real part in the pair's first column and its imaginary
-// part in the second. A defective eigenvalue has nearly parallel vectors.
-type Eigen[T Scalar] struct {
-	Values  []complex128
-	Vectors *Matrix[T]
-}
-
-// NewEigen decomposes the square matrix a. The vectors of aᴴ are the left eigenvectors of a.
-func NewEigen[T Scalar](ctx context.Context, a *Matrix[T]) (Eigen[T], error) {
-	b, err := newBalanced(ctx, a, true)
-	if err != nil {
-		return Eigen[T]{}, err
-	}
-	z, values, err := b.schur(ctx, true)
-	if err != nil {
-		return Eigen[T]{}, err
-	}
-	b.restore(z)
-	return Schur[T]{T: b.a, Z: z, Values: values}.Eigen(ctx)
-}
-
-// ComplexVectors returns the eigenvectors, one in each column.
-func (e Eigen[T]) ComplexVectors() *Complex {
-	v := Convert[complex128](e.Vectors)
-	for j, value := range e.Values {
-		if !kernel.IsComplex[T]() && imag(value) > 0 {
-			Axpy(v.Col(j), 1i, v.Col(j+1))
-			copy(v.Col(j+1), v.Col(j))
-			Conj(v.Col(j + 1))
-		}
-	}
-	return v
-}
-
-// schur overwrites the balanced matrix with its Schur form, and returns the eigenvalues of the original.
-func (b *balanced[T]) schur(ctx context.Context, wantZ bool) (z *Matrix[T], values []complex128, err error) {
-	z = hessenberg(ctx, b.a, wantZ)
+	f := francis[T]{h: b.a, z: hessenberg(ctx, b.a, wantZ)}
 	if err = ctx.Err(); err == nil {
-		err = (&francis[T]{h: b.a, z: z}).converge(ctx)
+		err = f.converge(ctx)
 	}
 	if err != nil {
-		return nil, nil, err
+		return s, 0, err
 	}
-	values = make([]complex128, b.a.Rows)
-	schurValues(b.a, values)
-	Scale(values, 1/b.scale)
-	return z, values, ctx.Err()
+	if wantZ {
+		b.restore(f.z)
+	}
+	s = Schur[T]{f.h, f.z, schurValues(f.h)}
+	Scale(s.Values, 1/b.scale)
+	return s, b.scale, ctx.Err()
 }
 
 // blockSize returns the order of the diagonal block that starts at row k of the Schur form t.
@@ -116,8 +78,9 @@ func blockSize[T Scalar](t *Matrix[T], k int) int {
 	return 1
 }
 
-// schurValues stores the eigenvalues of the Schur form t.
-func schurValues[T Scalar](t *Matrix[T], values []complex128) {
+// schurValues returns the eigenvalues of the Schur form t.
+func schurValues[T Scalar](t *Matrix[T]) []complex128 {
+	values := make([]complex128, t.Rows)
 	for k := 0; k < t.Rows; k += blockSize(t, k) {
 		values[k] = kernel.Widen(t.At(k, k))
 		if blockSize(t, k) == 2 {
@@ -125,4 +88,5 @@ func schurValues[T Scalar](t *Matrix[T], values []complex128) {
 			values[k], values[k+1] = complex(re, im), complex(re, -im)
 		}
 	}
+	return values
 }

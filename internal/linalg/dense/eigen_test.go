@@ -56,10 +56,7 @@ func checkSchur[T Scalar](t *testing.T, name string, a *Matrix[T]) {
 	}
 	c := s.Complex()
 	near(t, name+", complex form", Mul(c.Z, c.T), Mul(Convert[complex128](a), c.Z))
-	plain, err := s.Eigen(background)
-	check(t, name, err)
-	checkEigen(t, name, a, plain)
-	scaled, err := NewEigen(background, a)
+	scaled, err := NewEigen(background, Convert[complex128](a))
 	check(t, name, err)
 	if !strings.HasPrefix(name, "wild") { // its residual is small only in the balanced units
 		checkEigen(t, name+", balanced", a, scaled)
@@ -68,8 +65,8 @@ func checkSchur[T Scalar](t *testing.T, name string, a *Matrix[T]) {
 	check(t, name, err)
 }
 
-func checkEigen[T Scalar](t *testing.T, name string, a *Matrix[T], e Eigen[T]) {
-	v := e.ComplexVectors()
+func checkEigen[T Scalar](t *testing.T, name string, a *Matrix[T], e Eigen) {
+	v := e.Vectors
 	residual := Mul(Convert[complex128](a), v)
 	for j, lambda := range e.Values {
 		Axpy(residual.Col(j), -lambda, v.Col(j))

@@ -100,23 +100,6 @@ func testControllerForm[T Scalar](t *testing.T, rng *rand.Rand) {
 	}
 }
 
-func TestPivotedQR(t *testing.T) { both(t, testPivotedQR[float64], testPivotedQR[complex128]) }
-
-func testPivotedQR[T Scalar](t *testing.T, rng *rand.Rand) {
-	for _, shape := range [][3]int{{0, 2, 0}, {4, 9, 2}, {9, 4, 4}, {40, 40, 11}} {
-		a := Mul(random[T](rng, shape[0], shape[2]), random[T](rng, shape[2], shape[1]))
-		f, err := NewPivotedQR(background, a)
-		check(t, "factor", err)
-		picked := a.PickCols(f.Order)
-		near(t, "RᴴR", MulH(f.R, f.R), MulH(picked, picked))
-		for j := range f.R.Rows {
-			if (Abs(f.R.At(j, j)) > 1e-10) != (j < shape[2]) {
-				t.Errorf("%v: R has %v at %d on its diagonal", shape, f.R.At(j, j), j)
-			}
-		}
-	}
-}
-
 func TestSolves(t *testing.T) { both(t, testSolves[float64], testSolves[complex128]) }
 
 func testSolves[T Scalar](t *testing.T, rng *rand.Rand) {
@@ -138,15 +121,16 @@ func testSolves[T Scalar](t *testing.T, rng *rand.Rand) {
 		check(t, "Cholesky", Cholesky(background, r))
 		near(t, "RᴴR", MulH(r, r), gram)
 		x := b.Clone()
-		check(t, "lower", SolveTriangular(background, r.H(), Lower, Plain, x))
-		check(t, "lower", SolveTriangular(background, r.H(), Lower, Adjoint, x))
-		within(t, "lower", Mul(gram, x), b, gram.Norm()*x.Norm())
+		check(t, "upper", SolveTriangular(background, r, Upper, Adjoint, x))
+		check(t, "upper", SolveTriangular(background, r, Upper, Plain, x))
+		within(t, "upper", Mul(gram, x), b, gram.Norm()*x.Norm())
 		y := b.ColRange(0, 1).Clone()
 		SolveCholesky(r, y.Data)
 		within(t, "Cholesky", y, x.ColRange(0, 1), gram.Norm()*x.Norm())
-		var triangle Triangular[T]
-		triangle.Set(r, 0)
-		within(t, "Set", Mul(r, triangle.Inverse()), Identity[T](n), gram.Norm())
+		var qr QR[T] // r is its own triangular factor
+		qr.Factor(r.Clone(), 0)
+		triangle := qr.R
+		within(t, "Inverse", Mul(r, triangle.Inverse()), Identity[T](n), gram.Norm())
 		for _, form := range forms {
 			x := padded(b)
 			check(t, "SolveMany", triangle.SolveMany(background, form, x))
@@ -178,14 +162,13 @@ func testSVD[T Scalar](t *testing.T, rng *rand.Rand) {
 func TestFailuresAreNamed(t *testing.T) {
 	for _, bad := range []float64{math.NaN(), math.Inf(1)} {
 		a := fromRows([]float64{1, bad, 0}, []float64{1, 2, 3}, []float64{4, 0, 1})
-		var errs [7]error
+		var errs [6]error
 		_, errs[0] = Eigenvalues(background, a)
-		_, errs[1] = NewEigen(background, a)
+		_, errs[1] = NewEigen(background, Convert[complex128](a))
 		_, errs[2] = NewSchur(background, a)
 		_, errs[3] = HermitianValues(background, a)
 		_, errs[4] = ThinSVD(background, a)
-		_, errs[5] = NewPivotedQR(background, a)
-		_, errs[6] = Inverse(background, a)
+		_, errs[5] = Inverse(background, a)
 		for i, err := range errs {
 			if !errors.Is(err, ErrNotFinite) {
 				t.Errorf("call %d on %v: %v", i, bad, err)

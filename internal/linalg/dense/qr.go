@@ -67,22 +67,18 @@ func triangularize[T Scalar](ctx context.Context, a *Matrix[T], diagonal []T, s 
 // Q stores the first cols columns of the full unitary factor in dst, and returns dst.
 // cols is at least the number of columns of A.
 func (f *QR[T]) Q(dst *Matrix[T], cols int) *Matrix[T] {
-	return f.form(context.Background(), dst, cols)
+	_ = f.QContext(context.Background(), dst, cols)
+	return dst
 }
 
 // QContext is [QR.Q] for a matrix of any size.
 func (f *QR[T]) QContext(ctx context.Context, dst *Matrix[T], cols int) error {
-	f.form(ctx, dst, cols)
-	return ctx.Err()
-}
-
-func (f *QR[T]) form(ctx context.Context, dst *Matrix[T], cols int) *Matrix[T] {
 	dst.Reset(f.rows, cols).AddDiagonal(1)
 	for j, phase := range f.phases {
 		dst.Set(j, j, phase)
 	}
 	f.reflectors.apply(ctx, Plain, dst, true)
-	return dst
+	return ctx.Err()
 }
 
 // Apply overwrites b, which has as many rows as A, with Q·b or Qᴴ·b.
@@ -106,24 +102,11 @@ func (f *QR[T]) Apply(ctx context.Context, form Form, b *Matrix[T]) error {
 }
 
 // ApplyQ overwrites x, which has as many entries as A has rows, with Q·x.
-func (f *QR[T]) ApplyQ(x []T) {
-	for j, h := range slices.Backward(f.reflectors) {
-		x[j] *= f.phases[j]
-		h.Apply(x[j:])
-	}
-}
-
-// ApplyQH overwrites x with Qᴴ·x.
-func (f *QR[T]) ApplyQH(x []T) {
-	for j, h := range f.reflectors {
-		h.Apply(x[j:])
-		x[j] *= Conjugate(f.phases[j])
-	}
-}
+func (f *QR[T]) ApplyQ(x []T) { _ = f.Apply(context.Background(), Plain, Column(x)) }
 
 // LeastSquares returns the x that minimises ‖A·x − b‖, in the leading entries of b.
 func (f *QR[T]) LeastSquares(b []T) []T {
-	f.ApplyQH(b)
+	_ = f.Apply(context.Background(), Adjoint, Column(b))
 	x := b[:len(f.phases)]
 	f.R.Solve(x)
 	return x

@@ -33,13 +33,6 @@ func Reflect[T Scalar](x []T, k int) (h Reflector[T], image T) {
 	return Reflector[T]{V: x, Tau: 1 / (1 + size)}, Times(-norm, phase)
 }
 
-// Apply overwrites x with H·x.
-func (h Reflector[T]) Apply(x []T) {
-	if h.Tau != 0 {
-		Axpy(x, Times(-h.Tau, Dot(h.V, x)), h.V)
-	}
-}
-
 // Left overwrites a with H·a.
 func (h Reflector[T]) Left(a *Matrix[T]) {
 	if h.Tau == 0 || a.Rows == 0 {

@@ -12,13 +12,12 @@ type Triangle int
 // The triangles. The unit ones have ones on their diagonal, which are not read.
 const (
 	Upper Triangle = iota
-	Lower
 	UnitUpper
 	UnitLower
 )
 
-func (p Triangle) upper() bool { return p == Upper || p == UnitUpper }
-func (p Triangle) unit() bool  { return p == UnitUpper || p == UnitLower }
+// solvedUpward reports whether a substitution starts from the last row.
+func (p Triangle) solvedUpward(form Form) bool { return (p == UnitLower) == (form == Adjoint) }
 
 // SolveVec overwrites x with T⁻¹·x or T⁻ᴴ·x, where T is the given triangle of t.
 func SolveVec[T Scalar](t *Matrix[T], part Triangle, form Form, x []T) {
@@ -32,12 +31,12 @@ func SolveVec[T Scalar](t *Matrix[T], part Triangle, form Form, x []T) {
 	}
 	n := len(x)
 	for j := range n {
-		if part.upper() == (form == Plain) {
+		if part.solvedUpward(form) {
 			j = n - 1 - j
 		}
 		column := t.Col(j)
 		lo, hi := j+1, n
-		if part.upper() {
+		if part != UnitLower {
 			lo, hi = 0, j
 		}
 		pivot := column[j]
@@ -46,7 +45,7 @@ func SolveVec[T Scalar](t *Matrix[T], part Triangle, form Form, x []T) {
 			pivot = Conjugate(pivot)
 		}
 		switch {
-		case part.unit():
+		case part != Upper:
 		case Im(pivot) == 0:
 			x[j] = over(x[j], Re(pivot))
 		default:
@@ -86,10 +85,10 @@ func solveTriangular[T Scalar](ctx context.Context, t *Matrix[T], part Triangle,
 	h := half(n)
 	t1, b1, t2, b2 := t.Slice(0, h, 0, h), b.RowRange(0, h), t.Slice(h, n, h, n), b.RowRange(h, n)
 	coupling := t.Slice(h, n, 0, h)
-	if part.upper() {
+	if part != UnitLower {
 		coupling = t.Slice(0, h, h, n)
 	}
-	if part.upper() == (form == Plain) {
+	if part.solvedUpward(form) {
 		t1, b1, t2, b2 = t2, b2, t1, b1
 	}
 	solveTriangular(ctx, t1, part, form, b1)
@@ -110,7 +109,7 @@ func solveByRows[T Scalar](t *Matrix[T], part Triangle, form Form, b *Matrix[T])
 		kernel.Adjoint(rows[:], chunk, columns, b.Stride, n, count)
 		for j := range n {
 			lo, hi := 0, j // the rows that are solved
-			if part.upper() == (form == Plain) {
+			if part.solvedUpward(form) {
 				j = n - 1 - j
 				lo, hi = j+1, n
 			}
@@ -119,7 +118,7 @@ func solveByRows[T Scalar](t *Matrix[T], part Triangle, form Form, b *Matrix[T])
 			}
 			row := rows[j*chunk:][:count]
 			kernel.AddMul(row, rows[lo*chunk:], chunk, weights[lo:hi])
-			if !part.unit() {
+			if part == Upper {
 				divide(row, t.adjointAt(form, j, j))
 			}
 		}

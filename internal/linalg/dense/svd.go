@@ -58,12 +58,11 @@ func thinSVD[T Scalar](ctx context.Context, a *Matrix[T], wantVectors bool) (svd
 		svd.U, svd.V = svd.V, svd.U
 		return svd, err
 	}
-	a, scale, err := unitCopy(a)
-	if err != nil {
-		return svd, err
+	if !a.IsFinite() {
+		return svd, ErrNotFinite
 	}
-	n := a.Cols
-	diagonal, above, left, right := bidiagonalize(ctx, a)
+	n, scale := a.Cols, UnitScale(a.Norm())
+	diagonal, above, left, right := bidiagonalize(ctx, a.Clone().Scale(scale))
 	b := bidiagonal{d: make([]float64, n), e: make([]float64, n)}
 	for i := range n {
 		b.d[i], b.e[i] = Abs(diagonal[i]), Abs(above[i])

@@ -2,7 +2,6 @@ package dense
 
 import (
 	"context"
-	"math"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
 )
@@ -23,18 +22,6 @@ func (t *Triangular[T]) Resize(n int) {
 		// A stride of whole cache lines keeps vector loads aligned, and an odd count of them spreads the columns over the cache.
 		t.U = *New[T]((n+3)&^3|4, n).RowRange(0, n)
 		t.InvDiag = make([]float64, n)
-	}
-}
-
-// Set makes t the upper triangle of r, whose diagonal is real. A diagonal entry
-// smaller than tiny is raised to tiny, and a negative one keeps its sign.
-func (t *Triangular[T]) Set(r *Matrix[T], tiny float64) {
-	t.Resize(r.Cols)
-	for j := range r.Cols {
-		d := Re(r.At(j, j))
-		t.InvDiag[j] = math.Copysign(1/max(math.Abs(d), tiny), d)
-		copy(t.U.Col(j), r.Col(j)[:j])
-		Scale(t.U.Col(j)[:j], t.InvDiag[j])
 	}
 }
 
@@ -81,13 +68,8 @@ func (t *Triangular[T]) Inverse() *Matrix[T] {
 }
 
 // InverseTo stores R⁻¹ in the upper triangle of dst, and leaves the rest alone.
-func (t *Triangular[T]) InverseTo(dst *Matrix[T]) { t.invert(context.Background(), dst) }
-
-func (t *Triangular[T]) invert(ctx context.Context, dst *Matrix[T]) {
+func (t *Triangular[T]) InverseTo(dst *Matrix[T]) {
 	for j := range dst.Cols {
-		if ctx.Err() != nil {
-			return
-		}
 		column := dst.Col(j)[:j+1]
 		clear(column)
 		column[j] = 1
