@@ -1,6 +1,7 @@
 package dense
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -13,6 +14,8 @@ const largeBlock = 80
 // largeStep is a step of Braman, Byers and Mathias, "The multishift QR algorithm". It brings a window at the end of the block
 // to Schur form, deflates the eigenvalues whose coupling to the rest is negligible there, and sweeps with the others as shifts.
 // It reports whether any were deflated.
+//
+// Only those at the end of the window are deflated. Reordering it to find more costs as much time as it saves.
 func (f *francis[T]) largeStep(ctx context.Context, first, last int) bool {
 	size := min(16+(last-first)/16, largeBlock-1) // by measurement, and the time hardly depends on it
 	top := last + 1 - size
@@ -21,7 +24,7 @@ func (f *francis[T]) largeStep(ctx context.Context, first, last int) bool {
 		return false // the exceptional shifts take over
 	}
 	coupling := f.h.At(top, top-1)
-	kept := w.sortOut(Abs1(coupling))
+	kept := w.coupled(Abs1(coupling))
 	values := schurValues(w.h.Slice(0, kept, 0, kept))
 	if kept < size {
 		f.adopt(ctx, &w, kept, first, top)
@@ -29,55 +32,30 @@ func (f *francis[T]) largeStep(ctx context.Context, first, last int) bool {
 	if 4*(size-kept) > size {
 		return true // another window is cheaper than a sweep
 	}
-	// The eigenvalues that were tried first, and now lead, are the nearest to converging.
-	for shifts := range slices.Chunk(pairUp[T](values[:max(kept-size/3, 0)]), maxBulges) {
+	// The last eigenvalues of the window are the nearest to converging.
+	for shifts := range slices.Chunk(pairUp[T](values[min(size/3, kept):]), maxBulges) {
 		f.sweep(ctx, first, top+kept-1, shifts)
 	}
 	return kept < size
 }
 
-// sortOut moves to the top of the Schur form the eigenvalues that a coupling of the given size,
-// to the first row before the change of basis, keeps from deflating. It returns their number.
-func (f *francis[T]) sortOut(coupling float64) int {
+// coupled returns how many leading rows of the Schur form cannot be deflated, if the first
+// row had a coupling of the given size to the rest of the matrix before the change of basis.
+func (f *francis[T]) coupled(coupling float64) int {
 	t, kept := f.h, f.h.Rows
-	for placed := 0; placed < kept; {
-		k := blockStart(t, kept-1)
+	for kept > 0 {
+		k := kept - 1 // the first row of the last block
 		size, spike := Abs1(t.At(k, k)), Abs1(f.z.At(0, k))
-		if k < kept-1 {
-			pair := blockValues(t, k)
-			size, spike = min(Abs1(pair[0]), Abs1(pair[1])), max(spike, Abs1(f.z.At(0, k+1)))
+		if k > 0 && t.At(k, k-1) != 0 {
+			k--
+			size, spike = Abs1(blockValues(t, k)[0]), max(spike, Abs1(f.z.At(0, k)))
 		}
-		if size == 0 {
-			size = coupling
+		if coupling*spike > max(negligible, Eps*cmp.Or(size, coupling)) {
+			break
 		}
-		if coupling*spike <= max(negligible, Eps*size) {
-			kept = k
-			continue
-		}
-		width := kept - k
-		for k > placed {
-			above := blockStart(t, k-1)
-			if !f.swap(above, k-above, width) {
-				break
-			}
-			k = above
-		}
-		placed = k + width
-	}
-	for k := 0; k < t.Rows-1; k++ { // a swap leaves its 2×2 blocks in any form
-		if t.At(k+1, k) != 0 {
-			f.standardize(k)
-		}
+		kept = k
 	}
 	return kept
-}
-
-// blockStart returns the first row of the diagonal block of the Schur form t that ends at row k.
-func blockStart[T Scalar](t *Matrix[T], k int) int {
-	if k > 0 && t.At(k, k-1) != 0 {
-		return k - 1
-	}
-	return k
 }
 
 // adopt puts the window w back at row top, without the coupling of its rows from kept on, and as a Hessenberg matrix again.

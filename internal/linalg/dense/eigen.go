@@ -29,7 +29,7 @@ func (s Schur[T]) Complex() Schur[complex128] {
 	for k := 0; k < s.T.Rows; k += blockSize(s.T, k) {
 		if blockSize(s.T, k) == 2 {
 			g, _ := Givens(complex(0, imag(s.Values[k])), c.T.At(k+1, k)) // an eigenvector of the block
-			(&francis[complex128]{h: c.T, z: c.Z}).rotate(g, k, 0, c.T.Cols)
+			(&francis[complex128]{h: c.T, z: c.Z}).rotate(g, k)
 			c.T.Set(k, k, s.Values[k])
 			c.T.Set(k+1, k, 0)
 			c.T.Set(k+1, k+1, s.Values[k+1])

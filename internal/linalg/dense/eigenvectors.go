@@ -35,16 +35,13 @@ func substitute(t *Complex, x []complex128) {
 		if x[k] != 0 { // most are zero if the matrix falls into parts
 			Axpy(x[:k], -x[k], t.Col(k)[:k])
 		}
-		x[k-1] /= atLeast(t.At(k-1, k-1)-lambda, floor)
+		pivot := t.At(k-1, k-1) - lambda
+		if Abs1(pivot) < floor {
+			pivot = complex(floor, 0)
+		}
+		x[k-1] /= pivot
 		if size := Abs1(x[k-1]); size > rescaleAbove {
 			Scale(x, 1/size)
 		}
 	}
-}
-
-func atLeast[T Scalar](pivot T, floor float64) T {
-	if Abs1(pivot) < floor {
-		return FromReal[T](floor)
-	}
-	return pivot
 }

@@ -107,7 +107,8 @@ func (f *francis[T]) reach(first, last int) (lo, hi int) {
 }
 
 // rotate applies g as a similarity to rows and columns k and k+1, below and to the left of which h is zero.
-func (f *francis[T]) rotate(g Rotation[T], k, lo, hi int) {
+func (f *francis[T]) rotate(g Rotation[T], k int) {
+	lo, hi := f.reach(k, k+1)
 	g.Left(f.h.ColRange(k, hi), k, k+1)
 	g.Right(f.h.RowRange(lo, k+2), k, k+1)
 	if f.z != nil {

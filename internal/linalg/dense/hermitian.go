@@ -50,8 +50,7 @@ func hermitian[T Scalar](ctx context.Context, a *Matrix[T], wantVectors bool) (d
 				phases[i] = Phase(phases[i-1] * Phase(below[i-1]))
 			}
 		}
-		vectors = withPhases(ctx, z, phases, len(d))
-		sortColumns(d, ascending, vectors)
+		vectors = withPhases(ctx, z, phases, sortedOrder(d, ascending), len(d))
 		reflectors.apply(ctx, Plain, vectors, false)
 	}
 	slices.Sort(d)

@@ -33,12 +33,11 @@ func blockValues[T Scalar](h *Matrix[T], k int) shiftPair {
 // standardize makes the 2×2 block at row k triangular. A real block with complex eigenvalues gets an equal diagonal instead.
 func (f *francis[T]) standardize(k int) {
 	h := f.h
-	lo, hi := f.reach(k, k+1)
 	p, root := discriminant(h, k)
 	if !kernel.IsComplex[T]() && imag(root) != 0 && p != 0 {
 		sum := Re(h.At(k, k+1) + h.At(k+1, k))
 		g, _ := Givens(sum+math.Copysign(math.Hypot(sum, 2*real(p)), sum), -2*real(p))
-		f.rotate(Rotation[T]{C: g.C, S: FromReal[T](g.S)}, k, lo, hi)
+		f.rotate(Rotation[T]{C: g.C, S: FromReal[T](g.S)}, k)
 		mean := Times(0.5, h.At(k, k)+h.At(k+1, k+1))
 		h.Set(k, k, mean)
 		h.Set(k+1, k+1, mean)
@@ -49,7 +48,7 @@ func (f *francis[T]) standardize(k int) {
 	}
 	b, c, d, lead := h.At(k, k+1), h.At(k+1, k), h.At(k+1, k+1), kernel.Narrow[T](p+root)
 	g, _ := Givens(lead, c) // an eigenvector
-	f.rotate(g, k, lo, hi)
+	f.rotate(g, k)
 	h.Set(k+1, k, 0)
 	h.Set(k, k, d+lead)
 	if lead != 0 { // the product of the roots gives the other one without cancellation

@@ -53,24 +53,11 @@ func Indices(n int) []int {
 
 const ascending, descending = 1, -1
 
-// sortColumns sorts keys in the given direction, and the columns of the matrices with them. It skips nil matrices.
-func sortColumns[T Scalar](keys []float64, direction int, matrices ...*Matrix[T]) {
+// sortedOrder returns the indices of the keys, sorted by them in the given direction.
+func sortedOrder(keys []float64, direction int) []int {
 	order := Indices(len(keys))
 	slices.SortStableFunc(order, func(i, j int) int { return direction * cmp.Compare(keys[i], keys[j]) })
-	for start := range order {
-		j := start
-		for order[j] != start { // follow the cycle, and mark it as done
-			from := order[j]
-			keys[j], keys[from] = keys[from], keys[j]
-			for _, a := range matrices {
-				if a != nil {
-					a.SwapCols(j, from)
-				}
-			}
-			order[j], j = j, from
-		}
-		order[j] = j
-	}
+	return order
 }
 
 // TriangularOrder returns the order of indices that makes a block upper triangular with the smallest blocks, and where

@@ -72,13 +72,13 @@ func (z *rotations) rotateStrip(i int) {
 	}
 }
 
-// withPhases returns diag(phases)·z, filled up with zeros to the given number of rows.
-func withPhases[T Scalar](ctx context.Context, z *rotations, phases []T, rows int) *Matrix[T] {
+// withPhases returns the columns of diag(phases)·z in the given order, filled up with zeros to the given number of rows.
+func withPhases[T Scalar](ctx context.Context, z *rotations, phases []T, order []int, rows int) *Matrix[T] {
 	const h = kernel.StripRows
 	z.flush(ctx)
 	out := New[T](rows, z.n)
-	for j := range z.n {
-		column := out.Col(j)
+	for k, j := range order {
+		column := out.Col(k)
 		for i, phase := range phases {
 			column[i] = Times(z.strips[(i/h*z.n+j)*h+i%h], phase)
 		}

@@ -3,6 +3,7 @@ package dense
 import (
 	"context"
 	"math"
+	"slices"
 )
 
 // SVD is the decomposition A = U·diag(S)·Vᴴ of a matrix of any shape, with S descending.
@@ -73,24 +74,29 @@ func thinSVD[T Scalar](ctx context.Context, a *Matrix[T], wantVectors bool) (svd
 	if err := b.diagonalize(ctx); err != nil {
 		return svd, err
 	}
+	svd.S = b.e // whose storage is free by now
+	for j, d := range b.d {
+		svd.S[j] = math.Abs(d) / scale
+	}
 	if wantVectors {
+		order := sortedOrder(svd.S, descending)
 		// The two diagonals give way to the phases that made them real.
 		phase := T(1)
 		for i := range n {
 			diagonal[i] = Phase(Phase(diagonal[i]) * phase)
 			above[i], phase = phase, diagonal[i]*Conjugate(Phase(above[i]))
 		}
-		svd.U, svd.V = withPhases(ctx, b.u, diagonal, a.Rows), withPhases(ctx, b.v, above, n)
+		svd.U, svd.V = withPhases(ctx, b.u, diagonal, order, a.Rows), withPhases(ctx, b.v, above, order, n)
+		for k, j := range order {
+			if b.d[j] < 0 {
+				Scale(svd.V.Col(k), -1)
+			}
+		}
 		left.apply(ctx, Plain, svd.U, false)
 		right.apply(ctx, Plain, svd.V, false)
 	}
-	for j, d := range b.d {
-		if b.d[j] = math.Abs(d) / scale; d < 0 && wantVectors {
-			Scale(svd.V.Col(j), -1)
-		}
-	}
-	svd.S = b.d
-	sortColumns(svd.S, descending, svd.U, svd.V)
+	slices.Sort(svd.S)
+	slices.Reverse(svd.S)
 	return svd, ctx.Err()
 }
 
