@@ -13,66 +13,72 @@ const Cached = 2048
 
 // AddMul computes y += A·x for the len(y)×len(x) matrix A.
 func AddMul[T Scalar](y, a []T, stride int, x []T) {
-	if len(y) == 0 || len(x) == 0 {
+	rows, cols := len(y), len(x)
+	if rows == 0 || cols == 0 {
 		return
 	}
-	_ = a[len(y)-1+(len(x)-1)*stride]
-	for len(x) > 2*streams && len(x)*len(y) > Cached {
+	_ = a[rows-1+(cols-1)*stride]
+	for ; cols > 2*streams && cols*rows > Cached; cols -= streams {
 		AddMul(y, a, stride, x[:streams])
 		a, x = a[streams*stride:], x[streams:]
 	}
-	switch set := setFor(y); {
-	case set == avx2 && IsComplex[T]():
-		addMulAVX2(first(y), first(a), first(x), stride, len(y), len(x))
-	case set == avx2:
-		addMulRealAVX2(first(y), first(a), first(x), stride, len(y), len(x))
-	case set == avx512 && IsComplex[T]():
-		addMulAVX512(first(y), first(a), first(x), stride, len(y), len(x))
-	case set == avx512:
-		addMulRealAVX512(first(y), first(a), first(x), stride, len(y), len(x))
-	default:
+	py, pa, px := first(y), first(a), first(x)
+	switch wide := wideFor(y); {
+	case active == plain:
 		addMulGo(y, a, stride, x)
+	case wide && IsComplex[T]():
+		addMulAVX512(py, pa, px, stride, rows, cols)
+	case IsComplex[T]():
+		addMulAVX2(py, pa, px, stride, rows, cols)
+	case wide:
+		addMulRealAVX512(py, pa, px, stride, rows, cols)
+	default:
+		addMulRealAVX2(py, pa, px, stride, rows, cols)
 	}
 }
 
 // MulH computes y = Aᴴ·x for the len(x)×len(y) matrix A.
 func MulH[T Scalar](y, a []T, stride int, x []T) {
-	if len(y) == 0 || len(x) == 0 {
+	rows, cols := len(x), len(y)
+	if rows == 0 || cols == 0 {
 		clear(y)
 		return
 	}
-	_ = a[len(x)-1+(len(y)-1)*stride]
-	switch set := setFor(x); {
-	case set == avx2 && IsComplex[T]():
-		mulHAVX2(first(y), first(a), first(x), stride, len(x), len(y))
-	case set == avx2:
-		mulHRealAVX2(first(y), first(a), first(x), stride, len(x), len(y))
-	case set == avx512 && IsComplex[T]():
-		mulHAVX512(first(y), first(a), first(x), stride, len(x), len(y))
-	case set == avx512:
-		mulHRealAVX512(first(y), first(a), first(x), stride, len(x), len(y))
-	default:
+	_ = a[rows-1+(cols-1)*stride]
+	py, pa, px := first(y), first(a), first(x)
+	switch wide := wideFor(x); {
+	case active == plain:
 		mulHGo(y, a, stride, x)
+	case wide && IsComplex[T]():
+		mulHAVX512(py, pa, px, stride, rows, cols)
+	case IsComplex[T]():
+		mulHAVX2(py, pa, px, stride, rows, cols)
+	case wide:
+		mulHRealAVX512(py, pa, px, stride, rows, cols)
+	default:
+		mulHRealAVX2(py, pa, px, stride, rows, cols)
 	}
 }
 
 // AddOuter computes A += x·wᵀ for the len(x)×len(w) matrix A.
 func AddOuter[T Scalar](a []T, stride int, x, w []T) {
-	if len(x) == 0 || len(w) == 0 {
+	rows, cols := len(x), len(w)
+	if rows == 0 || cols == 0 {
 		return
 	}
-	_ = a[len(x)-1+(len(w)-1)*stride]
-	switch set := setFor(x); {
-	case set == avx2 && IsComplex[T]():
-		addOuterAVX2(first(a), first(x), first(w), stride, len(x), len(w))
-	case set == avx2:
-		addOuterRealAVX2(first(a), first(x), first(w), stride, len(x), len(w))
-	case set == avx512 && IsComplex[T]():
-		addOuterAVX512(first(a), first(x), first(w), stride, len(x), len(w))
-	case set == avx512:
-		addOuterRealAVX512(first(a), first(x), first(w), stride, len(x), len(w))
-	default:
+	_ = a[rows-1+(cols-1)*stride]
+	pa, px, pw := first(a), first(x), first(w)
+	switch wide := wideFor(x); {
+	case active == plain:
 		addOuterGo(a, stride, x, w)
+	case wide && IsComplex[T]():
+		addOuterAVX512(pa, px, pw, stride, rows, cols)
+	case IsComplex[T]():
+		addOuterAVX2(pa, px, pw, stride, rows, cols)
+	case wide:
+		addOuterRealAVX512(pa, px, pw, stride, rows, cols)
+	default:
+		addOuterRealAVX2(pa, px, pw, stride, rows, cols)
 	}
 }
 
@@ -82,19 +88,21 @@ func AddOuter[T Scalar](a []T, stride int, x, w []T) {
 //
 // where C is len(u)×len(x), and x is not empty. u may take the place of a.
 func Eliminate[T Scalar](u, a, c []T, stride int, x, w []T, lead, gain float64) {
-	if len(u) == 0 {
+	rows, cols := len(u), len(x)
+	if rows == 0 {
 		return
 	}
-	_, _, _ = a[len(u)-1], w[len(x)-1], c[len(u)-1+(len(x)-1)*stride]
-	switch set := setFor(u); {
-	case set == avx2 && IsComplex[T]():
-		eliminateAVX2(first(u), first(a), first(c), first(x), first(w), stride, len(u), len(x), lead, gain)
-	case set == avx512 && IsComplex[T]():
-		eliminateAVX512(first(u), first(a), first(c), first(x), first(w), stride, len(u), len(x), lead, gain)
-	case set != plain:
-		eliminateRealAVX2(first(u), first(a), first(c), first(x), first(w), stride, len(u), len(x), lead, gain)
-	default:
+	_, _, _ = a[rows-1], w[cols-1], c[rows-1+(cols-1)*stride]
+	pu, pa, pc, px, pw := first(u), first(a), first(c), first(x), first(w)
+	switch wide := wideFor(u); {
+	case active == plain:
 		eliminateGo(u, a, c, stride, x, w, lead, gain)
+	case wide && IsComplex[T]():
+		eliminateAVX512(pu, pa, pc, px, pw, stride, rows, cols, lead, gain)
+	case IsComplex[T]():
+		eliminateAVX2(pu, pa, pc, px, pw, stride, rows, cols, lead, gain)
+	default:
+		eliminateRealAVX2(pu, pa, pc, px, pw, stride, rows, cols, lead, gain)
 	}
 }
 

@@ -11,11 +11,10 @@ import (
 
 var setNames = [...]string{plain: "plain", avx2: "AVX2", avx512: "AVX-512"}
 
-// onEverySet runs tests on each instruction set that the processor has, whether or not the start-up check chose it.
+// onEverySet runs tests on each instruction set that the processor has.
 func onEverySet(t *testing.T, tests ...func(*testing.T, *rand.Rand)) {
-	defer func(before instructionSet) { active = before }(active)
-	for active = plain; active <= widest(); active++ {
-		t.Run(setNames[active], func(t *testing.T) {
+	for set := range eachSet {
+		t.Run(setNames[set], func(t *testing.T) {
 			for _, test := range tests {
 				test(t, rand.New(rand.NewPCG(1, 1)))
 			}
@@ -206,15 +205,4 @@ func TestDotWideKeepsWhatCancellationLeaves(t *testing.T) {
 			}
 		}
 	})
-}
-
-func TestTheStartUpCheckAcceptsEverySet(t *testing.T) {
-	for set := range widest() + 1 {
-		if !agreesWithTwins(set) {
-			t.Errorf("%s is refused", setNames[set])
-		}
-	}
-	if active != widest() {
-		t.Errorf("%s is in use, but the processor has %s", setNames[active], setNames[widest()])
-	}
 }

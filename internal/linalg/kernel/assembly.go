@@ -1,24 +1,10 @@
-//go:build !purego
-
 package kernel
 
-import (
-	"unsafe"
+import "unsafe"
 
-	"golang.org/x/sys/cpu"
-)
-
-// widest returns the widest instruction set of the processor, which has the narrower ones too.
-func widest() instructionSet {
-	switch {
-	case !cpu.X86.HasAVX2 || !cpu.X86.HasFMA:
-		return plain
-	case cpu.X86.HasAVX512F && cpu.X86.HasBMI2:
-		return avx512
-	}
-	return avx2
-}
-
+// These have bodies only on amd64. Elsewhere active is the constant plain, so every call is
+// compiled away, and each must stand behind a comparison with active itself.
+//
 // Sizes are positive, and strides count entries. The callers check the bounds.
 
 //go:noescape
