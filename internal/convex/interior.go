@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
@@ -70,13 +68,8 @@ func rayToward(c Cone, directions [][]float64) []float64 {
 // without returns an orthonormal basis of the vectors in the span of basis that are orthogonal to x.
 func without(basis [][]float64, x []float64) [][]float64 {
 	// A reflection within the span takes the part of x that lies there to the first vector.
-	mirror := Dots(basis, x)
-	mirror[0] += math.Copysign(dense.Norm(mirror), mirror[0])
-	dense.Normalize(mirror)
-	normal := Mix(basis, mirror)
-	out := make([][]float64, len(basis)-1)
-	for i, v := range basis[1:] {
-		out[i] = combine(1, v, -2*floats.Dot(normal, v), normal)
-	}
-	return out
+	mirror, _ := dense.Reflect(Dots(basis, x), 0)
+	out := fromColumns(basis)
+	mirror.Right(out, nil)
+	return Columns(out)[1:]
 }

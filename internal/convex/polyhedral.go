@@ -1,12 +1,12 @@
 package convex
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
 )
 
 // Polyhedral is the cone that its rows generate or, if byNormals is set, the dual {u : row·u ≥ 0 for every row}.
@@ -108,16 +108,13 @@ func (f *face) outside(g []float64) []float64 {
 	if rest := reject(f.basis, g); dense.Norm(rest) > nearly {
 		return rest
 	}
-	sum, lost := slices.Clone(g), make([]float64, len(g))
-	for k, weight := range f.fit(g) {
-		for i, v := range f.generators[k] {
-			term := float64(-weight * v)
-			next := sum[i] + term
-			taken := next - sum[i]
-			sum[i], lost[i] = next, lost[i]+(sum[i]-(next-taken))+(term-taken)+math.FMA(-weight, v, -term)
-		}
+	weights, rows := append(f.fit(g), -1), fromColumns(append(slices.Clip(f.generators), g)).H()
+	rest, zeros := make([]float64, len(g)), make([]float64, len(weights))
+	for i := range rest {
+		hi, lo := kernel.DotWide(weights, zeros, rows.Col(i), zeros)
+		rest[i] = -hi - lo
 	}
-	return combine(1, sum, 1, lost)
+	return rest
 }
 
 // fit returns the weights, of any sign, that bring the generators nearest to x.

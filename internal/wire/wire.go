@@ -10,19 +10,20 @@ package wire
 import (
 	"encoding/json"
 	"reflect"
+	"unsafe"
 
 	"gonum.org/v1/gonum/mat"
 )
 
 // Marshal returns the JSON of the exported fields of a struct. It does not call the struct's own MarshalJSON.
 func Marshal[T any](v T) ([]byte, error) {
-	return json.Marshal(shadow(reflect.ValueOf(&v).Elem(), true).Interface())
+	return json.Marshal(shadow(reflect.ValueOf(&v).Elem(), true))
 }
 
 // Unmarshal reads what Marshal wrote. Fields that the data lack become zero, and an error leaves v as it was.
 func Unmarshal[T any](data []byte, v *T) error {
 	var fresh T
-	err := json.Unmarshal(data, shadow(reflect.ValueOf(&fresh).Elem(), false).Interface())
+	err := json.Unmarshal(data, shadow(reflect.ValueOf(&fresh).Elem(), false))
 	if err == nil {
 		*v = fresh
 	}
@@ -30,7 +31,7 @@ func Unmarshal[T any](data []byte, v *T) error {
 }
 
 // shadow returns a pointer to a struct that has a field for each of v's, and stands in for it.
-func shadow(v reflect.Value, omitEmpty bool) reflect.Value {
+func shadow(v reflect.Value, omitEmpty bool) any {
 	var (
 		layout  []reflect.StructField
 		targets []field
@@ -41,70 +42,48 @@ func shadow(v reflect.Value, omitEmpty bool) reflect.Value {
 			continue
 		}
 		layout = append(layout, reflect.StructField{Name: f.Name, Type: reflect.TypeFor[field]()})
-		targets = append(targets, field{value.Addr()})
+		targets = append(targets, field{value.Addr().Interface()})
 	}
 	s := reflect.New(reflect.StructOf(layout))
 	for i, target := range targets {
 		s.Elem().Field(i).Set(reflect.ValueOf(target))
 	}
-	return s
+	return s.Interface()
 }
 
 // A field points to one of a struct's.
-type field struct{ pointer reflect.Value }
+type field struct{ pointer any }
 
-func (f *field) MarshalJSON() ([]byte, error)    { return json.Marshal(f.codec()) }
-func (f *field) UnmarshalJSON(data []byte) error { return json.Unmarshal(data, f.codec()) }
+func (f *field) MarshalJSON() ([]byte, error)    { return json.Marshal(codec(f.pointer)) }
+func (f *field) UnmarshalJSON(data []byte) error { return json.Unmarshal(data, codec(f.pointer)) }
 
-// An eitherMatrix is an interface that holds a *mat.Dense or a *mat.CDense. The form of its entries tells which.
-type eitherMatrix struct{ at reflect.Value }
-
-func (m *eitherMatrix) MarshalJSON() ([]byte, error) {
-	if m.at.IsNil() {
-		return json.Marshal(nil)
-	}
-	held := reflect.New(m.at.Elem().Type())
-	held.Elem().Set(m.at.Elem())
-	return json.Marshal(&field{held})
-}
-
-func (m *eitherMatrix) UnmarshalJSON(data []byte) (err error) {
-	m.at.SetZero()
-	for _, held := range []reflect.Value{reflect.ValueOf(new(*mat.Dense)), reflect.ValueOf(new(*mat.CDense))} {
-		if err = json.Unmarshal(data, &field{held}); err == nil {
-			if !held.Elem().IsNil() {
-				m.at.Set(held.Elem())
-			}
-			break
-		}
-	}
-	return err
-}
-
-// codec returns the pointer as a type that encoding/json can read and write.
-func (f *field) codec() any {
-	switch p := f.pointer.Interface().(type) {
+// codec returns a pointer as a type that encoding/json can read and write.
+// A Float and a pair have the layout of the numbers that they stand for, and so do lists of them.
+func codec(pointer any) any {
+	held := reflect.ValueOf(pointer).Elem()
+	switch p := pointer.(type) {
 	case *float64:
 		return (*Float)(p)
 	case *complex128:
 		return (*pair)(p)
 	case *[]float64:
-		return (*floats)(p)
+		return (*[]Float)(unsafe.Pointer(p))
 	case *[]complex128:
-		return (*pairs)(p)
-	case **mat.Dense:
-		return &realMatrix{p}
-	case **mat.CDense:
-		return &complexMatrix{p}
+		return (*[]pair)(unsafe.Pointer(p))
+	case *[][]float64:
+		return (*[][]Float)(unsafe.Pointer(p))
+	case *[][]complex128:
+		return (*[][]pair)(unsafe.Pointer(p))
+	case **mat.Dense, **mat.CDense:
+		return &matrix{held}
 	case json.Marshaler:
 		return p
-	default:
-		switch held := f.pointer.Elem(); held.Kind() {
-		case reflect.Interface:
-			return &eitherMatrix{held}
-		case reflect.Struct:
-			return shadow(held, false).Interface()
-		}
-		return p
 	}
+	switch held.Kind() {
+	case reflect.Interface:
+		return &matrix{held}
+	case reflect.Struct:
+		return shadow(held, false)
+	}
+	return pointer
 }

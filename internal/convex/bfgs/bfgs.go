@@ -24,15 +24,10 @@ type Function func(x []float64) Point
 // Minimize descends from start until no step gains more than rounding, or done accepts a value.
 // The inverse Hessian begins as scale times the identity.
 func (f Function) Minimize(start []float64, scale float64, maxSteps int, done func(value float64) bool) Point {
-	dim, here := len(start), f(start)
-	inverse, direction := make([]float64, dim*dim), make([]float64, dim)
-	for i := range dim {
-		inverse[i*dim+i] = scale
-	}
+	here, inverse := f(start), dense.Identity[float64](len(start)).Scale(scale)
 	for step := 0; step < maxSteps && !done(here.Value); step++ {
-		for i := range direction {
-			direction[i] = -floats.Dot(inverse[i*dim:][:dim], here.Gradient)
-		}
+		direction := inverse.MulVec(here.Gradient)
+		dense.Scale(direction, -1)
 		next, ok := f.lineSearch(here, direction)
 		if !ok {
 			break
@@ -63,19 +58,11 @@ func (f Function) lineSearch(from Point, direction []float64) (Point, bool) {
 	return from, false
 }
 
-// updateInverse applies the BFGS formula for a step s that changed the gradient by y.
-func updateInverse(inverse, s, y []float64) {
-	dim, curvature := len(s), floats.Dot(s, y)
-	hy := make([]float64, dim)
-	for i := range hy {
-		hy[i] = floats.Dot(inverse[i*dim:][:dim], y)
-	}
-	half := (1 + floats.Dot(y, hy)/curvature) / 2
-	for i := range hy {
-		hy[i] = (half*s[i] - hy[i]) / curvature
-	}
-	for i := range hy {
-		floats.AddScaled(inverse[i*dim:][:dim], s[i], hy)
-		floats.AddScaled(inverse[i*dim:][:dim], hy[i], s)
-	}
+// updateInverse applies the BFGS formula for a step s that changed the gradient by y:
+//
+//	H −= (s·wᵀ + w·sᵀ)/(sᵀy),   w = H·y − s·(1 + yᵀHy/sᵀy)/2.
+func updateInverse(inverse *dense.Real, s, y []float64) {
+	w, curvature := inverse.MulVec(y), floats.Dot(s, y)
+	floats.AddScaled(w, -(1+floats.Dot(y, w)/curvature)/2, s)
+	inverse.AddOuter(-1/curvature, s, w).AddOuter(-1/curvature, w, s)
 }
