@@ -27,7 +27,11 @@ func testLeast[T dense.Scalar](t *testing.T) {
 				r.Set(j, j, dense.FromReal[T](2+rng.Float64()))
 			}
 			r.Set(n/2, n/2, dense.FromReal[T](pivot))
-			triangle.R.Set(r, 0)
+			triangle.R.Resize(n)
+			for j := range n {
+				triangle.R.InvDiag[j] = 1 / dense.Re(r.At(j, j))
+				dense.Axpy(dense.Zeros(triangle.R.U.Col(j), j), 1/r.At(j, j), r.Col(j)[:j])
+			}
 			sigma, _ := dense.SingularValues(t.Context(), r)
 			want, got := sigma[n-1], triangle.Least(left)
 			attained := dense.Norm(r.MulVecH(left)) / dense.Norm(left)
