@@ -134,6 +134,21 @@ func TestPlantedMarginIsFound(t *testing.T) {
 	}
 }
 
+// With two inputs and one parameter the planted value is critical only up to the rounding of the data.
+// It must count, though exact arithmetic alone would say that nothing does harm.
+func TestMarginSeesAWitnessBehindRounding(t *testing.T) {
+	for seed := range 8 {
+		rng := rand.New(rand.NewPCG(uint64(seed), 26))
+		plant, turn := gaussian(rng, 3, 5, false), orthogonal(rng, 3)
+		plant[2] = []complex128{0, 0, plant[2][2], 0, 0}
+		plant = turn.times(beside(plant.columns(0, 3).times(turn.adjoint()), plant.columns(3, 2)))
+		c := someParameters(rng, plant, 1, 1+seed%2).planted(rng, 0.3)
+		if r := c.certified(t, nil); r.Value > 0.3*(1+1e-9) {
+			t.Errorf("seed %d: %v, but 0.3 was planted", seed, r.Bracket)
+		}
+	}
+}
+
 func TestMarginSettings(t *testing.T) {
 	want := aircraft.certified(t, &radius.Settings{Concurrent: 1})
 	last := optimize.Progress{Value: math.Inf(1)}

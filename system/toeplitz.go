@@ -24,7 +24,8 @@ func (s Descriptor) Toeplitz() (Matrix, error) {
 	}
 	n, m := s.B.Dims()
 	if n+m-1 > input.MaxEntries/n/n/n {
-		return nil, input.Errorf(ErrTooLarge, "system: the Toeplitz matrix for %d states and %d inputs is past the limit of %d entries", n, m, input.MaxEntries)
+		return nil, input.Errorf(ErrTooLarge,
+			"system: the Toeplitz matrix for %d states and %d inputs is past the limit of %d entries", n, m, input.MaxEntries)
 	}
 	e, a, b := input.Copy(s.E), input.Copy(s.A), input.Copy(s.B)
 	t := dense.New[complex128](n*n, n*(n+m-1))

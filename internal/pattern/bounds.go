@@ -27,7 +27,8 @@ func (b Bounds) Directions(shape Shape) ([]Direction, error) {
 		return nil, err
 	}
 	if entries := shape.States * (shape.States + shape.Inputs); len(b.matrices) > maxEntries/entries {
-		return nil, input.Errorf(input.ErrTooLarge, "%s has %d matrices, past the limit of %d entries in all", b.label, len(b.matrices), maxEntries)
+		return nil, input.Errorf(input.ErrTooLarge, "%s has %d matrices, past the limit of %d entries in all",
+			b.label, len(b.matrices), maxEntries)
 	}
 	for _, m := range b.matrices {
 		var d Direction

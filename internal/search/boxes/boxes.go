@@ -67,7 +67,10 @@ func (t Tree[S]) Run(s *search.Search, roots ...*Box[S]) (lower float64) {
 			}
 		}
 
-		for fresh = nil; len(fresh) < 2*t.Batch && len(open) > 0 && open[0].Lower < level() && !s.Over() && s.Continue(); {
+		for fresh = nil; len(fresh) < 2*t.Batch && len(open) > 0 && open[0].Lower < level(); {
+			if s.Over() || s.Settled() || !s.Continue() {
+				break
+			}
 			b := heap.Pop(&open).(*Box[S])
 			t.Visit(b)
 			if !(b.Lower < level() && b.Lo[b.Axis] < b.At && b.At < b.Hi[b.Axis]) {

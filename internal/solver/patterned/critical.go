@@ -55,8 +55,9 @@ func (p *patterned) family() exact.Family {
 	}
 }
 
-// proveExactly proves the radius infinite where the fixed entries alone keep every mode controllable, and otherwise
-// bounds it if there are few parameters. work limits the modular multiplications, and probes the evaluations of complex radii.
+// proveExactly proves the radius infinite where the fixed entries alone keep every mode controllable,
+// and otherwise bounds it if there are few parameters. work limits the modular multiplications,
+// and probes the evaluations of complex radii.
 func (p *patterned) proveExactly(work float64, probes int) {
 	const (
 		maxEntries = 1 << 22 // of the dense matrices that span the pattern
@@ -84,7 +85,8 @@ func (p *patterned) proveExactly(work float64, probes int) {
 	varieties := slices.DeleteFunc([][]exact.Polynomial{{locus.Surface}, locus.Rest}, func(v []exact.Polynomial) bool {
 		return len(v) == 0
 	})
-	if err != nil || slices.ContainsFunc(slices.Concat(varieties...), func(q exact.Polynomial) bool { return slices.Max(q.Degrees)*count > maxDegree }) {
+	tooHigh := func(q exact.Polynomial) bool { return slices.Max(q.Degrees)*count > maxDegree }
+	if err != nil || slices.ContainsFunc(slices.Concat(varieties...), tooHigh) {
 		varieties = [][]exact.Polynomial{nil} // any point may be critical
 	}
 	if varieties[0] == nil || !p.Region().All() {
@@ -97,7 +99,8 @@ func (p *patterned) proveExactly(work float64, probes int) {
 	c.cover(varieties, min(p.Best(), 0x1p50*p.problem.Size()*p.problem.Unit), work)
 }
 
-// cover searches a box that holds every θ with a norm up to reach. If that is clear, it tries to prove that all else is too.
+// cover searches a box that holds every θ with a norm up to reach. If that is clear, it tries to prove
+// that all else is too. Each critical value is a common zero of the polynomials of some variety.
 func (c *critical) cover(varieties [][]exact.Polynomial, reach, work float64) {
 	half := make([]float64, len(c.Origin))
 	for k := range half {
@@ -123,12 +126,14 @@ func (c *critical) cover(varieties [][]exact.Polynomial, reach, work float64) {
 	}
 	c.visits, c.limit = 0, int(min(work/16, 1<<25))/size // which keeps the memory below 512 MiB
 	lower := boxes.Tree[criticalState]{Bound: c.bound, Visit: c.visit, Batch: 1, Ceiling: reach}.Run(c.Search, roots...)
-	if lower >= reach && !c.local.Found() && !slices.ContainsFunc(cells, func(cell *bernstein.Cell) bool { return !cell.HoldsAll() }) {
+	leaks := func(cell *bernstein.Cell) bool { return !cell.HoldsAll() }
+	if lower >= reach && !c.local.Found() && !slices.ContainsFunc(cells, leaks) {
 		c.Prove(c.Scope().Immune())
 	}
 }
 
-// bound bounds the norm on the zeros in a box by its tangent plane at the point nearest to t = 0.
+// bound bounds the norm on the zeros in a box by ‖θ‖ ≥ normal·θ, which holds for any normal with a dual norm
+// of 1. It takes that of the tangent plane at a point of the box near θ = 0.
 func (c *critical) bound(b *criticalBox, level float64, _ int) int {
 	state, count := &b.State, len(b.Lo)
 	if state.axis >= 0 {
@@ -155,6 +160,7 @@ func (c *critical) bound(b *criticalBox, level float64, _ int) int {
 	least := state.cell.Least(floats.Dot(normal, c.Image(b.Lo))-64*dense.Eps*terms, slope, level)
 	b.Lower = max(b.Lower, math.Hypot(c.offset, max(least.Bound, 0)))
 
+	// The bound falls short by the curvature of the polynomials, and by that of the norm.
 	for j, length := range lengths {
 		least.Blur[j] += length * (length / (4*distance + length))
 	}
@@ -172,7 +178,7 @@ func (c *critical) bound(b *criticalBox, level float64, _ int) int {
 // visit looks for a witness where a box has narrowed down a zero, and now and then in any case, since a better
 // one shortens the search. It passes a zero at which no mode of the region is lost by a ball around it.
 func (c *critical) visit(b *criticalBox) {
-	const sharp, resolved = 0x1p-14, 0x1p-44 // blurs
+	const sharp, resolved = 0x1p-14, 0x1p-44 // the blurs at which to search first, and to give up
 	state := &b.State
 	c.visits++
 	narrow := state.blur < sharp*c.blur || state.blur < resolved
@@ -188,14 +194,16 @@ func (c *critical) visit(b *criticalBox) {
 		c.tryAt(theta, count, c.problem.Modes(c.Context(), theta)...)
 	}
 	room, last := c.room(state.point)
-	if c.probes > 0 && b.Lower < c.Level() && room <= state.size && (narrow || 4*state.size < last || state.cell.Size() == 0 && c.visits == 1) {
+	// A ball is due at a zero, at the edge of a larger ball, and at the start if there is no polynomial.
+	due := narrow || 4*state.size < last || state.cell.Size() == 0 && c.visits == 1
+	if due && c.probes > 0 && b.Lower < c.Level() && room <= state.size {
 		c.balls = append(c.balls, ball{state.point, c.clearance(state.point)})
 		room, _ = c.room(state.point)
 	}
 	if room > state.size {
 		b.Lower, c.blur = math.Inf(1), 1
 	} else if state.blur < resolved && room <= 0 || c.visits > c.limit || !state.cell.CanHalve(b.Axis) {
-		b.At = math.NaN()
+		b.At = math.NaN() // the bound can rise no further
 	}
 }
 

@@ -19,7 +19,7 @@ type cubes struct {
 	*patterned
 	modes    region.Region
 	family   mu.Family
-	until    int
+	until    int // the evaluations after which a cover gives up
 	searched int // the evaluations that went to witnesses
 }
 
@@ -57,7 +57,7 @@ func (c *cubes) search() {
 	const (
 		work, most  = 6e9, 5e5 // the default budget: some seconds, by the cost of an evaluation
 		firstStarts = 4
-		exactWork   = 5e8
+		exactWork   = 5e8 // modular multiplications
 	)
 	size, entries := float64(c.family.Base.Cols), slices.Concat(c.problem.Basis...)
 	c.LimitDefault(int(min(most, work/size/(size*size+float64(len(entries))))))

@@ -20,7 +20,7 @@ const maxExponent = 900
 
 // Margin returns the least max|tⱼ| for which [A B] + Σ tⱼ·Mⱼ loses a mode. The error is for bad input.
 //
-// It works in balanced units, all of them powers of two, in which the largest entry of the plant and of any Mⱼ is about 1.
+// It works in balanced units, all of them powers of two, and scales t so that the largest entry of any Mⱼ is about 1.
 func Margin(s *search.Search, a, b input.Matrix, bounds pattern.Bounds) (search.RealResult, error) {
 	n, m := b.Dims()
 	shape := pattern.Shape{States: n, Order: 1, Inputs: m}
@@ -35,7 +35,8 @@ func Margin(s *search.Search, a, b input.Matrix, bounds pattern.Bounds) (search.
 	}
 	// The entries of −I keep their value, as λ takes the unit of time.
 	exponent := func(e pattern.Entry) int {
-		return [][]int{scaling.States, scaling.States, scaling.Inputs}[e.Block][e.Col] - scaling.States[e.Row] - (1-e.Block%2)*scaling.Rate
+		columns := [][]int{scaling.States, scaling.States, scaling.Inputs}[e.Block]
+		return columns[e.Col] - scaling.States[e.Row] - (1-e.Block%2)*scaling.Rate
 	}
 	data.Apply(func(i, j int, x float64) float64 { return math.Ldexp(x, exponent(shape.Entry(i, j, x))) }, data)
 	largest := math.MinInt
@@ -45,7 +46,8 @@ func Margin(s *search.Search, a, b input.Matrix, bounds pattern.Bounds) (search.
 		}
 	}
 	if max(largest, -largest, scaling.Rate, -scaling.Rate) > maxExponent || !(mat.Norm(data, 1) < 0x1p200) {
-		return search.RealResult{}, input.Errorf(input.ErrValue, "the sizes of A, B and their bounds are too far apart for a float64")
+		return search.RealResult{},
+			input.Errorf(input.ErrValue, "the sizes of A, B and their bounds are too far apart for a float64")
 	}
 	space := pattern.NewSpace(shape, slices.Clone(directions))
 	for j, d := range directions {

@@ -1,4 +1,8 @@
-// Package patterned searches for the least real perturbation within a pattern.
+// Package patterned searches for the least real perturbation within a pattern: in the
+// Frobenius norm ([Solve]), or in the largest of its parameters ([Margin]).
+//
+// Both take their witnesses from package frobenius. Their lower bounds are a complex radius (relaxation.go),
+// exact polynomials for a few parameters (critical.go), and the structured singular value (cubes.go).
 package patterned
 
 import (
@@ -17,7 +21,7 @@ import (
 )
 
 // A patterned is a search for a real perturbation within a pattern. Its search
-// is in the user's units, as the problem keeps a scale of its own.
+// is in the units of data, as the problem keeps a scale of its own.
 //
 // A perturbation is the pattern's least member plus a free part orthogonal to
 // it. The local searches and the lower bound deal with the free part alone.
@@ -48,7 +52,7 @@ func Solve(s *search.Search, data *mat.Dense, shape pattern.Shape, spec pattern.
 	if s.Prove(s.Scope().Uniform(p.offset)); !p.done() {
 		method(p)
 	}
-	p.done()
+	p.done() // notes the end of the context or the budget
 	p.Report()
 	theta, lambda, left := p.local.Witness()
 	if theta == nil {
@@ -56,12 +60,17 @@ func Solve(s *search.Search, data *mat.Dense, shape pattern.Shape, spec pattern.
 	}
 	delta := mat.DenseCopyOf(space.Offset)
 	space.AddTo(delta, theta)
-	return search.RealResult{Bracket: s.Bracket(mat.Norm(delta, 2)), Lambda: lambda, Left: left, Delta: delta, Parameters: space.Changes(theta)}, nil
+	return search.RealResult{
+		Bracket: s.Bracket(mat.Norm(delta, 2)), Lambda: lambda, Left: left, Delta: delta, Parameters: space.Changes(theta),
+	}, nil
 }
 
 func newPatterned(s *search.Search, data *mat.Dense, space *pattern.Space, modes region.Region) *patterned {
 	problem := frobenius.NewProblem(data, space, modes)
-	return &patterned{s, data, problem, frobenius.Search{Problem: problem, Workers: s.Workers(), Remote: math.Inf(1)}, 1, mat.Norm(space.Offset, 2)}
+	return &patterned{
+		Search: s, data: data, problem: problem, thrift: 1, offset: mat.Norm(space.Offset, 2),
+		local: frobenius.Search{Problem: problem, Workers: s.Workers(), Remote: math.Inf(1)},
+	}
 }
 
 // failed ends a search that has no witness. It returns err if that is about the input, and not the end of the context.

@@ -96,8 +96,9 @@ func (r *relaxation) solve(relTol, threshold float64) {
 	}
 	unit := r.problem.Unit
 	how := search.Side{
-		Limit: (r.Remaining() + 1) / 2, RelTol: relTol, AbsTol: min(r.AbsTol()/unit/4, 1), Threshold: min(threshold/unit, math.MaxFloat64),
-		Progress: func(now optimize.Progress) { r.prove(now.Lower * unit) },
+		Limit: (r.Remaining() + 1) / 2, RelTol: relTol, AbsTol: min(r.AbsTol()/unit/4, 1),
+		Threshold: min(threshold/unit, math.MaxFloat64),
+		Progress:  func(now optimize.Progress) { r.prove(now.Lower * unit) },
 	}
 	var found search.Result
 	r.Aside(how, func(side *search.Search) { found = polynomial.Radius(side, r.states, r.inputs) })

@@ -14,7 +14,7 @@ import (
 
 // snapLimits are the sizes below which coordinates are tried at exactly zero.
 // Where the constraint is singular they approach zero only as a root of the
-// softness, hence the large ones.
+// softness, hence the large ones. The limit 0 is for a stiff model, whose tiny entries are true.
 var snapLimits = []float64{noise, 0, 1e-8, 1e-5, 1e-3, 3e-2}
 
 const (

@@ -33,7 +33,8 @@ type lagrangian struct {
 }
 
 func (p *Problem) newLagrangian(ctx context.Context, pt point) *lagrangian {
-	l := &lagrangian{constraint: p.newConstraint(pt), ctx: ctx, theta: make([]float64, len(p.Basis)), perturbed: mat.DenseCopyOf(p.Data)}
+	l := &lagrangian{constraint: p.newConstraint(pt), ctx: ctx, theta: make([]float64, len(p.Basis)),
+		perturbed: mat.DenseCopyOf(p.Data)}
 	l.slack, l.estimate = make([]float64, l.equations), make([]float64, l.equations)
 	return l
 }
@@ -89,7 +90,8 @@ func (l *lagrangian) hessian(dst *dense.Real) {
 	addProduct(dst, -1, &l.mixed, &l.mixed)
 	addProduct(&l.byPoint, -1, &l.byTheta, &l.mixed)
 	if dense.SolveTriangular(l.ctx, &l.factor, dense.Upper, dense.Adjoint, &l.byPoint) == nil {
-		_ = dst.AddProductContext(l.ctx, 1, &l.byPoint, dense.Adjoint, &l.byPoint, dense.Plain) // no step follows the context's end
+		// No step follows the context's end.
+		_ = dst.AddProductContext(l.ctx, 1, &l.byPoint, dense.Adjoint, &l.byPoint, dense.Plain)
 	}
 }
 

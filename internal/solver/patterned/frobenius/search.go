@@ -77,5 +77,6 @@ func (s *Search) Witness() (theta []float64, lambda complex128, left []complex12
 	if imag(lambda) > 0 {
 		dense.Conj(left)
 	}
-	return floats.ScaleTo(make([]float64, len(p.Basis)), p.Unit, s.best.theta), complex(real(lambda), math.Abs(imag(lambda))), left
+	theta = floats.ScaleTo(make([]float64, len(p.Basis)), p.Unit, s.best.theta)
+	return theta, complex(real(lambda), math.Abs(imag(lambda))), left
 }

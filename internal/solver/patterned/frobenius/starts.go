@@ -72,8 +72,9 @@ func (p *Problem) ScatteredStarts() (starts []Start) {
 		}
 		lambda, _ = p.nearestMode(lambda)
 		u := make([]complex128, p.States)
-		randomize(u, random, i%4 == 1)
-		starts = append(starts, Start{point: p.newPoint(u, lambda), penalty: []penalty{{soft, true}, {firm, false}, {medium, true}}[i/2%3]})
+		randomize(u, random, i%4 == 1) // from order two up a real vector can lose a complex pair, and cheaply
+		q := []penalty{{soft, true}, {firm, false}, {medium, true}}[i/2%3]
+		starts = append(starts, Start{point: p.newPoint(u, lambda), penalty: q})
 	}
 	return starts
 }
