@@ -292,8 +292,12 @@ func (s *search) deflate(ctx context.Context, found []proposal, states []int) bo
 				size = max(size, all.Size.At(row+k, j)*s.units[l])
 			}
 			// A vector that cancels against earlier ones repeats them, or has lost digits, and waits for the next round.
-			// The second vector of a real pair has to follow the first.
-			if most == 0 || k == 0 && most < sure*size {
+			if k == 0 && most <= sure*size {
+				break
+			}
+			// The second vector of a real pair has to follow the first, unless that was real but for its phase.
+			if most <= math.Sqrt(s.tol)*size && k == 1 {
+				s.lost[len(s.lost)-1] = units.Ldexp(complex(real(lambda), 0), s.rate)
 				break
 			}
 			all.eliminate(row+k, pivot)

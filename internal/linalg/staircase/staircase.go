@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
@@ -115,25 +116,27 @@ func (f *Form) separate(ctx context.Context, starts []complex128, tol float64, s
 			return err
 		}
 		before := f.Q.ColRange(0, n).Clone()
-		for _, start := range starts {
+		// A start stands for one mode, and is used up when that has gone.
+		starts = slices.DeleteFunc(slices.Clone(starts), func(start complex128) bool {
 			lambda, vectors := weakVectors(ctx, p, start, isReal, 1, math.Inf(1), float64(n)*dense.Eps, tol)
-			if vectors == nil || !dense.Column(vectors[0]).IsFinite() {
-				continue
+			if vectors == nil {
+				return false
 			}
-			// The vectors become the last states. Earlier removals may have changed them, so their links are measured again.
 			basis := dense.Column(vectors[0])
 			if isReal && imag(lambda) != 0 {
 				basis = realPlane(basis.Data)
 			}
+			// The vectors become the last states. Earlier removals may have changed them, so their links are measured again.
 			basis = dense.MulH(f.Q.ColRange(0, f.Order), dense.Mul(before, basis))
-			for k := 0; k < basis.Cols && f.Order-k > least; k++ {
+			for k := 0; k < basis.Cols && f.Order-k > least && basis.Norm() > sure; k++ {
 				f.turn(basis.Slice(0, f.Order-k, k, basis.Cols), 0, f.Order-k-1)
 				if order := f.Order - k - 1; f.links(order) <= tol {
 					f.cut(order)
-					break
+					return true
 				}
 			}
-		}
+			return false
+		})
 	}
 }
 
