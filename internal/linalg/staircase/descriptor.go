@@ -63,10 +63,8 @@ func within(m *dense.Complex, tol float64) echelon.Matrix {
 func finiteZeros(ctx context.Context, e, a, b *dense.Complex, r rule) ([]complex128, error) {
 	w := newModel(nil, a, b)
 	if isDiagonal(e) { // the states E·x have the pair (A·E⁻¹, B), and E = I leaves every bit as it is
-		for j := range a.Cols {
-			for i, v := range a.Col(j) {
-				w.Value.Set(i, j, v/e.At(j, j))
-			}
+		for k := range a.Rows * a.Cols {
+			w.Value.Data[k] /= e.At(k/a.Rows, k/a.Rows)
 		}
 		w.Size = dense.Moduli(w.Value)
 	} else {

@@ -41,7 +41,7 @@ func Controllable(ctx context.Context, a, b *dense.Complex, tol float64) (bool, 
 		return false, ctx.Err()
 	}
 	err := s.run(ctx, true)
-	return err == nil && len(s.modes) == 0, err
+	return err == nil && s.modes == nil, err
 }
 
 // A Mode is a lost mode with a basis of unit left vectors, each of which is a witness in the data as given.

@@ -142,7 +142,7 @@ func (w model) clusters(ctx context.Context, isReal bool) ([]*cluster, error) {
 func (s *search) propose(ctx context.Context, w model) (found []proposal, err error) {
 	n, count := w.states(), 0
 	clusters, err := w.clusters(ctx, s.isReal)
-	if err != nil || n == 0 {
+	if err != nil {
 		return nil, err
 	}
 	// try keeps the starts at which at says that a mode may be lost, until one of them has a witness.
@@ -171,10 +171,7 @@ func (s *search) propose(ctx context.Context, w model) (found []proposal, err er
 	}
 	// Cancellation leaves zeros and residues that would mislead a balancing, so it sees the sizes.
 	sizes := dense.Convert[complex128](w.Size)
-	balance, err := units.Balance(ctx, sizes.ColRange(0, n), sizes.ColRange(n, sizes.Cols))
-	if err != nil {
-		return nil, err
-	}
+	balance, _ := units.Balance(ctx, sizes.ColRange(0, n), sizes.ColRange(n, sizes.Cols)) // only the context fails it
 	s.units = units.Direction(slices.Repeat([]float64{1}, n), balance.States, 1)
 	for _, scaling := range []units.Scaling{balance, w.normalizing()} {
 		if !slices.ContainsFunc(clusters, func(c *cluster) bool { return c.starts != nil }) || s.enough(count) {
@@ -296,7 +293,7 @@ func (s *search) deflate(ctx context.Context, found []proposal, states []int) bo
 				break
 			}
 			// The second vector of a real pair has to follow the first, unless that was real but for its phase.
-			if most <= math.Sqrt(s.tol)*size && k == 1 {
+			if k == 1 && most <= math.Sqrt(s.tol)*size {
 				s.lost[len(s.lost)-1] = units.Ldexp(complex(real(lambda), 0), s.rate)
 				break
 			}

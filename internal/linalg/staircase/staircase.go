@@ -1,6 +1,7 @@
 package staircase
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -61,10 +62,7 @@ func NewWithin(ctx context.Context, a, b *dense.Complex, tol float64) (Form, err
 	n, scale := a.Rows, dense.UnitScale(dense.JointNorm(a, b))
 	f := newForm(a.Clone().Scale(scale), b.Clone().Scale(scale))
 	modes, err := dense.Eigenvalues(ctx, f.A)
-	if err == nil {
-		err = f.separate(ctx, modes, scale*tol, 0, 0)
-	}
-	if err != nil {
+	if err = cmp.Or(err, f.separate(ctx, modes, scale*tol, 0, 0)); err != nil {
 		return Form{}, err
 	}
 	f.Lost, err = dense.Eigenvalues(ctx, f.A.Slice(f.Order, n, f.Order, n))

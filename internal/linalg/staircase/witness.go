@@ -59,7 +59,7 @@ func (w model) residuals(lambda complex128, y []complex128) (sums []complex128, 
 // A computed y has rounding errors where it should be zero, and in a column of W that meets only those the ratio is 1.
 // So entries of y below a threshold are dropped, and the highest threshold that serves wins. weights scale y afterwards.
 func (w model) judge(lambda complex128, y []complex128, weights []float64, tol float64) witness {
-	best, count := witness{change: math.Inf(1)}, -1
+	best, count := witness{change: math.Inf(1)}, 0
 	for threshold := math.Sqrt(tol); threshold > dense.Eps/100; threshold /= 100 {
 		kept, nonzero := make([]complex128, len(y)), 0
 		for i, v := range y {
@@ -67,7 +67,7 @@ func (w model) judge(lambda complex128, y []complex128, weights []float64, tol f
 				kept[i], nonzero = dense.Times(weights[i], v), nonzero+1
 			}
 		}
-		if nonzero == count || nonzero == 0 {
+		if nonzero == count {
 			continue
 		}
 		count = nonzero

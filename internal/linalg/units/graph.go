@@ -146,12 +146,9 @@ const maxLog = 200
 type logSum struct{ largest, ratio, terms float64 }
 
 func (s *logSum) add(log float64) {
-	switch s.terms++; {
-	case s.terms == 1:
-		s.largest, s.ratio = log, 1
-	case log > s.largest:
-		s.largest, s.ratio = log, 1+s.ratio*math.Exp(s.largest-log)
-	default:
+	if s.terms++; s.terms == 1 || log > s.largest {
+		s.largest, s.ratio = log, 1+s.ratio*math.Exp(min(s.largest-log, 0))
+	} else {
 		s.ratio += math.Exp(log - s.largest)
 	}
 }
