@@ -114,10 +114,10 @@ func (f *Form) separate(ctx context.Context, starts []complex128, tol float64, s
 			return err
 		}
 		before := f.Q.ColRange(0, n).Clone()
-		// A start stands for one mode, and is used up when that has gone.
+		// A start stands for one mode or real pair, and is used up when that has gone.
 		starts = slices.DeleteFunc(slices.Clone(starts), func(start complex128) bool {
 			lambda, vectors := weakVectors(ctx, p, start, isReal, 1, math.Inf(1), float64(n)*dense.Eps, tol)
-			if vectors == nil {
+			if vectors == nil || isReal && imag(start) < 0 {
 				return false
 			}
 			basis := dense.Column(vectors[0])
@@ -130,7 +130,7 @@ func (f *Form) separate(ctx context.Context, starts []complex128, tol float64, s
 				f.turn(basis.Slice(0, f.Order-k, k, basis.Cols), 0, f.Order-k-1)
 				if order := f.Order - k - 1; f.links(order) <= tol {
 					f.cut(order)
-					return true
+					return k+1 == basis.Cols
 				}
 			}
 			return false
