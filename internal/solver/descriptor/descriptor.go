@@ -26,7 +26,7 @@ type System struct {
 }
 
 // Radius returns the least Δ over the region of s, and the mode that it loses.
-// If the reduction would cost too much accuracy it returns false, and leaves s as it was.
+// If the reduction would cost too much accuracy it returns false, and leaves s as it was but for the evaluations.
 func (sys System) Radius(s *search.Search) (w search.RankOne, lambda complex128, ok bool) {
 	ctx, n := dense.WithWorkers(s.Context(), s.Workers()), sys.W0.Rows
 	p, ok := sys.reduce(ctx)
@@ -34,7 +34,8 @@ func (sys System) Radius(s *search.Search) (w search.RankOne, lambda complex128,
 		return w, 0, false
 	}
 	// A value of the pair is a scaled value of s. The allowance of s covers the rounding of the reduction.
-	s.SetScale(p.gain, p.size, n)
+	before, size := *s, p.size*p.growth
+	s.SetScale(p.gain, size, n)
 	how := search.Side{AbsTol: 0.75 * s.AbsTol(), Progress: func(now optimize.Progress) {
 		s.Offer(now.Value)
 		s.Prove(s.Scope().Uniform(now.Lower))
@@ -50,10 +51,19 @@ func (sys System) Radius(s *search.Search) (w search.RankOne, lambda complex128,
 			r = statespace.Descriptor(side, p.a, p.m, p.b)
 		}
 		scope := side.Scope()
-		s.SetScale(p.gain, p.size*max(1, scope.Allowance*scope.Unit/s.Allowance()), n)
+		s.SetScale(p.gain, size*max(1, scope.Allowance*scope.Unit/s.Allowance()), n)
 		scope.Unit *= p.gain
 		s.Prove(scope.Uniform(side.Proved()))
 	})
+	// A small system can afford the general search, rather than a floor that is higher than that of its data.
+	const affordable = 120
+	data := max(p.size*p.gain, sys.W0.Norm()/sys.Rows.least()/sys.Cols.least())
+	b, floor := s.Bracket(r.Value), max(32*float64(n)*dense.Eps*data, before.AbsTol()*before.Unit())
+	if n <= affordable && b.Status == search.Certified && s.Err() == nil && b.Value*(1-s.RelTol())-b.Lower > floor {
+		before.Spend(s.Spent() - before.Spent())
+		*s = before
+		return w, 0, false
+	}
 	if r.Status == search.Stopped {
 		s.CutShort()
 	}
@@ -75,7 +85,8 @@ func (sys System) witness(y []complex128, lambda complex128, unit float64) searc
 type pair struct {
 	a, m, b *dense.Complex // m is nil for the identity
 	gain    float64
-	size    float64                           // the rounding of the reduction is that of data of this norm
+	size    float64                           // the norm of the weighted data
+	growth  float64                           // of their rounding, by the reduction
 	restore func(t []complex128) []complex128 // takes a left vector back to the system
 }
 
@@ -114,10 +125,10 @@ func (sys System) reduce(ctx context.Context) (p pair, ok bool) {
 		lead = complex(p.gain, 0)
 	}
 	w0 := dense.New[complex128](n, w[0].Cols).AddScaled(1/lead, w[0])
-	p.size = w0.Norm() * (1 + (sys.Rows.Condition+sys.Cols.Condition+inputs.Condition)/float64(n))
+	p.size, p.growth = w0.Norm(), 1+(sys.Rows.Condition+sys.Cols.Condition+inputs.Condition)/float64(n)
 	var rows dense.QR[complex128]
 	if rows.FactorContext(ctx, fixed, math.SmallestNonzeroFloat64) != nil || !(1e-150 < p.gain && p.gain < 1e150) ||
-		!(p.size < maxCondition*max(w0.ColRange(0, n).Norm(), sys.W0.Norm()/sys.W1.NormBound())) {
+		!(p.size*p.growth < maxCondition*max(w0.ColRange(0, n).Norm(), sys.W0.Norm()/sys.W1.NormBound())) {
 		return p, false
 	}
 
@@ -164,5 +175,5 @@ func square(ctx context.Context, w1, w0 *dense.Complex) (m *dense.Complex, ok bo
 	}
 	m = w1.RowRange(0, n).H()
 	w, ok := NewWeight(ctx, m)
-	return m, ok && max(w.Condition, 1) < maxCondition*slices.Min(w.norms)
+	return m, ok && max(w.Condition, 1) < maxCondition*w.least()
 }

@@ -51,6 +51,14 @@ func NewWeight(ctx context.Context, g *dense.Complex) (w Weight, ok bool) {
 	return w, w.Condition < maxCondition && qr.QContext(ctx, w.q, g.Cols) == nil
 }
 
+// least returns the norm of the shortest column of G.
+func (w Weight) least() float64 {
+	if w.norms == nil {
+		return 1
+	}
+	return slices.Min(w.norms)
+}
+
 // Times returns G·x.
 func (w Weight) Times(x []complex128) []complex128 {
 	if w.g != nil {
