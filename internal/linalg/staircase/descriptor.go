@@ -82,17 +82,17 @@ func finiteZeros(ctx context.Context, e, a, b *dense.Complex, r rule) ([]complex
 	if len(p.lost) <= r.known || isDiagonal(e) {
 		return p.lost, err
 	}
-	// The elimination has errors of its own, so a mode beyond the exact number needs a witness in the data as given.
-	lost, change := p.lost, map[complex128]float64{}
-	for _, lambda := range lost {
-		if _, done := change[lambda]; !done {
-			change[lambda] = newModel(e, a, b).refine(ctx, lambda, math.Inf(1), r.tol).change
+	// The elimination has errors of its own, so modes beyond the exact number need witnesses in the data as given.
+	// Once its witnesses have held for the given effort, a large system is spared the rest.
+	held := 0.0
+	lost := slices.DeleteFunc(p.lost, func(lambda complex128) bool {
+		if held < effort && newModel(e, a, b).refine(ctx, lambda, math.Inf(1), r.tol).change > r.tol {
+			held = math.Inf(-1)
+			return true
 		}
-	}
-	slices.SortStableFunc(lost, func(x, y complex128) int { return cmp.Compare(change[x], change[y]) })
-	for len(lost) > r.known && (r.isExact || change[lost[len(lost)-1]] > r.tol) {
-		lost = lost[:len(lost)-1]
-	}
+		held += math.Pow(float64(a.Rows), 3)
+		return false
+	})
 	return append([]complex128(nil), lost...), err
 }
 

@@ -39,15 +39,6 @@ type cluster struct {
 	room   int          // how many are not yet lost; for real data the conjugate cluster counts too
 }
 
-// limit returns how far Newton's method may go from a start. A complex mode of real data
-// counts twice, so it must not drift to the real axis, where it would stand for one.
-func (c *cluster) limit(start complex128, isReal bool) float64 {
-	if isReal && imag(start) > 0 {
-		return min(c.reach, imag(start)/2)
-	}
-	return c.reach
-}
-
 // A proposal is a witness with the cluster that it belongs to.
 type proposal struct {
 	witness
@@ -187,7 +178,7 @@ func (s *search) propose(ctx context.Context, w model) (found []proposal, err er
 		level := 2 * s.tol * view.Size.NormBound() // |λ| is no more than the norm either
 		try(s.tol/margin, func(c *cluster, start complex128) (candidates []witness) {
 			lambda, vectors := weakVectors(ctx, p, units.Ldexp(start, -scaling.Rate), s.isReal, c.room,
-				math.Ldexp(c.limit(start, s.isReal), -scaling.Rate), goal(start, level, n), level)
+				math.Ldexp(c.reach, -scaling.Rate), goal(start, level, n), level)
 			for _, y := range vectors {
 				candidates = append(candidates, w.judge(units.Ldexp(lambda, scaling.Rate), y, weights, s.tol))
 			}
@@ -196,12 +187,11 @@ func (s *search) propose(ctx context.Context, w model) (found []proposal, err er
 	}
 	try(s.tol, func(c *cluster, start complex128) []witness {
 		// Exact arithmetic has proved the remaining modes controllable, so a limit on the work makes no answer false.
-		const effort = 1 << 30
 		if s.enough(count) || s.work > effort && len(s.lost)+count >= s.known {
 			return nil
 		}
 		s.work += math.Pow(float64(n), 3)
-		return []witness{w.refine(ctx, start, c.limit(start, s.isReal), s.tol)}
+		return []witness{w.refine(ctx, start, c.reach, s.tol)}
 	})
 	return found, ctx.Err()
 }

@@ -94,6 +94,9 @@ const margin = 16
 // negligible is the size below which products of two numbers may underflow, and so pass for a cancellation.
 const negligible = 0x1p-500
 
+// effort limits the sum of n³ over the calls of [model.refine] that no answer depends on, to a few seconds' work.
+const effort = 1 << 28
+
 // refine seeks a witness within reach of start whose entries differ too much in size for any one SVD. It costs O(n³) a step.
 //
 // Each step divides the columns of W by their terms under the last y, and the rows by what their terms then sum to.
@@ -120,9 +123,12 @@ func (w model) refine(ctx context.Context, start complex128, reach, tol float64)
 		lambda, sigma = rankdrop.Find(ctx, lambda, left, goal(start, tol, n), func(z complex128) (float64, complex128) {
 			m := constant.Clone()
 			m.ColRange(0, n).AddScaled(-z, slope)
-			y, x := nullVectors(ctx, m)
+			sigma, y, x, err := dense.LeastSingular(ctx, m)
+			if err != nil {
+				return math.NaN(), 0
+			}
 			vectors[z] = y
-			return dense.Norm(m.MulVecH(y)), dense.Dot(y, m.MulVec(x)) / dense.Dot(y, slope.MulVec(x[:n]))
+			return sigma, complex(sigma, 0) / dense.Dot(y, slope.MulVec(x[:n]))
 		})
 		dense.Normalize(rows)
 		if found := w.judge(lambda, vectors[lambda], rows, tol); found.change < best.change {
@@ -152,24 +158,4 @@ func goal(start complex128, tol float64, n int) float64 {
 		return math.Inf(1)
 	}
 	return tol / float64(16*n)
-}
-
-// nullVectors returns the singular vectors of a wide matrix for a least singular value
-// that is far below the next, by inverse iteration.
-func nullVectors(ctx context.Context, m *dense.Complex) (y, x []complex128) {
-	var qr dense.QR[complex128]
-	y, x = make([]complex128, m.Rows), make([]complex128, m.Cols)
-	if qr.FactorContext(ctx, m.H(), dense.Eps*dense.Eps) != nil {
-		return y, x
-	}
-	for i := range y {
-		y[i] = complex(math.Sin(float64(i*i+1)), 0) // a start that no data should be orthogonal to
-	}
-	for range 3 {
-		qr.R.Direction(y, true)
-		copy(x, y)
-		qr.R.Direction(y, false)
-	}
-	qr.ApplyQ(x)
-	return y, x
 }

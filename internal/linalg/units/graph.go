@@ -54,7 +54,9 @@ const (
 
 // relax minimises over one unit or one group of them at a time, until none moves. The first nodes are the states.
 func (g *graph) relax(ctx context.Context, states int) {
-	g.recenter(states) // the units of the inputs must not disturb the rate, or states that are in balance
+	// The units of the inputs must not disturb the rate, or states that are in balance.
+	for g.recenter(states) > slack {
+	}
 	for sweep := 1; sweep <= max(minSweeps, effort/(g.entries+len(g.units)+1)) && ctx.Err() == nil; sweep++ {
 		moved := max(g.sweep(ctx, math.Inf(1)), g.recenter(len(g.units)))
 		// Weak links hardly move one node, as its strong ones hold it. They do move a whole subsystem.
@@ -69,16 +71,16 @@ func (g *graph) relax(ctx context.Context, states int) {
 
 // recenter sets the rate to the mean of the entries in the first columns, and returns how far it moved.
 func (g *graph) recenter(columns int) float64 {
-	var sum logSum
+	var all sum
 	for j, edges := range g.edges[:columns] {
 		for _, e := range edges[1] {
-			sum.add(g.size(j, 1, e))
+			all.add(g.size(j, 1, e))
 		}
 	}
-	if sum.terms == 0 {
+	if all.terms == 0 {
 		return 0
 	}
-	step := sum.log() - math.Log(sum.terms)
+	step := math.Log(all.total / all.terms)
 	g.rate += step
 	return math.Abs(step)
 }
@@ -107,7 +109,7 @@ func (g *graph) sweep(ctx context.Context, least float64) (longest float64) {
 				group[other], members = first+1, append(members, other)
 			}
 		})
-		var outside [2]logSum
+		var outside [2]sum
 		visit(func(side, other int, size float64) {
 			if group[other] != first+1 {
 				outside[side].add(size)
@@ -124,33 +126,21 @@ func (g *graph) sweep(ctx context.Context, least float64) (longest float64) {
 
 // bestStep returns log z for the best factor z on a unit. If its row and its column
 // sum to R and C, and the column has d more entries, that is the root of C·z − R/z = d.
-func bestStep(row, column logSum) float64 {
-	r, c, half := row.log(), column.log(), (column.terms-row.terms)/2
+func bestStep(row, column sum) float64 {
+	half := (column.terms - row.terms) / 2
+	larger := math.Abs(half) + math.Sqrt(half*half+row.total*column.total) // of C·z and R/z
 	switch {
-	case row.terms+column.terms == 0:
+	case larger == 0:
 		return 0
-	case half == 0 || r+c > maxLog:
-		return (r - c) / 2
+	case half > 0:
+		return math.Log(larger / column.total)
 	}
-	larger := math.Log(math.Abs(half) + math.Sqrt(half*half+math.Exp(r+c))) // of C·z and R/z
-	if half > 0 {
-		return larger - c
-	}
-	return r - larger
+	return math.Log(row.total / larger)
 }
 
-// maxLog is the logarithm of a product R·C that dwarfs any d², and is short of overflow.
-const maxLog = 200
+type sum struct{ total, terms float64 }
 
-// A logSum adds numbers that are given by their logarithms.
-type logSum struct{ largest, ratio, terms float64 }
-
-func (s *logSum) add(log float64) {
-	if s.terms++; s.terms == 1 || log > s.largest {
-		s.largest, s.ratio = log, 1+s.ratio*math.Exp(min(s.largest-log, 0))
-	} else {
-		s.ratio += math.Exp(log - s.largest)
-	}
+// add adds a number given by its logarithm. It clamps that so that no product of two sums overflows, which only shortens a step.
+func (s *sum) add(log float64) {
+	s.total, s.terms = s.total+math.Exp(max(-300, min(log, 300))), s.terms+1
 }
-
-func (s *logSum) log() float64 { return s.largest + math.Log(s.ratio) }
