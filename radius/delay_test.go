@@ -213,6 +213,15 @@ func TestLimitsAlongChains(t *testing.T) {
 	}
 }
 
+// Only B may change, and the fixed columns have three roots in all. Far to the left the delayed link makes them look
+// singular, which must neither pass for a lost mode nor keep the bracket open.
+func TestADelayedLinkBetweenFixedBlocks(t *testing.T) {
+	// At the mode −0.509, y = (1, y₂, y₃) cancels the last two columns.
+	const lambda = -0.509
+	y3 := -0.006 * math.Exp(-0.33*lambda) / (36 + lambda*(9.6+lambda))
+	windTunnel().onlyB().wantRadius(t, "wind tunnel", 36*math.Abs(y3)/math.Sqrt(1+y3*y3*(1+(9.6+lambda)*(9.6+lambda))))
+}
+
 // With equal delays, the weights add in squares.
 func TestEqualDelays(t *testing.T) {
 	rng := rand.New(rand.NewPCG(10, 4))

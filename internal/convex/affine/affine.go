@@ -70,11 +70,8 @@ type set struct {
 
 // solve minimises over g + z·w. The dual solution is nil if the method gives none.
 func (s set) solve() (w, dual []complex128) {
-	switch p, _ := s.v.(norm.P); {
-	case p == 1:
-		return s.barrier(true)
-	case math.IsInf(float64(p), 1):
-		return s.byActiveEntries()
+	if p, _ := s.v.(norm.P); p == 1 || math.IsInf(float64(p), 1) {
+		return s.barrier(p == 1)
 	}
 	return s.bfgs(), nil
 }

@@ -50,9 +50,7 @@ func newModel(ctx context.Context, data scaled, reduce bool) (*model, error) {
 	switch m.Rank = rank - n + m.Rows; {
 	case basis == nil:
 	case m.exact != nil:
-		x := *m.exact
-		x.w, x.e, x.d = slices.Concat(x.w, basis[n:]), nil, nil
-		m.immune = x.model(ctx)
+		m.immune = m.exact.forRank(ctx, slices.Concat(m.exact.w, basis[n:])).model(ctx)
 	default:
 		m.immune = &model{Stack: family.Stack{Rows: rank}}
 		for _, term := range terms {

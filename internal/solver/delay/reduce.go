@@ -2,9 +2,11 @@ package delay
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/exact"
 )
 
 // Constant combinations of the rows of W and D, or of the columns of W and E, leave f as it is. Done in
@@ -123,8 +125,42 @@ func (m exactMatrix) matched(ctx context.Context) (exactMatrix, bool) {
 		m.columns[j] = column[len(column)/2:]
 	}
 	m.w = slices.DeleteFunc(slices.Clone(m.w), func(i int) bool { return slices.Contains(beyond.w, i) })
-	m.cols = slices.DeleteFunc(m.cols, func(j int) bool {
-		return m.columns[j].largest(m.entries(m.w)) < 0 && m.columns[j].largest(m.entries(m.e)) < 0
-	})
+	m.dropZeroColumns()
 	return m, len(beyond.w) > 0 && len(m.cols) >= len(m.w)
+}
+
+func (m *exactMatrix) dropZeroColumns() {
+	entries := m.entries(slices.Concat(m.w, m.e))
+	m.cols = slices.DeleteFunc(slices.Clone(m.cols), func(j int) bool { return m.columns[j].largest(entries) < 0 })
+}
+
+// forRank returns a W that has full rank wherever the given rows of m have. If they make a square, it lacks the entries
+// that are in no term of the determinant: the links between the blocks of a triangular form. An exponential in a link
+// would dwarf the rest of its column, and hide the rank.
+func (m exactMatrix) forRank(ctx context.Context, rows []int) exactMatrix {
+	const affordable = 24 // rows: each entry costs an elimination
+	m.w, m.e, m.d, m.columns = rows, nil, nil, slices.Clone(m.columns)
+	if m.dropZeroColumns(); len(m.cols) != len(rows) || len(rows) > affordable {
+		return m
+	}
+	pattern := dense.New[complex128](len(rows), len(rows)) // with unrelated numbers
+	for k := range pattern.Data {
+		if m.columns[m.cols[k/len(rows)]].largest(m.entries(rows[k%len(rows):][:1])) >= 0 {
+			pattern.Data[k] = complex(math.Sin(float64(k*k+1)), 0)
+		}
+	}
+	for k, j := range m.cols {
+		m.columns[j] = slices.Clone(m.columns[j])
+		for i := range rows {
+			cofactor := pattern.Clone()
+			clear(cofactor.Col(k))
+			cofactor.Set(i, k, 1)
+			if rank, err := exact.Rank(ctx, cofactor); err == nil && rank < len(rows) {
+				for _, entry := range m.entries(rows[i : i+1]) {
+					m.columns[j][entry] = nil
+				}
+			}
+		}
+	}
+	return m
 }

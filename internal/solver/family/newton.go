@@ -8,6 +8,7 @@ import (
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
+	"github.com/ctrlradius/ctrlradius/internal/proof"
 	"github.com/ctrlradius/ctrlradius/internal/proof/series"
 )
 
@@ -58,8 +59,8 @@ func (f *Family) Newton(ctx context.Context, z complex128, reach, level float64,
 			l.y = w.Left
 		}
 		move := cmplx.Conj(l.y[p.Rows] * dense.Dot(y, y) / dense.Dot(y, l.y[:p.Rows]))
-		length := cmplx.Abs(move)
-		if !q.penalized() && length <= 4*dense.Eps*(cmplx.Abs(root.Z)+reach) {
+		length, scale := cmplx.Abs(move), cmplx.Abs(root.Z)+reach
+		if !q.penalized() && length <= 4*dense.Eps*scale && p.annuls(l.y[:p.Rows], scale) {
 			root.Witness, root.Fragile = w, q.coincides(l, p)
 			break
 		}
@@ -75,6 +76,14 @@ func (f *Family) Newton(ctx context.Context, z complex128, reach, level float64,
 		y, last = l.y[:p.Rows], length
 	}
 	return root, steps
+}
+
+// annuls reports whether y is orthogonal to the fixed columns, but for their rounding and that of a z of the given size.
+// A small step alone does not show that: where y has entries far below those of y₀, the further row can cancel them.
+func (p *point) annuls(y []complex128, scale float64) bool {
+	m := p.entries(p.fixed)
+	m.Size.AddScaled(scale, dense.Moduli(p.slope().PickCols(p.fixed)))
+	return proof.Cancels(m, y)
 }
 
 // steered returns the constant family of W at p, with the further row yᴴ·W′.
