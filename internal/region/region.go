@@ -114,7 +114,7 @@ func (r Region) Nearest(z complex128) (p complex128, along *Edge) {
 			p, along, least = foot, &r.edges[i], cmplx.Abs(foot-upper)
 		}
 	}
-	if p = r.tucked(p); imag(z) < 0 {
+	if p = r.tucked(p); imag(p) < 0 != (imag(z) < 0) { // tucking can take a corner on the real axis across it
 		p = cmplx.Conj(p)
 	}
 	return p, along
