@@ -70,14 +70,12 @@ func (f *francis[T]) adopt(ctx context.Context, w *francis[T], kept, first, top 
 		block.Set(i, 0, coupling*Conjugate(w.z.At(0, i)))
 	}
 	block.ColRange(1, size+1).Copy(w.h)
-	r := reduction[T]{a: block.Slice(0, kept, 0, kept+1)}
-	r.run(ctx)
-	r.reflectors.apply(ctx, Adjoint, block.Slice(0, kept, kept+1, size+1), false)
+	reflectors := reduce(ctx, block.Slice(0, kept, 0, kept+1), 0)
+	reflectors.apply(ctx, Adjoint, block.Slice(0, kept, kept+1, size+1), false)
 	work := make([]T, size)
-	for _, h := range r.reflectors {
+	for _, h := range reflectors {
 		h.Right(w.z.ColRange(kept-len(h.V), kept), work)
 	}
-	r.clean()
 
 	lo, hi := f.reach(first, end-1)
 	beside, above := f.h.Slice(top, end, end, hi), f.h.Slice(lo, top, top, end)

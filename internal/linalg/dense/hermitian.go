@@ -4,8 +4,6 @@ import (
 	"context"
 	"math"
 	"slices"
-
-	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
 )
 
 // HermitianValues returns the eigenvalues, ascending, of the Hermitian matrix whose upper triangle is that of a.
@@ -30,10 +28,13 @@ func hermitian[T Scalar](ctx context.Context, a *Matrix[T], wantVectors bool) (d
 		return nil, nil, ErrNotFinite
 	}
 	scale := UnitScale(a.Norm())
-	d, below, reflectors := tridiagonalize(ctx, a.Scale(scale))
-	e := make([]float64, len(below))
-	for i, v := range below {
-		e[i] = Abs(v)
+	reflectors := reduce(ctx, a.Scale(scale), 1) // a Hermitian Hessenberg matrix is tridiagonal
+	d, e := make([]float64, a.Rows), make([]float64, a.Rows)
+	phases := slices.Repeat([]T{1}, a.Rows) // of the diagonal similarity that makes it real
+	for i := range d {
+		if d[i] = Re(a.At(i, i)); i > 0 {
+			e[i-1], phases[i] = Abs(a.At(i, i-1)), Phase(phases[i-1]*Phase(a.At(i, i-1)))
+		}
 	}
 	var z *rotations
 	if wantVectors {
@@ -44,60 +45,11 @@ func hermitian[T Scalar](ctx context.Context, a *Matrix[T], wantVectors bool) (d
 	}
 	Scale(d, 1/scale)
 	if wantVectors {
-		phases := make([]T, len(d)) // of the diagonal similarity that makes the tridiagonal matrix real
-		for i := range phases {
-			if phases[i] = 1; i > 0 {
-				phases[i] = Phase(phases[i-1] * Phase(below[i-1]))
-			}
-		}
 		vectors = withPhases(ctx, z, phases, sortedOrder(d, ascending), len(d))
 		reflectors.apply(ctx, Plain, vectors, false)
 	}
 	slices.Sort(d)
 	return d, vectors, ctx.Err()
-}
-
-// tridiagonalize reduces the Hermitian matrix a, and returns the diagonal and the entries below it.
-//
-// A reflector changes A by −v·wᴴ − w·vᴴ, where w comes from A·v. That change waits for the pass that forms the next
-// such product, so each step reads the matrix once. The pass takes a few columns at a time, from their diagonal block down.
-func tridiagonalize[T Scalar](ctx context.Context, a *Matrix[T]) (d []float64, below []T, s Reflectors[T]) {
-	const group = 8
-	n := a.Rows
-	d, s = make([]float64, n), make(Reflectors[T], 0, n)
-	work := make([]T, 4*n)
-	below, v, w, product := work[:n], work[n:], work[2*n:3*n], work[3*n:] // v runs on into w, as the columns of a matrix
-	waiting := false
-	update := func(top, end int) {
-		for k := top; k < end && waiting; k++ {
-			kernel.AddMul(a.Col(k)[top:], v[top:], n, []T{-Conjugate(w[k]), -Conjugate(v[k])})
-		}
-	}
-	for j := 0; j < n && ctx.Err() == nil; j++ {
-		update(j, j+1)
-		if d[j] = Re(a.At(j, j)); j == n-1 {
-			break
-		}
-		h, image := Reflect(a.Col(j)[j+1:], 0)
-		s, below[j] = append(s, h), image
-		next := a.Col(j) // holds h.V from row j+1 on
-		clear(product)
-		for top, end := j+1, 0; top < n; top = end {
-			end = min(top/group*group+group, n)
-			if update(top, end); h.Tau != 0 {
-				var dots [group]T
-				kernel.MulH(dots[:end-top], a.Data[top+top*a.Stride:], a.Stride, next[top:])
-				Axpy(product[top:end], 1, dots[:end-top])
-				kernel.AddMul(product[end:], a.Data[end+top*a.Stride:], a.Stride, next[top:end])
-			}
-		}
-		copy(v[j+1:], h.V)
-		copy(w, product)
-		Scale(w[j+1:], h.Tau)
-		Axpy(w[j+1:], FromReal[T](-h.Tau/2*Re(Dot(h.V, w[j+1:]))), h.V)
-		waiting = h.Tau != 0
-	}
-	return d, below, s
 }
 
 // An iteration that has taken patience steps without a deflation stops guarding the relative accuracy of small

@@ -2,7 +2,6 @@ package dense
 
 import (
 	"context"
-	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
 )
@@ -10,56 +9,45 @@ import (
 // hessenberg overwrites the square matrix a with the upper Hessenberg matrix Qᴴ·a·Q, and returns the unitary Q if that
 // is wanted.
 func hessenberg[T Scalar](ctx context.Context, a *Matrix[T], wantQ bool) (q *Matrix[T]) {
-	r := reduction[T]{a: a, below: 1}
-	r.run(ctx)
-	if wantQ && ctx.Err() == nil {
+	if reflectors := reduce(ctx, a, 1); wantQ && ctx.Err() == nil {
 		q = Identity[T](a.Rows)
-		r.reflectors.apply(ctx, Plain, q, true)
+		reflectors.apply(ctx, Plain, q, true)
 	}
-	r.clean()
 	return q
 }
 
 // ControllerForm overwrites [B A], where A is square and B is not empty, with the upper trapezoidal [QᴴB QᴴAQ]. It returns Q.
 func ControllerForm[T Scalar](ctx context.Context, ba *Matrix[T]) (Reflectors[T], error) {
-	r := reduction[T]{a: ba}
-	r.run(ctx)
-	q := slices.Clone(r.reflectors)
-	for j, h := range q {
-		q[j].V = slices.Clone(h.V)
-	}
-	r.clean()
-	return q, ctx.Err()
+	return reduce(ctx, ba, 0), ctx.Err()
 }
 
-// A reduction clears a from the left by a similarity on its last a.Rows columns.
+// A reduction is the state of reduce.
 type reduction[T Scalar] struct {
-	a     *Matrix[T]
-	below int // how many diagonals stay under the main one
-
-	reflectors Reflectors[T] // with their vectors in the entries that they clear
-	images     []T
+	a          *Matrix[T]
+	below      int
+	reflectors Reflectors[T]
+	storage    []T // for the vectors of those to come
 }
 
-// run follows Quintana-Ortí and van de Geijn, "Improving the performance of reduction to Hessenberg form".
-func (r *reduction[T]) run(ctx context.Context) {
-	a, n := r.a, r.a.Rows
-	count := max(n-1-r.below, 0)
-	work := make([]T, count+n)
-	r.reflectors, r.images, work = make(Reflectors[T], 0, count), work[:0:count], work[count:]
+// reduce clears a, but for so many diagonals below the main one, by a unitary similarity on its last a.Rows columns, and
+// returns that. It follows Quintana-Ortí and van de Geijn, "Improving the performance of reduction to Hessenberg form".
+func reduce[T Scalar](ctx context.Context, a *Matrix[T], below int) Reflectors[T] {
+	n := a.Rows
+	count, work := max(n-1-below, 0), make([]T, n)
+	r := reduction[T]{a, below, make(Reflectors[T], 0, count), make([]T, n*(n+1)/2)}
 	var (
 		b block[T]
 		y Matrix[T]
 	)
 	j := 0
-	for ; j < count && Norm(a.Col(j)[j+r.below+1:]) == 0; j++ {
+	for ; j < count && Norm(a.Col(j)[j+below+1:]) == 0; j++ {
 		r.reflect(j) // the identity
 	}
 	for ; worthBlocking[T](n-j, n-j-blockWidth); j += blockWidth {
 		if r.panel(ctx, j, &b, &y); ctx.Err() != nil {
-			return
+			return nil
 		}
-		top, end := j+r.below, j+blockWidth
+		top, end := j+below, j+blockWidth
 		left := a.Cols - n + top
 		b.right(ctx, a.Slice(0, top, left, a.Cols))
 		from := max(left, end)
@@ -71,11 +59,15 @@ func (r *reduction[T]) run(ctx context.Context) {
 		h.Left(a.Slice(n-len(h.V), n, j+1, a.Cols))
 		h.Right(a.ColRange(a.Cols-len(h.V), a.Cols), work)
 	}
+	return r.reflectors
 }
 
+// reflect clears column j, and returns the reflector that does so.
 func (r *reduction[T]) reflect(j int) Reflector[T] {
-	h, image := Reflect(r.a.Col(j)[j+r.below:], 0)
-	r.reflectors, r.images = append(r.reflectors, h), append(r.images, image)
+	column := r.a.Col(j)[j+r.below:]
+	h, image := Reflect(append(r.storage[:0], column...), 0)
+	clear(column)
+	column[0], r.reflectors, r.storage = image, append(r.reflectors, h), r.storage[len(column):]
 	return h
 }
 
@@ -105,13 +97,5 @@ func (r *reduction[T]) panel(ctx context.Context, j int, b *block[T], y *Matrix[
 			kernel.AddMul(y.Col(i), rest.Data[i*rest.Stride:], rest.Stride, h.V)
 			Scale(y.Col(i), h.Tau)
 		}
-	}
-}
-
-// clean replaces the vectors by the zeros that they stand for.
-func (r *reduction[T]) clean() {
-	for j, h := range r.reflectors {
-		clear(h.V)
-		h.V[0] = r.images[j]
 	}
 }
