@@ -125,9 +125,18 @@ func (p *Problem) weakestVector(ctx context.Context, data *mat.Dense, lambda com
 			weighted.Set(j, r, dense.Times(1/scale, weighted.At(j, r)))
 		}
 	}
-	cost, _, u, err := dense.LeastSingular(ctx, weighted)
-	if err != nil {
-		return slices.Repeat([]complex128{1}, p.States), math.Inf(1)
+	u := make([]complex128, p.States)
+	for r := range u {
+		u[r] = complex(math.Cos(float64(r*r)+0.5), 0) // generic, and real for a real mode
 	}
-	return u, cost
+	var qr dense.QR[complex128]
+	if qr.FactorContext(ctx, weighted.Clone(), max(eps*eps*weighted.Norm(), negligible)) != nil {
+		return u, math.Inf(1)
+	}
+	const inverseIterations = 6
+	for range inverseIterations {
+		qr.R.Direction(u, true)
+		qr.R.Direction(u, false)
+	}
+	return u, dense.Norm(weighted.MulVec(u))
 }
