@@ -1,186 +1,131 @@
 package affine
 
 import (
-	"context"
 	"math"
-	"math/cmplx"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
-// A path follows the minimisers of Σ ψ(|xᵢ|²) as the barrier weight μ falls,
-// by Newton's method in the real coordinates ν of x = offset + Σ νⱼ·directions[j].
-//
-// For the 1-norm, ψ is |x| smoothed by μ. For the max norm it is the barrier
-// of |x| < 1, the last direction is g, and its coordinate is maximised.
-type path struct {
-	sum        bool // the 1-norm
-	mu         float64
-	offset     []complex128
-	directions *dense.Complex
-
-	nu, step, grad []float64
-	hessian        *dense.Real
-	x, move, trial []complex128
+// A smoothing is Σ ψ(|xᵢ|²), which stands in for a norm with kinks, the better the less mu is.
+// For the 1-norm, ψ is |x| smoothed by mu. For the max norm it is mu times the barrier of |x| < 1.
+type smoothing struct {
+	sum bool // the 1-norm
+	mu  float64
 }
 
-const (
-	firstMu  = 0.1   // times the mean square of the entries of g
-	finalMu  = 1e-13 // a smaller one is lost in the rounding of the objective
-	muRatio  = 20    // a long step along the path, which Newton's method recentres in a few steps
-	maxSteps = 200   // about three times what the whole path takes
+// at returns ψ, which is NaN outside the barrier. Its gradient is a·x, and its Hessian a·I + b·x·xᵀ.
+func (f smoothing) at(x complex128) (psi, a, b float64) {
+	square := dense.Abs2(x)
+	if f.sum {
+		root := math.Sqrt(square + f.mu*f.mu)
+		a = 1 / (f.mu + root)
+		return 1/a + f.mu*math.Log(a), a, -a * a / root
+	}
+	a = 2 * f.mu / (1 - square)
+	return -f.mu * math.Log(1-square), a, a * a / f.mu
+}
 
-	manyUnknowns = 32 // from which one entry's share of the Hessian costs more than a look at the context
+// bend returns the Hessian of ψ at x, times d.
+func bend(a, b float64, x, d complex128) complex128 {
+	return dense.Times(a, d) + dense.Times(b*inner(x, d), x)
+}
 
-	sufficientDecrease = 0.1  // of the gain that Newton's step promises
-	shortestStep       = 1e-9 // below this share of a step, rounding decides
-)
+// inner is the inner product of a and b as vectors in the plane.
+func inner(a, b complex128) float64 { return real(a)*real(b) + imag(a)*imag(b) }
 
-// barrier solves the problem for the 1-norm or the max norm, whose minimum is at a kink.
+// barrier solves the problem for the 1-norm or the max norm. It follows the minimisers of the smoothing as mu falls,
+// by Newton's method in the real coordinates ν of x = Σ νⱼ·directions[j]. The last direction is g. For the 1-norm its
+// coordinate is 1. For the max norm it is maximised, while x stays in the unit ball.
 func (s set) barrier(sum bool) (solution, dual []complex128) {
-	p := newPath(s, sum)
-	w := make([]float64, 2*s.z.Cols)
-	for steps := 0; steps < maxSteps && p.newton(s.ctx); steps++ {
-		gain := -floats.Dot(p.grad, p.step)
-		centred := gain < p.mu/4
-		if centred {
-			dual = p.dual(dual)
-		}
-		if !p.advance(gain) && !centred {
+	const (
+		firstMu, finalMu = 0.1, 1e-13 // a smaller one is lost in the rounding of the objective
+		muRatio          = 20         // a long step along the path, which Newton's method recentres in a few steps
+		maxSteps         = 1000       // thousands of tied entries take some hundreds
+		decrease         = 0.1        // the share of Newton's promise that a step must keep
+		shortest         = 1e-9       // below this share of a step, rounding decides
+	)
+	last := 2 * s.z.Cols
+	directions := dense.Beside(s.z, s.z, dense.Column(s.g))
+	for j := range last {
+		clear(directions.Col(j))
+		dense.Axpy(directions.Col(j), []complex128{1, 1i}[j%2], s.z.Col(j/2))
+	}
+	f, x, nu, w := smoothing{sum, firstMu / float64(len(s.g))}, make([]complex128, len(s.g)), make([]float64, last+1), make([]float64, last)
+	if sum {
+		directions, nu[last] = directions.ColRange(0, last), 1
+		copy(x, s.g)
+	}
+	for range maxSteps {
+		step, gain := s.newton(f, x, directions)
+		if !(gain >= 0) {
 			break
 		}
-		if scale := p.scale(); scale > 0 {
-			floats.ScaleTo(w, 1/scale, p.nu[:len(w)])
-			if centred && (p.mu <= finalMu || s.v.Norm(p.x) <= s.enough*scale) {
-				break
+		move, centred := directions.MulVec(dense.Convert[complex128](dense.Column(step)).Data), gain < f.mu/4
+		if centred { // the gradient after a full step, to first order, is orthogonal to Z
+			dual = make([]complex128, len(x))
+			for i, v := range x {
+				_, a, b := f.at(v)
+				dual[i] = dense.Times(a, v) + bend(a, b, v, move[i])
 			}
 		}
-		if centred {
-			p.mu /= muRatio
+		// change returns what a share of the step does to the objective.
+		change := func(t float64) (total float64) {
+			for i, v := range x {
+				before, _, _ := f.at(v)
+				after, _, _ := f.at(v + dense.Times(t, move[i]))
+				total += after - before
+			}
+			return total - t*floats.Sum(step[last:])
+		}
+		t := 1.0
+		for t > shortest && !(change(t) <= -decrease*t*gain) {
+			t /= 3
+		}
+		if t > shortest {
+			dense.Axpy(x, complex(t, 0), move)
+			floats.AddScaled(nu[:len(step)], t, step)
+		} else if !centred {
+			break
+		}
+		if nu[last] > 0 {
+			floats.ScaleTo(w, 1/nu[last], nu[:last])
+		}
+		if centred && (f.mu <= finalMu || s.v.Norm(x) <= s.enough*nu[last]) {
+			break
+		} else if centred {
+			f.mu /= muRatio
 		}
 	}
 	return pairs(w), dual
 }
 
-func newPath(s set, sum bool) *path {
-	n, dim := len(s.g), 2*s.z.Cols
-	p := &path{sum: sum, mu: firstMu / float64(n), offset: s.g}
-	if !sum {
-		p.offset, dim = make([]complex128, n), dim+1
+// newton returns Newton's step, and the decrease that it promises. That is NaN if the Hessian allows no step.
+func (s set) newton(f smoothing, x []complex128, directions *dense.Complex) (step []float64, gain float64) {
+	dim := directions.Cols
+	descent, hessian := make([]float64, dim), dense.New[float64](dim, dim)
+	if !f.sum {
+		descent[dim-1] = 1
 	}
-	p.directions = dense.New[complex128](n, dim)
-	copy(p.directions.Col(dim-1), s.g) // for the 1-norm the loop overwrites it
-	for j := range s.z.Cols {
-		for i, v := range s.z.Col(j) {
-			p.directions.Set(i, 2*j, v)
-			p.directions.Set(i, 2*j+1, 1i*v)
-		}
-	}
-	p.nu, p.step, p.grad, p.hessian = make([]float64, dim), make([]float64, dim), make([]float64, dim), dense.New[float64](dim, dim)
-	p.x, p.move, p.trial = append([]complex128(nil), p.offset...), make([]complex128, n), make([]complex128, n)
-	return p
-}
-
-// scale returns the multiple of g in x.
-func (p *path) scale() float64 {
-	if p.sum {
-		return 1
-	}
-	return p.nu[len(p.nu)-1]
-}
-
-// slopes returns a and b such that the gradient of ψ(|x|²) is a·x, and its Hessian a·I + b·x·xᵀ.
-func (p *path) slopes(x complex128) (a, b float64) {
-	if p.sum {
-		root := math.Sqrt(dense.Abs2(x) + p.mu*p.mu)
-		a = 1 / (p.mu + root)
-		return a, -a * a / root
-	}
-	a = 2 * p.mu / (1 - dense.Abs2(x))
-	return a, a * a / p.mu
-}
-
-// newton finds the gradient and the Newton step, and reports whether the Hessian allowed it.
-func (p *path) newton(ctx context.Context) bool {
-	dim := len(p.nu)
-	clear(p.grad)
-	clear(p.hessian.Data)
-	if !p.sum {
-		p.grad[dim-1] = -1
-	}
-	for i, x := range p.x {
-		if dim > manyUnknowns && ctx.Err() != nil {
-			return false
-		}
-		a, b := p.slopes(x)
+	for i := 0; i < len(x) && (i%64 > 0 || s.ctx.Err() == nil); i++ {
+		_, a, b := f.at(x[i])
 		for j := range dim {
-			d := p.directions.At(i, j)
-			p.grad[j] += a * inner(x, d)
-			bent := dense.Times(a, d) + dense.Times(b*inner(x, d), x)
-			column := p.hessian.Col(j)
+			d, column := directions.At(i, j), hessian.Col(j)
+			descent[j] -= a * inner(x[i], d)
+			bent := bend(a, b, x[i], d)
 			for k := range j + 1 {
-				column[k] += inner(bent, p.directions.At(i, k))
+				column[k] += inner(bent, directions.At(i, k))
 			}
 		}
 	}
 	for j := range dim {
-		p.step[j] = -p.grad[j]
-		p.hessian.Col(j)[j] *= 1 + 16*dense.Eps // so that rounding leaves it definite
+		hessian.Col(j)[j] *= 1 + 16*dense.Eps // so that rounding leaves it definite
 	}
-	if dense.Cholesky(ctx, p.hessian) != nil {
-		return false
+	if dense.Cholesky(s.ctx, hessian) != nil || s.ctx.Err() != nil {
+		return nil, math.NaN()
 	}
-	dense.SolveCholesky(p.hessian, p.step)
-	clear(p.move)
-	for j, t := range p.step {
-		dense.Axpy(p.move, complex(t, 0), p.directions.Col(j))
-	}
-	return !cmplx.IsNaN(p.move[0])
+	step = append(step, descent...)
+	dense.SolveCholesky(hessian, step)
+	return step, floats.Dot(descent, step)
 }
-
-// advance backtracks along the step until the objective falls, and reports whether it did.
-func (p *path) advance(gain float64) bool {
-	before := p.objective(p.x)
-	for t := 1.0; t*gain > dense.Eps/4 && t > shortestStep; t /= 3 {
-		copy(p.trial, p.x)
-		dense.Axpy(p.trial, complex(t, 0), p.move)
-		change := p.objective(p.trial) - before
-		if !p.sum {
-			change -= t * p.step[len(p.step)-1]
-		}
-		if change <= -sufficientDecrease*t*gain {
-			p.x, p.trial = p.trial, p.x
-			floats.AddScaled(p.nu, t, p.step)
-			return true
-		}
-	}
-	return false
-}
-
-// objective returns Σ ψ, which is NaN outside the barrier.
-func (p *path) objective(x []complex128) (total float64) {
-	for _, v := range x {
-		if p.sum {
-			t := p.mu + math.Sqrt(dense.Abs2(v)+p.mu*p.mu)
-			total += t - p.mu*math.Log(t)
-		} else {
-			total -= p.mu * math.Log(1-dense.Abs2(v))
-		}
-	}
-	return total
-}
-
-// dual stores the gradient in x after a full step, to first order, which is orthogonal to Z.
-func (p *path) dual(dst []complex128) []complex128 {
-	dst = dense.Zeros(dst, len(p.x))
-	for i, x := range p.x {
-		a, b := p.slopes(x)
-		dst[i] = dense.Times(a+b*inner(x, p.move[i]), x) + dense.Times(a, p.move[i])
-	}
-	return dst
-}
-
-// inner is the inner product of a and b as vectors in the plane.
-func inner(a, b complex128) float64 { return real(a)*real(b) + imag(a)*imag(b) }
