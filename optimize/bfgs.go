@@ -31,14 +31,7 @@ func (r *run) bfgs(step float64) {
 		if !moved {
 			return
 		}
-		// Along an edge, only the curvature along that edge is of use.
-		change := next.grad - at.grad
-		if real(downhill) == 0 && real(next.z) == real(at.z) {
-			change, inverse.xy = complex(0, imag(change)), 0
-		} else if imag(downhill) == 0 && imag(next.z) == imag(at.z) {
-			change, inverse.xy = complex(real(change), 0), 0
-		}
-		inverse.update(next.z-at.z, change)
+		inverse.update(next.z-at.z, next.grad-at.grad)
 		at, step = next, 2*cmplx.Abs(next.z-at.z)
 	}
 }

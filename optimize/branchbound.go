@@ -157,12 +157,7 @@ func (t *tree) evaluate(batch []node) bool {
 func (t *tree) bound(batch []node) bool {
 	level := t.settings.level(t.result.Value)
 	t.fail(parallel.For(t.ctx, t.settings.Concurrent, len(batch), func(i int) {
-		// Even places go before odd ones, since two halves that ran side by side would wait for the work they share.
-		place := 2 * i
-		if place >= len(batch) {
-			place -= len(batch) - 1 + len(batch)%2
-		}
-		n := &batch[place]
+		n := &batch[i]
 		if n.lower < level {
 			var lower float64
 			if lower, n.final = t.problem.Bound(n.Cell, level); lower > n.lower { // a NaN proves nothing

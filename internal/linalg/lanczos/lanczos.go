@@ -78,10 +78,6 @@ func (s *Solver) Until(op Operator, n, maxSteps int, enough func(hi float64) flo
 			width *= 2
 		}
 		if holds(width) {
-			// The sum grows fast, so a far smaller width often holds too.
-			for tries := 0; tries < 3 && width > 1e-12 && holds(width/4); tries++ {
-				width /= 4
-			}
 			return hi / math.Sqrt(1+width), hi
 		}
 		if k >= maxSteps {
@@ -102,7 +98,6 @@ func (s *Solver) Interrupted() bool {
 }
 
 func (s *Solver) reset(n int) {
-	const usualSteps = 12
 	if s.n != n {
 		rng := rand.New(rand.NewPCG(0x9e3779b97f4a7c15*(s.Draw+1), 0xbf58476d1ce4e5b9))
 		s.n, s.start, s.coeffs = n, make([]complex128, n), make([]complex128, n)
@@ -110,7 +105,6 @@ func (s *Solver) reset(n int) {
 			s.start[i] = complex(rng.NormFloat64(), rng.NormFloat64())
 		}
 		dense.Normalize(s.start)
-		s.basis, s.t.rows = make([]complex128, 0, usualSteps*n), make([]row, 0, usualSteps)
 	}
 	s.basis, s.t.rows, s.ritz = append(s.basis[:0], s.start...), s.t.rows[:0], 0
 }

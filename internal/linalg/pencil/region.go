@@ -15,28 +15,18 @@ func Range(a *dense.Complex) (lowerLeft, upperRight complex128) {
 	return complex(left, bottom), complex(right, top)
 }
 
-// hermitianExtent bounds the eigenvalues of the Hermitian part of turn·a, by
-// Gershgorin's discs and by their variance. An exact extent would cost O(n³) to
-// save a few evaluations, since f is large outside it.
+// hermitianExtent bounds the eigenvalues of the Hermitian part of turn·a by Gershgorin's discs.
+// An exact extent would cost O(n³) to save a few evaluations, since f is large outside it.
 func hermitianExtent(a *dense.Complex, turn complex128) (lo, hi float64) {
-	n := float64(a.Rows)
-	var mean, variance float64
-	for j := range a.Cols {
-		mean += real(turn*a.At(j, j)) / n
-	}
 	lo, hi = math.Inf(1), math.Inf(-1)
 	for j := range a.Cols {
 		center, radius := real(turn*a.At(j, j)), 0.0
 		for i, v := range a.Col(j) {
 			if i != j {
-				square := dense.Abs2(turn*v+cmplx.Conj(turn*a.At(j, i))) / 4
-				radius, variance = radius+math.Sqrt(square), variance+square
+				radius += dense.Abs(turn*v+cmplx.Conj(turn*a.At(j, i))) / 2
 			}
 		}
-		variance += (center - mean) * (center - mean)
 		lo, hi = min(lo, center-radius), max(hi, center+radius)
 	}
-	spread := math.Sqrt(variance * (n - 1) / n)
-	lo = max(lo, mean-spread)
-	return lo, max(lo, min(hi, mean+spread))
+	return lo, hi
 }

@@ -136,20 +136,15 @@ func (t *hypothesis) boundByDistance() {
 // boundByControl bounds |xᵢ| by its control. It reports whether that lowered it by enough to matter.
 func (t *hypothesis) boundByControl(i int) bool {
 	const (
-		leastGain  = 1e-9 // a smaller one is rounding
-		negligible = 0.4  // a term this small is not worth the best control
+		leastGain = 1e-9 // a smaller one is rounding
 		// A further mode gives up its angles only for so large a gain.
 		worthAngles = 0.25
 	)
-	if t.plain[i] == nil {
+	k := t.controls[i]
+	if k == nil {
 		return false
 	}
-	k := t.plain[i]
 	main, rest, tilt := t.controlBound(i, k)
-	if main*t.condition[i] > negligible && rest < main {
-		k = t.best[i]()
-		main, rest, tilt = t.controlBound(i, k)
-	}
 	switch {
 	case !(main+rest < (1-leastGain)*t.x[i]):
 		return false

@@ -22,56 +22,26 @@ type control struct {
 	residual    float64          // bounds |yᴴR·(c − along·eᵢ)| and more: Σ residual[j]·|cⱼ| + residual[i]·|along|
 }
 
-// newControls returns the controls of the modes along the given directions, or none once ctx has ended.
-func (d *Driven) newControls(ctx context.Context, modes []int, directions *dense.Complex) []*control {
-	controls := make([]*control, len(modes))
+// addControls gives each of the modes the control along its row of W·B.
+func (d *Driven) addControls(ctx context.Context, modes []int) {
+	directions := d.inputs.PickRows(modes).H()
 	for k := range modes {
 		dense.Normalize(directions.Col(k))
 	}
 	responses := dense.Mul(d.inputs, directions)
 	for k, i := range modes {
-		controls[k] = &control{gain: responses.At(i, k)}
+		d.controls[i] = &control{gain: responses.At(i, k)}
 		d.solve(i, responses.Col(k))
 	}
-	states := d.states(ctx, responses)
+	states := responses // for a normal matrix, as V nearly keeps lengths
+	if !d.normal() {
+		states, _ = dense.MulContext(ctx, d.right, responses) // Drive finds the error in ctx
+	}
 	angles := sync.OnceValue(func() *dense.Real { return cosines(ctx, d.right, states, nil) })
 	for k, i := range modes {
-		controls[k].measure(d.Expansion, i, responses.Col(k), states.Col(k))
-		controls[k].cosines = func() []float64 { return angles().Col(k) }
+		d.controls[i].measure(d.Expansion, i, responses.Col(k), states.Col(k))
+		d.controls[i].cosines = func() []float64 { return angles().Col(k) }
 	}
-	if ctx.Err() != nil {
-		return nil
-	}
-	return controls
-}
-
-// states returns V·c. A normal matrix has no need of it, as V nearly keeps lengths.
-func (e *Expansion) states(ctx context.Context, c *dense.Complex) *dense.Complex {
-	if e.normal() {
-		return c
-	}
-	states, _ := dense.MulContext(ctx, e.right, c) // the caller finds the error in ctx
-	return states
-}
-
-// bestDirection returns the k that drives mode i most for its cost ‖k‖² + g²·‖Z·k‖², where Z holds the states'
-// responses to each input.
-func (d *Driven) bestDirection(ctx context.Context, i int) *dense.Complex {
-	z := d.inputs.Clone()
-	m, k := z.Cols, z.RowRange(i, i+1).H()
-	for j := range m {
-		d.solve(i, z.Col(j))
-	}
-	z = d.states(ctx, z)
-	cost := dense.New[complex128](z.Rows+m, m)
-	cost.RowRange(0, z.Rows).Copy(z).Scale(d.weight(d.poles[i]))
-	cost.RowRange(z.Rows, z.Rows+m).AddDiagonal(1)
-	var qr dense.QR[complex128] // equal poles make Z too large to square
-	if qr.FactorContext(ctx, cost, 1) == nil {
-		qr.R.SolveH(k.Data)
-		qr.R.Solve(k.Data)
-	}
-	return k
 }
 
 // measure completes the control of mode i from its response c and the state V·c, which it overwrites.

@@ -5,7 +5,6 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
@@ -20,11 +19,9 @@ type Driven struct {
 	weight    func(lambda complex128) float64
 
 	mirrored bool // the data are real, so the upper half-plane stands for both
-	// A pole's plain control is along its row of W·B. Its best one costs as much as an evaluation of σmin, and is found
-	// when needed. Both are nil for a linked pole, and for one below the axis if that is mirrored.
-	plain   []*control
-	best    []func() *control
-	scratch parallel.Pool[vectors]
+	// The control of each pole: nil for a linked one, and for one below the axis if that is mirrored.
+	controls []*control
+	scratch  parallel.Pool[vectors]
 }
 
 // The responses of so many modes share one product.
@@ -45,7 +42,7 @@ func (e *Expansion) Drive(
 	count := len(e.poles)
 	d := &Driven{
 		Expansion: e, inputs: dense.New[complex128](count, b.Cols), inputNorm: b.NormBound(), weight: weight,
-		mirrored: e.isReal && dense.AllReal(b), plain: make([]*control, count), best: make([]func() *control, count),
+		mirrored: e.isReal && dense.AllReal(b), controls: make([]*control, count),
 	}
 	d.scratch.New = func() *vectors { return newVectors(count) }
 	if err := d.inputs.AddProductContext(ctx, 1, e.left, dense.Adjoint, b, dense.Plain); err != nil {
@@ -54,25 +51,6 @@ func (e *Expansion) Drive(
 	batches := slices.Collect(slices.Chunk(d.separate(), batchModes))
 	alone := dense.WithWorkers(ctx, 1)
 	return d, parallel.For(ctx, workers, len(batches), func(i int) { d.addControls(alone, batches[i]) })
-}
-
-// addControls gives the modes their controls. It gives up when ctx ends.
-func (d *Driven) addControls(ctx context.Context, modes []int) {
-	directions := dense.New[complex128](d.inputs.Cols, len(modes))
-	for k, i := range modes {
-		copy(directions.Col(k), d.inputs.RowRange(i, i+1).H().Data)
-	}
-	for k, plain := range d.newControls(ctx, modes, directions) {
-		i := modes[k]
-		d.plain[i], d.best[i] = plain, sync.OnceValue(func() *control {
-			if d.inputs.Cols > 1 {
-				for _, best := range d.newControls(ctx, []int{i}, d.bestDirection(ctx, i)) {
-					return best
-				}
-			}
-			return plain
-		})
-	}
 }
 
 // separate returns the poles that need a control and can have one.
@@ -100,8 +78,8 @@ type Start struct {
 // project returns the allowed point nearest to a λ. With several inputs, the estimates may be too low.
 func (d *Driven) Starts(project func(lambda complex128) complex128) (starts []Start) {
 	for i, pole := range d.poles {
-		if d.plain[i] != nil {
-			starts = append(starts, d.start(i, d.plain[i], project))
+		if d.controls[i] != nil {
+			starts = append(starts, d.start(i, project))
 		} else if imag(pole) >= 0 || !d.mirrored {
 			starts = append(starts, Start{Lambda: project(pole)})
 		}
@@ -111,9 +89,9 @@ func (d *Driven) Starts(project func(lambda complex128) complex128) (starts []St
 }
 
 // start returns the allowed point nearest to the bottom of a control's paraboloid.
-func (d *Driven) start(i int, k *control, project func(lambda complex128) complex128) Start {
+func (d *Driven) start(i int, project func(lambda complex128) complex128) Start {
 	pole := d.poles[i]
-	b := k.paraboloid(pole, d.weight(pole))
+	b := d.controls[i].paraboloid(pole, d.weight(pole))
 	if d.mirrored && imag(pole) == 0 {
 		b.center = complex(real(b.center), 0)
 	}

@@ -16,12 +16,9 @@ func (t *hypothesis) secular() float64 {
 	needed := (t.level*stretch + slack) / shrink
 	s, nearest := t.newSecular()
 	floor, least := needed*needed, s.first
-	if s.second > floor && t.plain[nearest] != nil {
-		s.drive(t.poles, nearest, t.plain[nearest])
-		if least = s.solve(floor); least < floor && t.inputs.Cols > 1 {
-			s.drive(t.poles, nearest, t.best[nearest]())
-			least = s.solve(floor)
-		}
+	if k := t.controls[nearest]; s.second > floor && k != nil {
+		s.drive(t.poles, nearest, k)
+		least = s.solve(floor)
 	}
 	return (math.Sqrt(least)*shrink - slack) / stretch
 }

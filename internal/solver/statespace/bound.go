@@ -36,8 +36,8 @@ type enclosure struct{ lo, hi float64 }
 // Bounds returns the bounds for cells of the box.
 func (p *Plant) Bounds(box optimize.Rect) *Bounds {
 	b := &Bounds{plant: p, box: box, values: make(map[complex128]enclosure), corners: make(map[complex128]*point)}
-	if n := p.A.Rows; p.Pencil != nil && p.inputs.Cols == n {
-		if sigma, err := dense.SingularValues(p.s.Context(), p.inputs); err == nil {
+	if n := p.A.Rows; p.Pencil != nil && p.B.Cols >= n {
+		if sigma, err := dense.SingularValues(p.s.Context(), p.B); err == nil {
 			b.floor = sigma[n-1]
 		}
 	}

@@ -26,7 +26,7 @@ func (p *Plant) Expand() *modal.Driven {
 		slope.Copy(p.e).Scale(-1)
 	}
 	if e, err := modal.Decompose(ctx, p.A, slope); err == nil {
-		if modes, err := e.Drive(ctx, p.s.Workers(), p.inputs, nil); err == nil {
+		if modes, err := e.Drive(ctx, p.s.Workers(), p.B, nil); err == nil {
 			p.modes = modes
 		}
 	}

@@ -22,7 +22,6 @@ type Plant struct {
 	unit        float64
 	e           *dense.Complex // of a descriptor system, or nil
 	modeMatrix  *dense.Complex // E⁻¹·A
-	inputs      *dense.Complex // B, or fewer columns with the same effect
 	modes       *modal.Driven
 	expanded    bool // modes is set, or cannot be had
 	concaveOnly bool // concavity is expected to do alone
@@ -60,9 +59,7 @@ func Scaled(s *search.Search, a, b *dense.Complex) *Plant {
 // reduce makes the pencil, given A·E⁻¹.
 func (p *Plant) reduce(x *dense.Complex) {
 	var err error
-	if p.inputs, err = pencil.Compress(withWorkers(p.s), p.B); err == nil {
-		p.Pencil, err = pencil.Descriptor(withWorkers(p.s), x, p.e, p.inputs)
-	}
+	p.Pencil, err = pencil.Descriptor(withWorkers(p.s), x, p.e, p.B)
 	p.s.Fail(err)
 }
 

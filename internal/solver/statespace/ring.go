@@ -48,7 +48,7 @@ func (b *Bounds) ring(at *lowest, level float64) *circle.Ring {
 		if p.Real {
 			grow = circle.Grow[float64]
 		}
-		at.ring = grow(p.s.Context(), p.A, p.inputs, center, at.z, at.value, level, outer)
+		at.ring = grow(p.s.Context(), p.A, p.B, center, at.z, at.value, level, outer)
 		if at.ring.Inner <= hole*(1+4*dense.Eps) {
 			at.ring.Inner = 0
 		}
