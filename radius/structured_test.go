@@ -187,7 +187,6 @@ func BenchmarkStructuredChains(b *testing.B) {
 		benchmarkCase(b, fmt.Sprint("lags/one-link/", n), entryCase(lags, input, n-2, n-1))
 		benchmarkCase(b, fmt.Sprint("lags/three-links/", n), blockCase(lags, input, span(n-4, n-1), span(n-3, n)))
 		benchmarkCase(b, fmt.Sprint("integrators/A-only/", n), blockCase(integrators, input, span(0, n), span(0, n)))
-		benchmarkCase(b, fmt.Sprint("integrators/half-of-A/", n), blockCase(integrators, input, span(0, n), span(n/2, n)))
 	}
 }
 

@@ -2,7 +2,6 @@ package exact
 
 import (
 	"context"
-	"math/rand/v2"
 	"slices"
 )
 
@@ -77,46 +76,4 @@ func (f *field) firstConstant(ctx context.Context, equations [][]uint64, constan
 		}
 	}
 	return nil
-}
-
-// ImmuneByLoops reports that s loses no mode at any θ, real or complex, as some combination of Kalman's
-// determinants under random loops is 1. It costs the square of the dimension that they span, and gives up after the given work.
-//
-// The combination is sought at random θ. One that holds at more of them than it has independent terms holds at all.
-func ImmuneByLoops(ctx context.Context, s Family, work float64) (bool, error) {
-	random := rand.New(rand.NewPCG(3, 3))
-	f := randomField(random)
-	terms, first := f.residues(s), s.firstInput()
-	var (
-		systems        []*singleInput
-		points, values [][]uint64 // values has a row for each point
-	)
-	for size := 2; float64(size*size)*(s.determinantCost()+float64(size)) < work; size += size / 2 {
-		for len(points) < size {
-			l := make([][]uint64, first+1)
-			for j := range l {
-				l[j] = f.draw(random, s.Fixed[0].Cols-first)
-			}
-			systems, points, values = append(systems, f.close(terms, l, random)),
-				append(points, f.draw(random, len(s.Moving))), append(values, nil)
-		}
-		rows := make([][]uint64, size)
-		for i, theta := range points {
-			for _, system := range systems[len(values[i]):] {
-				if err := ctx.Err(); err != nil {
-					return false, err
-				}
-				values[i] = append(values[i], system.kalman(theta))
-			}
-			rows[i] = append(slices.Clone(values[i]), 1)
-		}
-		// A combination of the points at which every determinant vanishes, but not 1, disproves it.
-		if f.firstConstant(ctx, rows, size) != nil {
-			return false, ctx.Err()
-		}
-		if !slices.ContainsFunc(rows[size-1], func(v uint64) bool { return v != 0 }) {
-			return ctx.Err() == nil, ctx.Err()
-		}
-	}
-	return false, nil
 }

@@ -1,14 +1,11 @@
 package exact
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math/big"
 	"math/rand/v2"
 	"slices"
-
-	"github.com/ctrlradius/ctrlradius/internal/parallel"
 )
 
 // A Polynomial in several variables has integer coefficients. They are listed
@@ -33,7 +30,7 @@ var ErrNoLocus = errors.New("exact: the locus is out of reach")
 // It interpolates Kalman's determinant modulo one random prime after another, until the coefficients
 // can be told as fractions. The result holds unless a random residue is the root of a polynomial,
 // or a wrong fraction passes for the right one. The chance of either is below 2⁻³⁰.
-func FindLocus(ctx context.Context, s Family, work float64, workers int) (Locus, error) {
+func FindLocus(ctx context.Context, s Family, work float64) (Locus, error) {
 	const (
 		leastPrimes = 4 // for the shortest coefficients
 		liftCost    = 4 // in multiplications, for one word of one coefficient
@@ -43,33 +40,24 @@ func FindLocus(ctx context.Context, s Family, work float64, workers int) (Locus,
 		lifts []*lift
 	)
 	loops := s.loops()
-	for primes, each := 0, work/leastPrimes; primes == 0 || !recoverAll(found, lifts); {
-		batch := make([]sampler, primes/8+1)
-		if each*float64(len(batch)) > work {
-			return Locus{}, ErrNoLocus
+	// Telling the fractions costs more than one prime does, so it is tried ever more rarely.
+	for primes := 0; primes == 0 || primes%(primes/8+1) > 0 || !recoverAll(found, lifts); primes++ {
+		random := rand.New(rand.NewPCG(2, uint64(primes)))
+		one := sampler{ctx: ctx, random: random, allowed: work / float64(max(leastPrimes-primes, 1)), cost: s.determinantCost()}
+		images, err := one.sample(s, loops)
+		if err != nil {
+			return Locus{}, err
 		}
-		err := parallel.For(ctx, workers, len(batch), func(i int) {
-			batch[i] = sampler{
-				ctx: ctx, random: rand.New(rand.NewPCG(2, uint64(primes+i))), allowed: each, cost: s.determinantCost(),
+		work -= one.spent
+		for k, image := range images {
+			if primes == 0 {
+				lifts, found = append(lifts, newLift(len(image.coefficients))), append(found, Polynomial{Degrees: image.degrees})
 			}
-			batch[i].sample(s, loops)
-		})
-		for _, sampler := range batch {
-			if err = cmp.Or(ctx.Err(), err, sampler.err); err != nil {
-				return Locus{}, err
+			if !slices.Equal(image.degrees, found[k].Degrees) || len(image.coefficients) > maxCoefficients {
+				return Locus{}, ErrNoLocus // the first is bad luck
 			}
-			primes, each, work = primes+1, 1.01*sampler.spent, work-sampler.spent
-			for k, image := range sampler.images {
-				if primes == 1 {
-					lifts, found = append(lifts, newLift(len(image.coefficients))),
-						append(found, Polynomial{Degrees: image.degrees})
-				}
-				if !slices.Equal(image.degrees, found[k].Degrees) || len(image.coefficients) > maxCoefficients {
-					return Locus{}, ErrNoLocus // the first is bad luck
-				}
-				lifts[k].add(sampler.field, image.coefficients)
-				work -= float64(liftCost * primes * len(image.coefficients))
-			}
+			lifts[k].add(one.field, image.coefficients)
+			work -= float64(liftCost * primes * len(image.coefficients))
 		}
 	}
 	return Locus{Surface: found[0], Rest: found[1:]}, nil

@@ -45,12 +45,11 @@ func TestLocusOfOneInput(t *testing.T) {
 	}{
 		"spring":          {Family{2, masses, []*dense.Complex{spring}, false}, []int{1}, []float64{0.1, 1}},
 		"far mass":        {Family{2, masses, []*dense.Complex{entries(7, 12)}, false}, []int{1}, []float64{0.7, 1}},
-		"far mass, alone": {Family{2, masses, []*dense.Complex{entries(7, 12)}, true}, []int{0}, []float64{1}},
 		"driven mass":     {Family{2, masses, []*dense.Complex{entries(7, 4)}, false}, []int{0}, []float64{1}},
 		"spring and gain": {Family{2, masses, []*dense.Complex{spring, entries(7, 4), entries(7, 6)}, false}, []int{1, 0, 1}, []float64{0.1, 1, 0.1, 1}},
 		"with an offset":  {Family{2, append(masses, entries(7, 6)), []*dense.Complex{entries(7, 6).Scale(1e-300)}, true}, []int{1}, []float64{2, 1e-300}},
 	} {
-		got, err := FindLocus(t.Context(), test.family, 1e8, 2)
+		got, err := FindLocus(t.Context(), test.family, 1e8)
 		if err != nil || len(got.Rest) > 0 || !proportional(got.Surface, test.degrees, test.want...) {
 			t.Errorf("%s: got %v, %v, want %v", name, got, err, test.want)
 		}
@@ -61,7 +60,7 @@ func TestLocusOfTwoInputs(t *testing.T) {
 	// The first mode has the input (θ₀ − 2, θ₁ − 3), and the second has (0, 1).
 	family := Family{Order: 1, Moving: []*dense.Complex{entries(6, 4), entries(6, 5)}}
 	family.Fixed = append(family.Fixed, fromRows([]complex128{1, 0, 1, 0, -2, -3}, []complex128{0, 5, 0, 1, 0, 1}))
-	got, err := FindLocus(t.Context(), family, 1e8, 1)
+	got, err := FindLocus(t.Context(), family, 1e8)
 	if err != nil || !proportional(got.Surface, []int{0, 0}, 1) || len(got.Rest) != 3 {
 		t.Fatalf("got %v, %v", got, err)
 	}
@@ -77,7 +76,7 @@ func TestLocusOfTwoInputs(t *testing.T) {
 			}
 		}
 	}
-	if _, err := FindLocus(t.Context(), family, 1e3, 1); !errors.Is(err, ErrNoLocus) {
+	if _, err := FindLocus(t.Context(), family, 1e3); !errors.Is(err, ErrNoLocus) {
 		t.Errorf("with too little work: %v", err)
 	}
 }
@@ -87,20 +86,18 @@ func TestImmunity(t *testing.T) {
 	// The input of the first mode is (θ, 1 + θ), which is never zero, though no entry is fixed.
 	shared := []*dense.Complex{fromRows([]complex128{1, 0, 1, 0, 0, 1}, []complex128{0, 5, 0, 1, 1, 0})}
 	for name, test := range map[string]struct {
-		family           Family
-		byFixed, byLoops bool
+		family Family
+		want   bool
 	}{
-		"feedback":        {Family{1, chain, []*dense.Complex{entries(5, 5), entries(5, 6), entries(5, 8)}, false}, true, true},
-		"link":            {Family{1, chain, []*dense.Complex{entries(5, 1)}, false}, false, false},
-		"inertia":         {Family{1, chain, []*dense.Complex{entries(5, 2)}, false}, false, false},
-		"inertia, finite": {Family{1, chain, []*dense.Complex{entries(5, 2)}, true}, true, false},
-		"two inputs":      {Family{1, shared, []*dense.Complex{entries(6, 4, 5)}, false}, true, true},
-		"one of them":     {Family{1, shared, []*dense.Complex{entries(6, 5)}, false}, false, false},
+		"feedback":        {Family{1, chain, []*dense.Complex{entries(5, 5), entries(5, 6), entries(5, 8)}, false}, true},
+		"link":            {Family{1, chain, []*dense.Complex{entries(5, 1)}, false}, false},
+		"inertia":         {Family{1, chain, []*dense.Complex{entries(5, 2)}, false}, false},
+		"inertia, finite": {Family{1, chain, []*dense.Complex{entries(5, 2)}, true}, true},
+		"two inputs":      {Family{1, shared, []*dense.Complex{entries(6, 4, 5)}, false}, true},
+		"one of them":     {Family{1, shared, []*dense.Complex{entries(6, 5)}, false}, false},
 	} {
-		byFixed, err := Immune(t.Context(), test.family)
-		byLoops, errLoops := ImmuneByLoops(t.Context(), test.family, 1e7)
-		if byFixed != test.byFixed || byLoops != test.byLoops || err != nil || errLoops != nil {
-			t.Errorf("%s: got %t, %v and %t, %v", name, byFixed, err, byLoops, errLoops)
+		if got, err := Immune(t.Context(), test.family); got != test.want || err != nil {
+			t.Errorf("%s: got %t, %v", name, got, err)
 		}
 	}
 }

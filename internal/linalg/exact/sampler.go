@@ -27,12 +27,10 @@ type sampler struct {
 	// algebraic says that the mode at infinity is lost at every θ, and does not count.
 	tests     int
 	algebraic bool
-
-	images []image
-	err    error
 }
 
-func (s *sampler) sample(family Family, loops []*loop) {
+// sample returns the images of the surface and the rest, each with 1 for its first coefficient.
+func (s *sampler) sample(family Family, loops []*loop) ([]image, error) {
 	s.field = randomField(s.random)
 	terms := s.residues(family)
 	for _, l := range loops {
@@ -49,17 +47,14 @@ func (s *sampler) sample(family Family, loops []*loop) {
 		open := append(make([][]uint64, family.firstInput()), []uint64{1})
 		s.tests, s.kalman = 1, []*singleInput{s.close(terms, open, s.random)}
 	}
-	s.images, s.err = s.restriction(len(theta)-1, theta)
-	if s.err == nil && family.FiniteOnly && len(loops) == 1+spareLoops {
-		surface := s.withoutInfinity(s.images[0].coefficients)
-		s.images[0] = image{[]int{len(surface) - 1}, surface}
-	}
+	images, err := s.restriction(len(theta)-1, theta)
 	if s.spent > s.allowed {
-		s.err = ErrNoLocus
+		return nil, ErrNoLocus
 	}
-	for _, image := range s.images {
+	for _, image := range images {
 		s.normalize(image.coefficients, slices.IndexFunc(image.coefficients, func(c uint64) bool { return c != 0 }))
 	}
+	return images, cmp.Or(s.ctx.Err(), err)
 }
 
 // restriction returns the polynomials in the variables up to axis, with the later ones as in
@@ -127,29 +122,6 @@ func (s *sampler) onLine(axis int, theta []uint64) ([]univariate, error) {
 		s.scale(lines[k], s.inv(s.evaluate(lines[k], theta[axis])))
 	}
 	return lines, nil
-}
-
-// withoutInfinity returns the surface of a family with one parameter, less its root at which only the mode at
-// infinity is lost, as when a mass vanishes. Several such roots may be irrational, and then all stay.
-func (s *sampler) withoutInfinity(surface univariate) univariate {
-	factor := surface
-	for _, system := range s.systems {
-		factor = s.gcd(factor, s.interpolate(func(t uint64) uint64 {
-			if s.algebraic {
-				u := append(univariate{0}, s.modes(system, []uint64{t})...)
-				return u[len(u)-1]
-			}
-			system.moveTo([]uint64{t})
-			return s.reduce(system.rows)
-		}))
-	}
-	if len(factor) == 2 {
-		root := []uint64{s.mul(s.neg(factor[0]), s.inv(factor[1]))}
-		if s.resultant(s.modes(s.systems[0], root), s.modes(s.systems[1], root)) != 0 {
-			surface, _ = s.divide(surface, factor)
-		}
-	}
-	return surface
 }
 
 // determinant returns test k, a polynomial in θ that vanishes wherever a mode that counts is lost.

@@ -64,24 +64,16 @@ func (p *patterned) proveExactly(work float64, probes int) {
 		maxDegree  = 600     // in all, as a Bernstein coefficient can be 2^−degree times the others
 	)
 	count := len(p.problem.Basis)
-	immune := func(proved bool, _ error) { // done looks at the context
-		if proved {
+	if !p.local.Found() && !p.done() && count <= maxEntries/p.problem.States/p.problem.Width() {
+		if immune, _ := exact.Immune(p.Context(), p.family()); immune { // done looks at the context
 			p.Prove(p.Scope().Immune())
 		}
-	}
-	if !p.local.Found() && !p.done() && count <= maxEntries/p.problem.States/p.problem.Width() {
-		immune(exact.Immune(p.Context(), p.family()))
 	}
 	if count > maxParameters || p.done() {
 		return
 	}
-	if !p.local.Found() && count > 1 && p.problem.Inputs > 1 {
-		if immune(exact.ImmuneByLoops(p.Context(), p.family(), work/16)); p.done() {
-			return
-		}
-	}
 	c := &critical{patterned: p, Parameters: p.problem.Parameters(), blur: 1}
-	locus, err := exact.FindLocus(p.Context(), p.family(), work, p.Workers())
+	locus, err := exact.FindLocus(p.Context(), p.family(), work)
 	varieties := slices.DeleteFunc([][]exact.Polynomial{{locus.Surface}, locus.Rest}, func(v []exact.Polynomial) bool {
 		return len(v) == 0
 	})

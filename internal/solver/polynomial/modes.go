@@ -4,10 +4,12 @@ import (
 	"context"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/matpoly"
 	"github.com/ctrlradius/ctrlradius/internal/proof/modal"
+	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
@@ -20,6 +22,9 @@ type modes struct {
 	matpoly.Regular
 	group Group
 	noise float64 // bounds what the change of variable has rounded off each coefficient
+
+	leading float64   // bounds the least singular value of the last coefficient
+	others  []float64 // the norms of those before it, by falling degree
 }
 
 // newModes decomposes the first of the scaled groups, or returns nil. The second joins it if that is constant: leaving
@@ -34,7 +39,11 @@ func newModes(ctx context.Context, workers int, groups []Group) *modes {
 	if err != nil {
 		return nil
 	}
-	m := &modes{Regular: regular, group: p}
+	sizes := norms(regular.Coefs)
+	slices.Reverse(sizes)
+	// The inverse is off by a share that is at most its norm times the rounding of the coefficient.
+	m := &modes{Regular: regular, group: p, others: sizes[1:]}
+	m.leading = 1/regular.Inverse.NormBound() - 4*float64(n)*dense.Eps*sizes[0]
 	if m.Pole != 0 {
 		m.noise = 2 * float64(len(p.Coefs)) * dense.Eps * horner(norms(p.Coefs), 1+math.Abs(m.Pole))
 	}
@@ -56,18 +65,25 @@ func newModes(ctx context.Context, workers int, groups []Group) *modes {
 	return m
 }
 
-// starts returns a z for each mode, the weakest first. project returns the nearest z that counts.
-func (m *modes) starts(project func(z complex128) complex128) []modal.Start {
+// starts returns the modes that seem cheapest to lose, and some of which nothing is known, as λ = scale·z.
+func (m *modes) starts(s *search.Search, scale float64) (starts []complex128) {
+	if m == nil {
+		return nil
+	}
+	const work, few = 2e7, 3 // the starts of each kind may cost so many multiplications, but there are always a few
+	allowed, count := s.Region().Scaled(scale), max(int(work/math.Pow(float64(m.Inverse.Rows), 3)), few)
 	toZ := func(mu complex128) complex128 { u, v := m.From(mu); return u / v }
-	starts := m.Starts(func(mu complex128) complex128 {
-		if z := toZ(mu); !cmplx.IsInf(z) && project(z) != z {
-			p, q := m.To(project(z), 1)
+	taken := make(map[bool]int)
+	for _, start := range m.Starts(func(mu complex128) complex128 {
+		if z := toZ(mu); !cmplx.IsInf(z) && !allowed.Contains(z) {
+			p, q := m.To(allowed.Project(z), 1)
 			return p / q
 		}
 		return mu
-	})
-	for i := range starts {
-		starts[i].Lambda = toZ(starts[i].Lambda)
+	}) {
+		if taken[start.Estimate > 0]++; taken[start.Estimate > 0] <= count || s.ForeignMethod() {
+			starts = append(starts, dense.Times(scale, toZ(start.Lambda)))
+		}
 	}
 	return starts
 }
@@ -85,13 +101,21 @@ func (m *modes) bound(cell optimize.Rect, far bool, level float64) float64 {
 	}
 	p, q := m.To(u, v)
 	dp, dq := m.To(complex(du, 0), complex(dv, 0))
-	least := cmplx.Abs(q) - cmplx.Abs(dq)
+	degree, weight := float64(m.group.degree()), m.group.weight(cmplx.Abs(u)+du, cmplx.Abs(v)+dv)
+	largestP, largestQ, least := cmplx.Abs(p)+cmplx.Abs(dp), cmplx.Abs(q)+cmplx.Abs(dq), cmplx.Abs(q)-cmplx.Abs(dq)
+	slack := m.noise * (degree + 1) * math.Pow(max(largestP, largestQ), degree) / weight
+
+	// Around μ = ∞ the last coefficient outweighs the others.
+	if leastP := cmplx.Abs(p) - cmplx.Abs(dp); leastP > 0 {
+		ratio := largestQ / leastP
+		if bound := (m.leading-ratio*horner(m.others, ratio))*math.Pow(leastP, degree)/weight - slack; bound >= level {
+			return bound
+		}
+	}
 	if !(least > 0) {
 		return 0
 	}
 	// The map has the determinant ±1, so μ stays within half of p/q. Times q^degree, the polynomial in μ is that in (u, v).
-	half, degree := radius/(cmplx.Abs(q)*least), float64(m.group.degree())
-	weight := m.group.weight(cmplx.Abs(u)+du, cmplx.Abs(v)+dv)
-	slack := m.noise * (degree + 1) * math.Pow(max(cmplx.Abs(p)+cmplx.Abs(dp), cmplx.Abs(q)+cmplx.Abs(dq)), degree) / weight
+	half := radius / (cmplx.Abs(q) * least)
 	return max(m.Bound(p/q-complex(half, half), p/q+complex(half, half), weight/math.Pow(least, degree), level+slack)-slack, 0)
 }

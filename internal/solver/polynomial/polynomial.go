@@ -38,18 +38,22 @@ func Radius(s *search.Search, p, q Group) search.Result {
 			d = split
 		}
 	}
-	sphere := newSphere(s, p, q, d)
-	if sphere == nil {
+	var chart *search.Chart
+	if d.angle == 0 {
+		chart = searchSphere(s, p, q, d)
+	} else if bound := s.Part(proof.Bound{}, func(part *search.Search) { chart = searchSphere(part, p, q, d) }); chart != nil {
+		// The bound loses as much as the bases are off. If that leaves the bracket open, one that covers infinity too may close it.
+		if s.Prove(bound.Less(d.angle * family.Of(chart).Size * s.Unit())); !s.Over() && !s.Settled() {
+			s.Aside(search.Side{}, func(side *search.Search) {
+				searchSphere(side, p, q, deflation{groups: []Group{p}})
+				s.Prove(side.Bound())
+			})
+		}
+	}
+	if chart == nil {
 		return s.Result(search.RankOne{Value: math.Inf(1)}, 0)
 	}
-	if d.angle == 0 {
-		sphere.search(s)
-	} else {
-		// The bound loses as much as the bases are off.
-		s.Prove(s.Part(proof.Bound{}, sphere.search).Less(d.angle * family.Of(sphere.charts[0]).Size * s.Unit()))
-		proveWithInfinity(s, p, q)
-	}
-	w, lambda := family.Finish(s, preferInfinity(s, s.FoundOr(sphere.charts[0])))
+	w, lambda := family.Finish(s, preferInfinity(s, s.FoundOr(chart)))
 	if w.Left != nil {
 		w.Z = d.restore(spread(w.Z, append(d.groups, q)), len(p.Coefs))
 	}
@@ -71,19 +75,6 @@ func asDescriptor(s *search.Search, p, q Group) (w search.RankOne, lambda comple
 		w.Z = spread(w.Z, []Group{p, q})
 	}
 	return w, lambda, ok
-}
-
-// proveWithInfinity tries to close an open bracket by a bound that needs no deflation, as it covers infinity too.
-func proveWithInfinity(s *search.Search, p, q Group) {
-	if s.Over() || s.Settled() {
-		return
-	}
-	s.Aside(search.Side{}, func(side *search.Search) {
-		if sphere := newSphere(side, p, q, deflation{groups: []Group{p}}); sphere != nil {
-			sphere.search(side)
-			s.Prove(side.Bound())
-		}
-	})
 }
 
 // fixedColumns returns the matrix of q if that is fixed, and otherwise no columns.

@@ -16,23 +16,16 @@ import (
 const (
 	// This limit on its exponent keeps every power of the scale finite.
 	maxExponent = 900
-	// The starts may cost this many multiplications in all, but there are always a few.
-	startWork, fewStarts = 2e7, 3
 	// The modal bound closes in on each pole with about this many corners, which cost next to nothing.
 	cornersPerMode = 400
 	// A system with so many entries is laid out in some hundredths of a second.
 	smallSystem = 1 << 20
 )
 
-// A sphere is the two charts of [p, q], in z = λ/scale and z = scale/λ.
-type sphere struct {
-	charts []*search.Chart // the one with the likeliest start is first
-	costly bool            // not every mode is a start
-}
-
-// newSphere sets the scale of s and lays out the charts, with the parts of d in place of p.
-// It returns nil if the context ends first, unless the system is so small that a witness takes no time.
-func newSphere(s *search.Search, p, q Group, d deflation) *sphere {
+// searchSphere sets the scale of s and searches the two charts of [p, q], in z = λ/scale and z = scale/λ, with the parts
+// of d in place of p. It returns the first chart. That is nil if the context ends before there is one, unless the system is
+// so small that a witness takes no time.
+func searchSphere(s *search.Search, p, q Group, d deflation) *search.Chart {
 	ctx, n := s.Context(), p.Coefs[0].Rows
 	tooLate := func() bool { return n*n*len(p.Coefs) > smallSystem && s.Over() }
 	if tooLate() {
@@ -48,60 +41,25 @@ func newSphere(s *search.Search, p, q Group, d deflation) *sphere {
 	}
 	s.LimitDefault(near.Budget() + cornersPerMode*n*p.degree())
 
-	sp := new(sphere)
 	scaled := []Group{p.scaled(scale, near.Unit), q.scaled(scale, near.Unit)}
 	s.Prove(s.Scope().Uniform(max(floor(ctx, scaled[0]), floor(ctx, scaled[1]))))
 	m := newModes(dense.WithWorkers(ctx, s.Workers()), s.Workers(), scaled)
 	if tooLate() {
 		return nil
 	}
-	starts := sp.starts(s, m, scale)
-	sp.charts = family.Sphere(ctx, near, far, scale, dense.AllReal(slices.Concat(p.Coefs, q.Coefs)...), starts)
-	addBounds(ctx, sp.charts[0], scaled, m)
-	addBounds(ctx, sp.charts[1], reversed(scaled), m)
+	charts := family.Sphere(ctx, near, far, scale, dense.AllReal(slices.Concat(p.Coefs, q.Coefs)...), m.starts(s, scale))
+	addBounds(ctx, charts[0], scaled, m)
+	addBounds(ctx, charts[1], reversed(scaled), m)
 	if d.mayDrop {
-		puncture(sp.charts[1])
+		puncture(charts[1])
 	}
 	if pencil.Graded(p.Coefs, q.Coefs) { // f depends on |λ| alone, and the positive axis meets every modulus that a region does
-		for _, c := range sp.charts {
-			c.Problem.Region = optimize.Rect{Max: 1}
-		}
+		charts[0].Problem.Region, charts[1].Problem.Region = optimize.Rect{Max: 1}, optimize.Rect{Max: 1}
 	}
-	if sp.costly && dense.Abs(starts[0]) > scale {
-		slices.Reverse(sp.charts)
+	if s.Scout(charts...); !s.Settled() {
+		s.Cover(search.Everything, charts...)
 	}
-	return sp
-}
-
-// starts returns the modes of p that seem cheapest to lose, and then those of which nothing is known.
-func (sp *sphere) starts(s *search.Search, m *modes, scale float64) []complex128 {
-	if m == nil {
-		return nil
-	}
-	var ranked, unknown []complex128
-	for _, start := range m.starts(s.Region().Scaled(scale).Project) {
-		if lambda := dense.Times(scale, start.Lambda); start.Estimate > 0 {
-			ranked = append(ranked, lambda)
-		} else {
-			unknown = append(unknown, lambda)
-		}
-	}
-	count := max(int(startWork/math.Pow(float64(m.group.Coefs[0].Rows), 3)), fewStarts)
-	if sp.costly = max(len(ranked), len(unknown)) > count && !s.ForeignMethod(); sp.costly {
-		ranked, unknown = ranked[:min(len(ranked), count)], unknown[:min(len(unknown), count)]
-	}
-	return slices.Compact(append(ranked, unknown...))
-}
-
-func (sp *sphere) search(s *search.Search) {
-	if sp.costly { // a descent on the other chart would most likely be in vain
-		s.Scout(sp.charts[0])
-	} else {
-		s.Scout(sp.charts...)
-	}
-	if !s.Settled() {
-		s.Cover(search.Everything, sp.charts...)
-	}
+	return charts[0]
 }
 
 // floor returns the least singular value of a constant group, which bounds f everywhere. If it is multiple, f may equal

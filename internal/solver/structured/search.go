@@ -28,7 +28,7 @@ func (p *problem) locate(s *search.Search, f *family.Family, distortion float64)
 		return
 	}
 	if !math.IsInf(s.Best(), 1) {
-		chart := p.chart(s, f, p.alongRay(p.reachable(s.Best()*distortion)), s.Found().Z)
+		chart := p.chart(s, f, p.reachable(s.Best()*distortion), s.Found().Z)
 		p.addModalBound(s.Context(), chart, distortion)
 		s.Cover(search.Everything, chart)
 		return
