@@ -1,10 +1,12 @@
 package radius
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
 	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/solver/realmode"
 	"github.com/ctrlradius/ctrlradius/system"
 )
@@ -33,11 +35,11 @@ func Real(ctx context.Context, sys system.StateSpace, s *Settings) (RealResult, 
 	if err != nil {
 		return RealResult{}, err
 	}
-	if _, err = input.CopyReal("A", sys.A); err == nil {
-		_, err = input.CopyReal("B", sys.B)
+	a, b := input.Copy(sys.A), input.Copy(sys.B)
+	if !dense.AllReal(a, b) {
+		_, ofA := input.CopyReal("A", sys.A)
+		_, ofB := input.CopyReal("B", sys.B)
+		return RealResult{}, fmt.Errorf("radius: %w", cmp.Or(ofA, ofB))
 	}
-	if err != nil {
-		return RealResult{}, fmt.Errorf("radius: %w", err)
-	}
-	return realResult(call, realmode.Radius(call, input.Copy(sys.A), input.Copy(sys.B)))
+	return realResult(call, realmode.Radius(call, a, b))
 }

@@ -29,7 +29,7 @@ func (r SparseResult) String() string { return describe(r.Bracket, r.Lambda, r.L
 // A nil E is the identity, and the radius is then that of [Eising]. Otherwise it is that of [HigherOrder] for
 // alpha = (1, 0). A matrix that is a mat.NonZeroDoer, such as [system.Sparse], is read by its nonzeros.
 //
-// An evaluation is one sparse LU factorisation, and a proof takes some hundreds for a region that is clear of
+// An evaluation is one sparse LU factorisation, and a proof takes at most some hundreds for a region that is clear of
 // most eigenvalues, such as the right half-plane for a stable plant. Over one that holds thousands the default budget
 // ends first, with the best witness and the status [Stopped]. If E is singular, bound the region by [system.Inside], or
 // give the algebraic equations and states rows and columns of zeros in E.

@@ -187,6 +187,24 @@ func TestSparseWithAlgebraicStates(t *testing.T) {
 	}
 }
 
+// The input is at the wrong end of a chain, and then of a row of tanks. Solves near the lost mode overflow.
+func TestSparseFindsALostChain(t *testing.T) {
+	const n = 300
+	for _, mode := range []float64{0, -1} {
+		a, b := mat.NewBandDense(n, n, 0, 1, nil), mat.NewVecDense(n, nil)
+		for i := range n {
+			if a.SetBand(i, i, mode); i > 0 {
+				a.SetBand(i-1, i, 1)
+			}
+		}
+		b.SetVec(0, 1)
+		r, err := radius.Sparse(context.Background(), system.Descriptor{A: a, B: b}, nil)
+		if err != nil || r.Status != radius.Certified || r.Value > 1e-14 {
+			t.Errorf("mode %v: got %v, %v", mode, r, err)
+		}
+	}
+}
+
 func TestSparsePlate(t *testing.T) {
 	for _, lumped := range []bool{true, false} {
 		sys, s := plants.SparsePlate(12, lumped), radius.Settings{Region: system.RightOf(0), Concurrent: 1}

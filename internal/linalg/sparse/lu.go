@@ -2,7 +2,6 @@ package sparse
 
 import (
 	"context"
-	"math"
 	"math/cmplx"
 	"slices"
 
@@ -24,50 +23,45 @@ type LU struct {
 
 	// The state of a factorisation under way, in which L has the row numbers of T.
 	column        []complex128
-	weights       []float64 // of the rows, in the choice of a pivot
+	weights       []float64 // 1 over the largest entry of each row, so that its units do not sway the pivots
 	diagonal      []int32   // the row that each column prefers
 	owner         []int32   // the column that prefers each row
 	seen          []int32   // the last column, counted from 1, in whose pattern each row was
-	prunedEnd     []int     // where the search may stop in each column of L, or none
 	path, reached []visit
 	candidates    []int32
 }
+
+const none = -1
 
 type visit struct {
 	row  int32
 	next int
 }
 
-// Pivoting says how much stability may be given up to keep the factors sparse.
-type Pivoting struct {
-	// Diagonal is the share of the largest candidate that a diagonal entry needs to be the pivot.
-	Diagonal float64
-	// Extra weighs the rows past the square, which are apt to be dense.
-	Extra float64
-	// Scaled compares the entries as shares of the largest in their rows.
-	Scaled bool
-}
+// Pivots give up some stability to keep the factors sparse. The residual of each solve shows what that has cost.
+const (
+	diagonalShare = 0.01 // of the largest candidate, in the units of their rows, which a diagonal entry needs to be the pivot
+	leastShare    = 1e-4 // the same without those units; also the weight of the rows past the square, which are apt to be dense
+)
 
-// Thrifty nearly always keeps to the order, whatever the units of the rows.
-var Thrifty = Pivoting{Diagonal: 0.01, Extra: 1e-4, Scaled: true}
-
-// tiny replaces a smaller pivot. It is far below rounding even in the small entries of badly scaled data, and its inverse square is finite.
+// tiny replaces a smaller pivot. It is far below rounding even in the small entries of badly scaled data,
+// and its inverse square is finite.
 const tiny = 1e-100
 
 // Entries returns the size of the factors.
 func (f *LU) Entries() int { return len(f.l.Value) + len(f.u.Value) + len(f.inverse) }
 
 // Factor factorises t, whose norm is about 1. It returns ErrFill once the factors have more than limit entries.
-func (f *LU) Factor(ctx context.Context, t *Matrix, pivoting Pivoting, limit int) error {
+func (f *LU) Factor(ctx context.Context, t *Matrix, limit int) error {
 	const between = 1e7 // multiplications between two looks at the context
-	f.reset(t, pivoting)
+	f.reset(t)
 	for k, look := 0, 0.0; k < t.Cols; k++ {
 		if f.Work >= look {
 			if look = f.Work + between; ctx.Err() != nil {
 				return ctx.Err()
 			}
 		}
-		f.finishColumn(k, f.solveColumn(t, k), pivoting)
+		f.finishColumn(k, f.solveColumn(t, k))
 		if f.Entries() > limit {
 			return ErrFill
 		}
@@ -84,21 +78,22 @@ func (f *LU) Factor(ctx context.Context, t *Matrix, pivoting Pivoting, limit int
 	return nil
 }
 
-func (f *LU) reset(t *Matrix, pivoting Pivoting) {
+func (f *LU) reset(t *Matrix) {
 	for _, factor := range []*Matrix{&f.l, &f.u} {
 		*factor = Matrix{t.Rows, t.Cols, append(factor.Start[:0], 0), factor.Index[:0], factor.Value[:0]}
 	}
-	f.Work, f.Survival, f.inverse, f.prunedEnd = 0, 1, f.inverse[:0], f.prunedEnd[:0]
+	f.Work, f.Survival, f.inverse = 0, 1, f.inverse[:0]
 	f.column, f.weights = dense.Zeros(f.column, t.Rows), dense.Zeros(f.weights, t.Rows)
-	f.Position, f.seen, f.diagonal, f.owner = f.Position[:0], f.seen[:0], f.diagonal[:0], f.owner[:0]
+	f.Position, f.seen, f.diagonal = slices.Repeat([]int32{none}, t.Rows), make([]int32, t.Rows), f.diagonal[:0]
 	for i := range int32(t.Rows) {
-		f.Position, f.seen, f.diagonal, f.owner = append(f.Position, none), append(f.seen, 0), append(f.diagonal, i), append(f.owner, i)
+		f.diagonal = append(f.diagonal, i)
 	}
+	f.owner = slices.Clone(f.diagonal)
 	for p, i := range t.Index {
 		f.weights[i] = max(f.weights[i], dense.Abs1(t.Value[p]))
 	}
 	for i, largest := range f.weights {
-		if f.weights[i] = 1; pivoting.Scaled && largest > tiny {
+		if f.weights[i] = 1; largest > tiny {
 			f.weights[i] = 1 / largest
 		}
 	}
@@ -144,12 +139,7 @@ func (f *LU) search(row, stamp int32) {
 descend:
 	for len(f.path) > 0 {
 		top := len(f.path) - 1
-		j := f.Position[f.path[top].row]
-		end := f.prunedEnd[j]
-		if end == none {
-			end = f.l.Start[j+1]
-		}
-		for p := f.path[top].next; p < end; p++ {
+		for p, end := f.path[top].next, f.l.Start[f.Position[f.path[top].row]+1]; p < end; p++ {
 			if i := f.l.Index[p]; f.seen[i] != stamp && enter(i) {
 				f.path[top].next = p + 1
 				continue descend
@@ -160,8 +150,8 @@ descend:
 }
 
 // finishColumn chooses the pivot of column k, and stores the column of L.
-func (f *LU) finishColumn(k int, largestTerm float64, pivoting Pivoting) {
-	row := f.choosePivot(k, pivoting)
+func (f *LU) finishColumn(k int, largestTerm float64) {
+	row := f.choosePivot(k)
 	pivot := f.column[row]
 	f.Survival = min(f.Survival, f.weights[row]*dense.Abs1(pivot)/max(largestTerm, tiny))
 	if dense.Abs1(pivot) < tiny {
@@ -177,54 +167,28 @@ func (f *LU) finishColumn(k int, largestTerm float64, pivoting Pivoting) {
 			f.l.Index, f.l.Value, f.column[i] = append(f.l.Index, i), append(f.l.Value, f.column[i]*inverse), 0
 		}
 	}
-	f.l.Start, f.prunedEnd = append(f.l.Start, len(f.l.Index)), append(f.prunedEnd, none)
-	f.prune(k, row)
+	f.l.Start = append(f.l.Start, len(f.l.Index))
 }
 
-func (f *LU) choosePivot(k int, pivoting Pivoting) int32 {
-	weighted := func(i int32) float64 { return f.weights[i] * dense.Abs1(f.column[i]) }
-	isExtra := func(i int32) bool { return int(i) >= f.l.Cols }
-	square, extra := f.diagonal[k], f.diagonal[k]
-	var largest, largestSquare, largestExtra float64
+func (f *LU) choosePivot(k int) int32 {
+	diagonal := f.diagonal[k]
+	best, largest, weighted := diagonal, 0.0, 0.0
 	for _, i := range f.candidates {
 		size := dense.Abs1(f.column[i])
-		switch {
-		case isExtra(i) && size > largestExtra:
-			extra, largestExtra = i, size
-		case !isExtra(i) && weighted(i) > largest:
-			square, largest, largestSquare = i, weighted(i), size
+		if int(i) >= f.l.Cols {
+			size *= leastShare
+		} else {
+			weighted = max(weighted, f.weights[i]*size)
+		}
+		if size > largest {
+			best, largest = i, size
 		}
 	}
-	switch {
-	case pivoting.Extra*largestExtra > largestSquare:
-		return extra
-	case !isExtra(f.diagonal[k]) && weighted(f.diagonal[k]) >= pivoting.Diagonal*largest:
-		return f.diagonal[k]
+	size := dense.Abs1(f.column[diagonal])
+	if int(max(diagonal, best)) < f.l.Cols && size >= leastShare*largest && f.weights[diagonal]*size >= diagonalShare*weighted {
+		return diagonal
 	}
-	return square
-}
-
-// prune shortens later searches, after Eisenstat and Liu, "Exploiting structural symmetry in a sparse partial pivoting
-// code": a column of L that reaches column k, and was used by it, reaches its rows that are not yet pivots through k.
-func (f *LU) prune(k int, pivotRow int32) {
-	used, _ := f.u.Col(k)
-	for _, j := range used {
-		if f.prunedEnd[j] != none {
-			continue
-		}
-		rows, values := f.l.Col(int(j))
-		if !slices.Contains(rows, pivotRow) {
-			continue
-		}
-		kept := 0
-		for p, i := range rows {
-			if f.Position[i] != none {
-				rows[p], rows[kept], values[p], values[kept] = rows[kept], i, values[kept], values[p]
-				kept++
-			}
-		}
-		f.prunedEnd[j] = f.l.Start[j] + kept
-	}
+	return best
 }
 
 // solve overwrites x, which has an entry for each row of P·T, so that its first entries y have (P·T·y)ᵢ = xᵢ in the square.
@@ -233,10 +197,6 @@ func (f *LU) solve(x []complex128) {
 		rows, values := f.l.Col(j)
 		scatter(x, rows, values, x[j])
 	}
-	f.solveUpper(x)
-}
-
-func (f *LU) solveUpper(x []complex128) {
 	for j, inverse := range slices.Backward(f.inverse) {
 		x[j] *= inverse
 		rows, values := f.u.Col(j)
@@ -257,22 +217,5 @@ func (f *LU) solveLowerH(x []complex128) {
 	for j := f.l.Cols - 1; j >= 0; j-- {
 		rows, values := f.l.Col(j)
 		x[j] -= gather(x, rows, values)
-	}
-}
-
-// NearNull overwrites x with a unit vector along U⁻¹·x, which T maps to little if it has all but lost rank.
-// It rescales as it goes, and so works where a solve overflows.
-func (f *LU) NearNull(x []complex128) {
-	const large = 1e150
-	for j, inverse := range slices.Backward(f.inverse) {
-		if x[j] *= inverse; dense.Abs1(x[j]) > large {
-			dense.Scale(x, 1/large)
-		}
-		rows, values := f.u.Col(j)
-		scatter(x, rows, values, x[j])
-	}
-	if size := dense.Normalize(x); !(size > 0 && size < math.Inf(1)) {
-		clear(x)
-		x[0] = 1
 	}
 }

@@ -51,7 +51,7 @@ func TestOrderKeepsTheFactorsSparse(t *testing.T) {
 	// A band would have 2·side³ entries, and the star's hub first would fill all.
 	for a, most := range map[*Matrix]int{grid(side): 2 * side * side * side / 3, New(2000, 2000, star): len(star)} {
 		var f LU
-		if err := f.Factor(context.Background(), ordered(t, a), Thrifty, most); err != nil {
+		if err := f.Factor(context.Background(), ordered(t, a), most); err != nil {
 			t.Errorf("order %d: %v", a.Cols, err)
 		}
 	}
@@ -96,20 +96,10 @@ func TestInverseOfRandomPatterns(t *testing.T) {
 	}
 }
 
-func TestNearNullOfAChainOfZeroPivots(t *testing.T) {
-	const n = 100
-	var entries []Entry
-	for j := int32(1); j < n; j++ {
-		entries = append(entries, Entry{j - 1, j, 1})
-	}
-	a, f := New(n, n, entries), new(LU)
-	if err := f.Factor(context.Background(), a, Thrifty, math.MaxInt); err != nil {
-		t.Fatal(err)
-	}
-	x, image := slices.Repeat([]complex128{1}, n), make([]complex128, n)
-	f.NearNull(x)
-	if a.Mul(image, x); dense.Norm(image) > 1e-20 || math.Abs(dense.Norm(x)-1) > 1e-14 || f.Survival != 0 {
-		t.Errorf("the image has norm %g, and Survival is %g", dense.Norm(image), f.Survival)
+func TestSurvivalShowsALostRank(t *testing.T) {
+	f := new(LU)
+	if err := f.Factor(context.Background(), New(2, 2, []Entry{{0, 0, 1}, {0, 1, 2}, {1, 0, 2}, {1, 1, 4}}), math.MaxInt); err != nil || f.Survival != 0 {
+		t.Errorf("Survival is %g, and the error %v", f.Survival, err)
 	}
 }
 
@@ -118,7 +108,7 @@ func BenchmarkFactor(b *testing.B) {
 		b.Run(fmt.Sprint(side*side), func(b *testing.B) {
 			a, f := ordered(b, grid(side)), new(LU)
 			for b.Loop() {
-				if err := f.Factor(context.Background(), a, Thrifty, math.MaxInt); err != nil {
+				if err := f.Factor(context.Background(), a, math.MaxInt); err != nil {
 					b.Fatal(err)
 				}
 			}

@@ -91,7 +91,8 @@ func (o *objective) offer(w *workspace, estimate float64) float64 {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	// A tie must not go to whichever goroutine comes first.
-	if at := o.least.z; cmp.Or(cmp.Compare(value, o.least.value), cmp.Compare(real(w.z), real(at)), cmp.Compare(imag(w.z), imag(at))) < 0 {
+	at := o.least.z
+	if cmp.Or(cmp.Compare(value, o.least.value), cmp.Compare(real(w.z), real(at)), cmp.Compare(imag(w.z), imag(at))) < 0 {
 		o.least = w.rankOne(value)
 	}
 	return value
@@ -105,6 +106,9 @@ func (o *objective) point(z complex128) point {
 			_, hi := w.least(exactly)
 			p.value = o.offer(w, hi)
 			p.gradient, p.bottom = w.gradient(p.value), o.rate(w, w.left, z).z
+			if o.isReal && imag(z) == 0 { // rounding must not take a descent off the axis
+				p.gradient = complex(real(p.gradient), 0)
+			}
 		})
 		return p
 	})

@@ -117,7 +117,7 @@ func (p *plant) checkRegular() error {
 	natural := max(p.square(p.fixed).NormBound(), 0x1p-500)
 	for _, size := range []float64{natural, 1e-3 * natural, 1e3 * natural, 1} {
 		t := p.at(new(sparse.Matrix), dense.Times(size, 0.61+0.83i))
-		if err := f.Factor(p.ctx, p.square(t), sparse.Thrifty, MaxFill); err != nil || f.Survival > lostRank {
+		if err := f.Factor(p.ctx, p.square(t), MaxFill); err != nil || f.Survival > lostRank {
 			return err
 		}
 	}

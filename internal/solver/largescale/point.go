@@ -70,34 +70,23 @@ func exactly(hi float64) float64 { return hi }
 
 // witness follows least. It sets left to a unit y and right to Wᴴy, and returns the norm of that, which no residual can falsify.
 func (w *workspace) witness(estimate float64) float64 {
-	if copy(w.left, w.lanczos.Start()); estimate > 0 {
+	copy(w.left, w.lanczos.Start())
+	if estimate > 0 { // if not, f is out of the range of Lanczos, and so far below the next singular value
 		w.lanczos.Vector(w.left)
-	} else { // f is out of the range of Lanczos, and so far below the next singular value
-		w.solveGram(w.left)
-		dense.Normalize(w.left)
 	}
 	// One more step damps what rounding left along the large singular values.
 	w.solveGram(w.left)
-	if dense.Normalize(w.left) > 0 {
-		w.t.Mul(w.right, w.left)
-		if value := dense.Norm(w.right); value <= 2*estimate+dense.Eps {
-			return value
-		}
+	if size := dense.Normalize(w.left); !(0 < size && size < math.Inf(1)) { // the solves have overflowed
+		return math.Inf(1)
 	}
-	// The solves have overflowed or lost all accuracy, as they do where W has lost rank.
-	copy(w.left, w.lanczos.Start())
-	w.inverse.NearNull(w.left)
 	w.t.Mul(w.right, w.left)
 	return dense.Norm(w.right)
 }
 
 // gradient follows witness, and returns ∂f/∂x + i·∂f/∂y.
 func (w *workspace) gradient(value float64) complex128 {
-	if value == 0 {
-		return 0
-	}
 	w.e.Mul(w.pulled, w.left)
-	return dense.Times(-1/value, dense.Dot(w.right[:w.n], w.pulled))
+	return dense.Times(-1/max(value, 0x1p-1000), dense.Dot(w.right[:w.n], w.pulled))
 }
 
 // reach returns a lower bound on 1/‖W⁺E‖, given one on f. Within that distance W keeps its rank.

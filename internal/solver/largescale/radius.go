@@ -160,21 +160,12 @@ func (j *job) plan() {
 // result turns the best candidate into [ΔA ΔB] = −y·yᴴ·W in the user's units.
 func (j *job) result() Result {
 	c := j.least
-	at := search.Point{Chart: &search.Chart{Scale: j.scale}, Z: c.z}
-	if j.s.Err() == nil && j.isReal {
-		if at.Z = j.upper(c.z); at.Z != c.z {
-			dense.Conj(c.left)
-			dense.Conj(c.right)
-		}
-		at.Chart = j.chart(search.Square(max(cmplx.Abs(c.z), c.value/max(j.eNorm, dense.Eps))), j.scale)
-		if onAxis := j.s.PreferReal(at); onAxis != at {
-			j.with(onAxis.Z, func(w *workspace) {
-				_, hi := w.least(exactly)
-				c, at = w.rankOne(w.witness(hi)), onAxis
-			})
-		}
+	if j.plant != nil && j.upper(c.z) != c.z {
+		c.z = cmplx.Conj(c.z)
+		dense.Conj(c.left)
+		dense.Conj(c.right)
 	}
-	lambda := j.s.Mode(at)
+	lambda := j.s.Region().Project(dense.Times(j.scale, c.z))
 	// Where f tends to 0, it is rounding at all finite points far enough out, and none of those is a lost mode.
 	if far := j.infinite.value; far < c.value && (far+j.noise < c.value || far <= j.noise) {
 		c, lambda = j.infinite, cmplx.Inf()

@@ -77,10 +77,13 @@ func (o *objective) explore(s *search.Search, chart *search.Chart) {
 
 // best returns some guesses of least value that are not the same point.
 func (o *objective) best(guesses []guess, count int) (chosen []guess) {
-	const same = 1e-4 // of the modulus, or of the distance over which f can change by its own size
+	const (
+		same     = 1e-4 // of the modulus, or of the distance over which f can change by its own size
+		hopeless = 1e4  // times the least value; far from the modes a value takes a hundred solves
+	)
 	slices.SortStableFunc(guesses, func(g, h guess) int { return cmp.Compare(g.value, h.value) })
 	for _, g := range guesses {
-		if len(chosen) < count && !slices.ContainsFunc(chosen, func(h guess) bool {
+		if len(chosen) < count && g.value <= hopeless*guesses[0].value && !slices.ContainsFunc(chosen, func(h guess) bool {
 			return cmplx.Abs(g.z-h.z) <= same*(cmplx.Abs(g.z)+h.value/o.eNorm)
 		}) {
 			chosen = append(chosen, g)

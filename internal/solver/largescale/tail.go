@@ -23,7 +23,8 @@ func (p *plant) numericalRange() (box optimize.Rect, ok bool, err error) {
 			return box, false, p.ctx.Err()
 		}
 		low, high := hermitianBounds(a, 1i)
-		return optimize.Rect{Min: dense.Times(1/p.eNorm, complex(left, low)), Max: dense.Times(1/p.eNorm, complex(right, high))}, true, p.ctx.Err()
+		box.Min, box.Max = dense.Times(1/p.eNorm, complex(left, low)), dense.Times(1/p.eNorm, complex(right, high))
+		return box, true, p.ctx.Err()
 	}
 	reach, err := p.quotient(p.e, a)
 	return optimize.Rect{Min: complex(-reach, -reach), Max: complex(reach, reach)}, reach < farthest, err
@@ -131,7 +132,8 @@ func (a algebraic) block(t *sparse.Matrix, zero bool) (inside []sparse.Entry) {
 	return inside
 }
 
-// embed returns the witness for a y on the first algebraic rows. It leaves alone the columns before the given one, and those that E acts on.
+// embed returns the witness for a y on the first algebraic rows.
+// It leaves alone the columns before the given one, and those that E acts on.
 func (a algebraic) embed(y []complex128, firstColumn int) candidate {
 	left, right := make([]complex128, a.n), make([]complex128, a.fixed.Rows)
 	for k, v := range y {
@@ -181,7 +183,8 @@ func (a algebraic) limit() (l limit, ok bool, err error) {
 		return limit{}, false, nil
 	}
 	if rest := a.n - count; rest > 0 {
-		if l.inverse, err = a.quotient(sparse.New(rest, rest, a.block(a.e, false)), identity(rest)); !(l.inverse < farthest) || err != nil {
+		l.inverse, err = a.quotient(sparse.New(rest, rest, a.block(a.e, false)), identity(rest))
+		if !(l.inverse < farthest) || err != nil {
 			return limit{}, false, err
 		}
 	}

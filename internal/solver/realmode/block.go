@@ -28,17 +28,8 @@ func (l block) alongSkew() block {
 	return block{s: -2 * l.s / (l.s + l.t), t: 2 * l.t / (l.s + l.t)}
 }
 
-// plus returns l + c·d.
-func (l block) plus(c float64, d block) block {
-	return block{l.alpha + c*d.alpha, l.s + c*d.s, l.t + c*d.t}
-}
-
 // norm returns the spectral norm of l.
-func (l block) norm() float64 {
-	return math.Hypot(l.alpha, (l.t+l.s)/2) + math.Abs(l.t-l.s)/2
-}
-
-func (l block) transpose() block { return block{l.alpha, -l.t, -l.s} }
+func (l block) norm() float64 { return math.Hypot(l.alpha, (l.t+l.s)/2) + math.Abs(l.t-l.s)/2 }
 
 // subtractColumn takes column j of I ⊗ Λ off x, unless j is negative.
 func (l block) subtractColumn(x []float64, j int) {
@@ -54,10 +45,8 @@ func (l block) offDiagonal(j int) float64 { return [2]float64{l.t, -l.s}[j&1] }
 // addProduct adds x·(I ⊗ Λ) to sum.
 func (l block) addProduct(sum, x *dense.Real) {
 	for j := range x.Cols {
-		to, same, other, off := sum.Col(j), x.Col(j), x.Col(j^1), l.offDiagonal(j)
-		for i := range to {
-			to[i] += l.alpha*same[i] + off*other[i]
-		}
+		dense.Axpy(sum.Col(j), l.alpha, x.Col(j))
+		dense.Axpy(sum.Col(j), l.offDiagonal(j), x.Col(j^1))
 	}
 }
 

@@ -23,7 +23,7 @@ type objective struct {
 
 	// Calls that run side by side never read what another of them writes, so the bits stay fixed.
 	skews    sync.Map // the best skew, or a guess at it, for each point whose value is wanted
-	verdicts sync.Map // for each open rectangle its own, and until that is bounded its parent's
+	verdicts sync.Map // for each open rectangle its own, and until it is bounded its parent's skew
 
 	// The lowest point of the descents.
 	bestAt complex128
@@ -138,7 +138,7 @@ func (o *objective) boundReal(c cell, relaxed, level float64) (lower float64, fi
 	}
 	stored, _ := o.verdicts.LoadAndDelete(c.Rect)
 	parent, _ := stored.(verdict)
-	v := o.bound(c, parent.anchor, level)
+	v := o.bound(c, parent.skew, level)
 	if edge := slices.DeleteFunc(slices.Clone(c.hull), func(z complex128) bool { return imag(z) > 0 }); len(edge) > 0 {
 		segment := optimize.Rect{Min: c.Min, Max: complex(real(c.Max), 0)}
 		if onAxis, _ := o.relaxed.BoundHull(segment, edge, level); onAxis < v.lower {
@@ -151,7 +151,7 @@ func (o *objective) boundReal(c cell, relaxed, level float64) (lower float64, fi
 	return max(relaxed, v.lower), v.final && v.lower >= relaxed
 }
 
-// cutWidth also hands the verdict on c to its halves. It runs alone.
+// cutWidth also hands the skew of c to its halves. It runs alone.
 func (o *objective) cutWidth(c optimize.Cell) bool {
 	stored, _ := o.verdicts.LoadAndDelete(c.Rect)
 	v, _ := stored.(verdict)
@@ -160,9 +160,9 @@ func (o *objective) cutWidth(c optimize.Cell) bool {
 	if narrow {
 		from, to = complex(real(c.Center()), imag(c.Min)), complex(real(c.Center()), imag(c.Max))
 	}
-	if v.anchor != nil {
-		o.verdicts.Store(optimize.Rect{Min: c.Min, Max: to}, verdict{anchor: v.anchor})
-		o.verdicts.Store(optimize.Rect{Min: from, Max: c.Max}, verdict{anchor: v.anchor})
+	if v.skew > 0 {
+		o.verdicts.Store(optimize.Rect{Min: c.Min, Max: to}, verdict{skew: v.skew})
+		o.verdicts.Store(optimize.Rect{Min: from, Max: c.Max}, verdict{skew: v.skew})
 	}
 	if v.better {
 		o.skews.Store(o.allowed.Project(from), v.skew)

@@ -16,12 +16,6 @@ func (p *plant) offerPairs(w *witnesses, lambda complex128, hint float64) {
 	f := p.factors.Get()
 	defer p.factors.Put(f)
 
-	if p.floorVector != nil { // the limit of the left vector as t grows
-		u := dense.Convert[complex128](dense.Column(p.floorVector)).Data
-		limit := dense.Convert[complex128](dense.Column(w.a.MulVecH(p.floorVector))).Scale(-1).Data
-		dense.Axpy(limit, lambda, u)
-		w.offerPlane(limit, lambda)
-	}
 	top := f.maximize(lambda, aim{hint, closeBy, math.Inf(1), fully})
 	value := max(top.sigma, p.pairFloor)
 	// The vector of σ₂ₙ₋₁ is best if that is simple and Λ is exactly optimal. Its balanced combinations with
@@ -47,11 +41,6 @@ func (p *plant) offerPairs(w *witnesses, lambda complex128, hint float64) {
 	if try(top.sample); !attained() { // where σ₂ₙ₋₁ is multiple, the plane depends on the skew to first order
 		top = f.maximize(lambda, aim{top.skew, closeBy, math.Inf(1), func(sigma float64) float64 { return eps * eps * sigma }})
 		try(top.sample)
-	}
-	// Where the skew far exceeds the data, f hardly depends on it, and the plane
-	// loses as many digits. A smaller skew may then do better.
-	for skew := top.skew; skew > 1 && !attained(); skew /= 8 {
-		try(f.sample(lambda, skew/8))
 	}
 	// For a fast mode σ can be level over decades of the skew, and only some of them give the plane.
 	for skew := max(imag(lambda), eps); skew < p.size && w.best.norm > value+p.noise(); skew *= 4 {

@@ -19,10 +19,8 @@ type plant struct {
 	size float64 // ‖[A B]‖_F
 
 	// A lost pair takes a plane of left vectors out of B, which costs at least
-	// pairFloor, the second smallest of B's n singular values. It is the limit
-	// of σ₂ₙ₋₁P as t grows, and floorVector is its left singular vector.
-	pairFloor   float64
-	floorVector []float64
+	// pairFloor, the second smallest of B's n singular values. It is the limit of σ₂ₙ₋₁P as t grows.
+	pairFloor float64
 
 	reduction sync.Once   // most plants lose a real mode first, and never need it
 	kronecker *dense.Real // [B A] ⊗ I in a basis that makes it upper trapezoidal
@@ -45,7 +43,7 @@ func newPlant(ctx context.Context, a, b *dense.Real) (*plant, error) {
 		if err != nil {
 			return nil, err
 		}
-		p.pairFloor, p.floorVector, b = svd.S[n-2], svd.U.Col(n-2), svd.U.Clone()
+		p.pairFloor, b = svd.S[n-2], svd.U
 		for j, sigma := range svd.S {
 			dense.Scale(b.Col(j), sigma)
 		}

@@ -1,10 +1,8 @@
 package realmode
 
 import (
-	"cmp"
 	"math"
 	"math/cmplx"
-	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
@@ -33,9 +31,12 @@ func Radius(s *search.Search, a, b *dense.Complex) search.RealResult {
 
 // search finds the cheapest real mode or complex pair to lose, and offers its witnesses.
 func (p *plant) search(s *search.Search, relaxed *statespace.Plant, w *witnesses) {
-	o := &objective{plant: p, relaxed: relaxed.Chart(), modes: relaxed.Expand(), allowed: w.allowed, foreign: s.ForeignMethod(), best: math.Inf(1)}
+	o := &objective{
+		plant: p, relaxed: relaxed.Chart(), modes: relaxed.Expand(),
+		allowed: w.allowed, foreign: s.ForeignMethod(), best: math.Inf(1),
+	}
 	chart := o.chart()
-	chart.Problem.Starts = p.starts(s, relaxed, w)
+	chart.Problem.Starts = starts(s, relaxed)
 	// If the complex radius has a minimiser on the real axis, so has this one.
 	if len(w.allowed.Edges()) > 0 && imag(chart.Problem.Region.Max) > 0 {
 		// The lost mode is an eigenvalue of A + ΔA, and so within ‖ΔA‖ of the numerical range.
@@ -89,10 +90,7 @@ func (p *plant) cover(s *search.Search, chart *search.Chart) {
 func (w witness) result(s *search.Search) search.RealResult {
 	left := dense.Convert[complex128](w.y).MulVec(w.left)
 	dense.Normalize(left)
-	delta := dense.New[float64](w.g.Rows, w.y.Rows).AddProduct(-1, w.g, dense.Plain, w.y, dense.Adjoint)
-	for i, v := range delta.Data {
-		delta.Data[i] = s.Unit()*v + 0 // adding 0 turns −0 into 0
-	}
+	delta := dense.New[float64](w.g.Rows, w.y.Rows).AddProduct(-s.Unit(), w.g, dense.Plain, w.y, dense.Adjoint)
 	return search.RealResult{
 		Bracket: s.Bracket(w.norm), Lambda: s.Region().Project(dense.Times(s.Unit(), w.lambda)),
 		Left: search.LargestPositive(left), Delta: dense.GonumTranspose(delta),
@@ -100,29 +98,11 @@ func (w witness) result(s *search.Search) search.RealResult {
 }
 
 // starts returns the likeliest modes, and their real parts: a search off the real axis sees nothing of the drop in cost on it.
-// Where f is costly it keeps the few whose complex singular vectors make the best witnesses, and offers those.
-func (p *plant) starts(s *search.Search, relaxed *statespace.Plant, w *witnesses) (points []complex128) {
-	const few = 2
-	modes := relaxed.Starts()
-	if !p.quick() && !s.ForeignMethod() {
-		cost := make(map[complex128]float64)
-		for _, lambda := range modes {
-			if s.Over() {
-				return nil
-			}
-			own := witnesses{a: w.a, b: w.b}
-			_, y := relaxed.Pencil.Left(lambda)
-			own.offerPlane(y, lambda)
-			if cost[lambda] = own.best.norm; own.best.norm < w.best.norm && w.allowed.Touches(own.best.lambda) {
-				w.best = own.best
-			}
-		}
-		slices.SortStableFunc(modes, func(x, y complex128) int { return cmp.Compare(cost[x], cost[y]) })
-		modes = modes[:min(len(modes), few)]
-	}
-	for _, lambda := range modes {
-		if points = append(points, lambda); imag(lambda) > 0 {
-			points = append(points, complex(real(lambda), 0))
+func starts(s *search.Search, relaxed *statespace.Plant) (points []complex128) {
+	const pairs = 4 // each takes some twenty factorisations, and branch and bound needs only a good first value
+	for i, lambda := range relaxed.Starts() {
+		if points = append(points, complex(real(lambda), 0)); imag(lambda) > 0 && (i < pairs || s.ForeignMethod()) {
+			points = append(points, lambda)
 		}
 	}
 	return points

@@ -46,7 +46,7 @@ func (p subject) gradient(lambda complex128) (float64, complex128) {
 }
 
 func (p subject) lower(r optimize.Rect, level float64) float64 {
-	return p.bound(whole(r), nil, level).lower
+	return p.bound(whole(r), 0, level).lower
 }
 
 func whole(r optimize.Rect) cell {
@@ -267,7 +267,7 @@ func TestBoundOnAHullIsBelowValue(t *testing.T) {
 			}
 		}
 		for _, level := range []float64{least * 0.999, least * 1.01} {
-			bound := p.bound(cell{r, hull, true}, nil, level).lower
+			bound := p.bound(cell{r, hull, true}, 0, level).lower
 			if !(bound <= least+1e-14) {
 				t.Errorf("n = %d: bound %v on %v exceeds f = %v", p.n, bound, hull, least)
 			}
@@ -381,46 +381,54 @@ func BenchmarkValue(b *testing.B) {
 	}
 }
 
-func TestPatchCoversItsRectangle(t *testing.T) {
+// Every eigenvalue on a slanted side has its block in the triangle of the patch's first three points.
+func TestPatchCoversASlantedSide(t *testing.T) {
 	rng := rand.New(rand.NewPCG(4, 0))
+	side := func(a, b, z complex128) float64 { return imag((z - a) / (b - a)) }
 	for trial := range 200 {
-		corner := complex(rng.NormFloat64(), float64(trial%3)*rng.Float64())
-		c := whole(optimize.Rect{Min: corner, Max: corner + complex(rng.Float64(), rng.Float64())})
-		q := newPatch(newBlock(c.Center()+complex(rng.Float64(), rng.Float64()), rng.ExpFloat64()))
-		for i, point := range q.cover(c) {
-			if got, want := q.eigenvalue(point), c.hull[i]; cmplx.Abs(got*got-want*want) > 1e-13 {
-				t.Fatalf("%+v has %v for the corner %v", q, got, want)
+		from := complex(rng.NormFloat64(), float64(trial%3)*rng.Float64())
+		to := from + complex(rng.Float64(), rng.Float64())
+		c := cell{optimize.Rect{Min: from, Max: to}, []complex128{from, to}, true}
+		q := newPatch(c, newBlock(c.Center(), rng.ExpFloat64()))
+		for i := range 11 {
+			lambda, l := from+complex(float64(i)/10, 0)*(to-from), q.centre
+			y := (imag(lambda)*imag(lambda)/l.t - l.s) / q.dy.s
+			if q.dy.t > 0 {
+				y = (imag(lambda)*math.Sqrt(l.t/l.s) - l.t) / q.dy.t
+			}
+			z, p := complex((real(lambda)-l.alpha)/q.dx.alpha, y), q.points
+			if min(side(p[0], p[1], z), side(p[1], p[2], z), side(p[2], p[0], z)) < -1e-9 || math.Abs(y) > 1+1e-9 {
+				t.Fatalf("%v is outside %+v", z, q)
 			}
 		}
 	}
 }
 
-// The series of an anchor holds for any skew and any vector.
+// The series holds for any skew and any vector.
 func TestSeriesIsBelowTheSecondSingularValue(t *testing.T) {
 	sharp, all := 0, 0
-	forPlants(t, 60, func(t *testing.T, p subject, rng *rand.Rand) {
-		f, at := p.factors.Get(), nearMode(p, rng)
-		a := &anchor{peak: peak{sample: f.sample(at, rng.ExpFloat64()*imag(at))}}
-		a.patch = newPatch(newBlock(at, a.skew))
-		if rng.IntN(4) == 0 { // nothing is assumed of the vector
-			dense.Axpy(a.second, 0.01, random(rng, 1, 2*p.n).RawRowView(0))
-			dense.Normalize(a.second)
+	forPlants(t, 150, func(t *testing.T, p subject, rng *rand.Rand) {
+		f, centre := p.factors.Get(), nearMode(p, rng)
+		at := f.sample(centre, rng.ExpFloat64()*imag(centre))
+		if rng.IntN(4) == 0 {
+			dense.Axpy(at.second, 0.01, random(rng, 1, 2*p.n).RawRowView(0))
+			dense.Normalize(at.second)
 		}
-		f.expand(a, whole(optimize.Rect{Min: at, Max: at + 1 + 1i}))
-		for range 8 {
-			point := cmplx.Rect(a.series.Rest*math.Pow(10, -2*rng.Float64()), 7*rng.Float64())
-			l, m := a.centre.plus(real(point), block{alpha: 1}).plus(imag(point), a.dy), p.kronecker.Clone()
+		half := complex(rng.Float64(), rng.Float64()) * complex(imag(centre)*math.Pow(10, -3*rng.Float64()), 0)
+		q, least := newPatch(whole(optimize.Rect{Min: centre - half, Max: centre + half}), newBlock(centre, at.skew)), math.Inf(1)
+		for _, z := range append(q.points, 0) {
+			x, y, m := real(z), imag(z), p.kronecker.Clone()
 			for j := range 2 * p.n {
-				l.subtractColumn(m.Col(2*p.m+j), j)
+				block{q.centre.alpha + x*q.dx.alpha, q.centre.s + y*q.dy.s, q.centre.t + y*q.dy.t}.subtractColumn(m.Col(2*p.m+j), j)
 			}
 			var svd mat.SVD
 			svd.Factorize(m.Real(), mat.SVDNone)
-			want := svd.Values(nil)[2*p.n-2]
-			if got := a.series.Bound([]complex128{point}, want*1.001).Lower; got > want+1e-14 {
-				t.Errorf("n = %d: %v is proved at %v, where σ₂ₙ₋₁ = %v", p.n, got, point, want)
-			} else if all++; got > 0.9*want {
-				sharp++
-			}
+			least = min(least, svd.Values(nil)[2*p.n-2])
+		}
+		if got := f.series(q, at).Bound(least * 1.001); got > least+1e-14 {
+			t.Errorf("n = %d: %v is proved on %+v, where σ₂ₙ₋₁ falls to %v", p.n, got, q, least)
+		} else if all++; got > 0.9*least {
+			sharp++
 		}
 	})
 	if sharp < all/5 {
@@ -439,8 +447,8 @@ func TestTheBorderDoesNotHideARepeatedSingularValue(t *testing.T) {
 	p := newSubject(t, a, mat.NewDense(6, 1, []float64{0, 0, 0, 0, 0, 0.1}))
 	const at = 0.01 + 0.3i
 	f := p.factors.Get()
-	near := &anchor{peak: peak{sample: f.sample(at, 0)}, patch: newPatch(newBlock(at, 0))}
-	if f.expand(near, whole(optimize.Rect{Min: at, Max: at})); near.series.Rest > 0.01+1e-15 || f.prover.Draw == f.Draw {
-		t.Errorf("the rest is bounded by %v, want at most 0.01", near.series.Rest)
+	q := newPatch(whole(optimize.Rect{Min: at, Max: at}), newBlock(at, 0))
+	if rest := f.series(q, f.sample(at, 0)).Rest; rest > 0.01+1e-15 || f.prover.Draw == f.Draw {
+		t.Errorf("the rest is bounded by %v, want at most 0.01", rest)
 	}
 }

@@ -5,73 +5,44 @@ import (
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/proof"
-	"github.com/ctrlradius/ctrlradius/internal/proof/deflation"
 )
-
-// maxTaylorOrder is the highest order of a right inverse. Order k has k + 1 terms, so beyond it splitting the cell is cheaper.
-const maxTaylorOrder = 5
 
 // A tilt bends a patch: at x + iy it multiplies t and divides s by 1 + κ, for κ = tilt.x·x + tilt.y·y.
 // That keeps the eigenvalues. It is the similarity D·P(Λ)·D⁻¹ with D = I ⊗ diag(1, 1 + κ).
 type tilt struct{ x, y float64 }
 
-// tryTaylor bounds f on a cell that the series of its anchor has left open, if a right inverse is likely to do better.
-// That costs O(n³), but needs no gap after σ₂ₙ₋₁.
-func (f *factor) tryTaylor(c cell, v verdict, level float64) float64 {
-	const statesPerCell = 32 // it costs as much as an anchor, and another for every so many states
-	points := v.cover(c)
-	width, height := deflation.Extent(points)
-	for i, z := range points {
-		points[i] = complex(real(z)/max(width, tiny), imag(z)/max(height, tiny))
-	}
-	dx, dy, crowded := block{alpha: width}, block{}.plus(height, v.dy), v.series.Rest < 1.5*level
-	var k tilt
-	if v.series.Rest < 1.5*v.sigma && !v.Converges { // σ₂ₙ₋₁ and σ₂ₙ₋₂ cross at the best skew, which then moves fast
-		across := v.normal.along(block{s: v.centre.s, t: -v.centre.t})
-		if k = (tilt{v.normal.along(dx) / across, v.normal.along(dy) / across}); !(k.most() <= 0.5) {
-			return 0
-		}
-	} else if !v.Converges || !crowded && 4*v.Eta*v.Eta < 1+float64(f.n)/statesPerCell {
-		return 0
-	}
-	rounding := f.rounding(v.patch, width, height)
-	if !f.factorize(v.centre, v.least) {
-		return 0
-	}
-	return f.taylorBound(dx, dy, k, points, level+rounding) - rounding
-}
-
 // most returns the largest |κ| for |x|, |y| ≤ 1.
 func (k tilt) most() float64 { return math.Abs(k.x) + math.Abs(k.y) }
 
-// taylorBound bounds σmin of P₀ − I ⊗ (x·dx + y·dy) on the hull of the points, which have |x|, |y| ≤ 1.
-// P₀ is the matrix that has been factorised. The right inverse is X₀ = P₀⁺, Xₖ₊₁ = P₀⁺·(I ⊗ (x·dx + y·dy))·Xₖ,
+// taylorBound bounds σmin of P₀ − I ⊗ (x·dx + y·dy) on q, for the P₀ that has been factorised.
+// The right inverse is X₀ = P₀⁺, Xₖ₊₁ = P₀⁺·(I ⊗ (x·dx + y·dy))·Xₖ,
 // or D·X·D⁻¹ under a tilt. Each term is held transposed.
-func (f *factor) taylorBound(dx, dy block, k tilt, points []complex128, level float64) float64 {
+func (f *factor) taylorBound(q patch, k tilt, level float64) float64 {
 	rows := 2 * f.n
 	residual := func(x *dense.Real) *dense.Real {
 		g := dense.New[float64](x.Rows+rows, f.columns())
-		raise(g.ColRange(0, rows), f.states(x), dx.transpose(), dy.transpose())
+		raise(g.ColRange(0, rows), f.states(x), q.dx, block{0, -q.dy.t, -q.dy.s}) // the transposes
 		return g
 	}
 	stretch := 1 / (1 - k.most()) // the most by which D·X·D⁻¹ enlarges an entry of X
-	norm := func(x *dense.Real) float64 { return stretch * norms(x, rows).On(1, 1).Most() }
+	norm := func(x *dense.Real) float64 { return stretch * sumOfNorms(x, rows) }
 	constant := f.solve(dense.New[float64](rows, f.columns()).AddDiagonal(1))
 	linear := f.solve(residual(constant))
 	// This is the likeliest way to fail, and costs less than the next order.
-	first := f.linearNorm(constant, linear, k, points, level)
+	first := f.linearNorm(constant, linear, k, q.points, level)
 	if !(first*level < 1) {
 		return 0
 	}
-	return proof.Series{Constant: math.Inf(1), Linear: func(float64) float64 { return first }, Orders: func(yield func(proof.Order) bool) {
-		for x := linear; x.Rows <= (maxTaylorOrder+1)*rows && f.ctx.Err() == nil; {
+	orders := func(yield func(proof.Order) bool) {
+		for x := linear; x.Rows <= (maxOrder+1)*rows && f.ctx.Err() == nil; {
 			g := residual(x)
 			if !yield(proof.Order{Norm: norm(x), Residual: norm(g)}) {
 				return
 			}
 			x = f.solve(g)
 		}
-	}}.Bound(level)
+	}
+	return proof.Series{Constant: math.Inf(1), Linear: func(float64) float64 { return first }, Orders: orders}.Bound(level)
 }
 
 // solve overwrites [Gᵀ 0] with the transpose of P₀⁺·G = Q·[R⁻¹·G; 0]. It works by solves, so that their errors are those
@@ -97,7 +68,7 @@ func (f *factor) linearNorm(constant, linear *dense.Real, k tilt, points []compl
 	turned, most, rows := constant, k.most(), constant.Rows
 	if most > 0 {
 		turned = weigh(constant, 1, -1)
-		rest = most * (norms(weigh(linear, 1, 1), rows).On(1, 1).Most() + most*weigh(constant, 0, 1).Norm()) / (1 - most)
+		rest = most * (sumOfNorms(weigh(linear, 1, 1), rows) + most*weigh(constant, 0, 1).Norm()) / (1 - most)
 	}
 	for _, z := range points {
 		x := constant.Clone().AddScaled(k.x*real(z)+k.y*imag(z), turned)
