@@ -44,10 +44,10 @@ func Radius(s *search.Search, sys System) (Result, error) {
 	// Any unit vector gives a witness at any mode, for a search that ends before it has a better one.
 	first := candidate{z: allowed.Project(0), left: make([]complex128, e.Cols), right: make([]complex128, fixed.Rows)}
 	first.left[0] = 1
-	e.Mul(first.right, first.left)
-	pulled := slices.Clone(first.right)
+	pulled := make([]complex128, e.Rows)
+	e.Mul(pulled, first.left)
 	fixed.Mul(first.right, first.left)
-	dense.Axpy(first.right, -cmplx.Conj(first.z), pulled)
+	dense.Axpy(first.right[:e.Rows], -cmplx.Conj(first.z), pulled)
 	first.value = dense.Norm(first.right)
 
 	p, err := newPlant(s.Context(), fixed, e)

@@ -7,9 +7,7 @@ import (
 	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/parallel"
 	"github.com/ctrlradius/ctrlradius/internal/search"
-	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
 // f has a narrow dip at each weakly driven mode, which no descent from elsewhere finds. With G = E·W(c)⁺,
@@ -22,56 +20,43 @@ type guess struct {
 	value float64
 }
 
-// A survey is what one shift shows.
-type survey struct {
-	shift   complex128
-	radius  float64 // of the disc in which the modes have converged
-	guesses []guess
-	further []complex128 // modes in the region outside that disc, the nearest first
-}
-
 // explore descends from the most promising modes in the box.
 func (o *objective) explore(s *search.Search, chart *search.Chart) {
 	const (
 		maxShifts = 32
-		batch     = 2 // shifts at a time, whatever the number of workers
 		tried     = 8 // guesses whose true value is computed
 		descents  = 3
+		promising = 4 // a descent seldom gains more than this factor over a mode
 	)
-	var (
-		done    []survey
-		guesses []guess
-	)
-	for waiting := o.firstShifts(chart.Problem.Region); len(waiting) > 0 && len(done) < maxShifts && !s.Over(); {
-		next := make([]survey, min(batch, len(waiting), s.Remaining()/2))
-		s.Fail(parallel.For(o.ctx, s.Workers(), len(next), func(i int) { next[i] = o.survey(waiting[i]) }))
-		if s.Spend(len(next)); len(next) == 0 {
-			break
+	// The first shifts are the slowest point of the region, its corners and the far ends of the box.
+	box := chart.Problem.Region
+	ends := []complex128{box.Center(), complex(real(box.Min), 0), complex(0, imag(box.Max)), complex(0, imag(box.Min))}
+	waiting := slices.Concat([]complex128{0}, o.allowed.Corners(), ends)
+	var guesses, done []guess // the second has shifts, each with the radius within which its modes have converged
+	for ; len(waiting) > 0 && len(done) < maxShifts && s.Remaining() > 1 && !s.Over(); waiting = waiting[1:] {
+		shift := o.allowed.Project(box.Clamp(waiting[0]))
+		if slices.ContainsFunc(done, func(old guess) bool { return cmplx.Abs(shift-old.z) <= old.value+dense.Eps }) {
+			continue
 		}
-		for _, seen := range next {
-			done, guesses, waiting = append(done, seen), append(guesses, seen.guesses...), append(waiting, seen.further...)
-		}
-		waiting = slices.DeleteFunc(waiting[len(next):], func(z complex128) bool {
-			return slices.ContainsFunc(done, func(seen survey) bool { return cmplx.Abs(z-seen.shift) <= seen.radius })
+		s.Spend(1)
+		o.with(shift, func(w *workspace) {
+			found, further, radius := o.survey(w)
+			guesses, waiting, done = append(guesses, found...), append(waiting, further...), append(done, guess{shift, radius})
 		})
 	}
 	guesses = o.best(guesses, min(tried, s.Remaining()/4))
-	s.Fail(parallel.For(o.ctx, s.Workers(), len(guesses), func(i int) {
-		z := o.point(guesses[i].z).bottom
+	for i, g := range guesses {
+		z := o.point(g.z).bottom
 		guesses[i] = guess{z, o.point(z).value}
-	}))
+	}
 	s.Spend(2 * len(guesses))
 	for i, g := range o.best(guesses, descents) {
-		const promising = 4 // a descent seldom gains more than this factor over a mode
 		if s.Over() || i > 0 && g.value > promising*s.Best() {
 			break
 		}
 		s.Consider(search.Point{Chart: chart, Z: g.z, Value: g.value})
-		// A small chart gives the steps of the descent a sensible length.
-		local, box, near := *chart, chart.Problem.Region, search.Square(max(cmplx.Abs(g.z)/4, 256*g.value/o.eNorm))
-		local.Problem.Region = optimize.Rect{Min: box.Clamp(g.z + near.Min), Max: box.Clamp(g.z + near.Max)}
-		local.Problem.Starts = []complex128{g.z}
-		s.Scout(&local)
+		chart.Problem.Starts = []complex128{g.z}
+		s.Scout(chart)
 	}
 }
 
@@ -92,40 +77,26 @@ func (o *objective) best(guesses []guess, count int) (chosen []guess) {
 	return chosen
 }
 
-// firstShifts returns the slowest point of the region, its corners and the far ends of the box.
-func (o *objective) firstShifts(box optimize.Rect) (shifts []complex128) {
-	ends := []complex128{box.Center(), complex(real(box.Min), 0), complex(0, imag(box.Max)), complex(0, imag(box.Min))}
-	for _, z := range slices.Concat([]complex128{0}, o.allowed.Corners(), ends) {
-		z = o.allowed.Project(box.Clamp(z))
-		if !slices.ContainsFunc(shifts, func(old complex128) bool { return cmplx.Abs(z-old) <= dense.Eps }) {
-			shifts = append(shifts, z)
-		}
-	}
-	return shifts
-}
-
-func (o *objective) survey(shift complex128) survey {
+// survey returns a guess for the point of w and for each mode that it shows. The modes within radius have converged,
+// and further are the others in the region, the nearest first.
+func (o *objective) survey(w *workspace) (guesses []guess, further []complex128, radius float64) {
 	const (
 		converged = 1e-5 // the relative residual of a mode that is good enough to rank
 		beside    = 0.05 // the share of its distance from the shift by which a mode may miss the region
 	)
-	seen := survey{shift: shift}
-	o.with(shift, func(w *workspace) {
-		_, hi := w.least(func(float64) float64 { return 0 })
-		seen.guesses = append(seen.guesses, guess{shift, o.offer(w, hi)})
-		front := false
-		for _, mode := range w.arnoldi() {
-			z := shift + mode.offset
-			if front = front || mode.residual > converged; !front {
-				seen.radius = cmplx.Abs(mode.offset)
-			}
-			seen.guesses = append(seen.guesses, o.rate(w, mode.left, z))
-			if inside := o.allowed.Project(z); front && cmplx.Abs(inside-z) <= beside*cmplx.Abs(mode.offset) {
-				seen.further = append(seen.further, o.upper(inside))
-			}
+	_, hi := w.least(func(float64) float64 { return 0 })
+	guesses = append(guesses, guess{w.z, o.offer(w, hi)})
+	front := false
+	for _, mode := range w.arnoldi() {
+		z, distance := w.z+mode.offset, cmplx.Abs(mode.offset)
+		guesses = append(guesses, o.rate(w, mode.left, z))
+		if front = front || mode.residual > converged; !front {
+			radius = distance
+		} else if inside := o.allowed.Project(z); cmplx.Abs(inside-z) <= beside*distance {
+			further = append(further, o.upper(inside))
 		}
-	})
-	return seen
+	}
+	return guesses, further, radius
 }
 
 // upper returns the one of z and its conjugate that is in the upper half plane, if the data are real.
@@ -181,8 +152,7 @@ func (w *workspace) arnoldi() (modes []mode) {
 		for range 2 {
 			along := so.MulVecH(next)
 			dense.Axpy(h.Col(j)[:j+1], 1, along)
-			dense.Scale(along, -1)
-			dense.Column(next).AddMul(so, dense.Column(along))
+			dense.Axpy(next, -1, so.MulVec(along))
 		}
 		if h.Set(j+1, j, complex(dense.Normalize(next), 0)); !(real(h.At(j+1, j)) > dense.Eps*before) {
 			k = j + 1

@@ -32,7 +32,8 @@ func (p *plant) bound(c cell, hint, level float64) verdict {
 	defer p.factors.Put(f)
 
 	// A bound does not need the best skew, only one that gives a good part of its margin over the level.
-	top := f.maximize(c.Center(), aim{hint, nearby, 2 * level, func(sigma float64) float64 { return math.Abs(sigma-level) / 10 }})
+	negligible := func(sigma float64) float64 { return math.Abs(sigma-level) / 10 }
+	top := f.maximize(c.Center(), aim{hint, nearby, 2 * level, negligible})
 	q := newPatch(c, newBlock(c.Center(), top.skew))
 	target, rounding := level, p.rounding(q)
 	// Smaller cells would bring the bound nearer to σ, but leave the allowance. Beyond an edge of the region σ says nothing.

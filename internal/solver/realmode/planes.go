@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
@@ -72,7 +73,7 @@ func balanced(sigma float64, own, other trial) (vectors [][]complex128) {
 	}
 	for _, weight := range []complex128{-c / (b + root), -(b + root) / a} {
 		if cmplx.Abs(weight) < 1/eps {
-			y := append([]complex128(nil), own.y...)
+			y := slices.Clone(own.y)
 			dense.Axpy(y, weight, other.y)
 			vectors = append(vectors, y)
 		}

@@ -73,10 +73,10 @@ func (p *plant) search(s *search.Search, relaxed *statespace.Plant, w *witnesses
 func (p *plant) cover(s *search.Search, chart *search.Chart) {
 	budget := 4000 + 2000*p.n // most plants need a fifth of it
 	pass := func() {
-		chart.Problem.Starts = []complex128{s.FoundOr(chart).Z}
 		s.Cover(search.Everything, chart)
+		chart.Problem.Starts = []complex128{s.FoundOr(chart).Z}
 	}
-	if s.Within(budget, func() { s.Cover(search.Everything, chart) }) {
+	if s.Within(budget, pass) {
 		return
 	}
 	for _, relTol := range []float64{0.5, 0.1, 0.01} {
