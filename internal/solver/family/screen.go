@@ -11,8 +11,8 @@ import (
 // Screen puts a bound that needs no factorisation in front of the values and the cell bounds of a family's chart.
 func Screen(c *search.Chart, cheap func(cell optimize.Rect, hull []complex128, level float64) float64) {
 	const (
-		// From this many rows on a series costs so much that a cell is split instead, if the cheap bound has
-		// this much to spare at its centre. With less, the halves would soon need a series after all.
+		// From this many rows on a series costs so much that a cell is split instead, if the cheap bound closes its
+		// inner half or has this much to spare at its centre. With less, the halves would soon need a series after all.
 		manyRows, toSpare = 16, 1.25
 		// A cell this small is left to the series, which alone can tell when splitting is of no more use.
 		tiny = 64 * dense.Eps
@@ -22,10 +22,15 @@ func Screen(c *search.Chart, cheap func(cell optimize.Rect, hull []complex128, l
 		return cheap(optimize.Rect{Min: z, Max: z}, []complex128{z}, level)
 	}
 	c.BoundHull = func(cell optimize.Rect, hull []complex128, level float64) (float64, bool) {
-		lower := cheap(cell, hull, level)
-		if lower >= level || Of(c).matrix.Rows >= manyRows && cell.Radius() > tiny &&
-			at(cell.Center(), toSpare*level) >= toSpare*level {
+		lower, center := cheap(cell, hull, level), cell.Center()
+		if lower >= level {
 			return lower, false
+		}
+		if Of(c).matrix.Rows >= manyRows && cell.Radius() > tiny {
+			half := optimize.Rect{Min: (center + cell.Min) / 2, Max: (center + cell.Max) / 2}
+			if corners := half.Corners(); at(center, toSpare*level) >= toSpare*level || cheap(half, corners[:], level) >= level {
+				return lower, false
+			}
 		}
 		series, final := inner.BoundHull(cell, hull, level)
 		return max(lower, series), final
