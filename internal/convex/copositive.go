@@ -162,12 +162,8 @@ func (f *faceWalk) conjugates(d *direction, others []direction) []direction {
 			share += f.signs[i] * x * from.image[i]
 		}
 		share /= d.value
-		for i, x := range d.image {
-			to.image[i] = from.image[i] - share*x
-		}
-		for i, t := range d.weights {
-			to.weights[i] = from.weights[i] - share*t
-		}
+		floats.AddScaledTo(to.image, from.image, -share, d.image)
+		floats.AddScaledTo(to.weights, from.weights, -share, d.weights)
 		to.last, to.err = from.last, from.err+math.Abs(share)*d.err
 	}
 	return out

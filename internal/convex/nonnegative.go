@@ -5,8 +5,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // An Effort limits the work of proofs. The unit is one entry of one vector, so it measures time.
@@ -32,8 +30,7 @@ func (e *Effort) spend(work int) bool {
 // If it cannot, it may return a vector of n at which q is negative or nearly so.
 //
 // It keeps wedges that together hold the cone, and walks the faces of each. A vector that fails there, but is
-// outside the cone, has its wedge cut. At a positive level each wedge needs one multiplier that suits all its
-// vectors, and is split between any two that no multiplier suits.
+// outside the cone, has its wedge cut. At a positive level each wedge needs one multiplier that suits all its vectors.
 func (n Neighborhood) Nonnegative(q Quadric, effort *Effort) (proved bool, suspect []float64) {
 	if q.index() == 0 || n.Empty() {
 		return true, nil
@@ -138,31 +135,29 @@ func (p *prover) settle(w wedge) (parts []wedge, ok bool) {
 // settleWide is settle at a positive level. Each vector of the cone that fails narrows the choice of the multiplier.
 func (p *prover) settleWide(w wedge, wide widening) (parts []wedge, ok bool) {
 	const maxTries = 12 // two or three are usual
-	var weights, failed [][]float64
+	var failed [][]float64
 	p.excess = cmp.Or(p.excess, -wide.least)
-	for try := 1; ; try++ {
+	for try := 1; try <= maxTries; try++ {
 		q := wide.form(p.excess)
 		proved, found := w.copositive(q, p.effort)
 		if found == nil {
 			return nil, proved
 		}
-		u := Mix(w.vectors(), found)
-		floats.Scale(1/dense.Normalize(u), found)
+		u := unit(Mix(w.vectors(), found))
 		if parts = p.cutOff(w, u); parts != nil {
 			return parts, true
 		}
-		weights, failed = append(weights, found), append(failed, Dots(wide.Axes, u))
+		failed = append(failed, Dots(wide.Axes, u))
 		p.effort.spend(searchWork * try * len(u))
-		excess, margin, _, _ := wide.suit(failed[try-1:])
+		excess, margin := wide.suit(failed[try-1:])
 		if p.suspect = p.Nearest(wide.lowest(u, excess)); margin <= 0 {
 			return nil, false
 		}
-		excess, margin, up, down := wide.suit(failed)
-		if p.excess = excess; margin <= 0 || try == maxTries {
-			parts = w.between(weights[up], weights[down])
-			return parts, parts != nil
+		if p.excess, margin = wide.suit(failed); margin <= 0 {
+			break
 		}
 	}
+	return nil, false
 }
 
 // searchWork is the effort of a search in one variable, or of a projection, for each entry of a vector.

@@ -129,32 +129,27 @@ func (w widening) margin(parts []float64, excess float64) (value, slope float64)
 }
 
 // suit returns the multiplier at which the least margin of the vectors is greatest, and that margin.
-// Of the vectors that have it, up would rather have a larger multiplier and down a smaller. They may be the same.
-func (w widening) suit(vectors [][]float64) (excess, margin float64, up, down int) {
+func (w widening) suit(vectors [][]float64) (excess, margin float64) {
 	const (
 		nearestPole = 1e-9 // nearer to it, the form would lose more to rounding than it gains
 		halvings    = 32
 	)
 	lo, hi := -nearestPole*w.least, floats.Norm(w.Weights, math.Inf(1))/w.sin
-	up, down = -1, -1
 	for range halvings {
 		excess, margin = math.Sqrt(lo)*math.Sqrt(hi), math.Inf(1)
-		worst, rising := 0, false
-		for i, parts := range vectors {
+		rising := false
+		for _, parts := range vectors {
 			if value, slope := w.margin(parts, excess); value < margin {
-				margin, worst, rising = value, i, slope > 0
+				margin, rising = value, slope > 0
 			}
 		}
 		if rising {
-			lo, up = excess, worst
+			lo = excess
 		} else {
-			hi, down = excess, worst
+			hi = excess
 		}
 	}
-	if min(up, down) < 0 {
-		up, down = max(up, down), max(up, down)
-	}
-	return excess, margin, up, down
+	return excess, margin
 }
 
 // lowest returns the point of the ball about the unit vector u at which q is least, given the multiplier that suits u.

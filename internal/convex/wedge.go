@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
@@ -30,7 +31,9 @@ func (w wedge) cut(z []float64) (parts []wedge) {
 	case slope > steep:
 		return []wedge{w.cutLine(z, along)}
 	case slope > onPlane:
-		for _, half := range w.halves(along) {
+		line := unit(Mix(w.lines, along)) // each of its halves becomes a ray
+		for _, ray := range [][]float64{line, scaled(-1, line)} {
+			half := wedge{without(w.lines, line), append(slices.Clip(w.rays), ray), w.slack}
 			if cut := half.cut(z); cut != nil {
 				parts = append(parts, cut...)
 			} else {
@@ -62,16 +65,6 @@ func (w wedge) cut(z []float64) (parts []wedge) {
 	return w.triangulate(heights)
 }
 
-// halves returns the parts of w on either side of the mixture of its lines with the given weights.
-func (w wedge) halves(weights []float64) []wedge {
-	line := unit(Mix(w.lines, weights))
-	lines := without(w.lines, line)
-	return []wedge{
-		{lines, append(slices.Clip(w.rays), line), w.slack},
-		{lines, append(slices.Clip(w.rays), scaled(-1, line)), w.slack},
-	}
-}
-
 // cutLine turns the line along which z·x changes into a ray, and slides the other rays along it into the plane of z.
 func (w wedge) cutLine(z, along []float64) wedge {
 	slope := dense.Normalize(along)
@@ -83,15 +76,12 @@ func (w wedge) cutLine(z, along []float64) wedge {
 	return out
 }
 
-// fewSimplices reports whether the triangulation for these heights is of a size to hold. That is a binomial coefficient.
+// fewSimplices reports whether the triangulation for these heights, which have both signs, is small enough to store.
 func fewSimplices(heights []float64) bool {
 	const most = 1 << 10
-	above := float64(floats.Count(func(h float64) bool { return h > 0 }, heights))
-	count := 1.0
-	for below := 1; below < floats.Count(func(h float64) bool { return h < 0 }, heights); below++ {
-		count *= (above + float64(below)) / float64(below)
-	}
-	return count <= most
+	above := floats.Count(func(h float64) bool { return h > 0 }, heights)
+	below := floats.Count(func(h float64) bool { return h < 0 }, heights)
+	return combin.GeneralizedBinomial(float64(above+below-1), float64(above)) <= most
 }
 
 // triangulate returns the closure of the part of w where the mixture of the heights of its rays is negative.
@@ -103,39 +93,13 @@ func (w wedge) triangulate(heights []float64) (parts []wedge) {
 	case heights[above] <= 0:
 		return []wedge{w}
 	}
-	for k, half := range w.split(above, below, -heights[below], heights[above]) {
-		heights := slices.Clone(heights)
-		heights[[]int{above, below}[k]] = 0
-		parts = append(parts, half.triangulate(heights)...)
+	// The mixture of the two rays that lies on the plane takes the place of each in turn.
+	middle := combine(-heights[below], w.rays[above], heights[above], w.rays[below])
+	slack := w.slack + eps*(heights[above]-heights[below])/dense.Normalize(middle)
+	for _, i := range []int{above, below} {
+		rays, heights := slices.Clone(w.rays), slices.Clone(heights)
+		rays[i], heights[i] = middle, 0
+		parts = append(parts, wedge{w.lines, rays, slack}.triangulate(heights)...)
 	}
 	return parts
-}
-
-// split returns the halves of w in which s·rays[i] + t·rays[j] stands for ray i, and for ray j. s and t are positive.
-func (w wedge) split(i, j int, s, t float64) []wedge {
-	middle := combine(s, w.rays[i], t, w.rays[j])
-	w.slack += eps * (s + t) / dense.Normalize(middle)
-	halves := []wedge{w, w}
-	for k, index := range []int{i, j} {
-		halves[k].rays = slices.Clone(w.rays)
-		halves[k].rays[index] = middle
-	}
-	return halves
-}
-
-// between splits w so as to part two of its vectors, given by their weights.
-func (w wedge) between(a, b []float64) []wedge {
-	gaps := difference(a, b)
-	if lines := len(w.lines); lines > 0 && dense.Norm(gaps[:lines]) > dense.Norm(gaps[lines:]) {
-		return w.halves(gaps[:lines])
-	}
-	a, b = slices.Clone(a[len(w.lines):]), slices.Clone(b[len(w.lines):])
-	floats.Scale(1/floats.Sum(a), a)
-	floats.Scale(1/floats.Sum(b), b)
-	gaps = difference(a, b)
-	i, j := floats.MaxIdx(gaps), floats.MinIdx(gaps)
-	if !(gaps[i] > 0 && gaps[j] < 0) {
-		return nil
-	}
-	return w.split(i, j, a[i]+b[i], a[j]+b[j])
 }

@@ -32,7 +32,8 @@ func (f Function) Minimize(start []float64, scale float64, maxSteps int, done fu
 		if !ok {
 			break
 		}
-		updateInverse(inverse, floats.SubTo(direction, next.X, here.X), floats.SubTo(here.Gradient, next.Gradient, here.Gradient))
+		updateInverse(inverse,
+			floats.SubTo(direction, next.X, here.X), floats.SubTo(here.Gradient, next.Gradient, here.Gradient))
 		here = next
 	}
 	return here
