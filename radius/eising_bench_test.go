@@ -2,7 +2,12 @@ package radius_test
 
 import (
 	"context"
+	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ctrlradius/ctrlradius/system"
 
 	"github.com/ctrlradius/ctrlradius/internal/plants"
 	"github.com/ctrlradius/ctrlradius/radius"
@@ -65,6 +70,16 @@ func BenchmarkEisingLarge(b *testing.B) {
 
 func BenchmarkHigherOrderMasses(b *testing.B) {
 	benchmarkCertified(b, "100", func() (radius.Result, error) {
-		return radius.HigherOrder(context.Background(), plants.Masses(100), nil, nil)
+		return radius.HigherOrder(context.Background(), dampedMasses(100), nil, nil)
 	})
+}
+
+// dampedMasses is a row of unit masses between two walls, joined by unit springs with light damping, and pushed at one end.
+func dampedMasses(n int) system.HigherOrder {
+	tridiagonal := func(middle, beside float64) system.Matrix {
+		return mat.NewBandDense(n, n, 1, 1, slices.Repeat([]float64{beside, middle, beside}, n))
+	}
+	return system.HigherOrder{
+		K: []system.Matrix{tridiagonal(2, -1), tridiagonal(0.2, -0.1), tridiagonal(1, 0)}, B: plants.Chain(n).B,
+	}
 }

@@ -10,7 +10,8 @@ import (
 // A Schedule is a table of plants over operating points, such as speed and mass. Between its nodes
 // every entry of A and B is linear along each axis.
 type Schedule struct {
-	// Axes holds the values at the nodes of each axis, strictly ascending. There are one to six axes, and each may have one node.
+	// Axes holds the values at the nodes of each axis, strictly ascending.
+	// There are one to six axes, and each may have one node.
 	Axes [][]float64
 	// Nodes has a plant for each combination of those values. The last axis runs fastest.
 	Nodes []StateSpace
@@ -46,7 +47,8 @@ func (s Schedule) Validate() error {
 		}
 		c.fit(name+".A", node.A, n, n, "Nodes[0].A")
 		c.fit(name+".B", node.B, n, m, "Nodes[0].B")
-		c.require(node.Discrete == s.Nodes[0].Discrete, ErrValue, "%s.Discrete is %t, want it as in Nodes[0]", name, node.Discrete)
+		c.require(node.Discrete == s.Nodes[0].Discrete, ErrValue,
+			"%s.Discrete is %t, want it as in Nodes[0]", name, node.Discrete)
 	}
 	return c.result()
 }

@@ -22,9 +22,11 @@ func NewSparse(rows, cols int, i, j []int, v []float64) (*Sparse, error) {
 	case rows <= 0 || cols <= 0:
 		return nil, input.Errorf(ErrShape, "system: %s is empty (%d×%d)", name, rows, cols)
 	case rows > limit || cols > limit:
-		return nil, input.Errorf(ErrTooLarge, "system: %s is %d×%d, past the limit of %d rows and columns", name, rows, cols, limit)
+		return nil, input.Errorf(ErrTooLarge,
+			"system: %s is %d×%d, past the limit of %d rows and columns", name, rows, cols, limit)
 	case len(i) != len(v) || len(j) != len(v):
-		return nil, input.Errorf(ErrShape, "system: i, j and v have lengths %d, %d and %d, want them equal", len(i), len(j), len(v))
+		return nil, input.Errorf(ErrShape,
+			"system: i, j and v have lengths %d, %d and %d, want them equal", len(i), len(j), len(v))
 	}
 	entries := make([]sparse.Entry, len(v))
 	for k, value := range v {

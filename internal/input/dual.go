@@ -44,3 +44,9 @@ func blame(name string, m Matrix) (string, Matrix, bool) {
 	}
 	return name, m, false
 }
+
+// IsAdjoint reports whether m comes from [Adjoint].
+func IsAdjoint(m Matrix) bool {
+	_, _, adjoint := blame("", m)
+	return adjoint
+}

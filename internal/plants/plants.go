@@ -76,13 +76,6 @@ func Brake(mu float64) system.HigherOrder {
 	}
 }
 
-// Masses is a row of unit masses between two walls, joined by unit springs with light damping, and pushed at one end.
-func Masses(n int) system.HigherOrder {
-	return system.HigherOrder{
-		K: []system.Matrix{banded(n, -1, -1, 2, -1), banded(n, -1, -0.1, 0.2, -0.1), banded(n, 0, 1)}, B: Chain(n).B,
-	}
-}
-
 // banded returns the n×n matrix with constant diagonals, starting from the given one.
 func banded(n, first int, diagonals ...float64) *mat.Dense {
 	a := mat.NewDense(n, n, nil)

@@ -64,33 +64,18 @@ func Cut(polygon []complex128, affine func(complex128) float64) (kept []complex1
 	return kept
 }
 
-// Trim returns a rectangle within the given one that holds all of r that it does. The rectangle
-// lies in the upper half-plane, and may be unbounded. If nothing is left, lo is above or right of hi.
+// Trim returns a rectangle that holds all of r that the given one does, and is no larger.
+// If it finds that nothing is left, lo is above and right of hi.
 func (r Region) Trim(lo, hi complex128) (complex128, complex128) {
-	x0, x1, y0, y1 := real(lo), real(hi), imag(lo), imag(hi)
-	for _, e := range r.edges {
-		switch radius := math.Sqrt(math.Abs(e.constant)) / math.Sqrt(math.Abs(e.square)); {
-		case e.spiral:
-		case e.square == 0 && e.im == 0:
-			x0 = max(x0, -e.constant/e.re)
-		case e.square == 0 && e.re == 0: // the positive axis
-			y1 = min(y1, 0)
-		case e.square == 0: // a sector, x ≥ slope·y
-			slope := -e.im/e.re - rounding*math.Abs(e.im/e.re)
-			if x0 = max(x0, min(slope*y0, slope*y1)); slope < 0 {
-				y0 = max(y0, x1/slope)
-			} else {
-				y1 = min(y1, x1/slope)
-			}
-		case e.square < 0:
-			radius *= 1 + rounding
-			across, up := cathetus(radius, min(y0, radius)), cathetus(radius, min(max(x0, -x1, 0), radius))
-			x0, x1, y1 = max(x0, -across), min(x1, across), min(y1, up)
-		default:
-			if radius *= 1 - rounding; max(-x0, x1) < radius {
-				y0 = max(y0, cathetus(radius, max(-x0, x1)))
-			}
-		}
+	return Around(r.Clip(r.Clamp(lo), r.Clamp(hi))...)
+}
+
+// Around returns the corners of the least rectangle that holds the points.
+func Around(points ...complex128) (lo, hi complex128) {
+	lo, hi = cmplx.Inf(), -cmplx.Inf()
+	for _, z := range points {
+		lo = complex(min(real(lo), real(z)), min(imag(lo), imag(z)))
+		hi = complex(max(real(hi), real(z)), max(imag(hi), imag(z)))
 	}
-	return complex(x0, y0), complex(x1, y1)
+	return lo, hi
 }

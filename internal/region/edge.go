@@ -19,8 +19,8 @@ type Edge struct {
 // rounding is the relative error of the sum that defines an edge, and of a point computed to lie on it.
 const rounding = 8 * 0x1p-52
 
-// tame keeps a coefficient finite, so that its product with 0 is 0.
-func tame(x float64) float64 { return min(max(x, -1e300), 1e300) }
+// capped keeps a coefficient finite, so that its product with 0 is 0.
+func capped(x float64) float64 { return min(max(x, -1e300), 1e300) }
 
 // at returns the sum at z, and how far rounding may have moved it.
 func (e Edge) at(z complex128) (sum, noise float64) {
@@ -29,7 +29,7 @@ func (e Edge) at(z complex128) (sum, noise float64) {
 		z, noise = logarithm(z), rounding
 	} else if e.square != 0 {
 		modulus := cmplx.Abs(z)
-		squared = tame(e.square * modulus * modulus)
+		squared = capped(e.square * modulus * modulus)
 	}
 	x, y := e.re*real(z), e.im*math.Abs(imag(z))
 	return squared + x + y + e.constant, noise + rounding*(math.Abs(squared)+math.Abs(x)+math.Abs(y)+math.Abs(e.constant))
@@ -39,7 +39,7 @@ func (e Edge) gradient(z complex128) complex128 {
 	if e.spiral && z != 0 {
 		return complex(e.re, math.Copysign(1, imag(z))*e.im) / cmplx.Conj(z)
 	}
-	return complex(tame(2*e.square*real(z))+e.re, tame(2*e.square*imag(z))+e.im*math.Copysign(1, imag(z)))
+	return complex(capped(2*e.square*real(z))+e.re, capped(2*e.square*imag(z))+e.im*math.Copysign(1, imag(z)))
 }
 
 // normal returns the unit vector at z that points to the allowed side.
@@ -99,18 +99,18 @@ func (e Edge) above(lo, hi complex128) func(z complex128) float64 {
 	mid := times(0.5, lo+hi)
 	sum, noise := e.at(mid)
 	slope, half := e.gradient(mid), cmplx.Abs(hi-lo)/2
-	sum += tame(max(e.square, 0) * half * half)
+	sum += capped(max(e.square, 0) * half * half)
 	if e.im > 0 && imag(lo) < 0 && imag(hi) > 0 { // |y| is below its chord
 		chord := imag(lo+hi) / imag(hi-lo)
 		slope += complex(0, e.im*(chord-math.Copysign(1, imag(mid))))
 		sum += e.im * (-imag(lo) + chord*imag(mid-lo) - math.Abs(imag(mid)))
 	}
-	sum += noise + rounding*tame(cmplx.Abs(slope)*half)
+	sum += noise + rounding*capped(cmplx.Abs(slope)*half)
 	if e.spiral {
 		sum, slope = e.spiralAbove(lo, hi)
 	}
 	return func(z complex128) float64 {
-		return sum + tame(real(slope)*real(z-mid)) + tame(imag(slope)*imag(z-mid))
+		return sum + capped(real(slope)*real(z-mid)) + capped(imag(slope)*imag(z-mid))
 	}
 }
 

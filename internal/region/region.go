@@ -47,12 +47,12 @@ func (r Region) Scaled(scale float64) Region {
 		if e.spiral {
 			e.constant += e.re * math.Log(scale)
 		} else {
-			e.square, e.constant = tame(e.square*scale), tame(e.constant/scale)
+			e.square, e.constant = capped(e.square*scale), capped(e.constant/scale)
 		}
 		out.edges = append(out.edges, e)
 	}
 	for _, z := range r.corners {
-		out.corners = append(out.corners, complex(tame(real(z)/scale), tame(imag(z)/scale)))
+		out.corners = append(out.corners, complex(capped(real(z)/scale), capped(imag(z)/scale)))
 	}
 	return out
 }
@@ -114,14 +114,14 @@ func (r Region) Nearest(z complex128) (p complex128, along *Edge) {
 			p, along, least = foot, &r.edges[i], cmplx.Abs(foot-upper)
 		}
 	}
-	if p = r.tucked(p); imag(p) < 0 != (imag(z) < 0) { // tucking can take a corner on the real axis across it
+	if p = r.movedInside(p); imag(p) < 0 != (imag(z) < 0) { // moving it can take a corner on the real axis across it
 		p = cmplx.Conj(p)
 	}
 	return p, along
 }
 
-// tucked moves a point that rounding has left just outside into r, where r has room for that.
-func (r Region) tucked(z complex128) complex128 {
+// movedInside moves a point that rounding has left just outside into r, where r has room for that.
+func (r Region) movedInside(z complex128) complex128 {
 	moved := z
 	for range 2 * len(r.edges) {
 		i := slices.IndexFunc(r.edges, func(e Edge) bool { sum, _ := e.at(moved); return sum < 0 })
@@ -158,7 +158,7 @@ func (r Region) RealIntervals() (intervals [][2]float64) {
 		}
 	}
 	for i, to := range ends[1:] {
-		if from := ends[i]; r.Contains(complex(tame(from)/2+tame(to)/2, 0)) {
+		if from := ends[i]; r.Contains(complex(capped(from)/2+capped(to)/2, 0)) {
 			add(from, to)
 		}
 		if !math.IsInf(to, 1) {

@@ -74,6 +74,9 @@ func TestClipAndShadowLoseNoPoint(t *testing.T) {
 					break
 				}
 			}
+			if lo, hi = r.Trim(lo, hi); min(real(z-lo), imag(z-lo), real(hi-z), imag(hi-z)) < 0 {
+				t.Fatalf("%v: Trim loses %v", s, z)
+			}
 			w := randomPoint(rng)
 			lo, hi = r.Shadow(w, w+complex(size, size))
 			if p := r.Project(w); len(hull) == 0 || r.Clamp(z) != z || min(real(p-lo), imag(p-lo), real(hi-p), imag(hi-p)) < 0 {

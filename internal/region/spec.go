@@ -135,10 +135,10 @@ func (s Spec) edges() (edges []Edge) {
 		edges = append(edges, Edge{re: 1, constant: -s.left})
 	}
 	if s.inner > 0 {
-		edges = append(edges, Edge{square: tame(1 / s.inner), constant: -s.inner})
+		edges = append(edges, Edge{square: capped(1 / s.inner), constant: -s.inner})
 	}
 	if !math.IsInf(s.outer, 1) {
-		edges = append(edges, Edge{square: tame(-1 / s.outer), constant: s.outer})
+		edges = append(edges, Edge{square: capped(-1 / s.outer), constant: s.outer})
 	}
 	if s.zeta < 1 {
 		edges = append(edges, Edge{re: cathetus(1, s.zeta), im: s.zeta, spiral: s.sampled})

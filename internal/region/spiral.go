@@ -15,7 +15,7 @@ func logarithm(z complex128) complex128 {
 
 // onSpiral returns the point of the spiral at an angle from 0 to π.
 func (e Edge) onSpiral(angle float64) complex128 {
-	return cmplx.Rect(tame(math.Exp(-(e.constant+e.im*angle)/e.re)), angle)
+	return cmplx.Rect(capped(math.Exp(-(e.constant+e.im*angle)/e.re)), angle)
 }
 
 // spiralFoot is Foot among the points that are not barred. The distance can have several local minima, and the ends count too.

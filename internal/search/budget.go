@@ -7,7 +7,6 @@ import (
 	"math"
 
 	"github.com/ctrlradius/ctrlradius/internal/proof"
-	"github.com/ctrlradius/ctrlradius/internal/region"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
@@ -78,8 +77,8 @@ type Side struct {
 	Limit int
 	// RelTol, AbsTol and Threshold are as in Options. The user's threshold is never passed on.
 	RelTol, AbsTol, Threshold float64
-	// AnyMode lifts the region, and OwnMethod the user's method.
-	AnyMode, OwnMethod bool
+	// OwnMethod sets the user's method aside.
+	OwnMethod bool
 	// Progress hears of the side's bracket, in its own units. The user then hears of the main one.
 	Progress func(optimize.Progress)
 }
@@ -96,9 +95,6 @@ func (s *Search) Aside(how Side, work func(side *Search)) {
 	side.best, side.found, side.proved, side.progress, side.cutShort = math.Inf(1), Point{}, 0, nil, false
 	if how.Limit > 0 {
 		side.limit = s.spent + min(how.Limit, s.Remaining())
-	}
-	if how.AnyMode {
-		side.modes, side.region = region.Spec{}, region.Region{}
 	}
 	if how.OwnMethod {
 		side.method = nil

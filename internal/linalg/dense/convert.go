@@ -1,7 +1,6 @@
 package dense
 
 import (
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
@@ -28,12 +27,8 @@ func FromGonum(a mat.Matrix) *Real {
 	return out
 }
 
-// GonumTranspose returns aᵀ in the storage of a, which must not be empty: gonum stores by rows.
-func GonumTranspose(a *Real) *mat.Dense {
-	var out mat.Dense
-	out.SetRawMatrix(blas64.General{Rows: a.Cols, Cols: a.Rows, Stride: a.Stride, Data: a.Data[:(a.Cols-1)*a.Stride+a.Rows]})
-	return &out
-}
+// GonumTranspose returns a gonum copy of aᵀ, which must not be empty.
+func GonumTranspose(a *Real) *mat.Dense { return mat.NewDense(a.Cols, a.Rows, a.Clone().Data) }
 
 // CDense returns a gonum copy of a, which must not be empty.
 func (a *Matrix[T]) CDense() *mat.CDense {
@@ -48,13 +43,7 @@ func (a *Matrix[T]) CDense() *mat.CDense {
 
 // Real returns a gonum copy of the real part of a, which must not be empty.
 func (a *Matrix[T]) Real() *mat.Dense {
-	out := mat.NewDense(a.Rows, a.Cols, nil)
-	for j := range a.Cols {
-		for i, v := range a.Col(j) {
-			out.Set(i, j, Re(v))
-		}
-	}
-	return out
+	return mat.NewDense(a.Rows, a.Cols, Convert[float64](a).H().Data) // gonum stores by rows
 }
 
 // Moduli returns the moduli of the entries of a.

@@ -114,8 +114,7 @@ func Balance(ctx context.Context, a *dense.Complex) ([]int, error) {
 
 // Mul returns a·b. That is of no use once ctx has ended, which the caller must check.
 func Mul[T dense.Scalar](ctx context.Context, a, b *dense.Matrix[T]) *dense.Matrix[T] {
-	out := dense.New[T](a.Rows, b.Cols)
-	_ = out.AddProductContext(ctx, 1, a, dense.Plain, b, dense.Plain)
+	out, _ := dense.MulContext(ctx, a, b)
 	return out
 }
 

@@ -179,13 +179,13 @@ func (p *solver) slopes(lo, hi []float64) []float64 {
 // the allowed point nearest to some yᴴAy, which is a mean of those at the corners.
 func (p *solver) addModes(b *box) {
 	d := len(p.Axes)
-	lo, hi := cmplx.Inf(), -cmplx.Inf()
+	var ends []complex128
 	for _, w := range p.plants(b.Lo[:d], b.Hi[:d]) {
 		from, to := pencil.Range(w.ColRange(0, w.Rows))
-		lo = complex(min(real(lo), real(from)), min(imag(lo), imag(from)))
-		hi = complex(max(real(hi), real(to)), max(imag(hi), imag(to)))
+		ends = append(ends, from, to)
 	}
-	if lo, hi = p.allowed.Shadow(lo, hi); p.isReal {
+	lo, hi := p.allowed.Shadow(region.Around(ends...))
+	if p.isReal {
 		lo = complex(real(lo), 0)
 	}
 	b.Lo[d], b.Lo[d+1], b.Hi[d], b.Hi[d+1] = real(lo), imag(lo), real(hi), imag(hi)
