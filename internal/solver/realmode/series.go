@@ -11,7 +11,7 @@ import (
 const maxOrder = 8
 
 // series expands the left vector of σ₂ₙ₋₁ on q, for P(Λ) with that of σ₂ₙ as its border, in O(mn²).
-// It leaves the factor of that matrix in f, or the zero Series if the context has ended.
+// It leaves the factor of that matrix in f.
 func (f *factor) series(q patch, at sample) (s deflation.Series) {
 	const small = 1.0 / 64 // the share of the margin that the tail may take
 	rows, u := 2*f.n, dense.Column(at.second)
@@ -29,7 +29,7 @@ func (f *factor) series(q patch, at sample) (s deflation.Series) {
 	f.R.SolveH(term.Data)
 	s.Change, s.Reach = term.Clone().AddScaled(-1, u).Norm(), block{q.dx.alpha, q.dy.s, q.dy.t}.norm()
 
-	for k := 1; k <= maxOrder && (k < 3 || s.Reach*s.Last > small*sigma && s.Change < 1); k++ {
+	for k := 1; k <= maxOrder && f.ctx.Err() == nil && (k < 3 || s.Reach*s.Last > small*sigma && s.Change < 1); k++ {
 		image := dense.New[float64](k+1, f.columns())
 		raise(f.states(image), term.H(), q.dx, q.dy)
 		f.timesQ(image, dense.Plain)
