@@ -50,18 +50,25 @@ func (s *Inverse) Bound(norm Norm, level float64) (lower float64, final bool) {
 		slight  = 1e-3 // a share by which X may change on a cell that is as good as a point
 	)
 	var (
-		constant, first = norm.Of(&s.G[0]), norm.Of(&s.G[1]) + s.Swayed(norm, 0)
-		traces          []float64
-		higher, noise   float64
+		constant, first       = norm.Of(&s.G[0]), norm.Of(&s.G[1]) + s.Swayed(norm, 0)
+		traces                []float64
+		higher, noise, change float64
 	)
 	orders := func(yield func(proof.Order) bool) {
 		for size, last := first, math.Inf(1); ; higher += size {
 			cost, trace := s.cost(norm)
 			more, k := s.Ctx.Err() == nil && yield(proof.Order{Norm: size, Error: cost}), len(traces)
-			if k > 0 && math.Abs(trace-traces[k-1]) <= stalled*trace && !(cost < (1-stalled)*last) {
+			// An order may also change nothing because the factors lack that power. So look back two, and ahead.
+			var ahead float64
+			for j := range s.Terms {
+				if tail := s.Factors[j].Tail[s.order+1]; tail > 0 {
+					ahead += tail * s.Load(j, 0)
+				}
+			}
+			if k > 0 && max(math.Abs(trace-traces[max(k-2, 0)]), ahead) <= stalled*trace && !(cost < (1-stalled)*last) {
 				noise, more = cost, false
 			}
-			if traces, last = append(traces, trace), cost; !more || proof.Diverges(traces) {
+			if traces, last, change = append(traces, trace), cost, change+s.X[s.order].Norm(); !more || proof.Diverges(traces) {
 				return
 			}
 			s.Raise()
@@ -70,7 +77,7 @@ func (s *Inverse) Bound(norm Norm, level float64) (lower float64, final bool) {
 		}
 	}
 	lower = proof.Series{Constant: constant, Linear: norm.Linear, Orders: orders}.Bound(level)
-	if lower >= level || noise == 0 || !(s.X[1].Norm() < slight*s.X[0].Norm()) {
+	if lower >= level || noise == 0 || !(change < slight*s.X[0].Norm()) {
 		return lower, false
 	}
 	return lower, first+higher <= noise/narrow || 1/lower-norm.Center()-noise <= noise/narrow

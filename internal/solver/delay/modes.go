@@ -51,20 +51,13 @@ func (s *solver) seed() {
 }
 
 // visit looks for witnesses in the open cells, with a share of the evaluations. Of the cells since the last try,
-// it starts from the one that is surest to hold a better witness, or else from the smallest.
+// it starts from the smallest whose estimate is below the level.
 func (s *solver) visit(b *box) {
 	const share, grace, choice = 6, 300, 8
-	// The estimate is off by about as much as the bound is below it.
-	ceiling := func(b *box) float64 {
-		if b.State.estimate < s.Level() {
-			return b.State.estimate * (b.State.estimate / b.Lower)
-		}
-		return math.Inf(1)
-	}
 	final, c := math.IsNaN(b.At), s.candidate // a final cell gets no later chance
 	if s.smooth && !final && b.State.estimate >= s.Level() {
 		return
-	} else if final || c == nil || ceiling(b) < ceiling(c) || ceiling(b) == ceiling(c) && b.State.depth > c.State.depth {
+	} else if final || c == nil || b.State.estimate < s.Level() && b.State.depth > c.State.depth {
 		s.candidate = b
 	}
 	if s.visits++; final || s.visits >= choice && s.wasted <= grace+s.Spent()/share {

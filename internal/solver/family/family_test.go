@@ -175,3 +175,16 @@ func TestALargeFamilyKeepsAWitnessForTheEndOfItsContext(t *testing.T) {
 		t.Errorf("got %g after the end, and a witness of %g at %v", after, w.Value, lambda)
 	}
 }
+
+// W = [1 + (z/0.9)ᵖ, 0.1] has no term of order below p at 0. That must not pass for a series that has converged.
+func TestAGapInThePowersEndsNoSearch(t *testing.T) {
+	one := dense.Identity[complex128](1)
+	for power := 2; power <= 5; power++ {
+		f := New([]Block{{W: one, Weight: 1}, {Power: power, W: one, Gain: math.Pow(0.9, -float64(power))}, {Col: 1, W: one.Clone().Scale(0.1), Weight: 1}}, nil)
+		cell := search.Square(1)
+		corners := cell.Corners()
+		if lower, final := f.Bound(t.Context(), cell, corners[:], 0.09/f.Unit); final {
+			t.Errorf("power %d: the bound %g is final, and the least value 0.1", power, lower*f.Unit)
+		}
+	}
+}

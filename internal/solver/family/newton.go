@@ -68,11 +68,8 @@ func (f *Family) Newton(ctx context.Context, z complex128, reach, level float64,
 			break
 		} else if !(length < slow*last) {
 			slowSteps++
-		} else if ratio := length / last; 0.45 < ratio && soft.size <= hardest {
-			// Towards a root of multiplicity k the steps shrink by 1 − 1/k.
-			move, length = dense.Times(math.Round(1/(1-ratio)), move), reach
 		}
-		root.Z += dense.Times(min(reach/cmplx.Abs(move), 1), move)
+		root.Z += dense.Times(min(reach/length, 1), move)
 		y, last = l.y[:p.Rows], length
 	}
 	return root, steps
