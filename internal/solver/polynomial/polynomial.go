@@ -42,7 +42,8 @@ func Radius(s *search.Search, p, q Group) search.Result {
 	if d.angle == 0 {
 		chart = searchSphere(s, p, q, d)
 	} else if bound := s.Part(proof.Bound{}, func(part *search.Search) { chart = searchSphere(part, p, q, d) }); chart != nil {
-		// The bound loses as much as the bases are off. If that leaves the bracket open, one that covers infinity too may close it.
+		// The bound loses as much as the bases are off. If that leaves the bracket open, one that covers infinity too
+		// may close it.
 		if s.Prove(bound.Less(d.angle * family.Of(chart).Size * s.Unit())); !s.Over() && !s.Settled() {
 			s.Aside(search.Side{}, func(side *search.Search) {
 				searchSphere(side, p, q, deflation{groups: []Group{p}})
