@@ -104,3 +104,17 @@ func TestHoldsAll(t *testing.T) {
 		}
 	}
 }
+
+// From a huge box down to a small one, the values of a high degree fall through the whole range of a float64.
+func TestSmallBoxIsEmptyFromAnyRoot(t *testing.T) {
+	p := product(slices.Repeat([][]int64{{1, 1}}, 18)...)
+	for exp := 1; exp < 120; exp++ {
+		cell := New([]exact.Polynomial{p}, []float64{math.Ldexp(1, exp)})
+		for hi := cell.hi[0]; hi >= 1; hi /= 2 {
+			cell = cell.Half([]float64{0}, []float64{hi}, 0)
+		}
+		if least := cell.Least(0, []float64{1}, 1e30); least.Bound < 1e30 {
+			t.Errorf("from 2^%d the bound on [0, 1] is only %g", exp, least.Bound)
+		}
+	}
+}

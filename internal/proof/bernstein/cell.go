@@ -56,7 +56,9 @@ func (c *Cell) Box() (lo, hi []float64) { return c.lo, c.hi }
 
 // Half returns the cell of a box that is exactly one half of that of c along axis.
 func (c Cell) Half(lo, hi []float64, axis int) *Cell {
-	const leastPrecision = 0x1p-26 // past which cancellation has taken too many digits, and the patch is expanded afresh
+	// A patch is expanded afresh once cancellation has taken too many
+	// digits, or its values are so small that the multipliers would overflow.
+	const leastPrecision, tiny = 0x1p-26, 0x1p-300
 	upper := lo[axis] != c.lo[axis]
 	c.lo, c.hi, c.patches = lo, hi, slices.Clone(c.patches)
 	for k, p := range c.patches {
@@ -66,7 +68,7 @@ func (c Cell) Half(lo, hi []float64, axis int) *Cell {
 		}
 		c.deCasteljau(p.values, axis, upper)
 		c.deCasteljau(p.errors, axis, upper)
-		if floats.Max(p.errors) > leastPrecision*floats.Norm(p.values, math.Inf(1)) {
+		if max(floats.Max(p.errors), tiny) > leastPrecision*floats.Norm(p.values, math.Inf(1)) {
 			p = c.expand(c.polynomials[k])
 		}
 		c.patches[k] = p
