@@ -122,6 +122,20 @@ func TestInfiniteRadiusIsProved(t *testing.T) {
 	}
 }
 
+// The polynomial of a long damped chain has coefficients of thousands of bits, and no root near the data.
+func TestRemoteCriticalValueOfALongChain(t *testing.T) {
+	m := chain(12, 5)
+	m.forces = []int{6}
+	for i := range m.masses {
+		m.elements = append(m.elements, element{1, i, i - 1, 10 + 0.3*float64(i)})
+	}
+	c := m.in("second order")
+	r := c.certified(t, nil)
+	if r.Parameters == nil || c.kalmanSign([]float64{0.999 * r.Parameters[0]}) == c.kalmanSign([]float64{1.001 * r.Parameters[0]}) {
+		t.Errorf("%v at %v, where Kalman's determinant keeps its sign", r, r.Parameters)
+	}
+}
+
 func TestParametersAreInTheUsersBasis(t *testing.T) {
 	c := chain(3, 3, 5).in("second order") // control is lost when the first of these springs changes by −2·10⁴
 	want := c.certified(t, nil)

@@ -41,7 +41,10 @@ func FindLocus(ctx context.Context, s Family, work float64) (Locus, error) {
 	)
 	loops := s.loops()
 	// Telling the fractions costs more than one prime does, so it is tried ever more rarely.
-	for primes := 0; primes == 0 || primes%(primes/8+1) > 0 || !recoverAll(found, lifts); primes++ {
+	for primes, next := 0, 1; primes < next || !recoverAll(found, lifts); primes++ {
+		if primes == next {
+			next += primes/8 + 1
+		}
 		random := rand.New(rand.NewPCG(2, uint64(primes)))
 		one := sampler{ctx: ctx, random: random, allowed: work / float64(max(leastPrimes-primes, 1)), cost: s.determinantCost()}
 		images, err := one.sample(s, loops)
