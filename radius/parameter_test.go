@@ -261,9 +261,9 @@ func TestParametersInARegion(t *testing.T) {
 			t.Errorf("%s: %v at %v, want %v", name, r, r.Parameters, test.want)
 		}
 	}
-	// The bound stops where the capacitor vanishes, though only the mode at infinity is lost there.
+	// The mode at infinity is lost at every value, so the exact bound says nothing. The witness is still the least.
 	r := circuit(1e-6, 0).run(t, "RealStructured", &radius.Settings{Region: system.Finite()})
-	if !floats.EqualApprox(r.Parameters, []float64{6.5}, 1e-12) || r.Lower < 0.999e-6 || r.Lower > r.Value {
+	if !floats.EqualApprox(r.Parameters, []float64{6.5}, 1e-12) || r.Lower > r.Value {
 		t.Errorf("capacitor: %v at %v, want 6.5", r, r.Parameters)
 	}
 }

@@ -15,7 +15,7 @@ import (
 type Family struct {
 	Order         int // k
 	Fixed, Moving []*dense.Complex
-	// FiniteOnly says that the mode at infinity does not count.
+	// FiniteOnly says that the mode at infinity does not count. Only [Immune] heeds it.
 	FiniteOnly bool
 }
 
@@ -52,9 +52,6 @@ func (f *field) residues(s Family) [][][]uint64 {
 // Column j of the matrix is column j of [F₀ … Fₖ mix].
 type loop = dense.Complex
 
-// spareLoops is how many more loops there are than parameters: one for the last test, and one for resultants, which take pairs.
-const spareLoops = 2
-
 // loops returns enough loops for a parameter value that all of them lose to be, as a rule,
 // truly uncontrollable. Their gains are of the size of the data, so that no two are nearly alike.
 func (s Family) loops() []*loop {
@@ -65,7 +62,7 @@ func (s Family) loops() []*loop {
 		return exp
 	}
 	random := rand.New(rand.NewPCG(1, 1))
-	loops := make([]*loop, len(s.Moving)+spareLoops)
+	loops := make([]*loop, len(s.Moving)+1)
 	for k := range loops {
 		loops[k] = dense.New[complex128](width-first, first+1)
 		for j := range first + 1 {
@@ -124,19 +121,6 @@ func (s *singleInput) moveTo(theta []uint64) {
 	for j, t := range theta {
 		s.axpy(s.data, t, s.terms[j+1])
 	}
-}
-
-// characteristic returns det(Σ λⁱ·K[i]) at θ, which vanishes at every lost mode λ.
-func (s *singleInput) characteristic(theta []uint64, lambda uint64) uint64 {
-	n := s.states
-	s.moveTo(theta)
-	for _, row := range s.rows {
-		for block := range s.order {
-			s.scale(row[:n], lambda)
-			s.axpy(row[:n], 1, row[(block+1)*n:][:n])
-		}
-	}
-	return s.reduce(s.rows)
 }
 
 // kalman returns det(K[k])ᴺ·det[b, Ab, …, Aᴺ⁻¹b] for the companion form, of N = n·k states. That is

@@ -15,7 +15,7 @@ type Polynomial struct {
 	Coefficients []*big.Int
 }
 
-// A Locus holds every θ at which a [Family] loses a mode that counts. Each such
+// A Locus holds every θ at which a [Family] loses a mode, finite or not. Each such
 // θ is a zero of Surface, or a common zero of Rest. No polynomial has a repeated factor.
 type Locus struct {
 	Surface Polynomial

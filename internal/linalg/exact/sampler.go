@@ -21,18 +21,18 @@ type sampler struct {
 	allowed, spent, cost float64
 
 	*field
-	systems []*singleInput // one for each loop
-	kalman  []*singleInput // those whose determinants are the tests
-	// tests is how many determinants must vanish together. They are Kalman's, unless
-	// algebraic says that the mode at infinity is lost at every θ, and does not count.
-	tests     int
-	algebraic bool
+	systems []*singleInput // one for each loop: their Kalman determinants must vanish together
 }
 
 // sample returns the images of the surface and the rest, each with 1 for its first coefficient.
 func (s *sampler) sample(family Family, loops []*loop) ([]image, error) {
 	s.field = randomField(s.random)
 	terms := s.residues(family)
+	if loops[0].Rows == 1 {
+		// With one input, Kalman's determinant is the same under every loop, and cheapest with no feedback.
+		open := append(make([][]uint64, family.firstInput()), []uint64{1})
+		s.systems, loops = []*singleInput{s.close(terms, open, s.random)}, nil
+	}
 	for _, l := range loops {
 		var columns [][]uint64
 		for j := range l.Cols {
@@ -41,12 +41,6 @@ func (s *sampler) sample(family Family, loops []*loop) ([]image, error) {
 		s.systems = append(s.systems, s.close(terms, columns, s.random))
 	}
 	theta := s.draw(s.random, len(family.Moving))
-	s.tests, s.algebraic = len(loops)-1, family.FiniteOnly && s.systems[0].kalman(theta) == 0
-	if s.kalman = s.systems; loops[0].Rows == 1 && !s.algebraic {
-		// With one input, Kalman's determinant is the same under every loop, and cheapest with no feedback.
-		open := append(make([][]uint64, family.firstInput()), []uint64{1})
-		s.tests, s.kalman = 1, []*singleInput{s.close(terms, open, s.random)}
-	}
 	images, err := s.restriction(len(theta)-1, theta)
 	if s.spent > s.allowed {
 		return nil, ErrNoLocus
@@ -99,19 +93,19 @@ func (s *sampler) restriction(axis int, theta []uint64) ([]image, error) {
 // onLine returns the polynomials on the line along axis through theta, each 1 at theta: what the
 // determinants of all loops have in common, and if there are several, what is left of each.
 func (s *sampler) onLine(axis int, theta []uint64) ([]univariate, error) {
-	lines := make([]univariate, 1+s.tests)
-	for k := range s.tests {
+	lines := make([]univariate, 1+len(s.systems))
+	for k, system := range s.systems {
 		point := slices.Clone(theta)
 		determinant := s.interpolate(func(x uint64) uint64 {
 			point[axis] = x
-			return s.determinant(k, point)
+			return system.kalman(point)
 		})
 		if len(determinant) == 0 {
 			return nil, cmp.Or(s.ctx.Err(), ErrNoLocus)
 		}
 		lines[0], lines[k+1] = s.gcd(determinant, lines[0]), determinant
 	}
-	if s.tests == 1 {
+	if len(s.systems) == 1 {
 		lines = lines[:1]
 	}
 	for k := len(lines) - 1; k >= 0; k-- {
@@ -122,19 +116,6 @@ func (s *sampler) onLine(axis int, theta []uint64) ([]univariate, error) {
 		s.scale(lines[k], s.inv(s.evaluate(lines[k], theta[axis])))
 	}
 	return lines, nil
-}
-
-// determinant returns test k, a polynomial in θ that vanishes wherever a mode that counts is lost.
-func (s *sampler) determinant(k int, theta []uint64) uint64 {
-	if s.algebraic {
-		return s.resultant(s.modes(s.systems[k], theta), s.modes(s.systems[k+1], theta))
-	}
-	return s.kalman[k].kalman(theta)
-}
-
-// modes returns the characteristic polynomial of a system at θ.
-func (s *sampler) modes(system *singleInput, theta []uint64) univariate {
-	return s.interpolate(func(lambda uint64) uint64 { return system.characteristic(theta, lambda) })
 }
 
 // interpolate returns a determinant as a polynomial, from its values at random nodes

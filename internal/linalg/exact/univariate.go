@@ -40,25 +40,6 @@ func (f *field) gcd(u, v univariate) univariate {
 	return u
 }
 
-// resultant returns the determinant of Sylvester's matrix, which is zero if u and v share a root.
-func (f *field) resultant(u, v univariate) uint64 {
-	product := uint64(1)
-	for len(v) > 0 && len(u) > 0 {
-		_, remainder := f.divide(u, v)
-		for range len(u) - max(len(remainder), 1) {
-			product = f.mul(product, v[len(v)-1])
-		}
-		if len(v) == 1 {
-			return product
-		}
-		if len(u)%2 == 0 && len(v)%2 == 0 { // both degrees are odd
-			product = f.neg(product)
-		}
-		u, v = v, remainder
-	}
-	return 0
-}
-
 // squareFree returns a polynomial that has each root of the nonzero u once.
 func (f *field) squareFree(u univariate) univariate {
 	derivative := make(univariate, len(u)-1)
