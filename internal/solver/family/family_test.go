@@ -129,7 +129,7 @@ func TestAnIsolatedPointAtTheEndOfAChain(t *testing.T) {
 	}
 	f.Isolated = []complex128{last}
 	value, lower := f.Value(ctx, last)*f.Unit, bound(ctx, f, last, 1e-3, (1-1e-9)/f.Unit)*f.Unit
-	if !near(value, 1, 1e-13) || lower > 1 || lower < 1-1e-9 || f.Reached(ctx, last) != 1 {
+	if !near(value, 1, 1e-13) || lower > 1 || lower < 1-1e-9 {
 		t.Errorf("got the value %g and the bound %g, want 1", value, lower)
 	}
 }

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
@@ -38,18 +37,6 @@ func (f *Family) Refine(ctx context.Context, start complex128, reach float64) (z
 		z -= pivot / dense.Dot(y, p.slope().PickCols(p.fixed).MulVec(x))
 	}
 	return start, false
-}
-
-// Reached returns the dimension of the left vectors at z that D seems to reach.
-func (f *Family) Reached(ctx context.Context, z complex128) int {
-	p := f.borrow(ctx)
-	defer f.work.Put(p)
-	p.place(z)
-	p.expand(0, 0)
-	if p.eliminateFixed(true); f.matrix.D.Value == nil {
-		return p.form.Nullity()
-	}
-	return echelon.Factor(ctx, p.form.Reduce(ctx, f.matrix.D), nil, f.matrix.Rows).Rank
 }
 
 // nearest returns the point that is nearest to a cell, and how far it is.

@@ -79,10 +79,8 @@ func shifted(w *dense.Complex, lambda complex128) echelon.Matrix {
 type reach struct {
 	fixed       columns // M, of the data as given
 	exact.Zeros         // of M
-	// everywhere says that D reaches such a y at all λ but finitely many. If
-	// not, isolated is the dimension of those that it reaches, summed over all λ.
-	everywhere bool
-	isolated   int
+	// everywhere says that D reaches such a y at all λ but finitely many, and somewhere that it does at a zero of M.
+	everywhere, somewhere bool
 }
 
 // findReach compares the ranks of M and [M D].
@@ -100,7 +98,7 @@ func (p *problem) findReach() (err error) {
 		driven, err = exact.FindZeros(p.s.Context(), dense.Beside(m.constant, d),
 			dense.Beside(m.slope, dense.New[complex128](d.Rows, d.Cols)))
 	}
-	p.reach.fixed, p.reach.everywhere, p.reach.isolated = m, driven.Rank > p.reach.Rank, p.reach.Drops-driven.Drops
+	p.reach.fixed, p.reach.everywhere, p.reach.somewhere = m, driven.Rank > p.reach.Rank, p.reach.Drops != driven.Drops
 	return err
 }
 

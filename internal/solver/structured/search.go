@@ -119,26 +119,9 @@ func (p *problem) coverZeros(s *search.Search, f *family.Family) {
 		}
 	}
 	s.Prove(s.Scope().Cover(proof.Elsewhere(rest), bounds...))
-	switch {
-	case len(open) > 0 && !p.zeros.resolved:
+	if len(open) > 0 && !p.zeros.resolved {
 		s.Cover(proof.Elsewhere(rest), open...)
-	case len(open) == 0 && p.zeros.resolved && math.IsInf(s.Best(), 1) && p.reachedOutside() == p.reach.isolated:
-		s.Prove(s.Scope().Immune())
 	}
-}
-
-// reachedOutside counts, as reach.isolated does, the left vectors that D reaches outside the region.
-func (p *problem) reachedOutside() (count int) {
-	for _, z := range p.family.Isolated {
-		if p.region.Contains(z) {
-			continue
-		}
-		reached := p.family.Reached(p.s.Context(), z)
-		if count += reached; p.real && imag(z) > 0 {
-			count += reached
-		}
-	}
-	return count
 }
 
 // approximate handles a norm in which f cannot be computed. The spectral radius gives

@@ -41,7 +41,7 @@ func (p *problem) solve() (w search.RankOne, lambda complex128) {
 	case p.lost != nil:
 		return search.RankOne{Left: p.lost, U: make([]complex128, p.norm.Rows), Z: make([]complex128, p.norm.Cols)}, p.lostMode
 	case p.s.Err() != nil:
-	case p.controllable && !p.reach.everywhere && p.reach.isolated == 0 && !p.withinRounding():
+	case p.controllable && !p.reach.everywhere && !p.reach.somewhere && !p.withinRounding():
 		p.s.Prove(p.s.Scope().Immune())
 	case p.norm.Spectral() || p.norm.ByColumns():
 		p.locate(p.s, p.family.In(p.norm), p.norm.Distortion())

@@ -84,12 +84,15 @@ func TestIsolatedPointsCountOnlyInTheRegion(t *testing.T) {
 	}{
 		{sys, region.Finite(), 1}, {sys, region.RightOf(0), 2}, {sys, region.Underdamped(0), 2}, {sys, region.Inside(2), 2},
 		{sys, region.Inside(1.999), 3}, {sys, region.RightOf(1e-9), inf}, {sys, region.Outside(3), 1}, {sys, region.Outside(3.001), inf},
-		{missing, region.Inside(1), inf},
 	} {
 		g := generator{rand.New(rand.NewPCG(2, 2))}
 		for _, form := range []System{c.System, g.disguise(c.System, true, 3), g.disguise(c.System, true, 3)} {
 			wantRadius(t, c.region.String(), solve(t, form, spectral, search.Options{Region: c.region}), c.want)
 		}
+	}
+	// That D misses the one mode in the region shows only to rounding.
+	if r := solve(t, missing, spectral, search.Options{Region: region.Inside(1)}); r.Value != inf || r.Lower < 1e12 {
+		t.Errorf("got %+v, want no witness and a huge bound", r.Bracket)
 	}
 }
 
