@@ -373,7 +373,7 @@ func TestTheLimitOnDelays(t *testing.T) {
 	}
 }
 
-// The modal bound clears the fast modes, of which each has thousands of branches.
+// One cell holds thousands of branches, where the delayed term is a bounded change of a stable plant.
 func TestAStiffPlantWithADelay(t *testing.T) {
 	const n = 12
 	a := build(n, n, func(i, j int) complex128 {

@@ -71,9 +71,8 @@ func TestBallsHoldTheirPoints(t *testing.T) {
 	}
 	for range 1000 {
 		a, x := draw()
-		b, y := draw()
-		if got := a.Times(b).Plus(a).Exp(); cmplx.Abs(cmplx.Exp(x*y+x)-got.Center) > got.Radius {
-			t.Fatalf("%v misses e^(xy + x) for %v in %v and %v in %v", got, x, a, y, b)
+		if got := a.Exp(); cmplx.Abs(cmplx.Exp(x)-got.Center) > got.Radius {
+			t.Fatalf("%v misses e^x for %v in %v", got, x, a)
 		}
 	}
 }

@@ -18,6 +18,7 @@ type state struct {
 	caution  int     // see [family.Cell]
 	estimate float64 // about the least f near the centre
 	depth    int
+	hopeless bool // the halves will not close either
 }
 
 func (c cell) ends() (lo, hi []float64) {
@@ -47,23 +48,21 @@ func (s *solver) cover() {
 
 // bound raises the lower bound of a box, the cheapest way first, and chooses its cut.
 func (s *solver) bound(b *box, level float64, _ int) (evaluations int) {
-	const ample = 1.2 // a margin that a few cuts turn into a proof
 	c, mirrored := cellOf(b), b.State.mirrored
 	if !s.tighten(c) {
 		b.Lower = math.Inf(1)
 		return 1
 	}
 	b.Lo, b.Hi = c.ends()
-	if b.Lower = max(b.Lower, s.byNorms(c)); b.Lower >= level || s.byModes(c, mirrored, level) {
-		b.Lower = max(b.Lower, level)
+	if b.Lower = max(b.Lower, s.byNorms(c)); b.Lower >= level {
 		return 1
 	}
-	// Where the modal bound succeeds at the centre, smaller cells cost less than a series.
+	// For a smooth f the norms will clear the rays. A series that diverges on a cell mostly does so on its halves too.
 	v := verdict{Verdict: family.Verdict{Estimate: math.Inf(1)}, axis: c.longerSide()}
-	if !s.smooth || c.bounded() && !s.byModes(s.point(s.inside(c).lambda()), mirrored, ample*level) || !series.Finite(level) {
+	if !s.smooth || !series.Finite(level) || c.bounded() && !b.State.hopeless {
 		v = s.bySeries(c, b, level)
 	}
-	b.Lower, b.State = max(b.Lower, v.Lower), state{mirrored, v.Caution, v.Estimate, b.State.depth + 1}
+	b.Lower, b.State = max(b.Lower, v.Lower), state{mirrored, v.Caution, v.Estimate, b.State.depth + 1, v.Lower == 0 && series.Finite(v.Estimate)}
 	if b.Axis, b.At = v.axis, s.cut(c, v.axis); v.Final {
 		b.At = math.NaN()
 	}
@@ -164,10 +163,4 @@ func (s *solver) family(m *model, c cell, weigh bool) *family.Family {
 	slices.SortStableFunc(ranking, func(t, u rune) int { return wins[u] - wins[t] })
 	measured := m == s.model || m == s.model.matched
 	return m.family(s.Context(), s.norm, form{string(ranking), weigh, measured && !s.norm.Spectral()})
-}
-
-// excess returns the range of the logarithm of the size of term t over that of term u.
-func (p *problem) excess(c cell, t, u int) interval {
-	a, _ := p.logRatio(c, t, u)
-	return a.plus(p.compared.logSizes[t]-p.compared.logSizes[u], interval{1, 1})
 }

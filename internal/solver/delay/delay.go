@@ -6,7 +6,7 @@
 //
 //   - system, model, reduce: the scaled matrices, and exact reductions that make zeros of their cancellations.
 //   - cell, factors: cells that may be unbounded, and the values that the factors take on them.
-//   - bound, modal: which bounds to try on a cell, and where to cut it.
+//   - bound, norms: which bounds to try on a cell, and where to cut it.
 //   - modes: where to look for witnesses, and how to follow a chain to its limit.
 package delay
 
@@ -59,8 +59,10 @@ type problem struct {
 	plane
 	model *model
 	// nominal is the system without E and D, if D may miss a mode that is lost already. That does not show in f.
-	nominal  *model
-	compared comparison
+	nominal *model
+	norms   norms
+
+	plain [2]*dense.Complex // ΣAᵢ and A₀
 
 	gain  float64 // the λ that 1 stands for
 	rate  float64 // the size of the matrices Aᵢ
@@ -85,12 +87,16 @@ func newProblem(s *search.Search, sys System, in induced.Norm) (*problem, error)
 	s.SetScale(data.unit, max(data.size, underflow/dense.Eps), n)
 	s.LimitDefault(int(max(least, work/math.Pow(float64(n+sys.B.Cols+10), 3))))
 	p := &problem{
-		plane: plane{data.h, s.Region().Scaled(data.gain)}, compared: newComparison(ctx, data, in.Distortion()),
+		plane: plane{data.h, s.Region().Scaled(data.gain)}, norms: newNorms(data, in.Distortion()),
 		gain: data.gain, floor: 2 * s.Allowance(),
 		real: dense.AllReal(sys.A...) && dense.AllReal(sys.B, sys.D, sys.E) && in.Phaseless(),
 	}
+	p.plain = [2]*dense.Complex{dense.New[complex128](n, n), data.terms[0].Slice(0, n, 0, n)}
+	for _, term := range data.terms[:len(data.terms)-1] {
+		p.plain[0].AddScaled(1, term.Slice(0, n, 0, n))
+	}
 	lo, _ := p.allowed.Bounds()
-	p.rate, p.smooth = cmp.Or(dense.Norm(p.compared.a), 1/p.longest()), data.diagonal && -real(lo)*p.longest() < large
+	p.rate, p.smooth = cmp.Or(dense.Norm(p.norms.a), 1/p.longest()), data.diagonal && -real(lo)*p.longest() < large
 	if p.model, err = newModel(ctx, data, !p.smooth); err == nil && (!p.smooth || data.d != nil) {
 		p.nominal, err = newModel(ctx, data.unperturbed(), true)
 	}

@@ -1,8 +1,10 @@
 package delay
 
 import (
+	"cmp"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
@@ -23,25 +25,26 @@ type witness struct {
 
 var none = witness{Witness: family.Witness{Value: math.Inf(1)}}
 
-// seed tries 0 and the modes of the plain system. Unless f is smooth it tries all of them, and the eigenvalues of
-// A₀, since that is where typed data have their exact coincidences.
+// seed tries 0 and the eigenvalues of ΣAᵢ and A₀, where typed data have their exact coincidences.
+// For a smooth f a few of the slowest will do.
 func (s *solver) seed() {
-	const few = 3
-	starts := []complex128{0}
-	if m := s.compared.modes; s.smooth && m != nil {
-		for _, start := range m.Starts(s.allowed.Project) {
-			starts = append(starts, start.Lambda)
-		}
-		starts = starts[:min(len(starts), 1+few)]
-	}
-	for i := 0; i < len(s.compared.plain) && !s.smooth; i++ {
-		discs, _ := spectrum.Discs(s.Context(), echelon.From(s.compared.plain[i])) // they are only starts
+	const few = 8
+	starts := []complex128{s.allowed.Project(0)}
+	for _, a := range s.plain {
+		discs, _ := spectrum.Discs(s.Context(), echelon.From(a)) // they are only starts
 		for _, d := range discs {
-			starts = append(starts, d.Center)
+			if z := s.allowed.Project(d.Center); !slices.Contains(starts, z) && (!s.real || imag(z) >= 0) {
+				starts = append(starts, z)
+			}
+		}
+		if s.smooth {
+			slices.SortStableFunc(starts, func(a, b complex128) int { return cmp.Compare(cmplx.Abs(a), cmplx.Abs(b)) })
+			starts = starts[:min(len(starts), few)]
+			break
 		}
 	}
 	for _, z := range starts {
-		at := mode{z: s.allowed.Project(z)}
+		at := mode{z: z}
 		s.keep(s.rootAt(s.model, at, true))
 		if s.keep(s.rootAt(s.nominal, at, true)); s.best.Left == nil {
 			s.best.mode = at
