@@ -67,8 +67,9 @@ func (p *plane) short(c cell) bool { return c[axisY].width() <= 2*p.period() }
 func (p *plane) tighten(c cell) bool {
 	x, y, height := &c[axisX], &c[axisY], &c[axisModulus(0)]
 	for range 2 {
-		lo, hi := p.allowed.Trim(complex(x.lo, y.lo), complex(x.hi, y.hi))
-		*x, *y = interval{real(lo), real(hi)}, interval{imag(lo), imag(hi)}
+		if p.confine(c); c.empty() {
+			return false
+		}
 		modulus := interval{math.Log(math.Hypot(x.smallest(), y.lo)), math.Log(math.Hypot(x.largest(), y.hi) + 1/farthest)}
 		height.meet(modulus.plus(slack, interval{-1, 1}))
 		for i, h := range p.h[1:] {
@@ -91,11 +92,34 @@ func (p *plane) tighten(c cell) bool {
 		least, most := math.Exp(min(height.lo, 700))*(1-slack), math.Exp(height.hi)*(1+slack)
 		x.meet(interval{-most, most})
 		y.meet(interval{leg(least, min(x.largest(), least*cosine)), leg(most, x.smallest()*(1-2*slack)) * (1 + 4*slack)})
-		if slices.ContainsFunc(c, func(a interval) bool { return a.lo > a.hi }) {
+		if c.empty() {
 			return false
 		}
 	}
 	return true
+}
+
+func (c cell) empty() bool {
+	return slices.ContainsFunc(c, func(a interval) bool { return a.lo > a.hi })
+}
+
+// confine narrows x and y to the region. Of a ray it can cut off only what is outside its bounds or its sector.
+func (p *plane) confine(c cell) {
+	x, y := &c[axisX], &c[axisY]
+	lo, hi := p.allowed.Bounds()
+	if c.bounded() {
+		lo, hi = p.allowed.Trim(complex(x.lo, y.lo), complex(x.hi, y.hi))
+	}
+	x.meet(interval{real(lo), real(hi)})
+	y.meet(interval{imag(lo), imag(hi)})
+	for _, edge := range p.allowed.Edges() {
+		along := edge.Tangent(1i)
+		if slope := real(along) / imag(along); edge.Bend(1i) == 0 && slope != 0 && imag(along) != 0 && !c.empty() { // the sector x ≥ slope·y
+			slope -= 4 * slack * math.Abs(slope)
+			x.lo = max(x.lo, min(slope*y.lo, slope*y.hi))
+			y.meet(interval{}.plus(1/slope, interval{math.Inf(-1), x.hi}))
+		}
+	}
 }
 
 // leg returns one leg of a right triangle, rounded down.
