@@ -6,8 +6,9 @@
 //
 // This package holds only the overview and the examples. The work is in:
 //
-//   - [github.com/ctrlradius/ctrlradius/radius]: one function for each radius. Start here.
+//   - [github.com/ctrlradius/ctrlradius/radius]: Diagnose, and one function for each radius. Start here.
 //   - [github.com/ctrlradius/ctrlradius/system]: the kinds of system, regions of modes, units and yes-or-no tests.
+//   - [github.com/ctrlradius/ctrlradius/system/modelfile]: plants from MAT, NumPy, Matrix Market and text files.
 //   - [github.com/ctrlradius/ctrlradius/norm]: norms for structured perturbations.
 //   - [github.com/ctrlradius/ctrlradius/cone]: cones of allowed inputs.
 //   - [github.com/ctrlradius/ctrlradius/optimize]: the search over the complex plane, which you can replace.

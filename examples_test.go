@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log"
 	"math"
+	"strings"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
@@ -14,10 +15,38 @@ import (
 	"github.com/ctrlradius/ctrlradius/optimize"
 	"github.com/ctrlradius/ctrlradius/radius"
 	"github.com/ctrlradius/ctrlradius/system"
+	"github.com/ctrlradius/ctrlradius/system/modelfile"
 )
 
-// The distance of a damped oscillator from uncontrollability.
+// From a file to a finding. Two tanks that drain at the same rate share one pump, which cannot move their difference.
 func Example() {
+	file, err := modelfile.Read(strings.NewReader(`
+		states = {'left tank', 'right tank'};
+		A = [-1 0; 0 -1];
+		B = [1; 1];
+	`)) // or modelfile.Open("tanks.mat")
+	if err != nil {
+		log.Fatal(err)
+	}
+	sys, err := file.StateSpace()
+	if err != nil {
+		log.Fatal(err)
+	}
+	report, err := radius.Diagnose(context.Background(), sys, file.StateNames(), nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("controllable:", report.Controllable, "stabilizable:", report.Stabilizable)
+	for _, f := range report.Findings { // fmt.Println(report) says this in full sentences
+		fmt.Printf("mode %.3g: %v, in %d states\n", real(f.Lambda), f.Cause, len(f.States))
+	}
+	// Output:
+	// controllable: false stabilizable: true
+	// mode -1: repeated mode, in 2 states
+}
+
+// The distance of a damped oscillator from uncontrollability.
+func Example_radius() {
 	a := mat.NewDense(2, 2, []float64{0, 1, -2, -3})
 	b := mat.NewVecDense(2, []float64{0, 1})
 	r, err := radius.Eising(context.Background(), system.StateSpace{A: a, B: b}, nil)
@@ -158,9 +187,16 @@ type printer struct{}
 
 func (printer) Errorf(format string, args ...any) { fmt.Printf("FAIL: "+format+"\n", args...) }
 
-// A unit test can assert a margin. Compare Lower with it, since Lower is what is proved.
+// A unit test can assert that a plant has no finding, and that it keeps a margin.
+// Compare Lower with the margin, since Lower is what is proved.
 func Example_unitTest() {
 	var t printer // in a real test, its *testing.T
+	// The report is the failure message: it names the mode, the states and the cause.
+	report, err := radius.Diagnose(context.Background(), tanks(), []string{"left tank", "right tank", "sensor"}, nil)
+	if err != nil || len(report.Findings) > 0 {
+		t.Errorf("%v %v", report, err)
+	}
+
 	requireMargin := func(sys system.StateSpace, margin float64) {
 		// With a Threshold the search stops as soon as it knows either way.
 		r, err := radius.Eising(context.Background(), sys, &radius.Settings{Threshold: margin})

@@ -1,6 +1,10 @@
 // Package radius computes how small a change makes a linear system uncontrollable.
 //
-// Each function answers for one kind of system and one kind of change:
+// Start with [Diagnose], which says in words whether a plant is sound, and if not, which states are at fault and why.
+// [Parametric] gives the margin in percent of your stated errors, [WorstCase] the weakest point of an operating
+// envelope, and [Prove] a proof that a reviewer can check.
+//
+// Each of the other functions answers for one kind of system and one kind of change:
 //
 //	Eising           x′ = Ax + Bu, any complex change of A and B
 //	Stabilizability  the same, counting only modes that are not stable
