@@ -175,9 +175,20 @@ func solveComplex(ctx context.Context, c stressCase) (radius.Result, error) {
 	return witnessed(r, cmp.Or(c.verify(r), c.verifyColumns(r)))
 }
 
+// callSparse keeps most systems from the dense solvers, which take those of up to 64 inputs, by further inputs that do nothing.
+func (c stressCase) callSparse(ctx context.Context, e, a matrix) (radius.SparseResult, error) {
+	n, b := c.states(), c.B
+	if n%4 != 0 {
+		b = beside(b, zeros(n, 64))
+	}
+	r, err := radius.Sparse(ctx, system.Descriptor{E: e.gonum(), A: a.gonum(), B: b.gonum()}, c.settings())
+	r.Right = r.Right[:min(len(r.Right), n+c.B.cols())]
+	return r, err
+}
+
 // solveSparse takes E as the identity, and checks the result as one of Eising.
 func solveSparse(ctx context.Context, c stressCase) (radius.Result, error) {
-	factored, err := radius.Sparse(ctx, system.Descriptor{A: c.A[0].gonum(), B: c.B.gonum()}, c.settings())
+	factored, err := c.callSparse(ctx, nil, c.A[0])
 	r := radius.Result{Bracket: factored.Bracket, Lambda: factored.Lambda, Left: factored.Left}
 	if err != nil {
 		return r, err
@@ -188,8 +199,7 @@ func solveSparse(ctx context.Context, c stressCase) (radius.Result, error) {
 
 // solveSparseDescriptor takes K = {−A, E}, and checks the result as one of HigherOrder with the weights {1, 0}.
 func solveSparseDescriptor(ctx context.Context, c stressCase) (radius.Result, error) {
-	sys := system.Descriptor{E: c.K[1].gonum(), A: c.K[0].scaled(-1).gonum(), B: c.B.gonum()}
-	factored, err := radius.Sparse(ctx, sys, c.settings())
+	factored, err := c.callSparse(ctx, c.K[1], c.K[0].scaled(-1))
 	r := radius.Result{Bracket: factored.Bracket, Lambda: factored.Lambda, Left: factored.Left}
 	if err != nil {
 		return r, err
