@@ -175,13 +175,14 @@ func solveComplex(ctx context.Context, c stressCase) (radius.Result, error) {
 	return witnessed(r, cmp.Or(c.verify(r), c.verifyColumns(r)))
 }
 
-// callSparse keeps most systems from the dense solvers, which take those of up to 64 inputs, by further inputs that do nothing.
+// callSparse keeps some systems from the dense solvers, which take those of up to 64 states and inputs, by further
+// inputs that do nothing. Those make each evaluation costly, so they come with a small budget.
 func (c stressCase) callSparse(ctx context.Context, e, a matrix) (radius.SparseResult, error) {
-	n, b := c.states(), c.B
-	if n%4 != 0 {
-		b = beside(b, zeros(n, 64))
+	n, b, s := c.states(), c.B, c.settings()
+	if n%3 == 0 {
+		b, s.MaxEvaluations = beside(b, zeros(n, 64)), cmp.Or(s.MaxEvaluations, 1000)
 	}
-	r, err := radius.Sparse(ctx, system.Descriptor{E: e.gonum(), A: a.gonum(), B: b.gonum()}, c.settings())
+	r, err := radius.Sparse(ctx, system.Descriptor{E: e.gonum(), A: a.gonum(), B: b.gonum()}, s)
 	r.Right = r.Right[:min(len(r.Right), n+c.B.cols())]
 	return r, err
 }
