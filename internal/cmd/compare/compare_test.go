@@ -31,7 +31,7 @@ func listWith(t *testing.T, plant, list string) string {
 
 func output(args ...string) (string, error) {
 	var out strings.Builder
-	err := run(&out, append(args, "-python", "", "-runs", "1"))
+	err := run(&out, append(args, "-python", ""))
 	return out.String(), err
 }
 
@@ -60,7 +60,7 @@ func TestCasesAreJudged(t *testing.T) {
 func TestCasesAreChosen(t *testing.T) {
 	plain, real := `{"plant": "chain", "form": "plain", "value": 1}`, `{"plant": "chain", "form": "real", "value": 1}`
 	list := listWith(t, chain, "["+strings.Repeat(plain+",", 4)+real+"]")
-	for flags, count := range map[string]int{"": 5, "-every 2": 3, "-forms real": 1, "-only ^hain": 0, "-min 3": 0, "-max 1": 0} {
+	for flags, count := range map[string]int{"": 5, "-forms real": 1, "-only ^hain": 0, "-min 3": 0, "-max 1": 0} {
 		out, err := output(append(strings.Fields(flags), "-cases", list)...)
 		if err != nil || !strings.Contains(out, fmt.Sprint("not certified: 0 of ", count)) {
 			t.Errorf("%s: got %v and\n%s", flags, err, out)

@@ -30,20 +30,17 @@ import (
 	"log"
 	"os"
 	"regexp"
-	"runtime"
 	"time"
 )
 
 // A comparison holds the flags.
 type comparison struct {
-	out                       io.Writer
-	python, plants, cases     string
-	only, forms               regexp.Regexp
-	fewest, most, every, runs int
-	patience, limit           time.Duration
-	cpu, sparse               bool
-
-	passed int // the plants or cases that have passed the filters so far, for -every
+	out                   io.Writer
+	python, plants, cases string
+	only, forms           regexp.Regexp
+	fewest, most          int
+	patience, limit       time.Duration
+	sparse                bool
 
 	requests io.Writer // to Python, once it runs
 	answers  io.Reader
@@ -67,15 +64,9 @@ func run(out io.Writer, args []string) error {
 	f.TextVar(&c.forms, "forms", all, "take the forms or functions that match this `regexp`")
 	f.IntVar(&c.fewest, "min", 0, "the fewest states")
 	f.IntVar(&c.most, "max", 0, "the most states; the default is 1100 with -plants")
-	f.IntVar(&c.every, "every", 1, "take every `k`-th of those")
-	f.IntVar(&c.runs, "runs", 5, "a time is the best of this many runs, or of those in one second")
-	f.BoolVar(&c.cpu, "cpu", false, "use one thread, and count processor time in place of wall time")
 	f.DurationVar(&c.patience, "patience", 0, "when to stop the SciPy multistart; the default is 3s with -plants, else 1m")
 	f.DurationVar(&c.limit, "limit", 0, "when to stop a radius; the default is 5s for a form, else 5m")
 	f.Parse(args)
-	if c.cpu {
-		runtime.GOMAXPROCS(1) // a thread that spins while it waits would count
-	}
 	switch {
 	case c.cases != "":
 		return c.checkCases()
@@ -87,11 +78,7 @@ func run(out io.Writer, args []string) error {
 	return c.timePlants()
 }
 
-// takes reports whether the next plant or case is among those asked for.
+// takes reports whether a plant is among those asked for.
 func (c *comparison) takes(name string, states int) bool {
-	if !c.only.MatchString(name) || states < c.fewest || states > cmp.Or(c.most, states) {
-		return false
-	}
-	c.passed++
-	return (c.passed-1)%max(c.every, 1) == 0
+	return c.only.MatchString(name) && c.fewest <= states && states <= cmp.Or(c.most, states)
 }

@@ -31,8 +31,7 @@ func (c *comparison) ask(a, b *matrix, count int) (answer [3]float64, err error)
 		err = json.NewEncoder(c.requests).Encode(struct {
 			A, B     *matrix
 			Patience float64
-			CPU      bool
-		}{a, b, cmp.Or(c.patience, time.Minute).Seconds(), c.cpu})
+		}{a, b, cmp.Or(c.patience, time.Minute).Seconds()})
 	}
 	for i := 0; err == nil && i < count; i++ {
 		_, err = fmt.Fscan(c.answers, &answer[i])

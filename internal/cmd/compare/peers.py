@@ -1,6 +1,6 @@
 """Times SciPy and NumPy on the plants that come on standard input, one to a line, and answers each with a line.
 
-A request is JSON: {"A", "B", "Patience", "CPU"}, with each matrix as triplets.
+A request is JSON: {"A", "B", "Patience"}, with each matrix as triplets.
 
 The baseline is what a careful SciPy user runs today: BFGS on the smallest singular
 value of [A - sI, B], started from every eigenvalue of A. It gives an upper bound
@@ -21,14 +21,12 @@ from scipy.optimize import minimize
 from scipy.sparse import csc_matrix, identity
 from scipy.sparse.linalg import splu
 
-Clock = Callable[[], float]
 
-
-def multistart(A: np.ndarray, B: np.ndarray, patience: float, clock: Clock) -> float:
-    n, deadline = len(A), clock() + patience
+def multistart(A: np.ndarray, B: np.ndarray, patience: float) -> float:
+    n, deadline = len(A), time.perf_counter() + patience
 
     def objective(x: np.ndarray) -> tuple[float, np.ndarray]:
-        if clock() > deadline:
+        if time.perf_counter() > deadline:
             raise TimeoutError
         U, s, Vh = np.linalg.svd(np.hstack([A - complex(*x) * np.eye(n), B]), full_matrices=False)
         slope = np.vdot(U[:, -1], Vh[-1, :n].conj())
@@ -41,13 +39,13 @@ def multistart(A: np.ndarray, B: np.ndarray, patience: float, clock: Clock) -> f
         return math.nan
 
 
-def best_time(work: Callable[[], object], clock: Clock) -> tuple[object, float]:
+def best_time(work: Callable[[], object]) -> tuple[object, float]:
     """Returns the result of work and the best time of up to five runs, in milliseconds."""
     times: list[float] = []
     while len(times) < 5 and sum(times) < 1:
-        start = clock()
+        start = time.perf_counter()
         result = work()
-        times.append(clock() - start)
+        times.append(time.perf_counter() - start)
     return result, 1e3 * min(times)
 
 
@@ -56,16 +54,15 @@ def matrix(t: dict) -> csc_matrix:
 
 
 def answer(request: dict) -> tuple:
-    clock = time.process_time if request["CPU"] else time.perf_counter
     A = matrix(request["A"])
     if request["B"] is None:
         shifted = (A - (1 + 10j) * identity(A.shape[0])).tocsc()
-        return (best_time(lambda: splu(shifted), clock)[1],)
+        return (best_time(lambda: splu(shifted))[1],)
     A, B = A.toarray(), matrix(request["B"]).toarray()
     Q = np.linalg.qr(np.random.default_rng(1).standard_normal(A.shape))[0]
     turned = Q @ A @ Q.T
-    value, ms = best_time(lambda: multistart(A, B, request["Patience"], clock), clock)
-    return value, ms, best_time(lambda: np.linalg.eig(turned), clock)[1]
+    value, ms = best_time(lambda: multistart(A, B, request["Patience"]))
+    return value, ms, best_time(lambda: np.linalg.eig(turned))[1]
 
 
 if __name__ == "__main__":
