@@ -47,15 +47,8 @@ func newModel(ctx context.Context, data scaled, reduce bool) (*model, error) {
 			m.matched = part.model(ctx)
 		}
 	}
-	switch m.Rank = rank - n + m.Rows; {
-	case basis == nil:
-	case m.exact != nil:
+	if m.Rank = rank - n + m.Rows; basis != nil && m.exact != nil {
 		m.immune = m.exact.forRank(ctx, slices.Concat(m.exact.w, basis[n:])).model(ctx)
-	default:
-		m.immune = &model{Stack: family.Stack{Rows: rank}}
-		for _, term := range terms {
-			m.immune.Terms = append(m.immune.Terms, term.PickRows(basis))
-		}
 	}
 	return m, ctx.Err()
 }

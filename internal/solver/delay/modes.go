@@ -160,10 +160,9 @@ func (s *solver) rootAt(m *model, at mode, exact bool) witness {
 	return s.accept(m, at.origin, s.local(m, at, true).RootAt(s.Context(), at.z, exact))
 }
 
-// newton returns the witness that Newton's method finds from a mode. Rounding blurs a multiple root,
-// so where the method fails it tries the nearest round number.
+// newton returns the witness that Newton's method finds from a mode.
 func (s *solver) newton(m *model, at mode) witness {
-	const toValley, toPoint, digits = 12, 40, 1 << 10 // only the steps to a multiple root are many
+	const toValley, toPoint = 12, 40 // only the steps to a multiple root are many
 	if m == nil || m.Rows == 0 || !s.Continue() {
 		return none
 	}
@@ -173,11 +172,7 @@ func (s *solver) newton(m *model, at mode) witness {
 	}
 	root, steps := s.local(m, at, false).Newton(s.Context(), at.z, s.reach(at), min(s.best.Value, 1), min(steps, s.Remaining()))
 	s.Spend(steps)
-	if w := s.accept(m, at.origin, root); w.Left != nil || at.origin != 0 {
-		return w
-	}
-	z := dense.Times(digits*dense.UnitScale(max(cmplx.Abs(root.Z), s.reach(at))), 1+0i)
-	return s.rootAt(m, mode{z: complex(math.Round(real(root.Z*z)), math.Round(imag(root.Z*z))) / z}, true)
+	return s.accept(m, at.origin, root)
 }
 
 // accept turns a root of a model into a witness, if it lies in the region.

@@ -49,9 +49,6 @@ func (p *point) boundAbout(center complex128, hull []complex128, level float64) 
 	if p.factorize(); p.Ctx.Err() != nil {
 		return 0, false
 	}
-	if p.penalty.steer {
-		p.steer()
-	}
 	if p.gauge == nil {
 		p.Start(nil)
 		p.norm = p.Spectral(corners)

@@ -32,35 +32,34 @@ func (f *Family) BoundCell(ctx context.Context, c Cell, level float64) Verdict {
 	const (
 		least = 1e-10    // the penalty on a constant column
 		flat  = 1 + 1e-5 // an estimate so near the level suggests that f is constant
-		near  = 0.9      // the share of the level from which a valley is the likely cause of the gap
 	)
 	p := f.borrow(ctx)
 	defer f.work.Put(p)
 	p.setFactors(c.Factors)
 	v := Verdict{Caution: c.Caution}
 	// try reports whether a penalty gives the best bound so far, and whether its estimate reaches the level.
-	try := func(caution float64, steer bool) (best, hopeful bool) {
+	try := func(caution float64) (best, hopeful bool) {
 		if v.Lower >= level || ctx.Err() != nil {
 			return false, false
 		} else if !c.Smooth {
-			p.penalty = penalty{level, least, caution, steer}
+			p.penalty = penalty{level, least, caution}
 		}
 		lower, final := p.boundAbout(0, c.Hull, level)
 		if best, v.Lower = lower > v.Lower, max(lower, v.Lower); lower >= level || ctx.Err() != nil {
 			return best, false
 		}
 		estimate := 1 / p.norm.Center()
-		if caution == cautions[0] && !steer { // stronger penalties hide the cause
+		if caution == cautions[0] { // stronger penalties hide the cause
 			v.Final, v.Estimate, v.Harmful = final, estimate, p.mostHarmful(level)
 		}
 		return best, estimate >= level
 	}
 	if c.Smooth || p.Rows == p.Cols {
-		try(cautions[0], false)
+		try(cautions[0])
 		return v
 	}
 	next, strongest := c.Caution-1, len(cautions)-1
-	if _, hopeful := try(cautions[c.Caution], false); hopeful {
+	if _, hopeful := try(cautions[c.Caution]); hopeful {
 		next = min(c.Caution+1, strongest)
 	}
 	if v.Lower == 0 {
@@ -69,19 +68,16 @@ func (f *Family) BoundCell(ctx context.Context, c Cell, level float64) Verdict {
 	for _, k := range slices.Compact([]int{0, max(next, 0)}) {
 		if k == c.Caution {
 			continue
-		} else if best, _ := try(cautions[k], false); best {
+		} else if best, _ := try(cautions[k]); best {
 			v.Caution = k
 		}
 	}
 	// Where f is constant the bound must be exact: with the constant columns alone, or with the free use of all.
 	if level <= v.Estimate && v.Estimate < level*flat {
-		if best, _ := try(cautions[strongest], false); best {
+		if best, _ := try(cautions[strongest]); best {
 			v.Caution = strongest
 		}
-		try(1/cautions[strongest], false)
-	}
-	if v.Lower > near*level {
-		try(cautions[0], true)
+		try(1 / cautions[strongest])
 	}
 	return v
 }

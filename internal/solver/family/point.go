@@ -33,7 +33,6 @@ type penalty struct {
 	level float64 // the value of f that matters: it converts a change in W to one in E
 	// A column pays these multiples of its size, and of its variation on the cell.
 	size, variation float64
-	steer           bool
 }
 
 func (f *Family) newPoint() *point {

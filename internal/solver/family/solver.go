@@ -27,7 +27,6 @@ type solver struct {
 	scales []float64      // Y is the basis of form, with its columns times these
 
 	reduced, a, miss, step dense.Complex
-	across, detour         []complex128
 }
 
 // tiny replaces a smaller diagonal entry of a triangular factor. It is far below rounding.
@@ -98,28 +97,6 @@ func (p *point) solveRefined(x, u *dense.Complex) {
 		p.solve(&p.step, series.AddProduct(p.Ctx, p.miss.Reset(u.Rows, u.Cols).AddScaled(-1, u), &p.Center, x))
 		x.AddScaled(-1, &p.step)
 	}
-	if p.penalty.steer {
-		x.AddOuter(-1, p.detour, x.MulVecH(p.across))
-	}
-}
-
-// steer makes the solves satisfy yᴴ·W′·x = 0 as well, for the least left vector y. Then the bound does not change to
-// first order across a valley of f that is narrower than the cell: it is the bound on the floor of the valley.
-func (p *point) steer() {
-	y := p.least().y
-	if p.penalty.steer = false; y == nil {
-		return
-	}
-	p.across, p.detour = p.slope().MulVecH(y), make([]complex128, p.Cols)
-	for _, j := range p.weighted {
-		p.detour[j] = dense.Times(1/p.weights[j]/p.weights[j], p.across[j])
-	}
-	p.solveRefined(&p.X[0], dense.Column(p.Center.MulVec(p.detour)))
-	dense.Axpy(p.detour, -1, p.X[0].Data)
-	p.solveRefined(&p.X[0], dense.Column(p.Center.MulVec(p.detour)))
-	dense.Axpy(p.detour, -1, p.X[0].Data)
-	dense.Scale(p.detour, 1/real(dense.Dot(p.across, p.detour)))
-	p.penalty.steer = true
 }
 
 // shortest returns the least a with Yᴴ·V·a = t, in storage that the next call reuses. It overwrites t.

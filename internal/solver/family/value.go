@@ -48,15 +48,6 @@ func (p *point) leastAt(z complex128, order int) left {
 	if !p.moveTo(z, 1, order) || p.stray() {
 		return none
 	}
-	l := p.least()
-	if p.local == nil {
-		p.best.offer(z, l, func() Witness { return p.witnessOf(l) })
-	}
-	return l
-}
-
-// least returns that vector at the point which is factorised.
-func (p *point) least() left {
 	// With Zᴴ = Q·R, 1/f is the norm of Dᴴ·Y·R⁻¹.
 	op := reduced{r: &p.qr.R, d: p.reach()}
 	if op.d != nil && op.d.Norm() == 0 {
@@ -73,7 +64,11 @@ func (p *point) least() left {
 	}
 	p.qr.R.Direction(t, true)
 	p.qr.R.Direction(t, false)
-	return p.leftVector(t, op.d)
+	l := p.leftVector(t, op.d)
+	if p.local == nil {
+		p.best.offer(z, l, func() Witness { return p.witnessOf(l) })
+	}
+	return l
 }
 
 // reach returns Yᴴ·D, or nil for the identity. An entry that is only rounding is zero: it is no way in for a perturbation.
