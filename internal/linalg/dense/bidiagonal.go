@@ -5,12 +5,12 @@ import (
 	"math"
 )
 
-// bidiagonal is the matrix u·B·vᵀ, where B has norm about 1, d on its diagonal and e above it. u and v may be nil.
+// bidiagonal is the matrix u·B·vᵀ, where B has norm about 1, d on its diagonal and e above it. u and v may be absent.
 //
 // The iteration is that of Demmel and Kahan, "Accurate singular values of bidiagonal matrices".
 type bidiagonal struct {
 	d, e []float64
-	u, v *rotations
+	u, v rotations
 }
 
 // diagonalize leaves the singular values in d, in any order and with any signs.
@@ -26,8 +26,6 @@ func (b bidiagonal) diagonalize(ctx context.Context) error {
 		case steps > maxSteps:
 			return ErrNoConvergence
 		}
-		b.u.begin(ctx, first)
-		b.v.begin(ctx, first)
 		if graded {
 			b.unshiftedStep(first, last)
 		} else {
@@ -79,8 +77,8 @@ func (b bidiagonal) unshiftedStep(first, last int) {
 			e[k-1] = left.S * r
 		}
 		left, d[k] = Givens(left.C*r, d[k+1]*right.S)
-		b.u.add(left)
-		b.v.add(right)
+		b.u.add(left, k)
+		b.v.add(right, k)
 	}
 	h := d[last] * right.C
 	d[last], e[last-1] = h*left.C, h*left.S
@@ -108,8 +106,8 @@ func (b bidiagonal) shiftedStep(first, last int) {
 		if k+1 < last {
 			g, e[k+1] = left.S*e[k+1], left.C*e[k+1]
 		}
-		b.u.add(left)
-		b.v.add(right)
+		b.u.add(left, k)
+		b.v.add(right, k)
 	}
 	e[last-1] = f
 }

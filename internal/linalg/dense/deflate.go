@@ -3,7 +3,6 @@ package dense
 import (
 	"cmp"
 	"context"
-	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
 )
@@ -33,8 +32,10 @@ func (f *francis[T]) largeStep(ctx context.Context, first, last int) bool {
 		return true // another window is cheaper than a sweep
 	}
 	// The last eigenvalues of the window are the nearest to converging.
-	for shifts := range slices.Chunk(pairUp[T](values[min(size/3, kept):]), maxBulges) {
-		f.sweep(ctx, first, top+kept-1, shifts)
+	for _, shifts := range pairUp[T](values[min(size/3, kept):]) {
+		if ctx.Err() == nil {
+			f.sweep(first, top+kept-1, shifts)
+		}
 	}
 	return kept < size
 }

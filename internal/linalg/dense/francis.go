@@ -35,7 +35,7 @@ func (f *francis[T]) converge(ctx context.Context) error {
 				steps = 0
 			}
 		default:
-			f.sweep(ctx, first, last, []shiftPair{f.shifts(last, steps+1)})
+			f.sweep(first, last, f.shifts(last, steps+1))
 		}
 	}
 	return nil

@@ -36,16 +36,16 @@ func hermitian[T Scalar](ctx context.Context, a *Matrix[T], wantVectors bool) (d
 			e[i-1], phases[i] = Abs(a.At(i, i-1)), Phase(phases[i-1]*Phase(a.At(i, i-1)))
 		}
 	}
-	var z *rotations
+	var z rotations
 	if wantVectors {
-		z = newRotations(len(d))
+		z.Real = Identity[float64](len(d))
 	}
 	if err := tridiagonalQR(ctx, d, e, z); err != nil {
 		return nil, nil, err
 	}
 	Scale(d, 1/scale)
 	if wantVectors {
-		vectors = withPhases(ctx, z, phases, sortedOrder(d, ascending), len(d))
+		vectors = withPhases(z, phases, sortedOrder(d, ascending), len(d))
 		reflectors.apply(ctx, Plain, vectors, false)
 	}
 	slices.Sort(d)
@@ -57,8 +57,8 @@ func hermitian[T Scalar](ctx context.Context, a *Matrix[T], wantVectors bool) (d
 const patience, maxSteps = 60, 600
 
 // tridiagonalQR overwrites d with the eigenvalues of the symmetric matrix of norm about 1 that
-// has d on its diagonal and e beside it. It multiplies z, unless that is nil, by the eigenvectors.
-func tridiagonalQR(ctx context.Context, d, e []float64, z *rotations) error {
+// has d on its diagonal and e beside it. It multiplies z, unless that is absent, by the eigenvectors.
+func tridiagonalQR(ctx context.Context, d, e []float64, z rotations) error {
 	for last, steps := len(d)-1, 0; last > 0; {
 		floor := negligible
 		if steps > patience {
@@ -79,7 +79,6 @@ func tridiagonalQR(ctx context.Context, d, e []float64, z *rotations) error {
 		case steps > maxSteps:
 			return ErrNoConvergence
 		default:
-			z.begin(ctx, first)
 			tridiagonalStep(d, e, first, last, z)
 			steps++
 		}
@@ -88,7 +87,7 @@ func tridiagonalQR(ctx context.Context, d, e []float64, z *rotations) error {
 }
 
 // tridiagonalStep chases the bulge of Wilkinson's shift from row first to row last.
-func tridiagonalStep(d, e []float64, first, last int, z *rotations) {
+func tridiagonalStep(d, e []float64, first, last int, z rotations) {
 	ratio := (d[last-1] - d[last]) / (2 * e[last-1])
 	shift := d[last] - e[last-1]/(ratio+math.Copysign(math.Hypot(ratio, 1), ratio))
 	x, bulge := d[first]-shift, e[first]
@@ -102,7 +101,7 @@ func tridiagonalStep(d, e []float64, first, last int, z *rotations) {
 		if k+1 < last {
 			x, bulge, e[k+1] = e[k], g.S*e[k+1], g.C*e[k+1]
 		}
-		z.add(g)
+		z.add(g, k)
 	}
 }
 

@@ -69,7 +69,7 @@ func thinSVD[T Scalar](ctx context.Context, a *Matrix[T], wantVectors bool) (svd
 		b.d[i], b.e[i] = Abs(diagonal[i]), Abs(above[i])
 	}
 	if wantVectors {
-		b.u, b.v = newRotations(n), newRotations(n)
+		b.u.Real, b.v.Real = Identity[float64](n), Identity[float64](n)
 	}
 	if err := b.diagonalize(ctx); err != nil {
 		return svd, err
@@ -86,7 +86,7 @@ func thinSVD[T Scalar](ctx context.Context, a *Matrix[T], wantVectors bool) (svd
 			diagonal[i] = Phase(Phase(diagonal[i]) * phase)
 			above[i], phase = phase, diagonal[i]*Conjugate(Phase(above[i]))
 		}
-		svd.U, svd.V = withPhases(ctx, b.u, diagonal, order, a.Rows), withPhases(ctx, b.v, above, order, n)
+		svd.U, svd.V = withPhases(b.u, diagonal, order, a.Rows), withPhases(b.v, above, order, n)
 		for k, j := range order {
 			if b.d[j] < 0 {
 				Scale(svd.V.Col(k), -1)

@@ -50,9 +50,6 @@ func transposeAVX2(dst, src unsafe.Pointer, dstStride, srcStride, rows, cols int
 func rotateAVX2(x, y unsafe.Pointer, n int, c, s float64)
 
 //go:noescape
-func rotateColumnsAVX2(a, r unsafe.Pointer, stride, rows, count int)
-
-//go:noescape
 func reflectColumnsAVX2(a, r unsafe.Pointer, stride, rows, count int)
 
 //go:noescape

@@ -161,7 +161,6 @@ func testRotations(t *testing.T, rng *rand.Rand) {
 				}
 			}
 		}
-		agree(t, "RotateColumns", a, func(a []float64) { RotateColumns(a, stride, rows, g) }, byPairs(rotateGo))
 		agree(t, "Rotate", a, byPairs(Rotate[float64]), byPairs(rotateGo))
 	}
 }

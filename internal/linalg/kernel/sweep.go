@@ -1,8 +1,5 @@
 package kernel
 
-// StripRows is how many rows [RotateColumns] and [ReflectColumns] carry through the columns at once.
-const StripRows = 16
-
 // A Rotation maps (x, y) to (C·x + S·y, C·y − S·x).
 type Rotation struct{ C, S float64 }
 
@@ -19,21 +16,6 @@ func Rotate[T Scalar](x, y []T, g Rotation) {
 func rotateGo(x, y []float64, g Rotation) {
 	for i, p := range x {
 		x[i], y[i] = g.C*p+g.S*y[i], g.C*y[i]-g.S*p
-	}
-}
-
-// RotateColumns applies g[k] to columns k and k+1 of a, for k = 0, 1, … in turn.
-func RotateColumns(a []float64, stride, rows int, g []Rotation) {
-	if rows == 0 || len(g) == 0 {
-		return
-	}
-	_ = a[rows-1+len(g)*stride]
-	if active != plain {
-		rotateColumnsAVX2(first(a), first(g), stride, rows, len(g))
-		return
-	}
-	for k := range g {
-		rotateGo(a[k*stride:][:rows], a[(k+1)*stride:], g[k])
 	}
 }
 

@@ -51,11 +51,6 @@ done:                                                                    \
 #define LOAD2(mov, off, x, y, t, u, k0, k1, k2, k3, k4) mov off(R10), x; mov off(R10)(R8*1), y
 #define STORE2(mov, off, x, y, t, u, k0, k1, k2, k3, k4) mov x, off(R10); mov y, off(R10)(R8*1)
 
-#define ROTATION \
-	VBROADCASTSD (R11), Y10;  \
-	VBROADCASTSD 8(R11), Y11; \
-	ADDQ         $16, R11
-
 #define ROTATE(mov, off, x, y, t, u, c, s, k2, k3, k4) \
 	mov          off(R10)(R8*1), y; \
 	VMULPD       s, y, t;           \
@@ -63,17 +58,6 @@ done:                                                                    \
 	VFMADD231PD  c, x, t;           \
 	VFNMADD213PD y, s, x;           \
 	mov          t, off(R10)
-
-// func rotateColumnsAVX2(a, r unsafe.Pointer, stride, rows, count int)
-TEXT ·rotateColumnsAVX2(SB), NOSPLIT, $0-40
-	MOVQ a+0(FP), DI
-	MOVQ r+8(FP), SI
-	MOVQ stride+16(FP), R8
-	MOVQ rows+24(FP), CX
-	MOVQ count+32(FP), R9
-	SHLQ $3, R8
-	SWEEPS(LOAD1, ROTATION, ROTATE, STORE1)
-	RET
 
 // func rotateAVX2(x, y unsafe.Pointer, n int, c, s float64)
 // It is a sweep of one step, whose stride is the distance from x to y.
