@@ -65,7 +65,7 @@ func Cut(polygon []complex128, affine func(complex128) float64) (kept []complex1
 }
 
 // Trim returns a rectangle that holds all of r that the given one does, and is no larger.
-// If it finds that nothing is left, lo is above and right of hi.
+// The given one must be bounded. If it finds that nothing is left, lo is above and right of hi.
 func (r Region) Trim(lo, hi complex128) (complex128, complex128) {
 	return Around(r.Clip(r.Clamp(lo), r.Clamp(hi))...)
 }
