@@ -28,8 +28,10 @@ func (s Delay) Validate() error {
 	c.require(len(s.H) <= maxDelays, ErrTooLarge, "H has %d delays, past the limit of %d", len(s.H), maxDelays)
 	n := c.squares("A", s.A, 1)
 	c.fit("B", s.B, n, input.Any, "A[0]")
-	c.require(len(s.A)*n <= maxDelayColumns, ErrTooLarge, "A has %d matrices of order %d, past the limit of %d columns in all", len(s.A), n, maxDelayColumns)
-	c.require(len(s.H) == len(s.A)-1, ErrShape, "H has %d delays, want %d to match the %d matrices in A", len(s.H), len(s.A)-1, len(s.A))
+	c.require(len(s.A)*n <= maxDelayColumns, ErrTooLarge,
+		"A has %d matrices of order %d, past the limit of %d columns in all", len(s.A), n, maxDelayColumns)
+	c.require(len(s.H) == len(s.A)-1, ErrShape,
+		"H has %d delays, want %d to match the %d matrices in A", len(s.H), len(s.A)-1, len(s.A))
 	for i, h := range s.H {
 		c.require(!math.IsNaN(h) && !math.IsInf(h, 0), ErrNotFinite, "H[%d] is %v, want a finite delay", i, h)
 		c.require(h > 0, ErrValue, "H[%d] is %v, want a positive delay", i, h)

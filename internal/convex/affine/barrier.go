@@ -52,7 +52,8 @@ func (s set) barrier(sum bool) (solution, dual []complex128) {
 		clear(directions.Col(j))
 		dense.Axpy(directions.Col(j), []complex128{1, 1i}[j%2], s.z.Col(j/2))
 	}
-	f, x, nu, w := smoothing{sum, firstMu / float64(len(s.g))}, make([]complex128, len(s.g)), make([]float64, last+1), make([]float64, last)
+	f, x := smoothing{sum, firstMu / float64(len(s.g))}, make([]complex128, len(s.g))
+	nu, w := make([]float64, last+1), make([]float64, last)
 	if sum {
 		directions, nu[last] = directions.ColRange(0, last), 1
 		copy(x, s.g)

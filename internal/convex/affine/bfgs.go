@@ -33,7 +33,8 @@ func (s set) descend(best bfgs.Point, offset float64) bfgs.Point {
 		start[i] += offset * math.Sin(float64(i+1)) // a start off any kink
 	}
 	done := func(value float64) bool { return value <= s.enough || s.ctx.Err() != nil }
-	if found := bfgs.Function(s.at).Minimize(start, firstStep*offset, stepsPerUnknown*len(start), done); found.Value < best.Value {
+	found := bfgs.Function(s.at).Minimize(start, firstStep*offset, stepsPerUnknown*len(start), done)
+	if found.Value < best.Value {
 		return found
 	}
 	return best

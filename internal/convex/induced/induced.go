@@ -1,6 +1,7 @@
 // Package induced finds the least perturbation of rank one in an induced norm.
 //
-// Let the vectors E·x with W·x = D·u be G·u + Z, for a subspace Z. Then the least Δ that makes W + D·Δ·E lose rank has the norm 1/gain,
+// Let the vectors E·x with W·x = D·u be G·u + Z, for a subspace Z.
+// Then the least Δ that makes W + D·Δ·E lose rank has the norm 1/gain,
 //
 //	gain = max over To(u) = 1 of the least From on G·u + Z = max over z ⟂ Z of To*(Gᴴz)/From*(z).
 package induced
@@ -62,7 +63,8 @@ func isP(v norm.Vector, p norm.P) bool {
 // Spectral reports whether both plain norms are Euclidean.
 func (n Norm) Spectral() bool { return isP(n.From, 2) && isP(n.To, 2) }
 
-// ByColumns reports whether a u of the standard basis attains the gain. If neither this nor Spectral holds, the gain is NP-hard to find.
+// ByColumns reports whether a u of the standard basis attains the gain.
+// If neither this nor Spectral holds, the gain is NP-hard to find.
 func (n Norm) ByColumns() bool { return n.Rows == 1 || isP(n.To, 1) }
 
 // Phaseless reports whether the norm is sure to ignore the phases of the rows and columns of Δ, and conjugation.
@@ -138,7 +140,8 @@ func (n Norm) Best(ctx context.Context, g *dense.Complex, z affine.Subspace, u [
 // dualAt returns the dual solution of the least From on target + z.
 func (n Norm) dualAt(ctx context.Context, target []complex128, z affine.Subspace, polish bool) []complex128 {
 	dual := affine.Nearest(ctx, n.From, target, z, 0).Dual
-	if _, known := n.From.(norm.P); polish && !known && !z.Normal && z.Basis.Cols < len(target) { // the norm may have a kink, where that is only a start
+	// A norm of the user's may have a kink, where that is only a start.
+	if _, known := n.From.(norm.P); polish && !known && !z.Normal && z.Basis.Cols < len(target) {
 		others := dense.Complement(dense.Beside(z.Basis, dense.Column(target)))
 		return affine.Nearest(ctx, n.From.Dual(), dual, affine.Subspace{Basis: others}, 0).X
 	}

@@ -35,7 +35,9 @@ func (s *Inverse) Start(further *dense.Complex) {
 	s.account(1)
 	// The largest sways go first.
 	terms := slices.DeleteFunc(dense.Indices(len(s.Terms)), func(j int) bool { return s.Factors[j].Sway == 0 })
-	slices.SortStableFunc(terms, func(i, j int) int { return cmp.Compare(s.Factors[j].Sway*s.Load(j, 0), s.Factors[i].Sway*s.Load(i, 0)) })
+	slices.SortStableFunc(terms, func(i, j int) int {
+		return cmp.Compare(s.Factors[j].Sway*s.Load(j, 0), s.Factors[i].Sway*s.Load(i, 0))
+	})
 	for _, j := range terms[:min(len(terms), maxSway)] {
 		s.account(s.answer(j))
 	}

@@ -62,7 +62,8 @@ func (s *solver) bound(b *box, level float64, _ int) (evaluations int) {
 	if !s.smooth || !series.Finite(level) || c.bounded() && !b.State.hopeless {
 		v = s.bySeries(c, b, level)
 	}
-	b.Lower, b.State = max(b.Lower, v.Lower), state{mirrored, v.Caution, v.Estimate, b.State.depth + 1, v.Lower == 0 && series.Finite(v.Estimate)}
+	b.Lower = max(b.Lower, v.Lower)
+	b.State = state{mirrored, v.Caution, v.Estimate, b.State.depth + 1, v.Lower == 0 && series.Finite(v.Estimate)}
 	if b.Axis, b.At = v.axis, s.cut(c, v.axis); v.Final {
 		b.At = math.NaN()
 	}

@@ -113,8 +113,8 @@ func (p *plane) confine(c cell) {
 	x.meet(interval{real(lo), real(hi)})
 	y.meet(interval{imag(lo), imag(hi)})
 	for _, edge := range p.allowed.Edges() {
-		along := edge.Tangent(1i)
-		if slope := real(along) / imag(along); edge.Bend(1i) == 0 && slope != 0 && imag(along) != 0 && !c.empty() { // the sector x ≥ slope·y
+		along := edge.Tangent(1i) // a straight edge that is not upright allows x ≥ slope·y
+		if slope := real(along) / imag(along); edge.Bend(1i) == 0 && slope != 0 && imag(along) != 0 && !c.empty() {
 			slope -= 4 * slack * math.Abs(slope)
 			x.lo = max(x.lo, min(slope*y.lo, slope*y.hi))
 			y.meet(interval{}.plus(1/slope, interval{math.Inf(-1), x.hi}))

@@ -76,7 +76,7 @@ type problem struct {
 
 func newProblem(s *search.Search, sys System, in induced.Norm) (*problem, error) {
 	const (
-		large       = 8        // the exponent from which an exponential is
+		large       = 8        // an exponential counts as large from this exponent on
 		work, least = 4e8, 4e4 // the budget takes some seconds for a small system
 	)
 	ctx, n := s.Context(), sys.B.Rows

@@ -39,7 +39,8 @@ func (p *plane) onRectangle(c cell) (family.Factors, []complex128) {
 
 // factor returns φₜ/φₛ about a mode, but for its Scale. A column of the class λ is not divided by that.
 func (p *plane) factor(t, s int, lambda complex128) series.Factor {
-	return series.Factor{Scale: proof.Ball{Center: 1}, Origin: lambda, Power: t / len(p.h), Rate: p.h[s%len(p.h)] - p.h[t%len(p.h)]}
+	k := len(p.h)
+	return series.Factor{Scale: proof.Ball{Center: 1}, Origin: lambda, Power: t / k, Rate: p.h[s%k] - p.h[t%k]}
 }
 
 // logarithm returns a rectangle that holds log(φₜ/φₛ) on a cell, as its centre and its upper right corner about that.
@@ -82,7 +83,8 @@ func (p *plane) onBranches(c cell, pairs []family.Pair) (family.Factors, []compl
 			center, corner := p.logarithm(c, pair.Term, pair.Class)
 			r, corners := cmplx.Abs(corner), []complex128{corner, -cmplx.Conj(corner), -corner, cmplx.Conj(corner)}
 			if radius > most {
-				variable, exact, most, hull = pair, series.Factor{Scale: proof.Ball{Center: center}.Exp(), Rate: 1}, radius, corners
+				variable, most, hull = pair, radius, corners
+				exact = series.Factor{Scale: proof.Ball{Center: center}.Exp(), Rate: 1}
 			}
 			// e^u differs from 1 + u by at most e^r − 1 − r, and the ball had e^r − 1.
 			f.Scale.Radius = radius*(1+slack) - dense.Abs(f.Scale.Center)*r
@@ -131,8 +133,8 @@ func (p *plane) about(origin complex128, skew float64) func(z complex128) family
 		return func(t, s int) series.Factor {
 			f := p.factor(t, s, origin+z)
 			if f.Rate != 0 {
-				f.Scale.Center = cmplx.Rect(math.Exp(max(f.Rate*real(origin), least))*math.Exp(max(f.Rate*real(z), least)), f.Rate*imag(z))
-				f.Scale.Center *= turns[t%len(p.h)] / turns[s%len(p.h)]
+				modulus := math.Exp(max(f.Rate*real(origin), least)) * math.Exp(max(f.Rate*real(z), least))
+				f.Scale.Center = cmplx.Rect(modulus, f.Rate*imag(z)) * turns[t%len(p.h)] / turns[s%len(p.h)]
 			}
 			return f
 		}

@@ -32,7 +32,8 @@ func (f *Family) Chart(ctx context.Context, box optimize.Rect, scale float64, is
 // Sphere returns two charts that cover the plane and infinity. far is the family in 1/z,
 // multiplied through to be analytic at 0. The starts are modes.
 func Sphere(ctx context.Context, near, far *Family, scale float64, isReal bool, starts []complex128) []*search.Chart {
-	charts := search.Sphere(near.Chart(ctx, optimize.Rect{}, scale, isReal), far.Chart(ctx, optimize.Rect{}, scale, isReal), starts)
+	charts := search.Sphere(near.Chart(ctx, optimize.Rect{}, scale, isReal),
+		far.Chart(ctx, optimize.Rect{}, scale, isReal), starts)
 	for _, c := range charts {
 		c.Problem.Starts = append(Of(c).isolatedIn(c.Problem.Region), c.Problem.Starts...)
 	}

@@ -85,7 +85,8 @@ func (p *point) improvement(x []complex128, null affine.Subspace, enough float64
 	return best.X
 }
 
-// homogeneous returns solutions of W·x = 0 with orthonormal images E·x: all of them, or if they are many, those that the corners need.
+// homogeneous returns solutions of W·x = 0 with orthonormal images E·x:
+// all of them, or if they are many, those that the corners need.
 func (p *point) homogeneous(corners []complex128, limit float64) *dense.Complex {
 	var a *dense.Complex
 	if p.wide() && (len(corners)+1)*p.D.Value.Cols < p.z.Rows-p.z.Cols {

@@ -87,7 +87,8 @@ func New(blocks []Block, d *dense.Complex) *Family {
 	f.Unit, f.Size = dScale/wScale, size*wScale
 	for _, b := range blocks {
 		gain := cmp.Or(b.Gain, 1)
-		f.add(label{power: b.Power}, series.Term{Matrix: echelon.From(b.W.Clone().Scale(gain * wScale)), Col: b.Col, Weight: b.Weight * gain})
+		m := echelon.From(b.W.Clone().Scale(gain * wScale))
+		f.add(label{power: b.Power}, series.Term{Matrix: m, Col: b.Col, Weight: b.Weight * gain})
 	}
 	return f.withD(d)
 }

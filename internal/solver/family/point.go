@@ -85,7 +85,8 @@ func (p *point) expand(radius float64, order int) {
 				weights[t.Col+i] = math.Hypot(weights[t.Col+i], modulus*t.Weight)
 			}
 			if column := t.Size.Col(i); share > 0 {
-				penalties[t.Col+i] += share * (dense.Norm(column[:p.states])/p.penalty.level + dense.Norm(column[p.states:]) + t.Weight)
+				inW, inE := dense.Norm(column[:p.states]), dense.Norm(column[p.states:])+t.Weight
+				penalties[t.Col+i] += share * (inW/p.penalty.level + inE)
 			}
 		}
 	}

@@ -54,7 +54,8 @@ func Stacked(ctx context.Context, s Stack, weigh bool) *Family {
 	for _, key := range keys {
 		cols := groups[key]
 		for k := 0; k < len(s.Terms) && ctx.Err() == nil; k++ {
-			t := series.Term{Matrix: echelon.From(s.Terms[k].PickRows(rows).PickCols(cols)), Col: col, Weight: weights[cols[0]].values[k]}
+			m := echelon.From(s.Terms[k].PickRows(rows).PickCols(cols))
+			t := series.Term{Matrix: m, Col: col, Weight: weights[cols[0]].values[k]}
 			for i := 0; t.Weight > 0 && i < len(cols); i++ {
 				f.places = append(f.places, weights[cols[i]].rows[k]-s.Rows)
 			}

@@ -74,7 +74,8 @@ func (p *point) steady(l left) bool {
 	}
 	if stacked {
 		_, weighted = proof.WitnessError(p.entries(p.weighted), l.y, x.PickRows(p.weighted).Data)
-		return (p.form == nil || proof.Cancels(p.m, l.y)) && (l.value == 0 || l.value*(measured+rounding+weighted-strict) <= floor)
+		return (p.form == nil || proof.Cancels(p.m, l.y)) &&
+			(l.value == 0 || l.value*(measured+rounding+weighted-strict) <= floor)
 	}
 	return l.value*(measured+rounding) <= floor || measured <= max(unnoticed, rounding) && rounding < swamped
 }
