@@ -7,6 +7,7 @@ import (
 	"math/cmplx"
 
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
+	"github.com/ctrlradius/ctrlradius/internal/queue"
 )
 
 // BranchAndBound finds the global minimum of a problem that has a Bound, and proves it.
@@ -42,7 +43,7 @@ func (BranchAndBound) Minimize(ctx context.Context, p Problem, s Settings) (Resu
 		if !r.alive() || r.onTarget() || !t.evaluate(batch) || !t.bound(batch) {
 			break
 		}
-		r.result.Lower = min(t.settled, t.open.least(), r.result.Value)
+		r.result.Lower = min(t.settled, t.open.Least(), r.result.Value)
 		r.report()
 	}
 	r.result.Lower = min(r.result.Lower, r.result.Value)
@@ -53,7 +54,7 @@ func (BranchAndBound) Minimize(ctx context.Context, p Problem, s Settings) (Resu
 // cells and the settled ones cover the region.
 type tree struct {
 	*run
-	open     queue
+	open     queue.Queue[node]
 	settled  float64            // the least bound of the cells that will not be split
 	vertices map[complex128]int // indexes values; neighbours compute a corner alike
 	values   []float64
@@ -70,11 +71,11 @@ type node struct {
 // branch appends the halves of the most promising open cells to batch.
 func (t *tree) branch(batch []node) []node {
 	level := t.settings.level(t.result.Value)
-	if len(t.open) > maxQueue {
+	if t.open.Len() > maxQueue {
 		t.result.Stopped = true
 	}
-	for len(batch) < 2*batchSize && t.open.least() < level {
-		parent := t.open.pop()
+	for len(batch) < 2*batchSize && t.open.Least() < level {
+		parent := t.open.Pop()
 		if parent.Radius() <= t.resolution(parent.Rect) {
 			t.settled = min(t.settled, parent.lower)
 			continue
@@ -172,7 +173,7 @@ func (t *tree) bound(batch []node) bool {
 		if n.final || n.lower >= level {
 			t.settled = min(t.settled, n.lower)
 		} else {
-			t.open.push(n)
+			t.open.Push(n.lower, n)
 		}
 	}
 	return true

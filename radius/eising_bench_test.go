@@ -37,7 +37,7 @@ func BenchmarkEising(b *testing.B) { benchmarkEising(b, plants.Speed(1)) }
 
 // physical returns lightly damped structures, heat models with and without a wind, and a network.
 func physical() []plants.Plant {
-	return []plants.Plant{plants.Beam(20, 0.005, 0.31), plants.Tower(24), plants.Plate(16, 15, 0), plants.Plate(12, 11, 0.3), plants.Network(300, 30, 1)}
+	return []plants.Plant{plants.Beam(20, 0.005, 0.31), plants.Tower(24), plate(16, 15, 0), plate(12, 11, 0.3), plants.Network(300, 30, 1)}
 }
 
 func BenchmarkEisingPhysical(b *testing.B) { benchmarkEising(b, physical()) }

@@ -20,7 +20,7 @@ import (
 
 func TestPhysicalPlantsTakeFewEvaluations(t *testing.T) {
 	zero, light, low := 0.0, 0.01, 200.0
-	for _, p := range []plants.Plant{plants.Beam(10, 0.005, 0.31), plants.Tower(10), plants.Plate(5, 4, 0.3), plants.Network(20, 3, 1)} {
+	for _, p := range []plants.Plant{plants.Beam(10, 0.005, 0.31), plants.Tower(10), plate(5, 4, 0.3), plants.Network(20, 3, 1)} {
 		for _, limits := range []regionLimits{{}, {RightOf: &zero}, {Underdamped: &light, Inside: &low}} {
 			c := plantCase(p)
 			c.Name, c.Region = p.Name, limits
@@ -32,7 +32,7 @@ func TestPhysicalPlantsTakeFewEvaluations(t *testing.T) {
 }
 
 func TestWorkersDoNotChangeTheBitsOfALargePlant(t *testing.T) {
-	for _, p := range []plants.Plant{plants.Plate(12, 11, 0.3), plants.Network(100, 10, 1)} {
+	for _, p := range []plants.Plant{plate(12, 11, 0.3), plants.Network(100, 10, 1)} {
 		one, err := radius.Eising(t.Context(), p.System(), &radius.Settings{Concurrent: 1})
 		if three, _ := radius.Eising(t.Context(), p.System(), &radius.Settings{Concurrent: 3}); err != nil || !reflect.DeepEqual(one, three) {
 			t.Errorf("%s: %v with one worker and %v with three: %v", p.Name, one, three, err)

@@ -51,28 +51,6 @@ func Tower(floors int) Plant {
 	return Plant{fmt.Sprint("tower-", 2*floors), a, b}
 }
 
-// Plate is heat flow in a rectangle of width×height cells with cold edges, by central differences. A wind
-// blows along the width at the given Péclet number for a cell, and two heaters sit at neighbouring corners.
-func Plate(width, height int, peclet float64) Plant {
-	const across = 0.7 // the conductivity along the height, which keeps the modes of a square apart
-	n := width * height
-	a, b := mat.NewDense(n, n, nil), mat.NewDense(n, 2, nil)
-	for i := range n {
-		a.Set(i, i, -2-2*across)
-		if i%width > 0 {
-			a.Set(i, i-1, 1+peclet/2)
-			a.Set(i-1, i, 1-peclet/2)
-		}
-		if i >= width {
-			a.Set(i, i-width, across)
-			a.Set(i-width, i, across)
-		}
-	}
-	b.Set(0, 0, 1)
-	b.Set(width-1, 1, 1)
-	return Plant{fmt.Sprint("plate-", n), a, b}
-}
-
 // Network is consensus on a ring with a chord at every third node, and random weights. A is the negated
 // Laplacian, and the inputs are spread evenly round the ring.
 func Network(nodes, inputs int, seed uint64) Plant {

@@ -43,15 +43,6 @@ func TestTowerIsLightlyDamped(t *testing.T) {
 	}
 }
 
-func TestPlate(t *testing.T) {
-	modes := spectrum(t, Plate(4, 3, 1))
-	for i := 1.0; i <= 4; i++ {
-		for j := 1.0; j <= 3; j++ {
-			wantMode(t, modes, complex(-3.4+math.Sqrt(3)*math.Cos(i*math.Pi/5)+1.4*math.Cos(j*math.Pi/4), 0))
-		}
-	}
-}
-
 func TestNetworkIsALaplacian(t *testing.T) {
 	p := Network(20, 3, 1)
 	if !mat.Equal(p.A, p.A.T()) || mat.Sum(p.B) != 3 {

@@ -150,8 +150,7 @@ func (b Box) leastRow(e *Estimate, center []complex128, rows [][]complex128) flo
 	dense.Axpy(linear.Col(axes), complex(real(b.Half), 0), rows[0])
 	dense.Axpy(linear.Col(axes+1), complex(0, -imag(b.Half)), rows[0])
 	slope := dense.Convert[float64](dense.Column(linear.MulVecH(center)))
-	e.At = Minimize(dense.Convert[float64](dense.MulH(linear, linear)), slope.Data,
-		slices.Repeat([]float64{-1}, axes+2), slices.Repeat([]float64{1}, axes+2))
+	e.At = minimize(dense.Convert[float64](dense.MulH(linear, linear)), slope.Data)
 	direction := linear.MulVec(dense.Convert[complex128](dense.Column(e.At)).Data)
 	dense.Axpy(direction, 1, center)
 	e.Least = dense.Normalize(direction)

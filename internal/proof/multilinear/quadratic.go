@@ -7,9 +7,9 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
-// Minimize returns the x within lo ≤ 0 ≤ hi that minimises xᵀ·h·x/2 + slope·x, for a small semidefinite h.
+// minimize returns the x with entries from −1 to 1 that minimises xᵀ·h·x/2 + slope·x, for a small semidefinite h.
 // It is an active-set method with a limit on its steps, so the result is only a proposal.
-func Minimize(h *dense.Real, slope, lo, hi []float64) []float64 {
+func minimize(h *dense.Real, slope []float64) []float64 {
 	x, fixed := make([]float64, len(slope)), make([]bool, len(slope))
 	for range 4 * len(x) {
 		step, reduced := h.MulVec(x), dense.Identity[float64](len(x))
@@ -31,17 +31,17 @@ func Minimize(h *dense.Real, slope, lo, hi []float64) []float64 {
 		dense.SolveCholesky(reduced, step)
 		share, blocking := 1.0, -1
 		for i := range x {
-			if room := max((lo[i]-x[i])/step[i], (hi[i]-x[i])/step[i]); step[i] != 0 && room < share {
+			if room := (math.Copysign(1, step[i]) - x[i]) / step[i]; room < share {
 				share, blocking = room, i
 			}
 		}
 		if dense.Axpy(x, share, step); blocking >= 0 {
-			x[blocking], fixed[blocking] = min(max(math.Copysign(math.Inf(1), step[blocking]), lo[blocking]), hi[blocking]), true
+			x[blocking], fixed[blocking] = math.Copysign(1, step[blocking]), true
 			continue
 		}
 		// Free the first variable that the gradient draws back inside.
 		for i, g := range h.MulVec(x) {
-			if g += slope[i]; blocking < 0 && fixed[i] && (g < 0 && x[i] < hi[i] || g > 0 && x[i] > lo[i]) {
+			if blocking < 0 && fixed[i] && (g+slope[i])*x[i] > 0 {
 				blocking, fixed[i] = i, false
 			}
 		}

@@ -5,10 +5,10 @@
 package boxes
 
 import (
-	"container/heap"
 	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/parallel"
+	"github.com/ctrlradius/ctrlradius/internal/queue"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 )
 
@@ -22,8 +22,6 @@ type Box[S any] struct {
 	At   float64
 	// State is the caller's, such as a warm start. Both parts share what it points to.
 	State S
-
-	age int // breaks ties in Lower, the oldest first
 }
 
 // Halve asks for a cut in the middle of an axis.
@@ -46,10 +44,10 @@ type Tree[S any] struct {
 // Run cuts boxes until none is below the level of s or the ceiling, or s must stop. Round by round it proves
 // and reports the least bound. It returns the last of them, which is +Inf if every box was discarded.
 func (t Tree[S]) Run(s *search.Search, roots ...*Box[S]) (lower float64) {
-	var open queue[S]
+	var open queue.Queue[*Box[S]]
 	ceiling := t.Ceiling // falls to the least bound of the boxes that are done with
 	level := func() float64 { return min(s.Level(), ceiling) }
-	for fresh, age := roots, 0; len(fresh) > 0; {
+	for fresh := roots; len(fresh) > 0; {
 		// A box that the budget or the context skips keeps the bound that it inherited.
 		spent, goal, budget := make([]int, len(fresh)), level(), s.Remaining()
 		s.Fail(parallel.For(s.Context(), s.Workers(), len(fresh), func(i int) {
@@ -59,19 +57,18 @@ func (t Tree[S]) Run(s *search.Search, roots ...*Box[S]) (lower float64) {
 		}))
 		for i, b := range fresh {
 			s.Spend(spent[i])
-			if age++; b.Lower < goal {
-				b.age = age
-				heap.Push(&open, b)
+			if b.Lower < goal {
+				open.Push(b.Lower, b)
 			} else {
 				ceiling = min(ceiling, b.Lower)
 			}
 		}
 
-		for fresh = nil; len(fresh) < 2*t.Batch && len(open) > 0 && open[0].Lower < level(); {
+		for fresh = nil; len(fresh) < 2*t.Batch && open.Least() < level(); {
 			if s.Over() || s.Settled() || !s.Continue() {
 				break
 			}
-			b := heap.Pop(&open).(*Box[S])
+			b := open.Pop()
 			t.Visit(b)
 			if !(b.Lower < level() && b.Lo[b.Axis] < b.At && b.At < b.Hi[b.Axis]) {
 				ceiling = min(ceiling, b.Lower)
@@ -83,9 +80,7 @@ func (t Tree[S]) Run(s *search.Search, roots ...*Box[S]) (lower float64) {
 			fresh = append(fresh, &left, &right)
 		}
 
-		if lower = ceiling; len(open) > 0 {
-			lower = min(lower, open[0].Lower)
-		}
+		lower = min(ceiling, open.Least())
 		for _, b := range fresh {
 			lower = min(lower, b.Lower)
 		}
@@ -93,22 +88,4 @@ func (t Tree[S]) Run(s *search.Search, roots ...*Box[S]) (lower float64) {
 		s.Report()
 	}
 	return lower
-}
-
-// A queue is a heap of boxes.
-type queue[S any] []*Box[S]
-
-func (q queue[S]) Len() int      { return len(q) }
-func (q queue[S]) Swap(i, j int) { q[i], q[j] = q[j], q[i] }
-func (q *queue[S]) Push(b any)   { *q = append(*q, b.(*Box[S])) }
-
-func (q queue[S]) Less(i, j int) bool {
-	return q[i].Lower < q[j].Lower || q[i].Lower == q[j].Lower && q[i].age < q[j].age
-}
-
-func (q *queue[S]) Pop() any {
-	last := len(*q) - 1
-	b := (*q)[last]
-	*q = slices.Delete(*q, last, last+1)
-	return b
 }

@@ -32,7 +32,7 @@ func matrices(p plants.Plant) (a, b *dense.Complex) {
 func draw(rng *rand.Rand) (a, b *dense.Complex) {
 	size := func(lo, hi float64) float64 { return math.Pow(10, lo+(hi-lo)*rng.Float64()) }
 	a, _ = matrices([]plants.Plant{
-		plants.Beam(1+rng.IntN(3), size(-3, 0), 0.3), plants.Tower(1 + rng.IntN(4)), plants.Plate(3, 1+rng.IntN(2), 3*rng.Float64()),
+		plants.Beam(1+rng.IntN(3), size(-3, 0), 0.3), plants.Tower(1 + rng.IntN(4)), plate(3, 1+rng.IntN(2), 3*rng.Float64()),
 		plants.Network(3+rng.IntN(5), 1, rng.Uint64()), plants.Dense(1+rng.IntN(6), 1, rng.Uint64()),
 	}[rng.IntN(5)])
 	switch rng.IntN(4) {
@@ -104,7 +104,7 @@ func TestALongSearchTurnsToTheModes(t *testing.T) {
 // A level above σmin at some point of a cell must never be proved, however wide the cell.
 func TestSeriesCoverNoPointBelowTheLevel(t *testing.T) {
 	rng, covered := rand.New(rand.NewPCG(13, 1)), 0
-	a, b := matrices(plants.Plate(12, 2, 1.8))
+	a, b := matrices(plate(12, 2, 1.8))
 	p := New(begin(t, search.Options{}), a, b.Scale(1e-3), 0)
 	for range 150 {
 		at, size := complex(-0.25*rng.Float64(), 0.05*rng.Float64()), math.Pow(10, -1-2*rng.Float64())
