@@ -54,13 +54,13 @@ func (s *solver) seed() {
 }
 
 // visit looks for witnesses in the open cells, with a share of the evaluations. Of the cells since the last try,
-// it starts from the smallest whose estimate is below the level.
+// it starts from the smallest whose estimate is below the best value.
 func (s *solver) visit(b *box) {
 	const share, grace, choice = 6, 300, 8
 	final, c := math.IsNaN(b.At), s.candidate // a final cell gets no later chance
-	if s.smooth && !final && b.State.estimate >= s.Level() {
+	if s.smooth && !final && b.State.estimate >= s.Best() {
 		return
-	} else if final || c == nil || b.State.estimate < s.Level() && b.State.depth > c.State.depth {
+	} else if final || c == nil || b.State.estimate < s.Best() && b.State.depth > c.State.depth {
 		s.candidate = b
 	}
 	if s.visits++; final || s.visits >= choice && s.wasted <= grace+s.Spent()/share {
