@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/solver/polynomial"
 	"github.com/ctrlradius/ctrlradius/system"
 )
@@ -27,7 +28,7 @@ func Behavioral(ctx context.Context, sys system.Behavioral, s *Settings) (Result
 	}
 	// The sign of Q changes neither the rank of [P, −Q] nor its left null vectors.
 	return result(call, polynomial.Radius(call,
-		polynomial.Group{Coefs: input.CopyAll(sys.P), Weights: ones(len(sys.P))},
-		polynomial.Group{Coefs: input.CopyAll(sys.Q), Weights: ones(len(sys.Q))},
+		polynomial.Group{Coefs: input.CopyAll(sys.P), Weights: dense.Ones(len(sys.P))},
+		polynomial.Group{Coefs: input.CopyAll(sys.Q), Weights: dense.Ones(len(sys.Q))},
 	))
 }

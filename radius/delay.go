@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/solver/delay"
 	"github.com/ctrlradius/ctrlradius/norm"
 	"github.com/ctrlradius/ctrlradius/system"
@@ -32,7 +33,7 @@ func Delay(ctx context.Context, sys system.Delay, st system.Structure, s *Settin
 	if err := st.Validate(n, len(sys.A)*n+m); err != nil {
 		return Result{}, err
 	}
-	p := weightedDelay(sys, ones(len(sys.A)))
+	p := weightedDelay(sys, dense.Ones(len(sys.A)))
 	if st.D != nil {
 		p.D = input.Copy(st.D)
 	}

@@ -7,7 +7,6 @@ import (
 
 	"github.com/ctrlradius/ctrlradius/internal/input"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
-	"github.com/ctrlradius/ctrlradius/internal/parallel"
 	"github.com/ctrlradius/ctrlradius/internal/solver/statespace"
 	"github.com/ctrlradius/ctrlradius/optimize"
 	"github.com/ctrlradius/ctrlradius/system"
@@ -59,9 +58,9 @@ func Landscape(ctx context.Context, sys system.StateSpace, region optimize.Rect,
 		values: make([]float64, cols*rows),
 	}
 	if call.Err() == nil {
-		call.Fail(parallel.For(ctx, call.Workers(), len(g.values), func(i int) {
+		call.For(len(g.values), func(i int) {
 			g.values[i] = call.Unit() * p.Pencil.Value(dense.Times(1/call.Unit(), complex(g.xs[i%cols], g.ys[i/cols])))
-		}))
+		})
 	}
 	if call.Err() != nil {
 		return Grid{}, call.Err()

@@ -5,13 +5,14 @@ import (
 	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/system"
 )
 
 // checkWeights returns alpha, or ones if it is nil. There is a weight for each of the count matrices in the named field.
 func checkWeights(alpha []float64, count int, field string) ([]float64, error) {
 	if alpha == nil {
-		return ones(count), nil
+		return dense.Ones(count), nil
 	}
 	if len(alpha) != count {
 		return nil, input.Errorf(system.ErrShape, "radius: alpha has %d weights, want %d to match %s", len(alpha), count, field)
@@ -29,5 +30,3 @@ func checkWeights(alpha []float64, count int, field string) ([]float64, error) {
 	}
 	return alpha, nil
 }
-
-func ones(n int) []float64 { return slices.Repeat([]float64{1}, n) }

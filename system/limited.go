@@ -164,7 +164,7 @@ func leastEffort(ctx context.Context, m echelon.Matrix, n int) (x, w []complex12
 	ofStates, ofForces := normalize(0, n), normalize(n, last+1)
 	// Each equation is solved for a state if it has one, and else for an input. One that has neither reads 1 = 0.
 	const priority = 0x1p300
-	weights := slices.Concat(slices.Repeat([]float64{priority}, n), slices.Repeat([]float64{1}, last-n), []float64{1 / priority})
+	weights := slices.Concat(slices.Repeat([]float64{priority}, n), dense.Ones(last-n), []float64{1 / priority})
 	form := echelon.Factor(ctx, m, weights, n)
 	open := form.Rows[form.Rank:] // the unknowns that the others follow from
 	if !slices.Contains(open, last) {

@@ -37,7 +37,7 @@ func (s StateSpace) Rescale(states, inputs []float64) (StateSpace, error) {
 // sizes notes a list of typical sizes, and returns it or, for nil, ones.
 func (c *check) sizes(name string, sizes []float64, count int) []float64 {
 	if sizes == nil {
-		return slices.Repeat([]float64{1}, count)
+		return dense.Ones(count)
 	}
 	c.require(len(sizes) == count, ErrShape, "%s has %d sizes, want %d", name, len(sizes), count)
 	for i, size := range sizes {

@@ -116,7 +116,7 @@ func (s *angleSearch) byCells(theta float64, rays, lines [][]float64) bool {
 		return s.byCells(theta, append(slices.Clip(rays), lines[0]), lines[1:]) &&
 			s.byCells(theta, append(slices.Clip(rays), scaled(-1, lines[0])), lines[1:])
 	}
-	center := unit(Mix(rays, slices.Repeat([]float64{1}, len(rays))))
+	center := unit(Mix(rays, dense.Ones(len(rays))))
 	z := dual{s.cone}.Project(scaled(-1, center))
 	distance, sin := dense.Normalize(z), math.Sin(theta)
 	if distance < sin {

@@ -3,6 +3,8 @@ package region
 import (
 	"math"
 	"math/cmplx"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // Bounds returns the lower left and upper right corners of a rectangle that holds r. They may be infinite.
@@ -25,7 +27,7 @@ func (r Region) Bounds() (lo, hi complex128) {
 func (r Region) Shadow(lo, hi complex128) (complex128, complex128) {
 	// For a half-plane the clamping below is the projection.
 	if straight := len(r.edges) == 1 && r.edges[0].square == 0 && r.edges[0].im == 0; len(r.edges) > 0 && !straight {
-		mid := times(0.5, lo+hi)
+		mid := dense.Times(0.5, lo+hi)
 		far := (cmplx.Abs(r.Project(mid)-mid) + cmplx.Abs(hi-mid)) * (1 + rounding)
 		lo, hi = lo-complex(far, far), hi+complex(far, far)
 	}
@@ -58,7 +60,7 @@ func Cut(polygon []complex128, affine func(complex128) float64) (kept []complex1
 			kept = append(kept, from)
 		}
 		if f < 0 && g > 0 || f > 0 && g < 0 {
-			kept = append(kept, from+times(f/(f-g), to-from))
+			kept = append(kept, from+dense.Times(f/(f-g), to-from))
 		}
 	}
 	return kept

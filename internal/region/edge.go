@@ -3,6 +3,8 @@ package region
 import (
 	"math"
 	"math/cmplx"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // An Edge allows the points z = x + iy at which
@@ -58,12 +60,12 @@ func (e Edge) Tangent(z complex128) complex128 { return 1i * e.normal(z) }
 // Bend returns the second derivative of the edge by arc length at its point z.
 func (e Edge) Bend(z complex128) complex128 {
 	if e.spiral {
-		return times(-e.re/cmplx.Abs(z), e.normal(z))
+		return dense.Times(-e.re/cmplx.Abs(z), e.normal(z))
 	}
 	if e.square == 0 {
 		return 0
 	}
-	return times(-2*e.square/cmplx.Abs(e.gradient(z)), e.normal(z))
+	return dense.Times(-2*e.square/cmplx.Abs(e.gradient(z)), e.normal(z))
 }
 
 // Foot returns the point of the edge that is nearest to z.
@@ -72,12 +74,12 @@ func (e Edge) Foot(z complex128) complex128 {
 		return e.spiralFoot(z, func(complex128) bool { return false })
 	}
 	if e.square != 0 && e.re == 0 { // a circle about 0, which a step from far away would miss by rounding
-		return times(math.Copysign(math.Sqrt(math.Abs(e.constant))/math.Sqrt(math.Abs(e.square)), e.square), e.normal(z))
+		return dense.Times(math.Copysign(math.Sqrt(math.Abs(e.constant))/math.Sqrt(math.Abs(e.square)), e.square), e.normal(z))
 	}
 	slopeOnEdge := math.Hypot(e.re, e.im)
 	for range 2 { // the second step mends the cancellation in the first
 		sum, _ := e.at(z)
-		z += times(-2*sum/(cmplx.Abs(e.gradient(z))+slopeOnEdge), e.normal(z))
+		z += dense.Times(-2*sum/(cmplx.Abs(e.gradient(z))+slopeOnEdge), e.normal(z))
 	}
 	return z
 }
@@ -90,13 +92,13 @@ func (e Edge) Along(z, gradient complex128) complex128 {
 	if lag := 1 - real((z-foot)*cmplx.Conj(e.Bend(foot))); lag > 0 { // the foot moves more slowly than a point outside the bend
 		slope /= lag
 	}
-	return times(slope, tangent)
+	return dense.Times(slope, tangent)
 }
 
 // above returns an affine function that is at least the sum on the rectangle,
 // and exceeds it only by the square of the rectangle's size, except across the real axis.
 func (e Edge) above(lo, hi complex128) func(z complex128) float64 {
-	mid := times(0.5, lo+hi)
+	mid := dense.Times(0.5, lo+hi)
 	sum, noise := e.at(mid)
 	slope, half := e.gradient(mid), cmplx.Abs(hi-lo)/2
 	sum += capped(max(e.square, 0) * half * half)
@@ -113,5 +115,3 @@ func (e Edge) above(lo, hi complex128) func(z complex128) float64 {
 		return sum + capped(real(slope)*real(z-mid)) + capped(imag(slope)*imag(z-mid))
 	}
 }
-
-func times(s float64, z complex128) complex128 { return complex(s*real(z), s*imag(z)) }

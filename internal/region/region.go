@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // A Region is a closed set of points, symmetric about the real axis. The zero Region holds all, infinity too.
@@ -129,7 +131,7 @@ func (r Region) movedInside(z complex128) complex128 {
 			return moved
 		}
 		sum, noise := r.edges[i].at(moved)
-		moved += times((noise/4-sum)/cmplx.Abs(r.edges[i].gradient(moved)), r.edges[i].normal(moved))
+		moved += dense.Times((noise/4-sum)/cmplx.Abs(r.edges[i].gradient(moved)), r.edges[i].normal(moved))
 	}
 	// Edges that only touch leave no room, and are within rounding of each other this far from their corner.
 	for _, corner := range r.corners {

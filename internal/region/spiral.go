@@ -3,6 +3,8 @@ package region
 import (
 	"math"
 	"math/cmplx"
+
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
 
 // The modes of a sampled plant with a given damping ratio ζ lie on a logarithmic spiral: the edge of the sector
@@ -52,7 +54,7 @@ func (e Edge) spiralFoot(z complex128, barred func(complex128) bool) complex128 
 // spiralAbove is above. In either half-plane the sum is the real part of a unit multiple of log z,
 // so its slope is 1/|z| and its curvature at most 1/|z|².
 func (e Edge) spiralAbove(lo, hi complex128) (value float64, slope complex128) {
-	mid, half := times(0.5, lo+hi), cmplx.Abs(hi-lo)/2
+	mid, half := dense.Times(0.5, lo+hi), cmplx.Abs(hi-lo)/2
 	sum, noise := e.at(mid)
 	nearest := cmplx.Abs(complex(max(real(lo), -real(hi), 0), max(imag(lo), -imag(hi), 0)))
 	switch span := half / nearest; {

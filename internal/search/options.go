@@ -9,6 +9,8 @@ import (
 	"runtime"
 
 	"github.com/ctrlradius/ctrlradius/internal/input"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
+	"github.com/ctrlradius/ctrlradius/internal/parallel"
 	"github.com/ctrlradius/ctrlradius/internal/region"
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
@@ -77,6 +79,12 @@ func (s *Search) Context() context.Context { return s.ctx }
 
 // Workers returns the most goroutines that the call may use.
 func (s *Search) Workers() int { return s.workers }
+
+// Shared returns the context of the call, under which dense linear algebra may use all its goroutines.
+func (s *Search) Shared() context.Context { return dense.WithWorkers(s.ctx, s.workers) }
+
+// For calls task(i) for 0 ≤ i < n on the call's goroutines. It halts the search if the context ends first.
+func (s *Search) For(n int, task func(i int)) { s.Fail(parallel.For(s.ctx, s.workers, n, task)) }
 
 // UseOneWorker is for a search that takes about as long as waking a thread.
 func (s *Search) UseOneWorker() { s.workers = 1 }

@@ -27,9 +27,6 @@ func FromGonum(a mat.Matrix) *Real {
 	return out
 }
 
-// GonumTranspose returns a gonum copy of aᵀ, which must not be empty.
-func GonumTranspose(a *Real) *mat.Dense { return mat.NewDense(a.Cols, a.Rows, a.Clone().Data) }
-
 // CDense returns a gonum copy of a, which must not be empty.
 func (a *Matrix[T]) CDense() *mat.CDense {
 	out := mat.NewCDense(a.Rows, a.Cols, nil)

@@ -186,7 +186,6 @@ func TestFailuresAreNamed(t *testing.T) {
 func TestGonumViews(t *testing.T) {
 	a := padded(random[float64](rand.New(rand.NewPCG(2, 5)), 3, 5))
 	near(t, "copies", FromGonum(a.Real()), a)
-	near(t, "view for gonum", FromGonum(GonumTranspose(a).T()), a)
 }
 
 func TestBalanceDoesNotDriftOnSparseMatrices(t *testing.T) {

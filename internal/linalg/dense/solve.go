@@ -69,9 +69,6 @@ func solveTriangular[T Scalar](ctx context.Context, t *Matrix[T], part Triangle,
 	leaf := panel
 	if part == UnitUpper {
 		leaf = 3 * panel // it has a kernel of its own, and that much stays in the first cache
-	} else if n <= panel && b.Cols >= 4 {
-		solveByRows(t, part, form, b)
-		return
 	}
 	if n <= leaf || b.Cols == 1 {
 		for j := range b.Cols {
@@ -94,44 +91,6 @@ func solveTriangular[T Scalar](ctx context.Context, t *Matrix[T], part Triangle,
 	solveTriangular(ctx, t1, part, form, b1)
 	b2.addProduct(ctx, -1, coupling, form, b1, Plain)
 	solveTriangular(ctx, t2, part, form, b2)
-}
-
-// solveByRows solves with a triangle too small to fill the vector registers, which the rows of b do. It works on their adjoint.
-func solveByRows[T Scalar](t *Matrix[T], part Triangle, form Form, b *Matrix[T]) {
-	const chunk = 32
-	var (
-		rows    [chunk * panel]T
-		weights [panel]T
-	)
-	n := b.Rows
-	for c := 0; c < b.Cols && n > 0; c += chunk {
-		count, columns := min(chunk, b.Cols-c), b.Data[c*b.Stride:]
-		kernel.Adjoint(rows[:], chunk, columns, b.Stride, n, count)
-		for j := range n {
-			lo, hi := 0, j // the rows that are solved
-			if part.solvedUpward(form) {
-				j = n - 1 - j
-				lo, hi = j+1, n
-			}
-			for k := lo; k < hi; k++ {
-				weights[k] = -t.adjointAt(form, k, j)
-			}
-			row := rows[j*chunk:][:count]
-			kernel.AddMul(row, rows[lo*chunk:], chunk, weights[lo:hi])
-			if part == Upper {
-				divide(row, t.adjointAt(form, j, j))
-			}
-		}
-		kernel.Adjoint(columns, b.Stride, rows[:], chunk, count, n)
-	}
-}
-
-// adjointAt returns entry (i, j) of the adjoint of a in the given form.
-func (a *Matrix[T]) adjointAt(form Form, i, j int) T {
-	if form == Adjoint {
-		return a.Data[i+j*a.Stride]
-	}
-	return Conjugate(a.Data[j+i*a.Stride])
 }
 
 // divide divides x by d. A real d costs each part one rounding.

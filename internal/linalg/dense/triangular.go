@@ -62,19 +62,11 @@ func (t *Triangular[T]) SolveGram(x []T) {
 
 // Inverse returns R⁻¹.
 func (t *Triangular[T]) Inverse() *Matrix[T] {
-	inverse := New[T](t.U.Cols, t.U.Cols)
-	t.InverseTo(inverse)
-	return inverse
-}
-
-// InverseTo stores R⁻¹ in the upper triangle of dst, and leaves the rest alone.
-func (t *Triangular[T]) InverseTo(dst *Matrix[T]) {
-	for j := range dst.Cols {
-		column := dst.Col(j)[:j+1]
-		clear(column)
-		column[j] = 1
-		t.Solve(column)
+	inverse := Identity[T](t.U.Cols)
+	for j := range inverse.Cols {
+		t.Solve(inverse.Col(j)[:j+1])
 	}
+	return inverse
 }
 
 func (t *Triangular[T]) divide(x []T) {

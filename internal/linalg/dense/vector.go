@@ -2,6 +2,7 @@ package dense
 
 import (
 	"math"
+	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/kernel"
 )
@@ -14,6 +15,9 @@ func Zeros[T Scalar](x []T, n int) []T {
 	clear(x[:n])
 	return x[:n]
 }
+
+// Ones returns n ones.
+func Ones(n int) []float64 { return slices.Repeat([]float64{1}, n) }
 
 // Dot returns xᴴy.
 func Dot[T Scalar](x, y []T) T {

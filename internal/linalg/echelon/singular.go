@@ -3,7 +3,6 @@ package echelon
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 )
@@ -74,7 +73,7 @@ func FactorAtZero(ctx context.Context, m Matrix, slope *dense.Complex, normalRan
 // twisted factorises m, and leaves to the last the row and the column that weigh most in yᴴ·m·x.
 func twisted(ctx context.Context, m Matrix, y, x []complex128, maxRank int) *Form {
 	ySizes, xSizes := moduli(y), moduli(x)
-	weights := slices.Repeat([]float64{1}, len(y))
+	weights := dense.Ones(len(y))
 	weights[heaviest(ySizes, m.Size.MulVec(xSizes))] = lastResort
 	return factor(ctx, m.Clone(), weights, heaviest(xSizes, m.Size.MulVecH(ySizes)), maxRank)
 }

@@ -126,11 +126,6 @@ func (p *Pencil) Enclose(lambda complex128, level float64) (lo, hi float64) {
 	w := p.work.Get()
 	defer p.work.Put(w)
 	w.factor(lambda)
-	if p.n <= maxMomentStates && !math.IsInf(level, 1) {
-		if lo, hi, enough := w.byMoments(level); enough {
-			return lo, hi
-		}
-	}
 	lo, hi = w.triangle.Bounds(level)
 	return lo, w.unlessInterrupted(hi)
 }

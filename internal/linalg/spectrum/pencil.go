@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
 )
 
@@ -31,7 +32,7 @@ func Deflate(ctx context.Context, f, g echelon.Matrix, count int) (a echelon.Mat
 	}
 	// The null vectors of [G F] that G can complete are [−G⁻¹F; I].
 	cols := g.Value.Cols
-	inG := slices.Concat(slices.Repeat([]float64{1}, cols), make([]float64, cols))
+	inG := slices.Concat(dense.Ones(cols), make([]float64, cols))
 	both := echelon.Factor(ctx, echelon.Beside(g, f).H(), inG, cols)
 	place := make([]int, 2*cols)
 	for k, j := range both.Rows {

@@ -121,7 +121,7 @@ func stateSpace(ctx context.Context, g, f echelon.Matrix) model {
 	}
 	// The new states are z = g·v. Solving that for some of v leaves z′ in terms of z and of the rest, which act as inputs.
 	n := g.Value.Rows
-	weights := append(make([]float64, n), slices.Repeat([]float64{1}, g.Value.Cols)...)
+	weights := append(make([]float64, n), dense.Ones(g.Value.Cols)...)
 	solved := echelon.Factor(ctx, echelon.Beside(echelon.From(dense.New[complex128](n, n).AddDiagonal(-1)), g).H(), weights, n)
 	free := solved.Rows[solved.Rank:]
 	order := dense.Indices(len(free))

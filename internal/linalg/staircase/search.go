@@ -163,7 +163,7 @@ func (s *search) propose(ctx context.Context, w model) (found []proposal, err er
 	// Cancellation leaves zeros and residues that would mislead a balancing, so it sees the sizes.
 	sizes := dense.Convert[complex128](w.Size)
 	balance, _ := units.Balance(ctx, sizes.ColRange(0, n), sizes.ColRange(n, sizes.Cols)) // only the context fails it
-	s.units = units.Direction(slices.Repeat([]float64{1}, n), balance.States, 1)
+	s.units = units.Direction(dense.Ones(n), balance.States, 1)
 	for _, scaling := range []units.Scaling{balance, w.normalizing()} {
 		if !slices.ContainsFunc(clusters, func(c *cluster) bool { return c.starts != nil }) || s.enough(count) {
 			break
@@ -174,7 +174,7 @@ func (s *search) propose(ctx context.Context, w model) (found []proposal, err er
 		if err != nil {
 			return nil, err
 		}
-		weights := units.Direction(slices.Repeat([]float64{1}, n), scaling.States, -1)
+		weights := units.Direction(dense.Ones(n), scaling.States, -1)
 		level := 2 * s.tol * view.Size.NormBound() // |λ| is no more than the norm either
 		try(s.tol/margin, func(c *cluster, start complex128) (candidates []witness) {
 			lambda, vectors := weakVectors(ctx, p, units.Ldexp(start, -scaling.Rate), s.isReal, c.room,

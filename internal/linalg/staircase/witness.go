@@ -105,7 +105,7 @@ const effort = 1 << 28
 func (w model) refine(ctx context.Context, start complex128, reach, tol float64) witness {
 	const maxSteps = 8
 	n, lambda, best := w.states(), start, witness{change: math.Inf(1)}
-	e, size, rows := cmp.Or(w.e, dense.Identity[complex128](n)), w.Size.Clone(), slices.Repeat([]float64{1}, n)
+	e, size, rows := cmp.Or(w.e, dense.Identity[complex128](n)), w.Size.Clone(), dense.Ones(n)
 	size.ColRange(0, n).AddScaled(dense.Abs(start), dense.Moduli(e))
 	for range maxSteps {
 		cols := reciprocals(size.MulVecH(rows))

@@ -7,7 +7,6 @@ package boxes
 import (
 	"slices"
 
-	"github.com/ctrlradius/ctrlradius/internal/parallel"
 	"github.com/ctrlradius/ctrlradius/internal/queue"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 )
@@ -50,11 +49,11 @@ func (t Tree[S]) Run(s *search.Search, roots ...*Box[S]) (lower float64) {
 	for fresh := roots; len(fresh) > 0; {
 		// A box that the budget or the context skips keeps the bound that it inherited.
 		spent, goal, budget := make([]int, len(fresh)), level(), s.Remaining()
-		s.Fail(parallel.For(s.Context(), s.Workers(), len(fresh), func(i int) {
+		s.For(len(fresh), func(i int) {
 			if share := (budget + i) / len(fresh); share > 0 {
 				spent[i] = t.Bound(fresh[i], goal, share)
 			}
-		}))
+		})
 		for i, b := range fresh {
 			s.Spend(spent[i])
 			if b.Lower < goal {

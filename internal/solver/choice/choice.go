@@ -39,7 +39,7 @@ func newProblem(s *search.Search, a, b *dense.Complex, inputs int) *problem {
 	statespace.Scale(s, 0, a, b)
 	s.LimitDefault(max(int(effort/float64(n)/float64(n)/float64(min(inputs, n)+8)), 20*n))
 	p := &problem{s: s, a: a, b: b}
-	if eigen, err := dense.NewEigen(dense.WithWorkers(s.Context(), s.Workers()), a.H()); err == nil {
+	if eigen, err := dense.NewEigen(s.Shared(), a.H()); err == nil {
 		isReal := dense.AllReal(a, b)
 		for j, lambda := range eigen.Values {
 			if (!isReal || imag(lambda) >= -dense.Eps) && s.Context().Err() == nil {

@@ -28,7 +28,7 @@ type System struct {
 // Radius returns the least Δ over the region of s, and the mode that it loses.
 // If the reduction would cost too much accuracy it returns false, and leaves s as it was but for the evaluations.
 func (sys System) Radius(s *search.Search) (w search.RankOne, lambda complex128, ok bool) {
-	ctx, n := dense.WithWorkers(s.Context(), s.Workers()), sys.W0.Rows
+	ctx, n := s.Shared(), sys.W0.Rows
 	p, ok := sys.reduce(ctx)
 	if !ok || ctx.Err() != nil {
 		return w, 0, false

@@ -12,7 +12,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ctrlradius/ctrlradius/internal/parallel"
 	"github.com/ctrlradius/ctrlradius/internal/pattern"
 	"github.com/ctrlradius/ctrlradius/internal/region"
 	"github.com/ctrlradius/ctrlradius/internal/search"
@@ -140,9 +139,9 @@ func (p *patterned) tryToeplitz() {
 	partitions := stln.Partitions(p.problem)
 	ends := make([]stln.Approximation, len(partitions))
 	share := p.Remaining() / (2 * len(partitions)) // half is kept for the finish
-	p.Fail(parallel.For(p.Context(), p.Workers(), len(partitions), func(i int) {
+	p.For(len(partitions), func(i int) {
 		ends[i] = stln.Solve(p.Context(), p.problem, partitions[i], share)
-	}))
+	})
 	for _, end := range ends {
 		if p.Spend(end.Evaluations); end.Evaluations == share {
 			p.CutShort()

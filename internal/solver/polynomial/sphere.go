@@ -43,7 +43,7 @@ func searchSphere(s *search.Search, p, q Group, d deflation) *search.Chart {
 
 	scaled := []Group{p.scaled(scale, near.Unit), q.scaled(scale, near.Unit)}
 	s.Prove(s.Scope().Uniform(max(floor(ctx, scaled[0]), floor(ctx, scaled[1]))))
-	m := newModes(dense.WithWorkers(ctx, s.Workers()), s.Workers(), scaled)
+	m := newModes(s.Shared(), s.Workers(), scaled)
 	if tooLate() {
 		return nil
 	}

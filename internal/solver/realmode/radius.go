@@ -93,7 +93,7 @@ func (w witness) result(s *search.Search) search.RealResult {
 	delta := dense.New[float64](w.g.Rows, w.y.Rows).AddProduct(-s.Unit(), w.g, dense.Plain, w.y, dense.Adjoint)
 	return search.RealResult{
 		Bracket: s.Bracket(w.norm), Lambda: s.Region().Project(dense.Times(s.Unit(), w.lambda)),
-		Left: search.LargestPositive(left), Delta: dense.GonumTranspose(delta),
+		Left: search.LargestPositive(left), Delta: delta.H().Real(),
 	}
 }
 

@@ -13,7 +13,6 @@ import (
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
-	"github.com/ctrlradius/ctrlradius/internal/parallel"
 	"github.com/ctrlradius/ctrlradius/internal/proof/concave"
 	"github.com/ctrlradius/ctrlradius/internal/proof/multilinear"
 	"github.com/ctrlradius/ctrlradius/internal/region"
@@ -62,10 +61,10 @@ func Radius(s *search.Search, t Table) (search.Result, []float64) {
 	s.LimitDefault(len(t.Nodes) + 1e9/(2000+n*n*n)) // about a minute
 
 	nodes := make([]sample, min(len(t.Nodes), s.Remaining()))
-	s.Fail(parallel.For(s.Context(), s.Workers(), len(nodes), func(i int) {
+	s.For(len(nodes), func(i int) {
 		point, _ := t.node(i)
 		nodes[i] = p.radius(point)
-	}))
+	})
 	s.Spend(len(nodes))
 	first, _ := t.node(0)
 	p.best = p.radius(first) // a witness, even if the context has ended

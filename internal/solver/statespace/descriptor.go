@@ -14,7 +14,7 @@ import (
 // The reduction goes by A·E⁻¹, and λ goes as far as ‖E⁻¹·A‖. So those norms, times ‖E‖, count as part of
 // the data, and the rounding floor can be higher than for E = I by the condition number of E.
 func Descriptor(s *search.Search, a, e, b *dense.Complex) search.Result {
-	ctx, shrink := withWorkers(s), dense.UnitScale(e.NormBound()) // concavity needs ‖E‖ ≤ 1
+	ctx, shrink := s.Shared(), dense.UnitScale(e.NormBound()) // concavity needs ‖E‖ ≤ 1
 	p := &Plant{s: s, A: a, B: b, e: e.Scale(shrink), Real: dense.AllReal(a, e, b), modeMatrix: a.Clone()}
 	right := a.H()
 	lu, err := dense.NewLU(ctx, e.Clone())

@@ -1,22 +1,16 @@
 package statespace
 
 import (
-	"context"
 	"math"
 
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/proof/modal"
-	"github.com/ctrlradius/ctrlradius/internal/search"
 )
-
-func withWorkers(s *search.Search) context.Context {
-	return dense.WithWorkers(s.Context(), s.Workers())
-}
 
 // Expand returns the modal expansion, which the plant's charts and bounds use from then on. It is nil if it cannot be had.
 // The search can do without it, and sees for itself whether the context has ended.
 func (p *Plant) Expand() *modal.Driven {
-	ctx, n := withWorkers(p.s), p.A.Rows
+	ctx, n := p.s.Shared(), p.A.Rows
 	if p.expanded || ctx.Err() != nil {
 		return p.modes
 	}

@@ -10,7 +10,6 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/spectrum"
-	"github.com/ctrlradius/ctrlradius/internal/parallel"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 )
 
@@ -36,7 +35,7 @@ func Modes(s *search.Search, a, b *dense.Complex) []Mode {
 	if p.Pencil == nil {
 		return nil
 	}
-	discs, err := spectrum.Discs(withWorkers(s), echelon.From(p.A))
+	discs, err := spectrum.Discs(s.Shared(), echelon.From(p.A))
 	if s.Fail(err); s.Err() != nil {
 		return nil
 	}
@@ -45,9 +44,9 @@ func Modes(s *search.Search, a, b *dense.Complex) []Mode {
 		return pencil.Reduce(s.Context(), p.A, dense.New[complex128](p.A.Rows, 1))
 	})
 	groups := make([][]Mode, len(values))
-	s.Fail(parallel.For(s.Context(), s.Workers(), len(values), func(i int) {
+	s.For(len(values), func(i int) {
 		groups[i] = p.copies(values[i], values, unforced)
-	}))
+	})
 	if s.Err() != nil {
 		return nil
 	}

@@ -59,7 +59,7 @@ func Scaled(s *search.Search, a, b *dense.Complex) *Plant {
 // reduce makes the pencil, given A·E⁻¹.
 func (p *Plant) reduce(x *dense.Complex) {
 	var err error
-	p.Pencil, err = pencil.Descriptor(withWorkers(p.s), x, p.e, p.B)
+	p.Pencil, err = pencil.Descriptor(p.s.Shared(), x, p.e, p.B)
 	p.s.Fail(err)
 }
 

@@ -55,7 +55,7 @@ func (sys System) asDescriptor(s *search.Search, weights []float64) (w search.Ra
 // overEigenvectors returns the radius where A is fixed and B may change freely. The left vector of a lost mode is
 // then an eigenvector y of A, and costs ‖yᴴB·E⁺‖/‖Dᴴy‖. It gives up where floating point cannot certify the radius.
 func (sys System) overEigenvectors(s *search.Search) (w search.RankOne, lambda complex128, ok bool) {
-	ctx, n := dense.WithWorkers(s.Context(), s.Workers()), sys.A.Rows
+	ctx, n := s.Shared(), sys.A.Rows
 	inputs, ok := descriptor.NewWeight(ctx, sys.E.ColRange(n, sys.E.Cols))
 	if !ok {
 		return w, 0, false

@@ -8,7 +8,6 @@ import (
 	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/echelon"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/pencil"
-	"github.com/ctrlradius/ctrlradius/internal/parallel"
 	"github.com/ctrlradius/ctrlradius/internal/proof"
 	"github.com/ctrlradius/ctrlradius/internal/proof/modal"
 	"github.com/ctrlradius/ctrlradius/internal/search"
@@ -79,7 +78,7 @@ func (p *problem) try(s *search.Search, f *family.Family, points []complex128) {
 		s.CutShort()
 	}
 	values := slices.Repeat([]float64{math.Inf(1)}, len(points))
-	s.Fail(parallel.For(s.Context(), s.Workers(), len(points), func(i int) { values[i] = f.Value(s.Context(), points[i]) }))
+	s.For(len(points), func(i int) { values[i] = f.Value(s.Context(), points[i]) })
 	s.Spend(len(points))
 	chart := p.chart(s, f, optimize.Rect{}) // without any extent, so that nothing moves a point
 	for i, z := range points {
@@ -99,14 +98,14 @@ func (p *problem) coverZeros(s *search.Search, f *family.Family) {
 	}
 	aim := max(level, min(s.Best()*(1-s.RelTol()), p.ceiling())) // below the floor too, since it costs no more
 	squares, bounds := make([]optimize.Rect, len(p.zeros.discs)), slices.Repeat([]float64{math.Inf(1)}, len(p.zeros.discs))
-	s.Fail(parallel.For(ctx, s.Workers(), len(squares), func(i int) {
+	s.For(len(squares), func(i int) {
 		d := p.zeros.discs[i]
 		r := complex(p.zeros.radius(d), p.zeros.radius(d))
 		squares[i] = optimize.Rect{Min: d.Center - r, Max: d.Center + r}
 		if hull := p.region.Clip(d.Center-r, d.Center+r); len(hull) > 0 && !(p.real && imag(d.Center+r) < 0) {
 			bounds[i], _ = f.Bound(ctx, squares[i], hull, aim)
 		}
-	}))
+	})
 	if s.Err() != nil {
 		return
 	}

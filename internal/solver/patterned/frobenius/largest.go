@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/pattern"
 )
 
@@ -23,7 +24,7 @@ func (d *descent) runLargest(from Start, gain float64) (best *iterate) {
 		polish   = 100  // evaluations for the last descent, whose equations are often singular
 	)
 	count, rival, given := len(d.Basis), d.rival*(1-gain), d.Problem
-	scale, s, centre := slices.Repeat([]float64{1}, count), make([]float64, count), make([]float64, count)
+	scale, s, centre := dense.Ones(count), make([]float64, count), make([]float64, count)
 	copy(centre, from.theta)
 	d.rival, from.theta = math.Inf(1), nil
 	// descend finds the witness θ = centre + scale∘x + along·s with the least ‖x‖² + along².
@@ -102,7 +103,7 @@ func (d descent) strictly(it *iterate, limit float64) *iterate {
 		}
 	}
 	d.Problem = d.rebased(zeros, scale, zeros)
-	if it = d.nearby(&iterate{it.point, slices.Repeat([]float64{1}, len(d.Basis))}, limit); it != nil {
+	if it = d.nearby(&iterate{it.point, dense.Ones(len(d.Basis))}, limit); it != nil {
 		it.theta = floats.MulTo(scale, scale, it.theta[:len(scale)])
 	}
 	return it
