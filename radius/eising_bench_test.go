@@ -33,7 +33,12 @@ func benchmarkEising(b *testing.B, cases []plants.Plant) {
 	}
 }
 
-func BenchmarkEising(b *testing.B) { benchmarkEising(b, plants.Speed(1)) }
+func BenchmarkEising(b *testing.B) {
+	benchmarkEising(b, []plants.Plant{
+		plants.Rod(25), plants.Rod(100), plants.Grcar(50, 2, 2),
+		densePlant(10, 2, 1), densePlant(50, 3, 1), densePlant(100, 4, 1), densePlant(200, 5, 1),
+	})
+}
 
 // physical returns lightly damped structures, heat models with and without a wind, and a network.
 func physical() []plants.Plant {
@@ -63,7 +68,7 @@ func BenchmarkModesPhysical(b *testing.B) {
 func BenchmarkEisingLarge(b *testing.B) {
 	var cases []plants.Plant
 	for _, n := range []int{50, 100, 200, 500, 1000} {
-		cases = append(cases, plants.Dense(n, 5, 1))
+		cases = append(cases, densePlant(n, 5, 1))
 	}
 	benchmarkEising(b, cases)
 }

@@ -98,7 +98,7 @@ func TestStabilizabilityClosedForms(t *testing.T) {
 }
 
 func TestViewsTransposesAndVectorsAreRead(t *testing.T) {
-	p := plants.Dense(5, 1, 1)
+	p := densePlant(5, 1, 1)
 	padded := mat.NewDense(8, 9, nil)
 	padded.Slice(1, 6, 2, 7).(*mat.Dense).Copy(p.A.T())
 	before := mat.DenseCopyOf(padded)

@@ -55,7 +55,7 @@ func Tower(floors int) Plant {
 // Laplacian, and the inputs are spread evenly round the ring.
 func Network(nodes, inputs int, seed uint64) Plant {
 	a, b := mat.NewDense(nodes, nodes, nil), mat.NewDense(nodes, inputs, nil)
-	draws := noise(seed, nodes, 3)
+	draws := Noise(seed, nodes, 3)
 	for i := range nodes {
 		draw := draws.RawRowView(i)
 		link(a, i, (i+1)%nodes, 2+draw[0])

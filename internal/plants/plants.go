@@ -19,20 +19,6 @@ type Plant struct {
 // System returns the plant as a continuous-time system.
 func (p Plant) System() system.StateSpace { return system.StateSpace{A: p.A, B: p.B} }
 
-// Speed returns the eight cases on which speed is compared. The standard ones have seed 1.
-func Speed(seed uint64) []Plant {
-	return []Plant{
-		Rod(25), Rod(100), Grcar(50, 2, seed+1), Kahan(60, 20, seed+2),
-		Dense(10, 2, seed), Dense(50, 3, seed), Dense(100, 4, seed), Dense(200, 5, seed),
-	}
-}
-
-// Dense has entries uniform in [−1, 1).
-func Dense(n, m int, seed uint64) Plant {
-	all := noise(seed, n, n+m)
-	return Plant{fmt.Sprint("dense-", n), mat.DenseCopyOf(all.Slice(0, n, 0, n)), mat.DenseCopyOf(all.Slice(0, n, n, n+m))}
-}
-
 // Rod is heat flow in a rod that is insulated at one end and heated at the other.
 func Rod(n int) Plant {
 	k := float64(n + 1)
@@ -44,20 +30,7 @@ func Rod(n int) Plant {
 
 // Grcar has Grcar's matrix, whose eigenvalues are very sensitive.
 func Grcar(n, m int, seed uint64) Plant {
-	return Plant{fmt.Sprint("grcar-", n), banded(n, -1, -1, 1, 1, 1, 1), noise(seed, n, m)}
-}
-
-// Kahan has Kahan's triangular matrix, whose diagonal hides how nearly singular it is.
-func Kahan(n, m int, seed uint64) Plant {
-	s := math.Pow(0.1, 1/float64(n-1))
-	a := mat.NewDense(n, n, nil)
-	for i := range n {
-		a.Set(i, i, math.Pow(s, float64(i)))
-		for j := i + 1; j < n; j++ {
-			a.Set(i, j, -a.At(i, i)*math.Sqrt(1-s*s))
-		}
-	}
-	return Plant{fmt.Sprint("kahan-", n), a, noise(seed, n, m)}
+	return Plant{fmt.Sprint("grcar-", n), banded(n, -1, -1, 1, 1, 1, 1), Noise(seed, n, m)}
 }
 
 // Chain is a chain of integrators, driven at its end. Its radius is sin(π/(n+1)).
@@ -89,8 +62,8 @@ func banded(n, first int, diagonals ...float64) *mat.Dense {
 	return a
 }
 
-// noise fills a matrix row by row from splitmix64, which any language can repeat.
-func noise(seed uint64, rows, cols int) *mat.Dense {
+// Noise fills a matrix row by row from splitmix64, which any language can repeat.
+func Noise(seed uint64, rows, cols int) *mat.Dense {
 	data := make([]float64, rows*cols)
 	for i := range data {
 		seed += 0x9e3779b97f4a7c15

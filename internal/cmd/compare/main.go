@@ -1,6 +1,6 @@
 // Compare times the library beside SciPy and NumPy, and checks its results against listed values.
 //
-//	compare                  the eight synthetic plants, beside a SciPy multistart and numpy.linalg.eig
+//	compare                  the eight synthetic plants in testdata, beside a SciPy multistart and numpy.linalg.eig
 //	compare -plants FILE     the same for a JSON list of {name, A, B}, with each matrix by its rows
 //	compare -plants FOLDER   the same for each state-space plant of a folder
 //	compare -cases FILE      a list of questions about the plants in that file's folder
@@ -56,15 +56,15 @@ func main() {
 func run(out io.Writer, args []string) error {
 	c, all := comparison{out: out}, regexp.MustCompile("")
 	f := flag.NewFlagSet("compare", flag.ExitOnError)
-	f.StringVar(&c.plants, "plants", "", "a file or a folder of plants to time beside SciPy")
+	f.StringVar(&c.plants, "plants", "internal/cmd/compare/testdata/synthetic.json.gz", "a file or a folder of plants to time beside SciPy")
 	f.StringVar(&c.cases, "cases", "", "a file of cases to check")
 	f.BoolVar(&c.sparse, "sparse", false, "time the sparse radius")
 	f.StringVar(&c.python, "python", "python3", "a Python that has SciPy; empty leaves it out")
 	f.TextVar(&c.only, "only", all, "take the plants whose names match this `regexp`")
 	f.TextVar(&c.forms, "forms", all, "take the forms or functions that match this `regexp`")
 	f.IntVar(&c.fewest, "min", 0, "the fewest states")
-	f.IntVar(&c.most, "max", 0, "the most states; the default is 1100 with -plants")
-	f.DurationVar(&c.patience, "patience", 0, "when to stop the SciPy multistart; the default is 3s with -plants, else 1m")
+	f.IntVar(&c.most, "max", 0, "the most states")
+	f.DurationVar(&c.patience, "patience", time.Minute, "when to stop the SciPy multistart")
 	f.DurationVar(&c.limit, "limit", 0, "when to stop a radius; the default is 5s for a form, else 5m")
 	f.Parse(args)
 	switch {
@@ -72,8 +72,6 @@ func run(out io.Writer, args []string) error {
 		return c.checkCases()
 	case c.sparse:
 		return c.timeSparse()
-	case c.plants != "":
-		c.most, c.patience = cmp.Or(c.most, 1100), cmp.Or(c.patience, 3*time.Second)
 	}
 	return c.timePlants()
 }

@@ -1,14 +1,12 @@
 package main
 
 import (
-	"cmp"
 	_ "embed"
 	"encoding/json"
 	"fmt"
 	"math"
 	"os"
 	"os/exec"
-	"time"
 )
 
 //go:embed peers.py
@@ -31,7 +29,7 @@ func (c *comparison) ask(a, b *matrix, count int) (answer [3]float64, err error)
 		err = json.NewEncoder(c.requests).Encode(struct {
 			A, B     *matrix
 			Patience float64
-		}{a, b, cmp.Or(c.patience, time.Minute).Seconds()})
+		}{a, b, c.patience.Seconds()})
 	}
 	for i := 0; err == nil && i < count; i++ {
 		_, err = fmt.Fscan(c.answers, &answer[i])

@@ -10,8 +10,6 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/stat"
-
-	"github.com/ctrlradius/ctrlradius/internal/plants"
 )
 
 // Below this many states, the time of eig is mostly that of calling it.
@@ -57,14 +55,8 @@ func (c *comparison) summarize(what string, ratios []float64) {
 	}
 }
 
-// models returns the synthetic plants, or those in the file or folder of -plants.
+// models returns the plants in the file or folder of -plants.
 func (c *comparison) models() (all []model, err error) {
-	if c.plants == "" {
-		for _, p := range plants.Speed(1) {
-			all = append(all, model{Name: p.Name, A: matrixOf(p.A), B: matrixOf(p.B)})
-		}
-		return all, nil
-	}
 	files, err := os.ReadDir(c.plants)
 	if err != nil {
 		return readJSON[[]model](c.plants)

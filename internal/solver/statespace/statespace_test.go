@@ -33,7 +33,7 @@ func draw(rng *rand.Rand) (a, b *dense.Complex) {
 	size := func(lo, hi float64) float64 { return math.Pow(10, lo+(hi-lo)*rng.Float64()) }
 	a, _ = matrices([]plants.Plant{
 		plants.Beam(1+rng.IntN(3), size(-3, 0), 0.3), plants.Tower(1 + rng.IntN(4)), plate(3, 1+rng.IntN(2), 3*rng.Float64()),
-		plants.Network(3+rng.IntN(5), 1, rng.Uint64()), plants.Dense(1+rng.IntN(6), 1, rng.Uint64()),
+		plants.Network(3+rng.IntN(5), 1, rng.Uint64()), densePlant(1+rng.IntN(6), 1, rng.Uint64()),
 	}[rng.IntN(5)])
 	switch rng.IntN(4) {
 	case 0:
@@ -82,7 +82,7 @@ func TestTheModesAreUsedOnlyWhereTheyPay(t *testing.T) {
 	for _, test := range []struct {
 		plant plants.Plant
 		want  bool
-	}{{plants.Tower(10), true}, {plants.Rod(25), true}, {plants.Grcar(30, 2, 1), false}, {plants.Dense(10, 5, 1), false}} {
+	}{{plants.Tower(10), true}, {plants.Rod(25), true}, {plants.Grcar(30, 2, 1), false}, {densePlant(10, 5, 1), false}} {
 		a, b := matrices(test.plant)
 		p := New(begin(t, search.Options{}), a, b, 0)
 		if r := p.radius(); r.Status != search.Certified || p.expanded != test.want {

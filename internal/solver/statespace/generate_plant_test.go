@@ -29,3 +29,10 @@ func plate(width, height int, peclet float64) plants.Plant {
 	b.Set(width-1, 1, 1)
 	return plants.Plant{Name: fmt.Sprint("plate-", n), A: a, B: b}
 }
+
+// densePlant has entries uniform in [−1, 1).
+func densePlant(n, m int, seed uint64) plants.Plant {
+	all := plants.Noise(seed, n, n+m)
+	a, b := mat.DenseCopyOf(all.Slice(0, n, 0, n)), mat.DenseCopyOf(all.Slice(0, n, n, n+m))
+	return plants.Plant{Name: fmt.Sprint("dense-", n), A: a, B: b}
+}
