@@ -122,7 +122,8 @@ func Example_gradient() {
 		},
 	}
 	method := &gonum.GradientDescent{Linesearcher: &gonum.Backtracking{}, StepSizer: gonum.ConstantStepSize{Size: 0.01}}
-	found, _ := gonum.Minimize(problem, []float64{0.05}, &gonum.Settings{MajorIterations: 20}, method) // the kink may end it with an error
+	// The kink may end it with an error.
+	found, _ := gonum.Minimize(problem, []float64{0.05}, &gonum.Settings{MajorIterations: 20}, method)
 	fmt.Printf("the radius grows from %.1f at 0.05 to %.1f at %.2f\n", solve(0.05).Value, -found.F, found.X[0])
 	// Output:
 	// the radius grows from 0.1 at 0.05 to 0.4 at 0.20
@@ -153,7 +154,8 @@ func Example_sensorsForANetwork() {
 	// rooms [0 2], 0.3196 from unobservable, optimal: true
 }
 
-// A micromirror in SI units reads as lost. In the sizes that its angle, its rate and its torque really have, it is far from that.
+// A micromirror in SI units reads as lost. In the sizes that its angle, its rate and its torque really have, it is far
+// from that.
 func Example_units() {
 	const inertia, frequency = 1e-15, 2e5
 	mirror := system.StateSpace{

@@ -161,11 +161,13 @@ func TestKnownProjections(t *testing.T) {
 		c       cone.Cone
 		x, want []float64
 	}{
-		"orthant":             {cone.Orthant(3), []float64{1, -2, 0}, []float64{1, 0, 0}},
-		"half-space":          {must(cone.FromNormals(mat.NewDense(1, 2, []float64{1, 1}))), []float64{-3, 1}, []float64{-2, 2}},
-		"whole space":         {space, []float64{-3, 1}, []float64{-3, 1}},
-		"origin":              {space.Dual(), []float64{-3, 1}, []float64{0, 0}},
-		"thin wedge":          {must(cone.FromNormals(mat.NewDense(2, 2, []float64{1, 1e-10, -1, 1e-10}))), []float64{1, -1}, []float64{0, 0}},
+		"orthant":     {cone.Orthant(3), []float64{1, -2, 0}, []float64{1, 0, 0}},
+		"half-space":  {must(cone.FromNormals(mat.NewDense(1, 2, []float64{1, 1}))), []float64{-3, 1}, []float64{-2, 2}},
+		"whole space": {space, []float64{-3, 1}, []float64{-3, 1}},
+		"origin":      {space.Dual(), []float64{-3, 1}, []float64{0, 0}},
+		"thin wedge": {
+			must(cone.FromNormals(mat.NewDense(2, 2, []float64{1, 1e-10, -1, 1e-10}))), []float64{1, -1}, []float64{0, 0},
+		},
 		"inside friction":     {friction, []float64{1, 0, 2}, []float64{1, 0, 2}},
 		"beside friction":     {friction, []float64{3, 4, 1}, []float64{1.8, 2.4, 3}},
 		"behind friction":     {friction, []float64{0, 0, -1}, []float64{0, 0, 0}},

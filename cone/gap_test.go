@@ -84,7 +84,9 @@ func TestKnownGaps(t *testing.T) {
 		"whole space":                {space, cone.Orthant(2), 1},
 		"origin":                     {space.Dual(), cone.Orthant(2), 0},
 		"into the whole space":       {cone.Orthant(2), space, 0},
-		"between generators":         {generated(3, 1, 1, 1, -1, 1, 1), generated(3, 1, 0, 0, -1, 0, 0, 0, 1, 0), math.Sqrt(0.5)},
+		"between generators": {
+			generated(3, 1, 1, 1, -1, 1, 1), generated(3, 1, 0, 0, -1, 0, 0, 0, 1, 0), math.Sqrt(0.5),
+		},
 	} {
 		if lower, upper := gap(t, test.c1, test.c2); max(math.Abs(lower-test.want), math.Abs(upper-test.want)) > 1e-14 {
 			t.Errorf("%s: gap in [%v, %v], want %v", name, lower, upper, test.want)

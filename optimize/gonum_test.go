@@ -19,11 +19,15 @@ func cone(z complex128) (float64, complex128) {
 }
 
 func TestGonumEndsWhenItGainsNothing(t *testing.T) {
-	p := optimize.Problem{Region: optimize.Rect{Min: -1 - 1i, Max: 1 + 1i}, Grad: cone, Func: func(z complex128) float64 { f, _ := cone(z); return f }}
+	p := optimize.Problem{Region: optimize.Rect{Min: -1 - 1i, Max: 1 + 1i}, Grad: cone, Func: func(z complex128) float64 {
+		f, _ := cone(z)
+		return f
+	}}
 	for _, method := range []gonum.Method{
 		&gonum.BFGS{Linesearcher: &gonum.MoreThuente{}}, &gonum.LBFGS{}, &gonum.CG{}, &gonum.NelderMead{}, &gonum.CmaEsChol{},
 	} {
-		r, err := optimize.Gonum{New: func() gonum.Method { return method }}.Minimize(context.Background(), p, optimize.Settings{})
+		r, err := optimize.Gonum{New: func() gonum.Method { return method }}.Minimize(context.Background(),
+			p, optimize.Settings{})
 		if err != nil || r.Stopped || r.Evaluations > 20_000 || r.Value > 1.2 {
 			t.Errorf("%T: got %+v, %v", method, r, err)
 		}
@@ -31,14 +35,18 @@ func TestGonumEndsWhenItGainsNothing(t *testing.T) {
 }
 
 func TestAPanicSurfacesOnTheCaller(t *testing.T) {
-	p := optimize.Problem{Region: optimize.Rect{Max: 1 + 1i}, Bound: func(optimize.Cell, float64) (float64, bool) { return 0, false }}
+	p := optimize.Problem{
+		Region: optimize.Rect{Max: 1 + 1i}, Bound: func(optimize.Cell, float64) (float64, bool) { return 0, false },
+	}
 	p.Func = func(z complex128) float64 {
 		if z != p.Region.Center() {
 			panic("broken")
 		}
 		return 1
 	}
-	for _, method := range []optimize.Method{optimize.Gonum{}, optimize.Multistart{}, optimize.Multistart{Local: optimize.Gonum{}}, optimize.BranchAndBound{}} {
+	for _, method := range []optimize.Method{
+		optimize.Gonum{}, optimize.Multistart{}, optimize.Multistart{Local: optimize.Gonum{}}, optimize.BranchAndBound{},
+	} {
 		func() {
 			defer func() {
 				if got := recover(); got != "broken" {

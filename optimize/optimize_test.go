@@ -45,12 +45,13 @@ func TestBranchAndBoundProvesTheGlobalMinimum(t *testing.T) {
 			p.Grad = nil
 		}
 		last := optimize.Progress{Value: math.Inf(1), Lower: math.Inf(-1)}
-		r, err := optimize.BranchAndBound{}.Minimize(context.Background(), p, optimize.Settings{Progress: func(now optimize.Progress) {
-			if now.Value > last.Value || now.Lower < last.Lower || now.Lower > -2 {
-				t.Errorf("progress went from %v to %v", last, now)
-			}
-			last = now
-		}})
+		r, err := optimize.BranchAndBound{}.Minimize(context.Background(), p,
+			optimize.Settings{Progress: func(now optimize.Progress) {
+				if now.Value > last.Value || now.Lower < last.Lower || now.Lower > -2 {
+					t.Errorf("progress went from %v to %v", last, now)
+				}
+				last = now
+			}})
 		if err != nil || r.Stopped || r.Value > -2+1e-14 || r.Lower < -2-2e-6 || r.Progress != last {
 			t.Errorf("gradient %t: got %+v, %v", withGrad, r, err)
 		}
@@ -73,7 +74,8 @@ func TestCutWidthChoosesTheSide(t *testing.T) {
 	}
 	minimize := func(cutWidth func(optimize.Cell) bool) optimize.Result {
 		p.CutWidth = cutWidth
-		r, err := optimize.BranchAndBound{}.Minimize(context.Background(), p, optimize.Settings{RelTol: 1e-9, MaxEvaluations: 20_000})
+		r, err := optimize.BranchAndBound{}.Minimize(context.Background(), p,
+			optimize.Settings{RelTol: 1e-9, MaxEvaluations: 20_000})
 		if err != nil || r.Lower > 1 {
 			t.Fatalf("got %+v, %v", r, err)
 		}
@@ -117,9 +119,12 @@ func TestMethodsReachAMinimumOnAnEdge(t *testing.T) {
 func TestMethodsKeepTheirBudgetAndTheirBits(t *testing.T) {
 	for name, method := range methods {
 		for _, budget := range []int{1, 3, 50, 10_000} {
-			one, err1 := method.Minimize(context.Background(), eggCrate(), optimize.Settings{MaxEvaluations: budget, Concurrent: 1})
-			seven, err7 := method.Minimize(context.Background(), eggCrate(), optimize.Settings{MaxEvaluations: budget, Concurrent: 7})
-			if err1 != nil || err7 != nil || one != seven || one.Evaluations > budget || one.Lower > -2 || budget <= 3 && !one.Stopped {
+			one, err1 := method.Minimize(context.Background(), eggCrate(),
+				optimize.Settings{MaxEvaluations: budget, Concurrent: 1})
+			seven, err7 := method.Minimize(context.Background(), eggCrate(),
+				optimize.Settings{MaxEvaluations: budget, Concurrent: 7})
+			if err1 != nil || err7 != nil || one != seven || one.Evaluations > budget ||
+				one.Lower > -2 || budget <= 3 && !one.Stopped {
 				t.Errorf("%s, budget %d: got %+v and %+v, errors %v and %v", name, budget, one, seven, err1, err7)
 			}
 		}
@@ -183,7 +188,8 @@ func FuzzMethods(f *testing.F) {
 		p.Bound = func(c optimize.Cell, _ float64) (float64, bool) { return p.Func(c.Clamp(complex(x, y))), false }
 		for name, method := range methods {
 			r, err := method.Minimize(context.Background(), p, optimize.Settings{MaxEvaluations: 500})
-			if least := p.Func(p.Region.Clamp(complex(x, y))); err == nil && (r.Lower > least*(1+1e-15) || r.Value < least*(1-1e-15) || p.Region.Clamp(r.X) != r.X || r.Evaluations > 500) {
+			if least := p.Func(p.Region.Clamp(complex(x, y))); err == nil &&
+				(r.Lower > least*(1+1e-15) || r.Value < least*(1-1e-15) || p.Region.Clamp(r.X) != r.X || r.Evaluations > 500) {
 				t.Errorf("%s: got %+v, want %v", name, r, least)
 			}
 		}

@@ -79,13 +79,17 @@ func TestBrammerClosedForms(t *testing.T) {
 		sys         system.Constrained
 		level, want float64
 	}{
-		"one state":          {system.Constrained{A: dense(1, 1, []float64{7}), B: opposed, Cone: cone.Orthant(2)}, 0, 3},
-		"A = 0":              {system.Constrained{A: dense(1, 1, nil), B: opposed, Cone: ownCone{cone.Orthant(2)}}, 0.28, 3*0.96 - 4*0.28},
+		"one state": {system.Constrained{A: dense(1, 1, []float64{7}), B: opposed, Cone: cone.Orthant(2)}, 0, 3},
+		"A = 0": {
+			system.Constrained{A: dense(1, 1, nil), B: opposed, Cone: ownCone{cone.Orthant(2)}}, 0.28, 3*0.96 - 4*0.28,
+		},
 		"B = 0":              {system.Constrained{A: swing, B: dense(2, 2, nil), Cone: cone.Orthant(2)}, 0, 3},
 		"both zero":          {system.Constrained{A: dense(2, 2, nil), B: dense(2, 3, nil), Cone: cone.Orthant(3)}, 0.5, 0},
 		"whole space":        {system.Constrained{A: swing, B: identity, Cone: plane}, 0.9, math.Sqrt(10)},
 		"whole space halved": {system.Constrained{A: swing.T(), B: identity, Cone: plane}, 1, 3},
-		"stiff spring":       {system.Constrained{A: spring, B: mat.NewVecDense(2, []float64{0, 1}), Cone: cone.Orthant(1)}, 0, 1},
+		"stiff spring": {
+			system.Constrained{A: spring, B: mat.NewVecDense(2, []float64{0, 1}), Cone: cone.Orthant(1)}, 0, 1,
+		},
 	} {
 		r := solveCone(t, "Brammer", test.sys, test.level, nil)
 		if math.Abs(r.Value-test.want) > 1e-12 || r.Lower > test.want || r.Status != radius.Certified {
@@ -118,7 +122,8 @@ func TestBrammerCertifiesAwkwardPlants(t *testing.T) {
 		sys.A, sys.B = a.dense(), b.dense()
 		level := 0.1 * float64(trial/12%2)
 		r, rotated := solveCone(t, "Brammer", sys, level, nil), solveCone(t, "Brammer", rotatedConstrained(rng, sys), level, nil)
-		if r.Status != radius.Certified || rotated.Status != radius.Certified || r.Lower > rotated.Value || rotated.Lower > r.Value {
+		if r.Status != radius.Certified || rotated.Status != radius.Certified || r.Lower > rotated.Value ||
+			rotated.Lower > r.Value {
 			t.Errorf("trial %d: got %v, and in another basis %v", trial, r, rotated)
 		}
 	}

@@ -40,7 +40,8 @@ func radiusOf(t *testing.T, a, b matrix, set uint, region system.Region) radius.
 			columns = append(columns, b.columns(j, 1))
 		}
 	}
-	r, err := radius.Eising(context.Background(), system.StateSpace{A: a.gonum(), B: beside(columns...).gonum()}, &radius.Settings{Region: region})
+	r, err := radius.Eising(context.Background(), system.StateSpace{A: a.gonum(), B: beside(columns...).gonum()},
+		&radius.Settings{Region: region})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -114,13 +115,16 @@ func TestChoicesFollowTheSettings(t *testing.T) {
 				}
 			}
 			for _, budget := range []int{1, 30, 200} {
-				if c, err := choose(ctx, sys, 3, &radius.Settings{MaxEvaluations: budget}); err != nil || !holds(c) || c.Optimal || c.Radius.Evaluations > budget {
+				if c, err := choose(ctx, sys, 3, &radius.Settings{MaxEvaluations: budget}); err != nil ||
+					!holds(c) || c.Optimal || c.Radius.Evaluations > budget {
 					t.Errorf("budget %d: got %v, %v", budget, c, err)
 				}
 			}
 			ended, cancel := context.WithCancel(ctx)
 			for range 2 { // at the first report, and before the call
-				if c, err := choose(ended, sys, 3, &radius.Settings{Progress: func(optimize.Progress) { cancel() }}); !errors.Is(err, context.Canceled) || !holds(c) {
+				if c, err := choose(ended, sys, 3,
+					&radius.Settings{Progress: func(optimize.Progress) { cancel() }}); !errors.Is(err,
+					context.Canceled) || !holds(c) {
 					t.Errorf("cancelled: got %v, %v", c, err)
 				}
 			}
@@ -137,7 +141,8 @@ func TestChoicesFollowTheSettings(t *testing.T) {
 // Twenty equal modes need twenty inputs, and it must not take all sets of five to see that.
 func TestBestInputsOfARepeatedMode(t *testing.T) {
 	sys := system.StateSpace{A: eye(20).gonum(), B: gaussian(rand.New(rand.NewPCG(17, 0)), 20, 60, false).gonum()}
-	if c, err := radius.BestInputs(context.Background(), sys, 5, &radius.Settings{MaxEvaluations: 5000}); err != nil || !c.Optimal || c.Bound > 1e-11 {
+	if c, err := radius.BestInputs(context.Background(), sys, 5, &radius.Settings{MaxEvaluations: 5000}); err != nil ||
+		!c.Optimal || c.Bound > 1e-11 {
 		t.Errorf("got %v, %v", c, err)
 	}
 }

@@ -19,7 +19,8 @@ func fuzzCases(f *testing.F, function string, check func(t *testing.T, c referen
 	}
 	f.Fuzz(func(t *testing.T, seed uint64, place uint16, entry, scale float64) {
 		c := newGenerator(seed).generate(function, 3)
-		all := slices.DeleteFunc(slices.Concat(c.A, c.K, c.P, c.Q, matrices{c.B, c.D, c.E}), func(a matrix) bool { return a == nil })
+		all := slices.DeleteFunc(slices.Concat(c.A, c.K, c.P, c.Q, matrices{c.B, c.D, c.E}),
+			func(a matrix) bool { return a == nil })
 		a := all[int(place)%len(all)]
 		copy(a, a.scaled(complex(scale, 0)))
 		a[int(place/8)%len(a)][int(place/64)%a.cols()] = complex(entry, 0)
@@ -36,7 +37,8 @@ func fuzzComplex(f *testing.F, function string) {
 		case err != nil && (tame || r.Status != 0):
 			t.Fatalf("%v: %v", r, err)
 		case err != nil:
-		case !(0 <= r.Lower && r.Lower <= r.Value) || cmplx.IsNaN(r.Lambda) || r.Delta != nil && math.IsNaN(from(r.Delta).frobenius()):
+		case !(0 <= r.Lower && r.Lower <= r.Value) || cmplx.IsNaN(r.Lambda) ||
+			r.Delta != nil && math.IsNaN(from(r.Delta).frobenius()):
 			t.Fatalf("got %v with Delta %v", r, r.Delta)
 		case tame:
 			if err = c.verify(r); err == nil {
@@ -64,7 +66,8 @@ func FuzzModesAndLandscape(f *testing.F) {
 			t.Fatal(err)
 		}
 		for _, m := range modes {
-			grid, err := radius.Landscape(context.Background(), c.stateSpace(), optimize.Rect{Min: m.Lambda, Max: m.Lambda}, 1, 1, nil)
+			grid, err := radius.Landscape(context.Background(), c.stateSpace(),
+				optimize.Rect{Min: m.Lambda, Max: m.Lambda}, 1, 1, nil)
 			if err != nil || !(math.Abs(grid.Z(0, 0)-m.Margin) <= c.floor()+1e-300) {
 				t.Fatalf("%v, but the landscape has %v: %v", m, grid, err)
 			}

@@ -179,7 +179,8 @@ func (c reference) verify(r radius.Result) error {
 		return fmt.Errorf("the norm of Delta is %g", got)
 	}
 	blocks, _ := c.blocks()
-	if err := c.checkMode(r.Lambda, beside(blocks...).isReal() && (c.D == nil || c.D.isReal()) && (c.E == nil || c.E.isReal())); err != nil {
+	if err := c.checkMode(r.Lambda,
+		beside(blocks...).isReal() && (c.D == nil || c.D.isReal()) && (c.E == nil || c.E.isReal())); err != nil {
 		return err
 	}
 	perturbed := c.perturb(delta)
@@ -205,7 +206,8 @@ func (c reference) verify(r radius.Result) error {
 
 func losesRank(w matrix, left []complex128, tol float64) error {
 	y := matrix{left}
-	if sigma, miss := w.sigmaMin(), w.adjoint().times(y.adjoint().conjugate()).frobenius(); !(max(sigma, miss, math.Abs(y.frobenius()-1)) <= tol) {
+	if sigma, miss := w.sigmaMin(),
+		w.adjoint().times(y.adjoint().conjugate()).frobenius(); !(max(sigma, miss, math.Abs(y.frobenius()-1)) <= tol) {
 		return fmt.Errorf("the perturbed system has σmin = %g and ‖yᴴW‖ = %g, with ‖y‖ = %g", sigma, miss, y.frobenius())
 	}
 	return nil
@@ -224,7 +226,8 @@ func (c reference) overflows(lambda complex128) bool {
 func (c reference) verifyLimit(perturbed matrices, left []complex128) error {
 	last, y := perturbed[len(perturbed)-2], matrix{left}.conjugate()
 	z := y.times(last).times(y.adjoint())[0][0]
-	return losesRank(beside(last.plus(-z, eye(len(last))), perturbed[len(perturbed)-1]).scaled(complex(1/c.size(), 0)), left, 1e-11)
+	return losesRank(beside(last.plus(-z, eye(len(last))), perturbed[len(perturbed)-1]).scaled(complex(1/c.size(), 0)),
+		left, 1e-11)
 }
 
 func (c reference) checkMode(lambda complex128, isReal bool) error {

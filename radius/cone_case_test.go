@@ -49,7 +49,9 @@ func (c reference) constrained() system.Constrained {
 
 // randomConstrained returns a random system with one of four kinds of cone, each with an interior.
 func randomConstrained(rng *rand.Rand, n, m, kind int) system.Constrained {
-	sys := system.Constrained{A: gaussian(rng, n, n, false).dense(), B: gaussian(rng, n, m, false).dense(), Cone: cone.Orthant(m)}
+	sys := system.Constrained{
+		A: gaussian(rng, n, n, false).dense(), B: gaussian(rng, n, m, false).dense(), Cone: cone.Orthant(m),
+	}
 	rows := gaussian(rng, m+1, m, false).dense()
 	for i := range m + 1 {
 		rows.Set(i, 0, 1+math.Abs(rows.At(i, 0)))

@@ -94,7 +94,8 @@ func TestDiscreteConeRadiiOfOneState(t *testing.T) {
 	for _, test := range []struct{ a, b, gap, brammer, both float64 }{
 		{-0.5, 1, 1, 0.5, 0.5}, {-2, 0.25, 1, 2, 0.25}, {-2, 0, 0, 2, 0}, {0, 1, 0, 0, 0}, {0.5, 1, 0, 0, 0},
 	} {
-		sys := system.Constrained{A: mat.NewDense(1, 1, []float64{test.a}), B: mat.NewDense(1, 1, []float64{test.b}), Cone: cone.Orthant(1), Discrete: true}
+		sys := system.Constrained{A: mat.NewDense(1, 1, []float64{test.a}),
+			B: mat.NewDense(1, 1, []float64{test.b}), Cone: cone.Orthant(1), Discrete: true}
 		for name, want := range map[string]float64{"ConeGap": test.gap, "Brammer": test.brammer, "Constrained": test.both} {
 			if r := solveCone(t, name, sys, 0, nil); math.Abs(r.Value-want) > 1e-14 || r.Status != radius.Certified {
 				t.Errorf("%+v: %s gives %v", test, name, r)
@@ -105,7 +106,8 @@ func TestDiscreteConeRadiiOfOneState(t *testing.T) {
 
 // The only real modes of this region are negative, so no mode in it can be pushed one way.
 func TestDiscreteConeRadiiWithNoModeThatCounts(t *testing.T) {
-	sys := system.Constrained{A: mat.NewDense(1, 1, []float64{-0.8}), B: mat.NewDense(1, 1, []float64{0.25}), Cone: cone.Orthant(1), Discrete: true}
+	sys := system.Constrained{A: mat.NewDense(1, 1, []float64{-0.8}), B: mat.NewDense(1, 1, []float64{0.25}),
+		Cone: cone.Orthant(1), Discrete: true}
 	s := &radius.Settings{Region: system.Underdamped(0.2).And(system.Inside(0.9))}
 	for name, want := range map[string]float64{"ConeGap": 1, "Brammer": math.Inf(1), "Constrained": 0.25} {
 		r, err := coneFunctions[name](t.Context(), sys, 0, s)

@@ -102,7 +102,8 @@ func TestConeRadiiFollowTheSettings(t *testing.T) {
 				t.Errorf("multistart gives %v, want %v", r, want.Value)
 			}
 			r, err := call(cancelled, sys, 0.1, nil)
-			if !errors.Is(err, context.Canceled) || r.Status != radius.Stopped || !holds(r.Lower, r.Value) || verifyCone(sys, 0.1, r, name == "ConeGap") != nil {
+			if !errors.Is(err, context.Canceled) || r.Status != radius.Stopped ||
+				!holds(r.Lower, r.Value) || verifyCone(sys, 0.1, r, name == "ConeGap") != nil {
 				t.Errorf("a cancelled call gives %v, %v", r, err)
 			}
 		})
@@ -152,7 +153,8 @@ func TestConeRadiiOfWeaklyCoupledSwings(t *testing.T) {
 		B: mat.NewVecDense(4, []float64{0, 0, 0, 1}), Cone: cone.Orthant(1),
 	}
 	for name, want := range map[string][2]float64{"ConeGap": {1, 1}, "Brammer": {1 - q, 1 - q}, "Constrained": {q / 2, q}} {
-		if r := solveCone(t, name, sys, 0, nil); r.Lower > want[1] || r.Value < want[0]-1e-14 || r.Value > want[1]+1e-14 || r.Status != radius.Certified {
+		if r := solveCone(t, name, sys, 0, nil); r.Lower > want[1] || r.Value < want[0]-1e-14 ||
+			r.Value > want[1]+1e-14 || r.Status != radius.Certified {
 			t.Errorf("%s: got %v, want a value in %v", name, r, want)
 		}
 	}
@@ -188,7 +190,8 @@ func TestConeRadiiCountOnlyModesInTheRegion(t *testing.T) {
 				t.Errorf("%v at level %v: got %v, and a local search reaches %v", test.region, level, r, want)
 			}
 		}
-		if r := solveCone(t, "Constrained", sys, 0, s); (r.Normal == nil && r.Value < 1e-3) != test.pair || r.Status != radius.Certified {
+		if r := solveCone(t, "Constrained", sys, 0, s); (r.Normal == nil && r.Value < 1e-3) != test.pair ||
+			r.Status != radius.Certified {
 			t.Errorf("%v: got %v", test.region, r)
 		}
 	}
@@ -239,7 +242,8 @@ func TestConeRadiiRefuseBadInput(t *testing.T) {
 			{good, math.NaN(), system.ErrValue, "[0, 1]"},
 		} {
 			_, err := call(context.Background(), test.sys, test.level, &radius.Settings{Concurrent: 1})
-			if (name != "ConeGap" || test.level == 0) && (!errors.Is(err, test.cause) || !strings.Contains(err.Error(), test.text)) {
+			if (name != "ConeGap" || test.level == 0) &&
+				(!errors.Is(err, test.cause) || !strings.Contains(err.Error(), test.text)) {
 				t.Errorf("%s: got %v, want %q", name, err, test.text)
 			}
 		}

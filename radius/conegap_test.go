@@ -39,7 +39,9 @@ func jordanSystem(rng *rand.Rand, m, kind int, sizes ...int) (system.Constrained
 
 func rotatedConstrained(rng *rand.Rand, sys system.Constrained) system.Constrained {
 	q := orthogonal(rng, len(from(sys.A)))
-	return system.Constrained{A: q.adjoint().times(from(sys.A)).times(q).dense(), B: q.adjoint().times(from(sys.B)).dense(), Cone: sys.Cone}
+	return system.Constrained{
+		A: q.adjoint().times(from(sys.A)).times(q).dense(), B: q.adjoint().times(from(sys.B)).dense(), Cone: sys.Cone,
+	}
 }
 
 func TestConeGapOfRepeatedAndDefectiveModes(t *testing.T) {
@@ -55,7 +57,8 @@ func TestConeGapOfRepeatedAndDefectiveModes(t *testing.T) {
 			xi, _ := cone.Xi(sys.Cone.Dual(), v)
 			sampled = min(sampled, xi/floats.Norm(v, 2))
 		}
-		if want.Status != radius.Certified || want.Value > sampled+1e-12 || want.Value < sampled-0.05*float64(len(sizes)-1)-1e-12 {
+		if want.Status != radius.Certified || want.Value > sampled+1e-12 ||
+			want.Value < sampled-0.05*float64(len(sizes)-1)-1e-12 {
 			t.Errorf("blocks %v: got %v, and sampling gives %v", sizes, want, sampled)
 		}
 		sys = rotatedConstrained(rng, sys)
@@ -75,9 +78,11 @@ func TestConeGapOfRepeatedAndDefectiveModes(t *testing.T) {
 func TestConeGapOfANearlyDefectiveMode(t *testing.T) {
 	const pole = 0x1p-20
 	sys := sheared(rand.New(rand.NewPCG(7, 6)), system.Constrained{
-		A: mat.NewDense(3, 3, []float64{0, 1, 0, 0, pole, 1, 0, 0, 0}), B: mat.NewDense(3, 2, []float64{0, 0, 0, 1, 1, -1}), Cone: cone.Orthant(2),
+		A: mat.NewDense(3, 3, []float64{0, 1, 0, 0, pole, 1, 0, 0, 0}),
+		B: mat.NewDense(3, 2, []float64{0, 0, 0, 1, 1, -1}), Cone: cone.Orthant(2),
 	}, 12)
-	if r, want := solveCone(t, "ConeGap", sys, 0, nil), orthantGap([]float64{1, pole - 1}); r.Lower > want || r.Lower < want-1e-3 {
+	if r, want := solveCone(t, "ConeGap", sys, 0, nil),
+		orthantGap([]float64{1, pole - 1}); r.Lower > want || r.Lower < want-1e-3 {
 		t.Errorf("got %v, want %v", r, want)
 	}
 }
@@ -88,7 +93,8 @@ func TestConeGapOfATiltedDrone(t *testing.T) {
 	for _, drag := range slices.Repeat([]float64{0, 0.1, 0.01, 0.001}, 6) {
 		sys := multirotor("-PNNPN", 1.5, 0.04, drag, true)
 		want := solveCone(t, "ConeGap", sys, 0, nil).Value
-		if r := solveCone(t, "ConeGap", rotatedConstrained(rng, sys), 0, nil); math.Abs(r.Value-want) > 1e-9 || r.Status != radius.Certified {
+		if r := solveCone(t, "ConeGap", rotatedConstrained(rng, sys), 0, nil); math.Abs(r.Value-want) > 1e-9 ||
+			r.Status != radius.Certified {
 			t.Errorf("drag %v: got %v, want %v", drag, r, want)
 		}
 	}
@@ -110,7 +116,9 @@ func TestConeGapKeepsCloseModesApart(t *testing.T) {
 		t.Errorf("a chain of lags gives %v, want 1/√5", r)
 	}
 	// An oscillation this slow is still no real mode.
-	slow := system.Constrained{A: mat.NewDense(2, 2, []float64{1, 1e-9, -1e-9, 1}), B: mat.NewVecDense(2, []float64{1, 0}), Cone: cone.Orthant(1)}
+	slow := system.Constrained{
+		A: mat.NewDense(2, 2, []float64{1, 1e-9, -1e-9, 1}), B: mat.NewVecDense(2, []float64{1, 0}), Cone: cone.Orthant(1),
+	}
 	if r := solveCone(t, "ConeGap", slow, 0, nil); r.Value != 1 || r.Left != nil {
 		t.Errorf("a slow oscillation gives %v, want 1", r)
 	}

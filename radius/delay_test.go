@@ -37,7 +37,8 @@ func TestDelayFormulasAgree(t *testing.T) {
 
 func TestExtremeDelays(t *testing.T) {
 	rng := rand.New(rand.NewPCG(10, 2))
-	c := reference{Function: "DelayWeighted", A: matrices{gaussian(rng, 2, 2, false), gaussian(rng, 2, 2, false)}, B: gaussian(rng, 2, 1, false)}
+	c := reference{Function: "DelayWeighted", A: matrices{gaussian(rng, 2, 2, false), gaussian(rng, 2, 2, false)},
+		B: gaussian(rng, 2, 1, false)}
 	for _, h := range []float64{1e-6, 1e3} {
 		c.H = []float64{h}
 		r := c.solve(t, loose)
@@ -61,7 +62,8 @@ func TestDelayThatPlaysNoPart(t *testing.T) {
 	a, b := matrix{{0, 1}, {-2, -1}}, matrix{{0}, {1}}
 	reference{Function: "DelayWeighted", A: matrices{a, zeros(2, 2)}, H: []float64{1}, B: b, Alpha: []float64{1, 0}}.
 		wantRadius(t, "a zero matrix that stays zero", eisingCase(a, b).certify(t).Value)
-	reference{Function: "Delay", A: matrices{a, {{0, 0}, {1, 1}}}, H: []float64{1}, B: b, D: b, E: eye(5)[:4]}.wantRadius(t, "feedback", math.Inf(1))
+	reference{Function: "Delay", A: matrices{a, {{0, 0}, {1, 1}}}, H: []float64{1}, B: b, D: b,
+		E: eye(5)[:4]}.wantRadius(t, "feedback", math.Inf(1))
 }
 
 func TestDelayedFeedbackLeavesTheRadius(t *testing.T) {
@@ -74,7 +76,8 @@ func TestDelayedFeedbackLeavesTheRadius(t *testing.T) {
 
 // At λ = 1 the only link to the first state is e^(−1000), which is not zero.
 func TestAWeakDelayedLinkIsNotALostMode(t *testing.T) {
-	c := reference{Function: "Delay", A: matrices{{{1, 0}, {0, 0}}, {{0, 1}, {0, 0}}}, H: []float64{1000}, B: matrix{{0}, {1}}, D: matrix{{0}, {1}}, E: eye(5)[4:]}
+	c := reference{Function: "Delay", A: matrices{{{1, 0}, {0, 0}}, {{0, 1}, {0, 0}}},
+		H: []float64{1000}, B: matrix{{0}, {1}}, D: matrix{{0}, {1}}, E: eye(5)[4:]}
 	if r := c.solve(t, loose); r.Value < 1-1e-9 || r.Lower > 1 {
 		t.Errorf("got %v, want 1", r)
 	}
@@ -172,7 +175,9 @@ func showers(count int, pipes ...float64) reference {
 // delayedLags returns equal lags in a row, each driven by the one before through a delay.
 func delayedLags(n int) reference {
 	links := beside(eye(n).columns(1, n-1), zeros(n, 1))
-	return reference{Function: "DelayWeighted", A: matrices{eye(n).scaled(-1), links}, H: []float64{0.4}, B: eye(n).columns(0, 1)}
+	return reference{
+		Function: "DelayWeighted", A: matrices{eye(n).scaled(-1), links}, H: []float64{0.4}, B: eye(n).columns(0, 1),
+	}
 }
 
 // onlyB returns c with everything but B fixed.
@@ -183,7 +188,9 @@ func (c reference) onlyB() reference {
 }
 
 func TestDelayedPlants(t *testing.T) {
-	for name, c := range map[string]reference{"four showers": showers(4, 3), "three pipes": showers(3, 1, 2, 3.3), "showers, B only": showers(3, 3).onlyB()} {
+	for name, c := range map[string]reference{
+		"four showers": showers(4, 3), "three pipes": showers(3, 1, 2, 3.3), "showers, B only": showers(3, 3).onlyB(),
+	} {
 		r := c.solve(t, nil)
 		if err := c.refute(rand.New(rand.NewPCG(10, 3)), r, 20); err != nil || r.Status != radius.Certified || r.Lower < 0.4 {
 			t.Errorf("%s: got %v: %v", name, r, err)
@@ -194,7 +201,8 @@ func TestDelayedPlants(t *testing.T) {
 }
 
 func TestLimitsAlongChains(t *testing.T) {
-	oscillator := reference{Function: "DelayWeighted", A: matrices{{{0, 1}, {-2, -0.1}}, {{0, 0}, {1, 0}}}, H: []float64{3}, B: matrix{{0}, {1}}, Alpha: []float64{1, 0}}
+	oscillator := reference{Function: "DelayWeighted", A: matrices{{{0, 1}, {-2, -0.1}}, {{0, 0}, {1, 0}}},
+		H: []float64{3}, B: matrix{{0}, {1}}, Alpha: []float64{1, 0}}
 	tunnel := windTunnel()
 	tunnel.Alpha = []float64{1, 0}
 	for name, test := range map[string]struct {
@@ -205,9 +213,11 @@ func TestLimitsAlongChains(t *testing.T) {
 		"B only":          {oscillator.onlyB(), 0},
 		"no chain at all": {tunnel, 0},
 		// y = (1, 2/(λ + 1)) on the chain of the first state, so |yᴴB|/‖y‖ falls to 1/2 from above.
-		"a positive limit": {reference{A: matrices{{{0, 2}, {0, -1}}, {{-1, 0}, {0, 0}}}, H: []float64{1}, B: matrix{{0.5, 0}, {0, 1}}}.onlyB(), 0.5},
+		"a positive limit": {reference{A: matrices{{{0, 2}, {0, -1}}, {{-1, 0}, {0, 0}}},
+			H: []float64{1}, B: matrix{{0.5, 0}, {0, 1}}}.onlyB(), 0.5},
 	} {
-		if r := test.solve(t, nil); math.Abs(r.Value-test.limit) > 1e-12 || !cmplx.IsInf(r.Lambda) || r.Status != radius.Certified {
+		if r := test.solve(t, nil); math.Abs(r.Value-test.limit) > 1e-12 || !cmplx.IsInf(r.Lambda) ||
+			r.Status != radius.Certified {
 			t.Errorf("%s: got %v, want %g at infinity", name, r, test.limit)
 		}
 	}
@@ -225,8 +235,11 @@ func TestADelayedLinkBetweenFixedBlocks(t *testing.T) {
 // With equal delays, the weights add in squares.
 func TestEqualDelays(t *testing.T) {
 	rng := rand.New(rand.NewPCG(10, 4))
-	a, b := matrices{gaussian(rng, 2, 2, false), gaussian(rng, 2, 2, false), gaussian(rng, 2, 2, false)}, gaussian(rng, 2, 1, false)
-	one := reference{Function: "DelayWeighted", A: matrices{a[0], a[1].plus(1, a[2])}, H: []float64{0.7}, B: b, Alpha: []float64{1, 5}}
+	a, b := matrices{gaussian(rng, 2, 2, false), gaussian(rng, 2, 2, false), gaussian(rng, 2, 2, false)},
+		gaussian(rng, 2, 1, false)
+	one := reference{
+		Function: "DelayWeighted", A: matrices{a[0], a[1].plus(1, a[2])}, H: []float64{0.7}, B: b, Alpha: []float64{1, 5},
+	}
 	two := reference{Function: "DelayWeighted", A: a, H: []float64{0.7, 0.7}, B: b, Alpha: []float64{1, 3, 4}}
 	two.wantRadius(t, "two equal delays", one.certify(t).Value)
 }
@@ -259,18 +272,23 @@ func TestDelayInRegions(t *testing.T) {
 
 func TestDelayInOtherNormsAndMethods(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	c := reference{Function: "DelayWeighted", A: matrices{gaussian(rng, 2, 2, false), gaussian(rng, 2, 2, false)}, H: []float64{0.7}, B: gaussian(rng, 2, 1, false)}
+	c := reference{Function: "DelayWeighted", A: matrices{gaussian(rng, 2, 2, false), gaussian(rng, 2, 2, false)},
+		H: []float64{0.7}, B: gaussian(rng, 2, 1, false)}
 	region := system.RightOf(-1)
 	want := c.solve(t, &radius.Settings{Region: region})
-	for method, status := range map[optimize.Method]radius.Status{optimize.BranchAndBound{}: radius.Certified, optimize.Multistart{}: radius.Bounded} {
-		if r := c.solve(t, &radius.Settings{Region: region, Method: method}); r.Status != status || math.Abs(r.Value/want.Value-1) > 1e-9 {
+	for method, status := range map[optimize.Method]radius.Status{
+		optimize.BranchAndBound{}: radius.Certified, optimize.Multistart{}: radius.Bounded,
+	} {
+		if r := c.solve(t, &radius.Settings{Region: region, Method: method}); r.Status != status ||
+			math.Abs(r.Value/want.Value-1) > 1e-9 {
 			t.Errorf("%T: got %v, want %v and %v", method, r, want.Value, status)
 		}
 	}
 	for p, status := range map[number]radius.Status{1: radius.Certified, 3: radius.Bounded} {
 		c.Norm = p
 		// Δ is 2×5, so its norms differ by a factor of √5 at most.
-		if r := c.solve(t, &radius.Settings{Region: region}); r.Status != status || r.Lower > want.Value*math.Sqrt(5) || r.Lower < want.Value/math.Sqrt(10) {
+		if r := c.solve(t, &radius.Settings{Region: region}); r.Status != status ||
+			r.Lower > want.Value*math.Sqrt(5) || r.Lower < want.Value/math.Sqrt(10) {
 			t.Errorf("p = %v: got %v, beside %v", p, r, want)
 		}
 	}
@@ -279,7 +297,8 @@ func TestDelayInOtherNormsAndMethods(t *testing.T) {
 func TestDelayEndsWithItsContext(t *testing.T) {
 	rng := rand.New(rand.NewPCG(10, 5))
 	for _, n := range []int{40, 300} {
-		c := reference{Function: "DelayWeighted", A: matrices{gaussian(rng, n, n, false), gaussian(rng, n, n, false)}, H: []float64{1}, B: gaussian(rng, n, 2, false)}
+		c := reference{Function: "DelayWeighted", A: matrices{gaussian(rng, n, n, false), gaussian(rng, n, n, false)},
+			H: []float64{1}, B: gaussian(rng, n, 2, false)}
 		ctx, cancel := context.WithTimeout(context.Background(), 100*time.Millisecond)
 		r, err := c.call(ctx, nil)
 		if cancel(); !errors.Is(err, context.DeadlineExceeded) || r.Status != radius.Stopped || r.Lower > r.Value {
@@ -290,7 +309,8 @@ func TestDelayEndsWithItsContext(t *testing.T) {
 
 func BenchmarkDelay(b *testing.B) {
 	rng := rand.New(rand.NewPCG(10, 6))
-	dense := reference{Function: "DelayWeighted", A: matrices{gaussian(rng, 6, 6, false), gaussian(rng, 6, 6, false)}, H: []float64{0.5}, B: gaussian(rng, 6, 2, false)}
+	dense := reference{Function: "DelayWeighted", A: matrices{gaussian(rng, 6, 6, false), gaussian(rng, 6, 6, false)},
+		H: []float64{0.5}, B: gaussian(rng, 6, 2, false)}
 	fixed := dense
 	fixed.Alpha = []float64{1, 0}
 	link, _ := delayedChain(rand.New(rand.NewPCG(26, 11)))
@@ -299,7 +319,8 @@ func BenchmarkDelay(b *testing.B) {
 		reference
 	}{
 		{"wind-tunnel-B", windTunnel().onlyB()}, {"wind-tunnel-limit", windTunnel()}, {"three-showers", showers(3, 3)},
-		{"three-pipes", showers(3, 1, 2, 3.3)}, {"link", link}, {"lags-6", delayedLags(6)}, {"dense-6", dense}, {"dense-6-fixed", fixed},
+		{"three-pipes", showers(3, 1, 2, 3.3)}, {"link", link}, {"lags-6", delayedLags(6)},
+		{"dense-6", dense}, {"dense-6-fixed", fixed},
 	} {
 		b.Run(test.name, func(b *testing.B) {
 			for b.Loop() {
@@ -318,7 +339,8 @@ func TestDelayWithManyInputs(t *testing.T) {
 	const copies = 2500
 	rng := rand.New(rand.NewPCG(10, 7))
 	b := gaussian(rng, 2, 2, true)
-	few := reference{Function: "DelayWeighted", A: matrices{gaussian(rng, 2, 2, false), gaussian(rng, 2, 2, false)}, H: []float64{0.7}, B: b}
+	few := reference{Function: "DelayWeighted", A: matrices{gaussian(rng, 2, 2, false), gaussian(rng, 2, 2, false)},
+		H: []float64{0.7}, B: b}
 	many, s := few, &radius.Settings{Region: system.RightOf(0)}
 	many.B = build(2, 2*copies, func(i, j int) complex128 { return b[i][j%2] / 50 })
 	for range 2 {
@@ -340,7 +362,8 @@ func TestDelayWithManyInputs(t *testing.T) {
 // With all entries 1 the right inverse in the 1-norm once had no freedom left, and its bound panicked.
 func TestDelayOfOnesInTheOneNorm(t *testing.T) {
 	ones := matrix{{1, 1}, {1, 1}}
-	c := reference{Function: "Delay", A: matrices{ones, ones}, H: []float64{1}, B: matrix{{1}, {0}}, D: matrix{{1}, {1}}, E: eye(5), Norm: 1, Value: 0.2703321089679446}
+	c := reference{Function: "Delay", A: matrices{ones, ones}, H: []float64{1}, B: matrix{{1}, {0}},
+		D: matrix{{1}, {1}}, E: eye(5), Norm: 1, Value: 0.2703321089679446}
 	c.checkBracket(t, c.solve(t, nil).Bracket)
 }
 
@@ -363,7 +386,8 @@ func TestTheLimitOnDelays(t *testing.T) {
 	c := manyDelays(200)
 	inRegion := c
 	inRegion.Region.RightOf = new(float64)
-	if r := c.solve(t, &radius.Settings{Region: system.RightOf(0), RelTol: 0.1}); r.Status != radius.Certified || inRegion.refute(rand.New(rand.NewPCG(10, 9)), r, 5) != nil {
+	if r := c.solve(t, &radius.Settings{Region: system.RightOf(0), RelTol: 0.1}); r.Status != radius.Certified ||
+		inRegion.refute(rand.New(rand.NewPCG(10, 9)), r, 5) != nil {
 		t.Errorf("got %v", r)
 	}
 	ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
@@ -382,10 +406,13 @@ func TestAStiffPlantWithADelay(t *testing.T) {
 		}
 		return complex(float64(max(0, 2-(i-j)*(i-j))), 0)
 	})
-	c := reference{Function: "DelayWeighted", A: matrices{a.scaled(0.9), a.scaled(0.1)}, H: []float64{0.1}, B: eye(n).columns(0, 1)}
+	c := reference{
+		Function: "DelayWeighted", A: matrices{a.scaled(0.9), a.scaled(0.1)}, H: []float64{0.1}, B: eye(n).columns(0, 1),
+	}
 	r := c.solve(t, &radius.Settings{Region: system.RightOf(0)})
 	c.Region.RightOf = new(float64)
-	if err := c.refute(rand.New(rand.NewPCG(10, 10)), r, 50); err != nil || r.Status != radius.Certified || r.Evaluations > 2000 {
+	if err := c.refute(rand.New(rand.NewPCG(10, 10)), r, 50); err != nil || r.Status != radius.Certified ||
+		r.Evaluations > 2000 {
 		t.Errorf("got %v: %v", r, err)
 	}
 }

@@ -36,7 +36,8 @@ func ExampleDiagnose() {
 	}
 	fmt.Println("stabilizable:", report.Stabilizable)
 	for _, f := range report.Findings { // fmt.Println(report) says all this in words
-		fmt.Printf("mode %.3g, stable %v, %.0f%% in %s: %v\n", real(f.Lambda), f.Stable, 100*f.Shares[0], names[f.States[0]], f.Cause)
+		fmt.Printf("mode %.3g, stable %v, %.0f%% in %s: %v\n", real(f.Lambda), f.Stable,
+			100*f.Shares[0], names[f.States[0]], f.Cause)
 	}
 	// Output:
 	// stabilizable: false
@@ -57,23 +58,32 @@ var diagnoses = map[string]struct {
 	discrete bool
 	want     []expectedFinding
 }{
-	"beside a lost mode": {a: matrix{{0, 0}, {0, -0.006}}, b: matrix{{0}, {1}}, want: []expectedFinding{{0, 0, radius.NoPath, false}}},
+	"beside a lost mode": {
+		a: matrix{{0, 0}, {0, -0.006}}, b: matrix{{0}, {1}}, want: []expectedFinding{{0, 0, radius.NoPath, false}},
+	},
 	"undriven oscillator": {a: matrix{{-1, 1, 0}, {0, 0, 2}, {0, -0.5, 0}}, b: matrix{{1}, {0}, {0}},
 		want: []expectedFinding{{1i, 2, radius.NoPath, false}}},
-	"undriven triple integrator": {a: matrix{{-1, 1, 0, 0}, {0, 0, 1, 0}, {0, 0, 0, 1}, {0, 0, 0, 0}}, b: matrix{{1}, {0}, {0}, {0}},
+	"undriven triple integrator": {a: matrix{{-1, 1, 0, 0}, {0, 0, 1, 0}, {0, 0, 0, 1}, {0, 0, 0, 0}},
+		b:    matrix{{1}, {0}, {0}, {0}},
 		want: []expectedFinding{{0, 3, radius.NoPath, false}}},
 	"two integrators": {a: matrix{{0, 0}, {0, 0}}, b: matrix{{1}, {2}}, want: []expectedFinding{{0, 0, radius.Repeated, false}}},
-	"equal chains of lags": {a: matrix{{-1, 0, 0, 0}, {1, -1, 0, 0}, {0, 0, -1, 0}, {0, 0, 1, -1}}, b: matrix{{0.3}, {0}, {0.1}, {0}},
+	"equal chains of lags": {a: matrix{{-1, 0, 0, 0}, {1, -1, 0, 0}, {0, 0, -1, 0}, {0, 0, 1, -1}},
+		b:    matrix{{0.3}, {0}, {0.1}, {0}},
 		want: []expectedFinding{{-1, 2, radius.Repeated, true}}},
-	"a pump between tanks": {a: matrix{{-1, 1}, {2, -2}}, b: matrix{{1}, {-2}}, want: []expectedFinding{{0, 0, radius.Conserved, false}}},
+	"a pump between tanks": {
+		a: matrix{{-1, 1}, {2, -2}}, b: matrix{{1}, {-2}}, want: []expectedFinding{{0, 0, radius.Conserved, false}},
+	},
 	"a unit vector that turns": {a: matrix{{0, 0, -0.6}, {0, 0, 0.8}, {0, 0, -0.3}}, b: matrix{{0}, {0}, {0.5}},
 		want: []expectedFinding{{0, 0, radius.Conserved, false}}},
-	"a sampled sum": {a: matrix{{0.8, 0.1}, {0.4, 0.8}}, b: matrix{{1}, {-2}}, discrete: true, want: []expectedFinding{{1, 0, radius.Conserved, false}}},
+	"a sampled sum": {a: matrix{{0.8, 0.1}, {0.4, 0.8}}, b: matrix{{1}, {-2}}, discrete: true,
+		want: []expectedFinding{{1, 0, radius.Conserved, false}}},
 	"sampled lags": {a: matrix{{0.5, 0, 0}, {0, -1.5, 0}, {0, 0, 0.2}}, b: matrix{{0}, {0}, {1}}, discrete: true,
 		want: []expectedFinding{{-1.5, 1, radius.NoPath, false}, {0.5, 0, radius.NoPath, true}}},
-	"complex data": {a: matrix{{-1 - 2i, 0}, {1, 1i}}, b: matrix{{0}, {1}}, want: []expectedFinding{{-1 - 2i, 0, radius.NoPath, true}}},
-	"sound":        {a: matrix{{0, 1, 0}, {0, 0, 1}, {0, 0, 0}}, b: matrix{{0}, {0}, {1}}},
-	"stiff":        {a: matrix{{0, 1}, {-1e9, -2}}, b: matrix{{0}, {1}}},
+	"complex data": {
+		a: matrix{{-1 - 2i, 0}, {1, 1i}}, b: matrix{{0}, {1}}, want: []expectedFinding{{-1 - 2i, 0, radius.NoPath, true}},
+	},
+	"sound": {a: matrix{{0, 1, 0}, {0, 0, 1}, {0, 0, 0}}, b: matrix{{0}, {0}, {1}}},
+	"stiff": {a: matrix{{0, 1}, {-1e9, -2}}, b: matrix{{0}, {1}}},
 }
 
 // checkReport checks the findings, and that the report survives JSON.
@@ -135,10 +145,12 @@ func TestDiagnoseNamesTheNoise(t *testing.T) {
 		"no path leads from these states to any sensor. Its only links are entries of the size of noise, such as 1.25e-10 from \"a\\nb\" to 100%s.": system.Dual(a.T(), b.T()),
 	} {
 		r, err := radius.Diagnose(t.Context(), sys, []string{"100%s", "a\nb"}, nil)
-		if err != nil || !r.Controllable || len(r.Findings) != 1 || !slices.Equal(r.Findings[0].Noise, []radius.Entry{{Row: 1, Value: 1.25e-10}}) {
+		if err != nil || !r.Controllable || len(r.Findings) != 1 ||
+			!slices.Equal(r.Findings[0].Noise, []radius.Entry{{Row: 1, Value: 1.25e-10}}) {
 			t.Fatalf("got %+v, %v", r, err)
 		}
-		if text := r.String(); !strings.Contains(text, want) || !strings.Contains(text, "either noise or the result of ill-chosen units") {
+		if text := r.String(); !strings.Contains(text, want) ||
+			!strings.Contains(text, "either noise or the result of ill-chosen units") {
 			t.Errorf("got %q, want %q in it", text, want)
 		}
 	}
@@ -146,7 +158,8 @@ func TestDiagnoseNamesTheNoise(t *testing.T) {
 
 func TestDiagnoseSamplingAtHalfAPeriod(t *testing.T) {
 	sin, cos := math.Sincos(math.Pi)
-	sys := system.StateSpace{A: mat.NewDense(2, 2, []float64{cos, sin, -sin, cos}), B: mat.NewVecDense(2, []float64{1 - cos, sin}), Discrete: true}
+	sys := system.StateSpace{A: mat.NewDense(2, 2, []float64{cos, sin, -sin, cos}),
+		B: mat.NewVecDense(2, []float64{1 - cos, sin}), Discrete: true}
 	r, err := radius.Diagnose(t.Context(), sys, nil, nil)
 	if err = errors.Join(err, checkReport(r, []expectedFinding{{-1, 1, radius.Repeated, false}}, true)); err != nil {
 		t.Errorf("%v\n%v", err, r)

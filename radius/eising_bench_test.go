@@ -29,7 +29,9 @@ func benchmarkCertified(b *testing.B, name string, call func() (radius.Result, e
 
 func benchmarkEising(b *testing.B, cases []plants.Plant) {
 	for _, p := range cases {
-		benchmarkCertified(b, p.Name, func() (radius.Result, error) { return radius.Eising(context.Background(), p.System(), nil) })
+		benchmarkCertified(b, p.Name, func() (radius.Result, error) {
+			return radius.Eising(context.Background(), p.System(), nil)
+		})
 	}
 }
 
@@ -42,14 +44,18 @@ func BenchmarkEising(b *testing.B) {
 
 // physical returns lightly damped structures, heat models with and without a wind, and a network.
 func physical() []plants.Plant {
-	return []plants.Plant{plants.Beam(20, 0.005, 0.31), plants.Tower(24), plate(16, 15, 0), plate(12, 11, 0.3), plants.Network(300, 30, 1)}
+	return []plants.Plant{
+		plants.Beam(20, 0.005, 0.31), plants.Tower(24), plate(16, 15, 0), plate(12, 11, 0.3), plants.Network(300, 30, 1),
+	}
 }
 
 func BenchmarkEisingPhysical(b *testing.B) { benchmarkEising(b, physical()) }
 
 func BenchmarkStabilizabilityPhysical(b *testing.B) {
 	for _, p := range physical() {
-		benchmarkCertified(b, p.Name, func() (radius.Result, error) { return radius.Stabilizability(context.Background(), p.System(), nil) })
+		benchmarkCertified(b, p.Name, func() (radius.Result, error) {
+			return radius.Stabilizability(context.Background(), p.System(), nil)
+		})
 	}
 }
 

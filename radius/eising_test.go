@@ -92,8 +92,10 @@ func TestStabilizabilityClosedForms(t *testing.T) {
 		a        complex128
 		discrete bool
 		want     float64
-	}{{-4, false, 5}, {-4 + 9i, false, 5}, {4, false, 3}, {0, true, math.Sqrt(10)}, {0.6i, true, math.Sqrt(9.16)}, {-2, true, 3}} {
-		reference{Function: "Stabilizability", A: matrices{{{c.a}}}, B: matrix{{3}}, Discrete: c.discrete}.wantRadius(t, "one state", c.want)
+	}{{-4, false, 5}, {-4 + 9i, false, 5}, {4, false, 3}, {0, true, math.Sqrt(10)},
+		{0.6i, true, math.Sqrt(9.16)}, {-2, true, 3}} {
+		reference{Function: "Stabilizability", A: matrices{{{c.a}}}, B: matrix{{3}},
+			Discrete: c.discrete}.wantRadius(t, "one state", c.want)
 	}
 }
 
@@ -122,7 +124,8 @@ func TestModesAndLandscapeAgreeWithTheSVD(t *testing.T) {
 			for _, share := range m.Participation {
 				sum += share
 			}
-			if c.A[0].plus(-m.Lambda, eye(6)).sigmaMin()+math.Abs(m.Margin-want)+math.Abs(sum-1) > 1e-12 || m.Margin < modes[max(i-1, 0)].Margin {
+			if c.A[0].plus(-m.Lambda, eye(6)).sigmaMin()+math.Abs(m.Margin-want)+math.Abs(sum-1) > 1e-12 ||
+				m.Margin < modes[max(i-1, 0)].Margin {
 				t.Errorf("mode %d is %v, want margin %v", i, m, want)
 			}
 		}
@@ -139,7 +142,8 @@ func TestModesAndLandscapeAgreeWithTheSVD(t *testing.T) {
 }
 
 func TestStiffPlantWithItsMinimumOnTheUnitCircle(t *testing.T) {
-	c := reference{Function: "Stabilizability", A: matrices{{{0, 0, 1000}, {-10, 0.2, 20}, {0, 0, 0}}}, B: matrix{{-1}, {0}, {0}}, Discrete: true}
+	c := reference{Function: "Stabilizability", A: matrices{{{0, 0, 1000}, {-10, 0.2, 20}, {0, 0, 0}}},
+		B: matrix{{-1}, {0}, {0}}, Discrete: true}
 	if r := c.certify(t); r.Evaluations > 50_000 {
 		t.Errorf("took %d evaluations", r.Evaluations)
 	}

@@ -53,8 +53,10 @@ func TestErrorsNameTheirCause(t *testing.T) {
 
 		{errorOf(radius.Structured(ctx, plain, system.Structure{D: b.T()}, nil)), system.ErrShape, "D is 1×2"},
 		{errorOf(radius.Structured(ctx, plain, system.Structure{D: (*mat.Dense)(nil)}, nil)), system.ErrNil, "D is nil"},
-		{errorOf(radius.Delay(ctx, delay, system.Structure{E: eye(3).dense()}, nil)), system.ErrShape, "E is 3×3, want 5 columns"},
-		{errorOf(radius.Structured(ctx, plain, system.Structure{Norm: norm.Operator{From: norm.P(0.5)}}, nil)), system.ErrValue, "From"},
+		{errorOf(radius.Delay(ctx, delay, system.Structure{E: eye(3).dense()}, nil)), system.ErrShape,
+			"E is 3×3, want 5 columns"},
+		{errorOf(radius.Structured(ctx, plain, system.Structure{Norm: norm.Operator{From: norm.P(0.5)}}, nil)),
+			system.ErrValue, "From"},
 
 		{errorOf(radius.Landscape(ctx, plain, optimize.Rect{Min: 1}, 2, 2, nil)), system.ErrValue, "region"},
 		{errorOf(radius.Landscape(ctx, plain, optimize.Rect{}, 0, 2, nil)), system.ErrShape, "grid"},

@@ -39,7 +39,8 @@ func everydayPlants(rng *rand.Rand) []everydayPlant {
 	arm, pole, speed := between(5, 30), between(0.5, 2), between(5, 35)
 	x, y, z := cosRoll*sin, -sinRoll, cosRoll*cos // the direction of the thrust
 	all := []everydayPlant{
-		secondOrder("drone", 3, 2, []float64{0, 0, -g * cos, 0, 0, -g * sin, 0, 0, 0}, []float64{-sin, -sin, cos, cos, -arm, arm}),
+		secondOrder("drone", 3, 2, []float64{0, 0, -g * cos, 0, 0, -g * sin, 0, 0, 0},
+			[]float64{-sin, -sin, cos, cos, -arm, arm}),
 		secondOrder("quadrotor", 6, 4, append([]float64{
 			0, 0, 0, -g * sinRoll * sin, g * z, -g * y,
 			0, 0, 0, -g * cosRoll, 0, g * x,
@@ -108,7 +109,8 @@ func TestTwoEqualAxes(t *testing.T) {
 	for _, p := range everydayPlants(rand.New(rand.NewPCG(22, 2))) {
 		one, _ := radius.Eising(t.Context(), system.StateSpace{A: p.a, B: p.b}, nil)
 		two, err := radius.Eising(t.Context(), system.StateSpace{A: double(p.a), B: double(p.b)}, nil)
-		if err != nil || two.Status != radius.Certified || two.Lower > one.Value || one.Lower > two.Value || two.Evaluations > 3000 {
+		if err != nil || two.Status != radius.Certified || two.Lower > one.Value ||
+			one.Lower > two.Value || two.Evaluations > 3000 {
 			t.Errorf("%s: %v after %d evaluations, and %v for one axis: %v", p.name, two, two.Evaluations, one, err)
 		}
 	}
@@ -117,7 +119,8 @@ func TestTwoEqualAxes(t *testing.T) {
 // With an input at each state, σmin(B) is a bound everywhere, and the radius if B is the identity.
 func TestAFullyDrivenPlant(t *testing.T) {
 	sys := system.StateSpace{A: plants.Grcar(8, 1, 1).A, B: mat.NewDiagDense(8, slices.Repeat([]float64{1}, 8))}
-	if r, err := radius.Eising(t.Context(), sys, nil); err != nil || r.Status != radius.Certified || math.Abs(r.Value-1) > 1e-12 || r.Evaluations > 200 {
+	if r, err := radius.Eising(t.Context(), sys, nil); err != nil || r.Status != radius.Certified ||
+		math.Abs(r.Value-1) > 1e-12 || r.Evaluations > 200 {
 		t.Errorf("got %v after %d evaluations: %v", r, r.Evaluations, err)
 	}
 }

@@ -211,7 +211,9 @@ func (g generator) twin(c stressCase) (twin stressCase, factor float64, wider bo
 	if c.Region.sampled { // the damping ratio of log λ hangs on the size of λ
 		factor = 1
 	}
-	limits := []**float64{&twin.Region.RightOf, &twin.Region.Inside, &twin.Region.Outside, &twin.Region.Underdamped, &twin.Region.Finite}
+	limits := []**float64{
+		&twin.Region.RightOf, &twin.Region.Inside, &twin.Region.Outside, &twin.Region.Underdamped, &twin.Region.Finite,
+	}
 	if k := g.IntN(len(limits)); *limits[k] != nil && (g.size == 0 || c.H == nil) {
 		*limits[k], twin.atLeast, wider = nil, 0, true
 	}
@@ -259,7 +261,8 @@ func (c stressCase) String() string {
 	}
 	var fields []string
 	for name, list := range map[string]matrices{
-		"A": c.A, "K": c.K, "P": c.P, "Q": c.Q, "basis": c.Basis, "B": {c.B}, "D": {c.D}, "E": {c.E}, "mask": {c.Mask}, "offset": {c.offset},
+		"A": c.A, "K": c.K, "P": c.P, "Q": c.Q, "basis": c.Basis, "B": {c.B}, "D": {c.D},
+		"E": {c.E}, "mask": {c.Mask}, "offset": {c.offset},
 	} {
 		var texts []string
 		for _, a := range slices.DeleteFunc(slices.Clone(list), func(a matrix) bool { return a == nil }) {

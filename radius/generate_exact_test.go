@@ -140,7 +140,8 @@ func (g generator) makeKnown(c *stressCase) {
 	case len(c.A) == 1 && g.IntN(3) == 0:
 		*c = c.transformed(g.relabelling(*c, 8, 0))
 	}
-	if g.size == 0 && len(c.A) == 1 && c.Region == (regionLimits{}) && !slices.Contains([]string{"Stabilizability", "Brammer", "Controllable"}, c.Function) && exactOrder(c.A[0], c.B) < n {
+	if g.size == 0 && len(c.A) == 1 && c.Region == (regionLimits{}) &&
+		!slices.Contains([]string{"Stabilizability", "Brammer", "Controllable"}, c.Function) && exactOrder(c.A[0], c.B) < n {
 		c.atMost = 0
 	}
 }
@@ -165,9 +166,11 @@ func (g generator) exactStructure(c *stressCase) {
 		}
 		return nonzero(some)
 	}
-	c.D = []matrix{nil, nonzero(g.integers(n, 1+g.IntN(2))), rowsOf(eye(n)).adjoint(), rowsOf(c.B.adjoint()).adjoint()}[g.IntN(4)]
+	c.D = []matrix{nil, nonzero(g.integers(n, 1+g.IntN(2))), rowsOf(eye(n)).adjoint(),
+		rowsOf(c.B.adjoint()).adjoint()}[g.IntN(4)]
 	c.E = []matrix{
-		nil, nonzero(g.integers(1+g.IntN(3), width)), rowsOf(eye(width)), rowsOf(eye(width)), eye(width)[:width-m], eye(width)[width-m:],
+		nil, nonzero(g.integers(1+g.IntN(3), width)), rowsOf(eye(width)), rowsOf(eye(width)),
+		eye(width)[:width-m], eye(width)[width-m:],
 		rowsOf(beside(zeros(n, width-m), c.B)), rowsOf(data),
 	}[g.IntN(8)]
 	if g.IntN(2) == 0 { // with few rows in E, only isolated modes can be lost
@@ -301,7 +304,9 @@ func (g generator) allowedChange(c stressCase) (change matrix, size float64) {
 	case c.Function == "ConeGap":
 		return delta.scaled(0), 0
 	case c.Mask != nil:
-		delta = build(len(delta), len(e), func(i, j int) complex128 { return delta[i][j] * complex(math.Ceil(min(cmplx.Abs(c.Mask[i][j]), 1)), 0) })
+		delta = build(len(delta), len(e), func(i, j int) complex128 {
+			return delta[i][j] * complex(math.Ceil(min(cmplx.Abs(c.Mask[i][j]), 1)), 0)
+		})
 	case c.Basis != nil:
 		delta = delta.scaled(0)
 		for _, b := range c.Basis {

@@ -105,7 +105,8 @@ func (g generator) withNoise(c stressCase) stressCase {
 	})
 	c = c.withMatrices(data.plus(1, noise))
 	c.atLeast, c.atMost = 0, c.atMost+noise.frobenius()
-	if !slices.Contains([]string{"Eising", "Stabilizability", "Sparse", "SparseDescriptor", "Real", "Brammer", "Constrained"}, c.Function) {
+	if !slices.Contains([]string{"Eising", "Stabilizability", "Sparse", "SparseDescriptor",
+		"Real", "Brammer", "Constrained"}, c.Function) {
 		c.atMost = math.Inf(1) // the noise may be no allowed change
 	}
 	return c

@@ -125,7 +125,8 @@ func randomVehicle(rng *rand.Rand, kind int) system.Constrained {
 	case 2:
 		return cableRobot(rng, mass, drag)
 	case 3:
-		return multirotor([]string{"-PNNPN", "-NPNPNPN", "-PNNPPNN", "-NPNPNPNPNPN"}[rng.IntN(4)], mass, inertia, drag, rng.IntN(2) == 0)
+		return multirotor([]string{"-PNNPN", "-NPNPNPN", "-PNNPPNN", "-NPNPNPNPNPN"}[rng.IntN(4)],
+			mass, inertia, drag, rng.IntN(2) == 0)
 	}
 	sys := cube(mass, inertia, 0.5)
 	b := sys.B.(*mat.Dense)

@@ -26,7 +26,8 @@ func TestPolynomialFormulasAgree(t *testing.T) {
 		reference{Function: "Behavioral", P: k, Q: matrices{b}}.wantRadius(t, "constant Q", want)
 		reference{Function: "HigherOrder", K: matrices{k[2], k[1], k[0]}, B: b}.wantRadius(t, "reversed", want)
 		for _, s := range []complex128{1e-150, 1e150} {
-			reference{Function: "HigherOrder", K: matrices{k[0].scaled(s), k[1].scaled(s), k[2].scaled(s)}, B: b.scaled(s)}.wantRadius(t, "scale", want*real(s))
+			reference{Function: "HigherOrder", K: matrices{k[0].scaled(s), k[1].scaled(s), k[2].scaled(s)},
+				B: b.scaled(s)}.wantRadius(t, "scale", want*real(s))
 		}
 	}
 }
@@ -56,12 +57,14 @@ func TestPhysicalUnits(t *testing.T) {
 
 // f is 1 everywhere, which only the symmetry can prove cheaply.
 func TestDescriptorOfIndexTwo(t *testing.T) {
-	c := reference{Function: "HigherOrder", K: matrices{eye(2).scaled(-1), {{0, 1}, {0, 0}}}, B: matrix{{0}, {1}}, Alpha: []float64{1, 0}}
+	c := reference{Function: "HigherOrder", K: matrices{eye(2).scaled(-1), {{0, 1}, {0, 0}}},
+		B: matrix{{0}, {1}}, Alpha: []float64{1, 0}}
 	c.wantRadius(t, "index two", 1)
 }
 
 func TestTinyWeightActsAsZero(t *testing.T) {
-	c := reference{Function: "HigherOrder", K: matrices{{{2, -1}, {-1, 1}}, eye(2).scaled(0.1), {{1, 0}, {0, 0}}}, B: matrix{{0}, {1}}, Alpha: []float64{1, 1, 0}}
+	c := reference{Function: "HigherOrder", K: matrices{{{2, -1}, {-1, 1}}, eye(2).scaled(0.1), {{1, 0}, {0, 0}}},
+		B: matrix{{0}, {1}}, Alpha: []float64{1, 1, 0}}
 	want := c.certify(t)
 	c.Alpha[2] = 1e-20
 	if r := c.certify(t); r.Lower < 0.99*want.Value || !encloses(r, want) {
@@ -111,7 +114,8 @@ func TestFiniteModesOfSingularSystems(t *testing.T) {
 		if trial%2 == 0 {
 			lead = integerMix(rng, n).times(lead).times(integerMix(rng, n))
 		}
-		c := reference{Function: "HigherOrder", K: matrices{gaussian(rng, n, n, false), lead}, B: gaussian(rng, n, 1, false), Alpha: []float64{1, 0}}
+		c := reference{Function: "HigherOrder", K: matrices{gaussian(rng, n, n, false), lead},
+			B: gaussian(rng, n, 1, false), Alpha: []float64{1, 0}}
 		switch trial % 3 {
 		case 1:
 			c.K, c.Alpha = matrices{c.K[0], gaussian(rng, n, n, false), lead}, []float64{1, 0.5, 0}
@@ -137,7 +141,9 @@ func TestFiniteModesOfSingularSystems(t *testing.T) {
 // Rounding leaves such an E a mode near 1/ε, which is finite and costs nothing to lose.
 func TestSingularOnlyToRounding(t *testing.T) {
 	q := orthogonal(rand.New(rand.NewPCG(14, 2)), 3)
-	c := reference{Function: "HigherOrder", K: matrices{{{1, -1, 0}, {-1, 2, 1}, {0, 1, 3}}, {{1, 0, 0}, {0, 2, 0}, {0, 0, 0}}}, B: matrix{{1}, {0}, {0}}, Alpha: []float64{1, 0}}
+	c := reference{Function: "HigherOrder",
+		K: matrices{{{1, -1, 0}, {-1, 2, 1}, {0, 1, 3}}, {{1, 0, 0}, {0, 2, 0}, {0, 0, 0}}},
+		B: matrix{{1}, {0}, {0}}, Alpha: []float64{1, 0}}
 	finite, bounded := &radius.Settings{Region: system.Finite()}, &radius.Settings{Region: system.Inside(1e3)}
 	want := c.solve(t, finite)
 	c.K, c.B = matrices{q.times(c.K[0]).times(q), q.times(c.K[1]).times(q)}, q.times(c.B)
@@ -151,7 +157,8 @@ func TestSingularOnlyToRounding(t *testing.T) {
 
 // The damping takes the kernel of the mass into its range, and f is at least 1/2 at every finite mode but 0 at infinity.
 func TestTwoFixedCoefficientsThatCancel(t *testing.T) {
-	c := reference{Function: "HigherOrder", K: matrices{{{1, 0}, {0, 2}}, {{0, 1}, {0, 0}}, {{1, 0}, {0, 0}}}, B: matrix{{1}, {0}}, Alpha: []float64{1, 0, 0}}
+	c := reference{Function: "HigherOrder", K: matrices{{{1, 0}, {0, 2}}, {{0, 1}, {0, 0}}, {{1, 0}, {0, 0}}},
+		B: matrix{{1}, {0}}, Alpha: []float64{1, 0, 0}}
 	r := c.solve(t, &radius.Settings{Region: system.Finite(), MaxEvaluations: 2000})
 	if f, _ := c.distance(r.Lambda); cmplx.IsInf(r.Lambda) || !(r.Value > 0.5 && math.Abs(r.Value-f) < 1e-9) {
 		t.Errorf("%v, where f = %v", r, f)
@@ -163,7 +170,8 @@ func TestHigherOrderFixedB(t *testing.T) {
 	for trial := range 16 {
 		n := 2 + rng.IntN(4)
 		next := func() matrix { return gaussian(rng, n, n, trial%4 == 0) }
-		c := reference{Function: "HigherOrder", K: matrices{next(), next(), next()}, B: gaussian(rng, n, 1+rng.IntN(n-1), false), Alpha: []float64{1, 2, float64(trial % 2)}}
+		c := reference{Function: "HigherOrder", K: matrices{next(), next(), next()},
+			B: gaussian(rng, n, 1+rng.IntN(n-1), false), Alpha: []float64{1, 2, float64(trial % 2)}}
 		if trial%3 == 0 {
 			c.B = beside(c.B, c.B)
 		}
@@ -181,7 +189,8 @@ func TestHigherOrderFixedB(t *testing.T) {
 		}
 	}
 	driven := system.HigherOrder{K: gonumAll(matrices{gaussian(rng, 2, 2, false), eye(2)}), B: matrix{{1, 2}, {3, 4}}.gonum()}
-	if r, err := radius.HigherOrderFixedB(t.Context(), driven, nil, nil); err != nil || !math.IsInf(r.Lower, 1) || r.Delta != nil {
+	if r, err := radius.HigherOrderFixedB(t.Context(), driven, nil, nil); err != nil ||
+		!math.IsInf(r.Lower, 1) || r.Delta != nil {
 		t.Errorf("every state driven: %v, %v, want +Inf", r, err)
 	}
 	// With y = e₂ the whole second row of A must go, where a change of the limit y would spare its first entry.
@@ -202,13 +211,18 @@ func flatCases() []reference {
 	root2 := number(math.Sqrt2)
 	return []reference{
 		{Function: "Behavioral", Name: "all-pass", P: matrices{{{1}}, {{1}}}, Q: matrices{{{1}}, {{-1}}}, Value: root2},
-		{Function: "Behavioral", Name: "nearly all-pass", P: matrices{{{1.001}}, {{1}}}, Q: matrices{{{1.001}}, {{-1}}}, Value: root2},
+		{Function: "Behavioral", Name: "nearly all-pass", P: matrices{{{1.001}}, {{1}}},
+			Q: matrices{{{1.001}}, {{-1}}}, Value: root2},
 		{Function: "Behavioral", Name: "six channels", P: matrices{q, eye(6)}, Q: matrices{q, eye(6).scaled(-1)}, Value: root2},
-		{Function: "Behavioral", Name: "beside a lag", P: matrices{mixed(1, 4), mixed(1, 2)}, Q: matrices{mixed(1, 3), mixed(-1, -1)}, Value: root2},
-		{Function: "Behavioral", Name: "two weak rows", P: matrices{{{1, 0, 0}, {0, 1e-7, 0}, {0, 0, 1e-7}}}, Q: matrices{{{1}, {2}, {1}}, {{0}, {1}, {3}}}, Value: 1e-7},
-		{Function: "HigherOrder", Name: "index two", K: matrices{{{-1, 2}, {0, -1}}, {{0, 1}, {0, 0}}}, B: matrix{{0}, {1}}, Alpha: []float64{1, 0}, Value: 1},
+		{Function: "Behavioral", Name: "beside a lag", P: matrices{mixed(1, 4), mixed(1, 2)},
+			Q: matrices{mixed(1, 3), mixed(-1, -1)}, Value: root2},
+		{Function: "Behavioral", Name: "two weak rows", P: matrices{{{1, 0, 0}, {0, 1e-7, 0}, {0, 0, 1e-7}}},
+			Q: matrices{{{1}, {2}, {1}}, {{0}, {1}, {3}}}, Value: 1e-7},
+		{Function: "HigherOrder", Name: "index two", K: matrices{{{-1, 2}, {0, -1}}, {{0, 1}, {0, 0}}},
+			B: matrix{{0}, {1}}, Alpha: []float64{1, 0}, Value: 1},
 		{
-			Function: "HigherOrder", Name: "algebraic state", Region: regionLimits{Finite: &finite}, Alpha: []float64{1, 0}, Value: 0.25,
+			Function: "HigherOrder", Name: "algebraic state", Region: regionLimits{Finite: &finite},
+			Alpha: []float64{1, 0}, Value: 0.25,
 			K: matrices{{{0, -1, 0}, {0, 0, 0}, {0, 0, 0.25}}, {{1, 0, 0}, {0, 1, 0}, {0, 0, 0}}}, B: matrix{{0}, {1}, {0}},
 		},
 	}
@@ -247,7 +261,8 @@ func TestHigherOrderWithManyInputs(t *testing.T) {
 	const copies = 22500
 	rng := rand.New(rand.NewPCG(3, 8))
 	b := gaussian(rng, 2, 2, false)
-	few := reference{Function: "HigherOrder", K: matrices{gaussian(rng, 2, 2, false), gaussian(rng, 2, 2, false)}, B: b, Alpha: []float64{1, 1}}
+	few := reference{Function: "HigherOrder", K: matrices{gaussian(rng, 2, 2, false), gaussian(rng, 2, 2, false)},
+		B: b, Alpha: []float64{1, 1}}
 	many := few
 	many.B = build(2, 2*copies, func(i, j int) complex128 { return b[i][j%2] / 150 })
 	want := few.solve(t, nil)

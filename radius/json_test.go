@@ -50,11 +50,13 @@ func TestResultsSurviveJSON(t *testing.T) {
 	survives[radius.Grid](t)(radius.Landscape(ctx, sys, optimize.Rect{Max: 1 + 1i}, 3, 2, nil))
 	survives[optimize.Result](t)(optimize.Result{Progress: optimize.Progress{Value: 1, Lower: math.Inf(-1)}, X: 1i}, nil)
 
-	never := survives[radius.Result](t)(radius.Structured(ctx, sys, system.Structure{D: b, E: mat.NewDense(1, 3, []float64{1, 0, 0})}, nil))
+	never := survives[radius.Result](t)(radius.Structured(ctx, sys,
+		system.Structure{D: b, E: mat.NewDense(1, 3, []float64{1, 0, 0})}, nil))
 	if survives[radius.Bracket](t)(never.Bracket, nil); !math.IsInf(never.Lower, 1) {
 		t.Errorf("got %v, want +Inf", never)
 	}
-	survives[radius.Result](t)(radius.HigherOrder(ctx, system.HigherOrder{K: []system.Matrix{a, mat.NewDense(2, 2, nil)}, B: b}, nil, nil))
+	survives[radius.Result](t)(radius.HigherOrder(ctx,
+		system.HigherOrder{K: []system.Matrix{a, mat.NewDense(2, 2, nil)}, B: b}, nil, nil))
 
 	certificate := survives[radius.Certificate](t)(radius.SumOfSquares(ctx, ordered, nil, nil))
 	if err := certificate.Check(ordered, nil); err != nil || certificate.Lower == 0 {
@@ -119,10 +121,14 @@ func TestVersion2ResultsOpenWhole(t *testing.T) {
 	old := radius.Bracket{Value: 9, BelowFloor: true}
 	oldReal := radius.RealResult{Bracket: old, Parameters: []float64{9}}
 	open := map[string]func([]byte) ([]byte, error){
-		"radius.Bracket": reopened(old), "radius.Result": reopened(radius.Result{Bracket: old}), "radius.RealResult": reopened(oldReal),
-		"radius.ConeResult": reopened(radius.ConeResult{RealResult: oldReal}), "radius.SparseResult": reopened(radius.SparseResult{Bracket: old}),
-		"radius.Certificate": reopened(radius.Certificate{}), "[]radius.Mode": reopened([]radius.Mode{}), "radius.Grid": reopened(radius.Grid{}),
-		"radius.Choice": reopened(radius.Choice{Radius: radius.Result{Bracket: old}}), "system.Staircase": reopened(system.Staircase{}),
+		"radius.Bracket": reopened(old), "radius.Result": reopened(radius.Result{Bracket: old}),
+		"radius.RealResult":   reopened(oldReal),
+		"radius.ConeResult":   reopened(radius.ConeResult{RealResult: oldReal}),
+		"radius.SparseResult": reopened(radius.SparseResult{Bracket: old}),
+		"radius.Certificate":  reopened(radius.Certificate{}), "[]radius.Mode": reopened([]radius.Mode{}),
+		"radius.Grid":            reopened(radius.Grid{}),
+		"radius.Choice":          reopened(radius.Choice{Radius: radius.Result{Bracket: old}}),
+		"system.Staircase":       reopened(system.Staircase{}),
 		"system.Controllability": reopened(system.Controllability{}),
 		"optimize.Result":        reopened(optimize.Result{}), "optimize.Progress": reopened(optimize.Progress{}),
 	}
@@ -145,7 +151,8 @@ func TestVersion2ResultsOpenWhole(t *testing.T) {
 
 func TestRegionsSurviveJSON(t *testing.T) {
 	for _, r := range []system.Region{
-		{}, system.Finite(), system.RightOf(0), system.Inside(0), system.Outside(1).And(system.Underdamped(0.1)).And(system.Inside(1.0 / 3)),
+		{}, system.Finite(), system.RightOf(0), system.Inside(0),
+		system.Outside(1).And(system.Underdamped(0.1)).And(system.Inside(1.0 / 3)),
 	} {
 		survives[system.Region](t)(r, nil)
 	}

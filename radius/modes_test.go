@@ -19,7 +19,9 @@ func TestModesKeepsAZeroOnTheEdge(t *testing.T) {
 		zeros int
 	}{
 		"a sensitive zero": {[]float64{-5, -5, 0, 8, 6, 2, -2, 2, -4}, []float64{0, 1, -2}, 1},
-		"two free masses":  {[]float64{0, 0, 1, 0, 0, 0, 0, 1, -1, 1, -0.1, 0.1, 0.5, -0.5, 0.05, -0.05}, []float64{0, 0, 1, 0}, 2},
+		"two free masses": {
+			[]float64{0, 0, 1, 0, 0, 0, 0, 1, -1, 1, -0.1, 0.1, 0.5, -0.5, 0.05, -0.05}, []float64{0, 0, 1, 0}, 2,
+		},
 		"a slow neighbour": {[]float64{0, 1, 0, -1e-9}, []float64{0, 1}, 1},
 	} {
 		n := len(test.b)

@@ -81,7 +81,8 @@ func convection(rng *rand.Rand, n, m int, below, above float64) (sys system.Cons
 	for k := 1; k <= n; k++ {
 		drive := make([]float64, m)
 		for i := range n {
-			floats.AddScaled(drive, math.Pow(above/below, float64(i)/2)*math.Sin(float64((i+1)*k)*math.Pi/float64(n+1)), b.RawRowView(i))
+			floats.AddScaled(drive, math.Pow(above/below, float64(i)/2)*math.Sin(float64((i+1)*k)*math.Pi/float64(n+1)),
+				b.RawRowView(i))
 		}
 		gap = min(gap, orthantGap(drive))
 	}
@@ -96,7 +97,8 @@ func TestOneWayInputsOnConvection(t *testing.T) {
 		sys, gap := convection(rng, n, 3+trial%2*7, below, 1)
 		ok, err := sys.Controllable()
 		r := solveCone(t, "ConeGap", sys, 0, nil)
-		if verdicts[ok]++; ok != (gap > 0) || err != nil || r.Lower > gap || math.Abs(r.Value-gap) > 1e-9 || r.Status != radius.Certified {
+		if verdicts[ok]++; ok != (gap > 0) || err != nil || r.Lower > gap || math.Abs(r.Value-gap) > 1e-9 ||
+			r.Status != radius.Certified {
 			t.Errorf("%d states, ratio %v: got %v, %v and %v, want the gap %v", n, below, ok, err, r, gap)
 		}
 	}

@@ -61,7 +61,8 @@ func (a rationals) times(b rationals) rationals {
 	return out
 }
 
-// reduce clears the entries of x under the pivots of a, which is in echelon form, and returns the place of the first that is left, or −1.
+// reduce clears the entries of x under the pivots of a, which is in echelon form, and returns the place of the first
+// that is left, or −1.
 func (a rationals) reduce(x []*big.Rat) int {
 	for _, row := range a {
 		k := slices.IndexFunc(row, isNonzero)
@@ -144,7 +145,9 @@ func mostAlong(a matrix, chosen func(j int) bool) matrix {
 	part.Factorize(&v, mat.SVDThin)
 	part.VTo(&top)
 	sigma := all.Values(nil)
-	return build(1, len(a), func(_, k int) complex128 { return complex(top.At(k, 0)/max(sigma[k], eps*sigma[0]), 0) }).times(from(u.T()))
+	return build(1, len(a), func(_, k int) complex128 {
+		return complex(top.At(k, 0)/max(sigma[k], eps*sigma[0]), 0)
+	}).times(from(u.T()))
 }
 
 // verifyColumns checks that what the structure keeps fixed stays fixed. Each entry of yᴴW(λ), for the perturbed system,
@@ -199,12 +202,14 @@ func (c reference) verifyColumnsFor(y matrix, r radius.Result) error {
 		}
 		for k := first; k <= last; k++ {
 			column := k*n + j - first/len(c.A)*n
-			if size := tol*real(terms[column]) + weights[k]*(tol*real(changes[column])+slack*e.columns(column, 1).frobenius()); size > 0 {
+			if size := tol*real(terms[column]) +
+				weights[k]*(tol*real(changes[column])+slack*e.columns(column, 1).frobenius()); size > 0 {
 				residual, allowed = residual+phi[k]*residuals[column], allowed+cmplx.Abs(phi[k])*size
 			}
 		}
 		if !(cmplx.Abs(residual) <= allowed) {
-			return fmt.Errorf("column %d of yᴴW is %g, where its terms and the structure allow %g", j, cmplx.Abs(residual), allowed)
+			return fmt.Errorf("column %d of yᴴW is %g, where its terms and the structure allow %g",
+				j, cmplx.Abs(residual), allowed)
 		}
 	}
 	return nil

@@ -27,7 +27,8 @@ func descend(cost func([]float64) float64, start []float64, step float64, evalua
 		least = min(least, value)
 		return value
 	}
-	_, _ = optimize.Minimize(optimize.Problem{Func: watched}, start, &optimize.Settings{FuncEvaluations: evaluations}, &optimize.NelderMead{SimplexSize: step})
+	_, _ = optimize.Minimize(optimize.Problem{Func: watched}, start, &optimize.Settings{FuncEvaluations: evaluations},
+		&optimize.NelderMead{SimplexSize: step})
 	return least
 }
 
@@ -95,7 +96,8 @@ func (c patternCase) cutCost(basis matrices, y []complex128, lambda complex128) 
 		svd   mat.SVD
 		theta mat.VecDense
 	)
-	if len(basis) < len(residual) || !(equations.Norm(2) < math.Inf(1)) || !svd.Factorize(equations, mat.SVDThin) || !(math.Abs(svd.Cond()) < 1e6) {
+	if len(basis) < len(residual) || !(equations.Norm(2) < math.Inf(1)) ||
+		!svd.Factorize(equations, mat.SVDThin) || !(math.Abs(svd.Cond()) < 1e6) {
 		return math.Inf(1)
 	}
 	svd.SolveVecTo(&theta, mat.NewVecDense(len(residual), residual), len(residual))
@@ -211,7 +213,10 @@ func (c coneCase) gapUpper(rng *rand.Rand) float64 {
 		sigma := svd.Values(nil)
 		rank := slices.IndexFunc(sigma, func(s float64) bool { return s <= 2*rounding })
 		// Weakly coupled copies have distinct modes that the SVD cannot tell apart.
-		if rank < 0 || rank < n-1 && c.Name == "copies" && slices.ContainsFunc(realParts(slices.Concat(a...)), func(x float64) bool { return x != math.Round(x) }) {
+		if rank < 0 || rank < n-1 && c.Name == "copies" &&
+			slices.ContainsFunc(realParts(slices.Concat(a...)), func(x float64) bool {
+				return x != math.Round(x)
+			}) {
 			continue
 		}
 		svd.UTo(&u)

@@ -81,7 +81,8 @@ func chain(masses int, uncertain ...int) mechanism {
 func TestParametersWithKnownCriticalValues(t *testing.T) {
 	// A force on the middle mass cannot tell the outer two apart once their frequencies agree.
 	absorbers := func(uncertain ...int) mechanism {
-		return mechanism{3, []element{{2, 0, -1, 3}, {2, 1, -1, 50}, {2, 2, -1, 5}, {0, 1, 0, 600}, {0, 2, 1, 1200}}, []int{1}, uncertain}
+		return mechanism{3, []element{{2, 0, -1, 3}, {2, 1, -1, 50}, {2, 2, -1, 5}, {0, 1, 0, 600}, {0, 2, 1, 1200}},
+			[]int{1}, uncertain}
 	}
 	for name, test := range map[string]struct {
 		mechanism
@@ -98,7 +99,8 @@ func TestParametersWithKnownCriticalValues(t *testing.T) {
 	} {
 		for _, form := range mechanismForms[:2] {
 			r := test.in(form).certified(t, nil)
-			if len(r.Parameters) != len(test.want) || test.want != nil && floats.Distance(r.Parameters, test.want, 2) > 1e-7*floats.Norm(test.want, 2) {
+			if len(r.Parameters) != len(test.want) ||
+				test.want != nil && floats.Distance(r.Parameters, test.want, 2) > 1e-7*floats.Norm(test.want, 2) {
 				t.Errorf("%s, %s: %v at %v, want %v", name, form, r, r.Parameters, test.want)
 			}
 		}
@@ -107,10 +109,13 @@ func TestParametersWithKnownCriticalValues(t *testing.T) {
 
 func TestInfiniteRadiusIsProved(t *testing.T) {
 	// x′ = [0 −1; 1 0]·x + (1, t)·u has the determinant 1 + t².
-	rotation := patternCase{reference: reference{K: matrices{{{0, 1}, {-1, 0}}, eye(2)}, B: matrix{{1}, {0}}, Basis: matrices{{{0, 0, 0, 0, 0}, {0, 0, 0, 0, 1}}}}}
+	rotation := patternCase{reference: reference{
+		K: matrices{{{0, 1}, {-1, 0}}, eye(2)}, B: matrix{{1}, {0}}, Basis: matrices{{{0, 0, 0, 0, 0}, {0, 0, 0, 0, 1}}},
+	}}
 	actuated := descriptorCase(eye(12), gaussian(rand.New(rand.NewPCG(6, 1)), 12, 12, false), eye(12))
 	actuated.Mask = beside(actuated.K[0], zeros(12, 24))
-	twoForces := mechanism{3, []element{{2, 0, -1, 3}, {2, 1, -1, 4}, {2, 2, -1, 5}, {0, 0, -1, 60}, {0, 1, 0, 70}, {0, 2, 1, 80}, {1, 2, 1, 1}}, []int{0, 1}, []int{3, 4}}
+	twoForces := mechanism{3, []element{{2, 0, -1, 3}, {2, 1, -1, 4}, {2, 2, -1, 5}, {0, 0, -1, 60},
+		{0, 1, 0, 70}, {0, 2, 1, 80}, {1, 2, 1, 1}}, []int{0, 1}, []int{3, 4}}
 	for name, c := range map[string]patternCase{"no real root": rotation, "fully actuated": actuated} {
 		if r := c.certified(t, nil); !math.IsInf(r.Lower, 1) {
 			t.Errorf("%s: %v, want +Inf", name, r)
@@ -165,12 +170,14 @@ func TestParameterSettings(t *testing.T) {
 	}
 	for _, share := range []float64{0.5, 1 - 1e-8, 1 + 1e-8} {
 		threshold := share * want.Value
-		if r := c.run(t, "RealStructured", &radius.Settings{Threshold: threshold, RelTol: 0.2}); r.Lower < threshold && r.Value >= threshold {
+		if r := c.run(t, "RealStructured", &radius.Settings{Threshold: threshold, RelTol: 0.2}); r.Lower < threshold &&
+			r.Value >= threshold {
 			t.Errorf("%v does not decide %v", r, threshold)
 		}
 	}
 	for budget := 1; budget < want.Evaluations; budget *= 3 {
-		if r := c.run(t, "RealStructured", &radius.Settings{MaxEvaluations: budget}); r.Evaluations > budget || r.Lower > want.Value {
+		if r := c.run(t, "RealStructured", &radius.Settings{MaxEvaluations: budget}); r.Evaluations > budget ||
+			r.Lower > want.Value {
 			t.Errorf("a budget of %d gives %v after %d evaluations", budget, r, r.Evaluations)
 		}
 	}
@@ -223,7 +230,8 @@ func TestPatternOnTheEdgesOfARegion(t *testing.T) {
 		"corner":  {system.RightOf(0).And(system.Outside(4.5)), 4.5i},
 	} {
 		r := c.run(t, "RealStructured", &radius.Settings{Region: test.region})
-		if want := math.Sqrt2 * cmplx.Abs(test.want-mode); math.Abs(r.Value-want) > 1e-12 || cmplx.Abs(r.Lambda-test.want) > 1e-6 {
+		if want := math.Sqrt2 * cmplx.Abs(test.want-mode); math.Abs(r.Value-want) > 1e-12 ||
+			cmplx.Abs(r.Lambda-test.want) > 1e-6 {
 			t.Errorf("%s: %v, want %v at %v", name, r, want, test.want)
 		}
 	}
@@ -231,13 +239,17 @@ func TestPatternOnTheEdgesOfARegion(t *testing.T) {
 
 func TestParametersInARegion(t *testing.T) {
 	// x′ = diag(−1, 2)·x + (1 + t/2, 1 − t/5)·u loses the stable mode at t = −2, and the other at t = 5.
-	twoModes := patternCase{reference: reference{K: matrices{{{1, 0}, {0, -2}}, eye(2)}, B: matrix{{1}, {1}}, Basis: matrices{{{0, 0, 0, 0, 0.5}, {0, 0, 0, 0, -0.2}}}}}
+	twoModes := patternCase{reference: reference{K: matrices{{{1, 0}, {0, -2}}, eye(2)},
+		B: matrix{{1}, {1}}, Basis: matrices{{{0, 0, 0, 0, 0.5}, {0, 0, 0, 0, -0.2}}}}}
 	// x₁′ = −x₁ + x₂ + (1 + t)·u and 0 = x₁ − 2·x₂ has no input at infinity, and loses its finite mode only with its input.
-	algebraic := patternCase{reference: reference{K: matrices{{{1, -1}, {-1, 2}}, {{1, 0}, {0, 0}}}, B: matrix{{1}, {0}}, Basis: matrices{{{0, 0, 0, 0, 1}, {0, 0, 0, 0, 0}}}}}
+	algebraic := patternCase{reference: reference{K: matrices{{{1, -1}, {-1, 2}}, {{1, 0}, {0, 0}}},
+		B: matrix{{1}, {0}}, Basis: matrices{{{0, 0, 0, 0, 1}, {0, 0, 0, 0, 0}}}}}
 	// A current source feeds two RC branches and a load of resistors. They cannot be told apart once R₁C₁ = R₂C₂.
 	circuit := func(capacitor, conductance complex128) patternCase {
 		c := patternCase{reference: reference{
-			K: matrices{{{2, 0, -2, 0}, {0, 5, -5, 0}, {-2, -5, 8, -1}, {0, 0, -1, 4}}, {{3e-6, 0, 0, 0}, {0, 1e-6, 0, 0}, {0, 0, 0, 0}, {0, 0, 0, 0}}},
+			K: matrices{{{2, 0, -2, 0}, {0, 5, -5, 0}, {-2, -5, 8, -1}, {0, 0, -1, 4}}, {
+				{3e-6, 0, 0, 0}, {0, 1e-6, 0, 0}, {0, 0, 0, 0}, {0, 0, 0, 0},
+			}},
 			B: matrix{{0}, {0}, {1}, {0}},
 		}}
 		direction := beside(matrix{{0, 0, 0, 0}, {0, 1, -1, 0}, {0, -1, 1, 0}, {0, 0, 0, 0}}.scaled(conductance), zeros(4, 5))
@@ -271,7 +283,8 @@ func TestParametersInARegion(t *testing.T) {
 // With E free, a mode can go as far out as it likes, and the cost falls to that of infinity.
 func TestPatternLimitAtInfinity(t *testing.T) {
 	c := patternCase{reference: reference{K: matrices{{{5}}, {{0.25}}}, B: matrix{{0}}, Mask: matrix{{0, 1, 0}}}}
-	if r := c.run(t, "RealStructured", &radius.Settings{Region: system.RightOf(0)}); math.Abs(r.Value-0.25) > 1e-14 || !cmplx.IsInf(r.Lambda) {
+	if r := c.run(t, "RealStructured", &radius.Settings{Region: system.RightOf(0)}); math.Abs(r.Value-0.25) > 1e-14 ||
+		!cmplx.IsInf(r.Lambda) {
 		t.Errorf("got %v, want 0.25 at infinity", r)
 	}
 }
@@ -288,7 +301,8 @@ func TestWeaklyCoupledOscillatorsUnderAPattern(t *testing.T) {
 	if r := c.certified(t, nil); math.Abs(r.Parameters[0]/q+1) > 1e-6 {
 		t.Errorf("the coupling: %v at %v, want −q", r, r.Parameters)
 	}
-	if proof, err := radius.SumOfSquares(t.Context(), c.system(), []float64{1, 0}, nil); err != nil || proof.Lower > q/2 || proof.Check(c.system(), []float64{1, 0}) != nil {
+	if proof, err := radius.SumOfSquares(t.Context(), c.system(), []float64{1, 0}, nil); err != nil ||
+		proof.Lower > q/2 || proof.Check(c.system(), []float64{1, 0}) != nil {
 		t.Errorf("SumOfSquares: %v, %v", proof, err)
 	}
 }
@@ -301,9 +315,12 @@ func TestStatedErrorsAreHarmlessBelowTheWorstCorner(t *testing.T) {
 		harmless bool
 	}{{1, false}, {0.8, false}, {0.79, true}} {
 		c := patternCase{reference: reference{K: matrices{{{1}}, {{1}}}, B: matrix{{0.8, 0.8}}}}
-		c.Basis = matrices{matrix{{0, 0, 1, 0}}.scaled(complex(test.bound, 0)), matrix{{0, 0, 0, 1}}.scaled(complex(test.bound, 0))}
+		c.Basis = matrices{
+			matrix{{0, 0, 1, 0}}.scaled(complex(test.bound, 0)), matrix{{0, 0, 0, 1}}.scaled(complex(test.bound, 0)),
+		}
 		r := c.certified(t, nil)
-		if corner := c.combination([]float64{1, 1}).frobenius(); math.Abs(r.Value-0.8*math.Sqrt2) > 1e-14 || (r.Lower > corner) != test.harmless {
+		if corner := c.combination([]float64{1, 1}).frobenius(); math.Abs(r.Value-0.8*math.Sqrt2) > 1e-14 ||
+			(r.Lower > corner) != test.harmless {
 			t.Errorf("errors of ±%v: %v, with a corner at %v", test.bound, r, corner)
 		}
 		if within := floats.Norm(r.Parameters, math.Inf(1)) <= 1+1e-14; within == test.harmless {

@@ -27,7 +27,9 @@ type marginCase struct {
 
 func (c marginCase) system() system.StateSpace {
 	n := len(c.plant)
-	return system.StateSpace{A: c.plant.columns(0, n).dense(), B: c.plant.columns(n, c.plant.cols()-n).dense(), Discrete: c.discrete}
+	return system.StateSpace{
+		A: c.plant.columns(0, n).dense(), B: c.plant.columns(n, c.plant.cols()-n).dense(), Discrete: c.discrete,
+	}
 }
 
 func (c marginCase) uncertainty() system.Uncertainty {
@@ -229,7 +231,9 @@ func parametricTrial(ctx context.Context, g generator, drawn stressCase) (radius
 	case r.Lower > twin.Value*(1+slack) || twin.Lower > r.Value*(1+slack):
 		err = fmt.Errorf("%w: %v, but %v in other units", errDisagree, r, twin)
 	case plant.cols() == n+1 && drawn.Region == (regionLimits{}) && r.Lower > 0:
-		exact := patternCase{reference: reference{K: matrices{c.plant.columns(0, n), eye(n).scaled(-1)}, B: c.plant.columns(n, 1)}}
+		exact := patternCase{reference: reference{
+			K: matrices{c.plant.columns(0, n), eye(n).scaled(-1)}, B: c.plant.columns(n, 1),
+		}}
 		for _, m := range c.parameters() {
 			exact.Basis = append(exact.Basis, beside(m.columns(0, n), zeros(n, n), m.columns(n, 1)))
 		}

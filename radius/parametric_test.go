@@ -82,8 +82,11 @@ func TestMarginClosedForms(t *testing.T) {
 		"an unstable one":      {sampled, system.Outside(1), 2, 1.25},
 		"a complex pair":       {oscillators, system.Region{}, 1.5, complex(-0.1, math.Sqrt(2.49))},
 		"two inputs at once":   {marginCase{plant: matrix{{-1, 0.8, 0.6}}, bounds: matrix{{0, 1, 1}}}, system.Region{}, 0.8, -1},
-		"lost already":         {marginCase{plant: matrix{{-1, 0, 1}, {0, 2, 0}}, bounds: matrix{{1, 1, 1}, {1, 1, 1}}}, system.Region{}, 0, 2},
-		"only feedback":        {marginCase{plant: matrix{{0, 1, 0}, {-1, -1, 1}}, bounds: matrix{{0, 0, 0}, {1, 1, 0}}}, system.Region{}, inf, 0},
+		"lost already": {
+			marginCase{plant: matrix{{-1, 0, 1}, {0, 2, 0}}, bounds: matrix{{1, 1, 1}, {1, 1, 1}}}, system.Region{}, 0, 2,
+		},
+		"only feedback": {marginCase{plant: matrix{{0, 1, 0}, {-1, -1, 1}}, bounds: matrix{{0, 0, 0}, {1, 1, 0}}},
+			system.Region{}, inf, 0},
 	} {
 		r := test.certified(t, &radius.Settings{Region: test.region})
 		if r.Lower > test.want || r.Value != test.want && !(math.Abs(r.Value-test.want) <= 1e-12*test.want) ||
@@ -158,7 +161,8 @@ func TestMarginSettings(t *testing.T) {
 		}
 		last = now
 	}
-	if r := aircraft.certified(t, &radius.Settings{Concurrent: 5, Progress: progress}); !reflect.DeepEqual(r, want) || last.Lower != r.Lower {
+	if r := aircraft.certified(t, &radius.Settings{Concurrent: 5, Progress: progress}); !reflect.DeepEqual(r, want) ||
+		last.Lower != r.Lower {
 		t.Errorf("five workers give %v after %+v, and one %v", r, last, want)
 	}
 	for _, share := range []float64{0.5, 0.999, 1 + 1e-9, 10} {
@@ -219,7 +223,8 @@ func TestMarginBadInput(t *testing.T) {
 		{good, system.ParameterBounds(with(0), with(0)), system.ErrValue, "lets no entry move"},
 		{good, system.ParameterBounds(with(1), large), system.ErrShape, "m[1] is 101×101, want 2×3"},
 		{good, system.ParameterBounds(slices.Repeat([]mat.Matrix{with(1)}, 180000)...), system.ErrTooLarge, "180000 matrices"},
-		{system.StateSpace{A: eye(2).scaled(1i).gonum(), B: good.B}, system.EntryBounds(with(1)), system.ErrType, "A has complex entries"},
+		{system.StateSpace{A: eye(2).scaled(1i).gonum(), B: good.B}, system.EntryBounds(with(1)),
+			system.ErrType, "A has complex entries"},
 		{system.StateSpace{A: large, B: large}, system.EntryBounds(with(1)), system.ErrTooLarge, "n = 101"},
 		{system.StateSpace{}, system.EntryBounds(with(1)), system.ErrNil, "A"},
 	} {
@@ -232,7 +237,8 @@ func TestMarginBadInput(t *testing.T) {
 
 func BenchmarkParametric(b *testing.B) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	large := beside(sparse(rng, gaussian(rng, 50, 50, false), 0.12).plus(-0.5, eye(50)), sparse(rng, gaussian(rng, 50, 4, false), 0.4))
+	large := beside(sparse(rng, gaussian(rng, 50, 50, false), 0.12).plus(-0.5, eye(50)),
+		sparse(rng, gaussian(rng, 50, 4, false), 0.4))
 	for name, c := range map[string]marginCase{"aircraft": aircraft, "states=50": {plant: large, bounds: moduli(large)}} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {

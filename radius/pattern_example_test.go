@@ -50,7 +50,9 @@ func ExampleRealStructured() {
 // The stiffness and the actuator of two coupled masses are uncertain, but not the masses.
 func ExampleRealStructured_blocks() {
 	masses := system.HigherOrder{
-		K: []system.Matrix{mat.NewDense(2, 2, []float64{2, -0.2, -0.2, 1}), mat.NewDense(2, 2, nil), mat.NewDiagDense(2, []float64{5, 5})},
+		K: []system.Matrix{
+			mat.NewDense(2, 2, []float64{2, -0.2, -0.2, 1}), mat.NewDense(2, 2, nil), mat.NewDiagDense(2, []float64{5, 5}),
+		},
 		B: mat.NewVecDense(2, []float64{0, 1}),
 	}
 	result, err := radius.RealStructured(context.Background(), masses, system.Blocks(0, system.InputBlock), nil)

@@ -140,7 +140,8 @@ func TestPatternClosedForms(t *testing.T) {
 	onlyB := matrix{{0, 0, 0, 0, 1}, {0, 0, 0, 0, 1}}
 	// Two unit masses on springs of 1 and 2, damped alike.
 	masses := reference{K: matrices{{{1, 0}, {0, 2}}, eye(2).scaled(0.1), eye(2)}, B: matrix{{1}, {1}}}
-	masses.Basis = matrices{beside(matrix{{1, 0}, {0, 0}}, zeros(2, 5)), beside(matrix{{0, 0}, {0, 1}}, zeros(2, 5)), beside(matrix{{0, 1}, {1, 0}}, zeros(2, 5))}
+	masses.Basis = matrices{beside(matrix{{1, 0}, {0, 0}}, zeros(2, 5)), beside(matrix{{0, 0}, {0, 1}}, zeros(2, 5)),
+		beside(matrix{{0, 1}, {1, 0}}, zeros(2, 5))}
 	for name, test := range map[string]struct {
 		patternCase
 		want float64
@@ -171,7 +172,8 @@ func TestPatternThatCannotDestroyControllability(t *testing.T) {
 	c := descriptorCase(eye(3), matrix{{0, 1, 0}, {0, 0, 1}, {-1, -2, -3}}, matrix{{0}, {0}, {1}})
 	c.Mask = append(zeros(2, 7), []complex128{1, 1, 1, 0, 0, 0, 0})
 	for function := range patternFunctions {
-		if r := c.run(t, function, nil); r.Delta != nil || r.Left != nil || r.Parameters != nil || (r.Status == radius.Certified) != (function == "RealStructured") {
+		if r := c.run(t, function, nil); r.Delta != nil || r.Left != nil || r.Parameters != nil ||
+			(r.Status == radius.Certified) != (function == "RealStructured") {
 			t.Errorf("%s: %v, want no witness", function, r)
 		}
 	}
@@ -204,7 +206,8 @@ func TestWaysToSayOnePatternAgree(t *testing.T) {
 	patterns := []system.Pattern{system.Blocks(0, system.InputBlock), system.Span(basis...), system.Entries(mask.T())}
 	mask.Zero() // the pattern has its own copy
 	for i, p := range patterns {
-		if r, err := radius.RealStructured(t.Context(), c.system(), p, nil); err != nil || math.Abs(r.Value/want.Value-1) > 1e-12 {
+		if r, err := radius.RealStructured(t.Context(), c.system(), p, nil); err != nil ||
+			math.Abs(r.Value/want.Value-1) > 1e-12 {
 			t.Errorf("pattern %d: %v, %v, want %v", i, r, err, want)
 		}
 	}
@@ -227,11 +230,13 @@ func TestPatternSettings(t *testing.T) {
 			t.Errorf("%s: seven workers give %v, and one %v", function, r, want)
 		}
 		for _, budget := range []int{1, 7, 100} {
-			if r := c.run(t, function, &radius.Settings{MaxEvaluations: budget}); r.Status != radius.Stopped || r.Evaluations > budget {
+			if r := c.run(t, function, &radius.Settings{MaxEvaluations: budget}); r.Status != radius.Stopped ||
+				r.Evaluations > budget {
 				t.Errorf("%s: a budget of %d gives %v after %d evaluations", function, budget, r, r.Evaluations)
 			}
 		}
-		if r := c.run(t, function, &radius.Settings{Threshold: 1}); r.Status != radius.Decided || r.Evaluations >= want.Evaluations {
+		if r := c.run(t, function, &radius.Settings{Threshold: 1}); r.Status != radius.Decided ||
+			r.Evaluations >= want.Evaluations {
 			t.Errorf("%s: a high threshold gives %v after %d evaluations", function, r, r.Evaluations)
 		}
 		ctx, cancel := context.WithCancel(t.Context())
@@ -241,7 +246,8 @@ func TestPatternSettings(t *testing.T) {
 				t.Errorf("%s: cancelled, it gives %v, %v", function, r, err)
 			}
 		}
-		if r, err := f(ctx, c.system(), system.Span(c.Mask.dense()), nil); !errors.Is(err, context.Canceled) || r.Status != radius.Stopped {
+		if r, err := f(ctx, c.system(), system.Span(c.Mask.dense()), nil); !errors.Is(err, context.Canceled) ||
+			r.Status != radius.Stopped {
 			t.Errorf("%s: cancelled with a span, it gives %v, %v", function, r, err)
 		}
 		cancel()
@@ -249,7 +255,8 @@ func TestPatternSettings(t *testing.T) {
 	if r := c.run(t, "RealStructured", &radius.Settings{Threshold: 0.03}); r.Status != radius.Decided || r.Lower < 0.03 {
 		t.Errorf("a low threshold gives %v", r)
 	}
-	if r := c.run(t, "RealStructured", &radius.Settings{Method: optimize.Multistart{}}); r.Status != radius.Bounded || r.Lower != 0 {
+	if r := c.run(t, "RealStructured", &radius.Settings{Method: optimize.Multistart{}}); r.Status != radius.Bounded ||
+		r.Lower != 0 {
 		t.Errorf("a method that proves nothing gives %v", r)
 	}
 }
@@ -264,7 +271,8 @@ func TestPatternBadInput(t *testing.T) {
 		cause error
 		text  string
 	}{
-		{system.HigherOrder{K: []system.Matrix{square, eye(2).scaled(1i).gonum()}, B: square}, system.Pattern{}, system.ErrType, "K[1] has complex entries"},
+		{system.HigherOrder{K: []system.Matrix{square, eye(2).scaled(1i).gonum()}, B: square},
+			system.Pattern{}, system.ErrType, "K[1] has complex entries"},
 		{system.HigherOrder{K: []system.Matrix{large, large}, B: large}, system.Pattern{}, system.ErrTooLarge, "n = 401"},
 		{system.HigherOrder{}, system.Pattern{}, system.ErrShape, "K has 0 coefficients"},
 		{good, system.Entries(fits.T()), system.ErrShape, "mask is 5×2, want 2×5"},
@@ -282,13 +290,15 @@ func TestPatternBadInput(t *testing.T) {
 		{good, system.Pattern{}.WithOffset(nil), system.ErrNil, "offset is nil"},
 	} {
 		for function, f := range patternFunctions {
-			if _, err := f(t.Context(), test.sys, test.p, nil); !errors.Is(err, test.cause) || !strings.Contains(err.Error(), test.text) {
+			if _, err := f(t.Context(), test.sys, test.p, nil); !errors.Is(err, test.cause) ||
+				!strings.Contains(err.Error(), test.text) {
 				t.Errorf("%s: got the error %v, want %q", function, err, test.text)
 			}
 		}
 	}
 	medium := mat.NewDiagDense(25, nil)
-	_, err := radius.STLN(t.Context(), system.HigherOrder{K: []system.Matrix{medium, medium, medium}, B: medium}, system.Pattern{}, nil)
+	_, err := radius.STLN(t.Context(), system.HigherOrder{K: []system.Matrix{medium, medium, medium}, B: medium},
+		system.Pattern{}, nil)
 	if !errors.Is(err, system.ErrTooLarge) || !strings.Contains(err.Error(), "use RealStructured") {
 		t.Errorf("STLN past its size: %v", err)
 	}

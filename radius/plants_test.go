@@ -20,7 +20,9 @@ import (
 
 func TestPhysicalPlantsTakeFewEvaluations(t *testing.T) {
 	zero, light, low := 0.0, 0.01, 200.0
-	for _, p := range []plants.Plant{plants.Beam(10, 0.005, 0.31), plants.Tower(10), plate(5, 4, 0.3), plants.Network(20, 3, 1)} {
+	for _, p := range []plants.Plant{
+		plants.Beam(10, 0.005, 0.31), plants.Tower(10), plate(5, 4, 0.3), plants.Network(20, 3, 1),
+	} {
 		for _, limits := range []regionLimits{{}, {RightOf: &zero}, {Underdamped: &light, Inside: &low}} {
 			c := plantCase(p)
 			c.Name, c.Region = p.Name, limits
@@ -34,7 +36,8 @@ func TestPhysicalPlantsTakeFewEvaluations(t *testing.T) {
 func TestWorkersDoNotChangeTheBitsOfALargePlant(t *testing.T) {
 	for _, p := range []plants.Plant{plate(12, 11, 0.3), plants.Network(100, 10, 1)} {
 		one, err := radius.Eising(t.Context(), p.System(), &radius.Settings{Concurrent: 1})
-		if three, _ := radius.Eising(t.Context(), p.System(), &radius.Settings{Concurrent: 3}); err != nil || !reflect.DeepEqual(one, three) {
+		if three, _ := radius.Eising(t.Context(), p.System(), &radius.Settings{Concurrent: 3}); err != nil ||
+			!reflect.DeepEqual(one, three) {
 			t.Errorf("%s: %v with one worker and %v with three: %v", p.Name, one, three, err)
 		}
 	}
@@ -82,8 +85,10 @@ func TestWeaklyCoupledOscillators(t *testing.T) {
 // Only B·Bᵀ counts, and here that is 1 in the last state of a double integrator.
 func TestVeryManyInputs(t *testing.T) {
 	const m = 50_000
-	sys := system.StateSpace{A: plants.Chain(2).A, B: mat.NewDense(2, m, append(make([]float64, m), slices.Repeat([]float64{1 / math.Sqrt(m)}, m)...))}
-	if r, err := radius.Eising(t.Context(), sys, nil); err != nil || r.Status != radius.Certified || math.Abs(r.Value-math.Sqrt(3)/2) > 1e-9 {
+	sys := system.StateSpace{A: plants.Chain(2).A,
+		B: mat.NewDense(2, m, append(make([]float64, m), slices.Repeat([]float64{1 / math.Sqrt(m)}, m)...))}
+	if r, err := radius.Eising(t.Context(), sys, nil); err != nil || r.Status != radius.Certified ||
+		math.Abs(r.Value-math.Sqrt(3)/2) > 1e-9 {
 		t.Error(r, err)
 	}
 }
@@ -97,7 +102,8 @@ func TestEisingOnEdgesAndCorners(t *testing.T) {
 		system.RightOf(0).And(system.Inside(2)): 2i, system.Underdamped(0.28).And(system.Outside(25)): -7 + 24i,
 	} {
 		r, err := radius.Eising(t.Context(), sys, &radius.Settings{Region: region})
-		if err != nil || r.Status != radius.Certified || cmplx.Abs(r.Lambda-want) > 1e-6 || math.Abs(r.Value-math.Hypot(cmplx.Abs(want-a), b)) > 1e-13 {
+		if err != nil || r.Status != radius.Certified || cmplx.Abs(r.Lambda-want) > 1e-6 ||
+			math.Abs(r.Value-math.Hypot(cmplx.Abs(want-a), b)) > 1e-13 {
 			t.Errorf("%v: got %v at %v, want the mode %v: %v", region, r, r.Lambda, want, err)
 		}
 	}
@@ -127,7 +133,8 @@ func TestModesOfARepeatedEigenvalue(t *testing.T) {
 		if cmplx.Abs(m.Lambda+1) > 1e-9 {
 			continue
 		}
-		if m.Multiplicity != 8 || m.Margin > 1e-14 || math.Abs(m.CopyMargin-want[9-m.Copy]) > 1e-13 || !strings.Contains(m.String(), "of 8") {
+		if m.Multiplicity != 8 || m.Margin > 1e-14 || math.Abs(m.CopyMargin-want[9-m.Copy]) > 1e-13 ||
+			!strings.Contains(m.String(), "of 8") {
 			t.Errorf("got %v, want the margin %v", m, want[9-m.Copy])
 		}
 		for i := 0; i < 10 && m.Copy < 6; i++ {
@@ -152,14 +159,16 @@ func TestModesInARegion(t *testing.T) {
 		{plants.Beam(5, 0.01, 0.3), system.Underdamped(0.01), 10}, // all on the edge
 		{plants.Network(12, 1, 1), system.RightOf(0), 1},
 	} {
-		if modes, err := radius.Modes(t.Context(), test.plant.System(), &radius.Settings{Region: test.region}); err != nil || len(modes) != test.want {
+		if modes, err := radius.Modes(t.Context(), test.plant.System(),
+			&radius.Settings{Region: test.region}); err != nil || len(modes) != test.want {
 			t.Errorf("%s in %v: got %v, want %d modes: %v", test.plant.Name, test.region, modes, test.want, err)
 		}
 	}
 }
 
 func TestLandscapeRefusesARegion(t *testing.T) {
-	_, err := radius.Landscape(context.Background(), plants.Chain(2).System(), optimize.Rect{Max: 1 + 1i}, 2, 2, &radius.Settings{Region: system.RightOf(0)})
+	_, err := radius.Landscape(context.Background(), plants.Chain(2).System(), optimize.Rect{Max: 1 + 1i},
+		2, 2, &radius.Settings{Region: system.RightOf(0)})
 	if !errors.Is(err, radius.ErrSettings) {
 		t.Error(err)
 	}

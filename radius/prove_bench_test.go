@@ -28,7 +28,8 @@ var (
 func BenchmarkProve(b *testing.B) {
 	list := []plants.Plant{
 		plants.Tower(10), plants.Chain(21), plants.Rod(25), plants.Network(30, 3, 1), plants.Grcar(50, 2, 2),
-		plants.Beam(30, 0.005, 0.3013), plants.Beam(50, 0.005, 0.3013), plants.Beam(65, 0.001, 0.3013), densePlant(100, 2, 1), plate(11, 11, 0.3),
+		plants.Beam(30, 0.005, 0.3013), plants.Beam(50, 0.005, 0.3013), plants.Beam(65, 0.001, 0.3013),
+		densePlant(100, 2, 1), plate(11, 11, 0.3),
 	}
 	if *proveFolder != "" {
 		list = plainPlants(b, *proveFolder)

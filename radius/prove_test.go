@@ -33,17 +33,22 @@ func pair(a, b matrix, discrete bool) system.StateSpace {
 // smallClaims are true, and most are false without their region. testdata/proofs holds a proof of each.
 func smallClaims() map[string]radius.Proof {
 	lostStable := pair(matrix{{-1, 0, 0}, {1, 0, 2}, {0, -2, 0}}, matrix{{0}, {0}, {1}}, false)
-	lostSampled := pair(matrix{{0.5, 0.25, 0, 0}, {-0.25, 0.5, 0, 0}, {0, 0, 0, 0}, {1, 0, 1, 1}}, matrix{{0}, {0}, {0}, {0.5}}, true)
+	lostSampled := pair(matrix{{0.5, 0.25, 0, 0}, {-0.25, 0.5, 0, 0}, {0, 0, 0, 0}, {1, 0, 1, 1}},
+		matrix{{0}, {0}, {0}, {0.5}}, true)
 	return map[string]radius.Proof{
-		"one-state":           {System: pair(matrix{{1}}, matrix{{1}}, false), Region: system.RightOf(0), Lower: 0.5},
-		"double-integrator":   {System: pair(matrix{{0, 1}, {0, 0}}, matrix{{0}, {1}}, false), Lower: 0.8},
-		"oscillators":         {System: pair(matrix{{0, 10, 0, 0}, {-10, -0.1, 0, 0}, {0, 0, 0, 30}, {0, 0, -30, -0.3}}, matrix{{0}, {1}, {0}, {0.01}}, false), Region: system.Finite(), Lower: 0.006},
-		"complex":             {System: pair(matrix{{1 - 2i, 1i}, {0.5, -1 + 1i}}, matrix{{0, 0.1}, {1i, 0}}, false), Lower: 0.2},
-		"controllable":        {System: pair(matrix{{1e-9, 0}, {0, 2e-9}}, matrix{{1e-9}, {1e-12}}, false)},
-		"stabilizable":        {System: lostStable, Region: system.RightOf(0), Lower: 0.5},
-		"underdamped":         {System: lostStable, Region: system.Underdamped(0.7), Lower: 0.4},
-		"unstable-sector":     {System: lostStable, Region: system.Underdamped(-0.5), Lower: 0.7},
-		"ring":                {System: pair(matrix{{0, 0, 0}, {0, 2i, 0}, {0, 0, 5}}, matrix{{0}, {1}, {0}}, false), Region: system.Outside(1).And(system.Inside(4)), Lower: 0.9},
+		"one-state":         {System: pair(matrix{{1}}, matrix{{1}}, false), Region: system.RightOf(0), Lower: 0.5},
+		"double-integrator": {System: pair(matrix{{0, 1}, {0, 0}}, matrix{{0}, {1}}, false), Lower: 0.8},
+		"oscillators": {System: pair(matrix{{0, 10, 0, 0}, {-10, -0.1, 0, 0}, {0, 0, 0, 30}, {0, 0, -30, -0.3}},
+			matrix{{0}, {1}, {0}, {0.01}}, false), Region: system.Finite(), Lower: 0.006},
+		"complex": {
+			System: pair(matrix{{1 - 2i, 1i}, {0.5, -1 + 1i}}, matrix{{0, 0.1}, {1i, 0}}, false), Lower: 0.2,
+		},
+		"controllable":    {System: pair(matrix{{1e-9, 0}, {0, 2e-9}}, matrix{{1e-9}, {1e-12}}, false)},
+		"stabilizable":    {System: lostStable, Region: system.RightOf(0), Lower: 0.5},
+		"underdamped":     {System: lostStable, Region: system.Underdamped(0.7), Lower: 0.4},
+		"unstable-sector": {System: lostStable, Region: system.Underdamped(-0.5), Lower: 0.7},
+		"ring": {System: pair(matrix{{0, 0, 0}, {0, 2i, 0}, {0, 0, 5}}, matrix{{0}, {1}, {0}}, false),
+			Region: system.Outside(1).And(system.Inside(4)), Lower: 0.9},
 		"sampled":             {System: lostSampled, Region: system.Outside(1), Lower: 0.1},
 		"sampled-underdamped": {System: lostSampled, Region: system.Underdamped(0.5), Lower: 0.05},
 	}
@@ -118,15 +123,19 @@ func TestProveTellsFalseFromUnproved(t *testing.T) {
 	exact := math.Sqrt(3) / 2
 	for _, scale := range []float64{1, 1e-200, 1e200} {
 		sys := pair(matrix{{0, 1}, {0, 0}}.scaled(complex(scale, 0)), matrix{{0}, {complex(scale, 0)}}, false)
-		for share, want := range map[float64]error{0: nil, 0.999: nil, 1: radius.ErrUnproved, 1 + 1e-9: radius.ErrRefuted, 1e6: radius.ErrRefuted} {
-			if p, err := radius.Prove(t.Context(), sys, share*exact*scale, nil); !errors.Is(err, want) || err != nil && p.Check(t.Context()) == nil {
+		for share, want := range map[float64]error{
+			0: nil, 0.999: nil, 1: radius.ErrUnproved, 1 + 1e-9: radius.ErrRefuted, 1e6: radius.ErrRefuted,
+		} {
+			if p, err := radius.Prove(t.Context(), sys, share*exact*scale, nil); !errors.Is(err, want) ||
+				err != nil && p.Check(t.Context()) == nil {
 				t.Errorf("%g of the radius at the scale %g: got %v, want %v", share, scale, err, want)
 			}
 		}
 	}
 	lost := smallClaims()["stabilizable"].System
 	for margin, want := range map[float64]error{0: radius.ErrUnproved, 1e-9: radius.ErrRefuted} {
-		if _, err := radius.Prove(t.Context(), lost, margin, nil); !errors.Is(err, want) || !strings.Contains(err.Error(), "(-1+0i)") {
+		if _, err := radius.Prove(t.Context(), lost, margin, nil); !errors.Is(err, want) ||
+			!strings.Contains(err.Error(), "(-1+0i)") {
 			t.Errorf("the margin %g of a lost mode: got %v, want %v", margin, err, want)
 		}
 	}
@@ -134,7 +143,8 @@ func TestProveTellsFalseFromUnproved(t *testing.T) {
 
 func TestProvePhysicalPlants(t *testing.T) {
 	for _, p := range []plants.Plant{plants.Beam(12, 0.005, 0.301), plants.Tower(6), plants.Network(12, 2, 1), plants.Chain(7)} {
-		for _, region := range []system.Region{{}, system.RightOf(0), system.Underdamped(0.01).And(system.Inside(200)), system.Inside(0), system.RightOf(1e12)} {
+		for _, region := range []system.Region{{}, system.RightOf(0), system.Underdamped(0.01).And(system.Inside(200)),
+			system.Inside(0), system.RightOf(1e12)} {
 			r, err := radius.Eising(t.Context(), p.System(), &radius.Settings{Region: region})
 			if err != nil {
 				t.Fatal(err)
@@ -168,21 +178,24 @@ func TestProveRefusesBadInput(t *testing.T) {
 		s      radius.Settings
 		want   error
 	}{
-		"NaN":          {t.Context(), sys, math.NaN(), radius.Settings{}, system.ErrValue},
-		"negative":     {t.Context(), sys, -1, radius.Settings{}, system.ErrValue},
-		"infinite":     {t.Context(), sys, math.Inf(1), radius.Settings{}, system.ErrValue},
-		"no plant":     {t.Context(), system.StateSpace{}, 1, radius.Settings{}, system.ErrNil},
-		"too large":    {t.Context(), plants.Chain(501).System(), 1, radius.Settings{}, system.ErrTooLarge},
-		"empty region": {t.Context(), sys, 0.1, radius.Settings{Region: system.Inside(1).And(system.Outside(2))}, system.ErrValue},
-		"no context":   {nil, sys, 0.1, radius.Settings{}, radius.ErrSettings},
-		"cancelled":    {ended, sys, 0.1, radius.Settings{}, context.Canceled},
-		"budget":       {t.Context(), sys, 0.6, radius.Settings{MaxEvaluations: 3}, radius.ErrUnproved},
+		"NaN":       {t.Context(), sys, math.NaN(), radius.Settings{}, system.ErrValue},
+		"negative":  {t.Context(), sys, -1, radius.Settings{}, system.ErrValue},
+		"infinite":  {t.Context(), sys, math.Inf(1), radius.Settings{}, system.ErrValue},
+		"no plant":  {t.Context(), system.StateSpace{}, 1, radius.Settings{}, system.ErrNil},
+		"too large": {t.Context(), plants.Chain(501).System(), 1, radius.Settings{}, system.ErrTooLarge},
+		"empty region": {
+			t.Context(), sys, 0.1, radius.Settings{Region: system.Inside(1).And(system.Outside(2))}, system.ErrValue,
+		},
+		"no context": {nil, sys, 0.1, radius.Settings{}, radius.ErrSettings},
+		"cancelled":  {ended, sys, 0.1, radius.Settings{}, context.Canceled},
+		"budget":     {t.Context(), sys, 0.6, radius.Settings{MaxEvaluations: 3}, radius.ErrUnproved},
 	} {
 		if _, err := radius.Prove(test.ctx, test.sys, test.margin, &test.s); !errors.Is(err, test.want) {
 			t.Errorf("%s: got %v, want %v", name, err, test.want)
 		}
 	}
-	if err := storedProof(t, "complex").Check(ended); !errors.Is(err, context.Canceled) || errors.Is(err, radius.ErrCertificate) {
+	if err := storedProof(t, "complex").Check(ended); !errors.Is(err, context.Canceled) ||
+		errors.Is(err, radius.ErrCertificate) {
 		t.Errorf("a cancelled check says %v", err)
 	}
 }
@@ -216,40 +229,50 @@ func TestTamperedProofsAreRefused(t *testing.T) {
 		"negative claim":         {"double-integrator", func(f *proofFile) { f.Lower = -1 }},
 		"weaker input":           {"oscillators", func(f *proofFile) { f.System.B = raw("[[0],[1],[0],[0.008]]") }},
 		"moved mode":             {"stabilizable", func(f *proofFile) { f.System.A = raw("[[1,0,0],[1,0,2],[0,-2,0]]") }},
-		"mode below the axis":    {"one-state", func(f *proofFile) { f.System.A, f.System.B = raw("[[[0.5,-0.5]]]"), raw("[[0]]") }},
-		"other size":             {"oscillators", func(f *proofFile) { f.System.A, f.System.B = raw("[[0]]"), raw("[[1]]") }},
-		"NaN in the plant":       {"one-state", func(f *proofFile) { f.System.B = raw(`[["NaN"]]`) }},
-		"no plant":               {"one-state", func(f *proofFile) { f.System.A = nil }},
-		"no region":              {"stabilizable", func(f *proofFile) { f.Region = system.Region{} }},
-		"wider half-plane":       {"stabilizable", func(f *proofFile) { f.Region = system.RightOf(-0.6) }},
-		"wider sector":           {"underdamped", func(f *proofFile) { f.Region = system.Underdamped(0.95) }},
-		"wider ring, inside":     {"ring", func(f *proofFile) { f.Region = system.Outside(0.89).And(system.Inside(4)) }},
-		"wider ring, outside":    {"ring", func(f *proofFile) { f.Region = system.Outside(1).And(system.Inside(4.11)) }},
-		"wider spiral":           {"sampled-underdamped", func(f *proofFile) { f.Region = system.Underdamped(0.8) }},
-		"continuous time":        {"sampled-underdamped", func(f *proofFile) { f.System.Discrete = false }},
-		"NaN in the region":      {"complex", func(f *proofFile) { f.Region = system.RightOf(math.NaN()) }},
-		"other version":          {"complex", func(f *proofFile) { f.Version++ }},
-		"small root":             {"complex", func(f *proofFile) { f.Exponent-- }},
-		"absurd exponent":        {"complex", func(f *proofFile) { f.Exponent = math.MinInt }},
-		"no tree":                {"complex", func(f *proofFile) { f.Tree = nil }},
-		"missing leaf":           {"complex", func(f *proofFile) { f.Tree = f.Tree[:len(f.Tree)-1] }},
-		"overlapping leaf":       {"complex", func(f *proofFile) { f.Tree = append(f.Tree, 0) }},
-		"unknown leaf":           {"complex", relabel(0, -4)},
-		"unknown disc":           {"complex", relabel(0, math.MaxInt)},
-		"disc called outside":    {"stabilizable", relabel(0, -2)},
-		"all modal":              {"oscillators", func(f *proofFile) { f.Tree = []int{-3} }},
-		"absurd depth":           {"complex", func(f *proofFile) { f.Tree = slices.Repeat([]int{-1}, 10_000) }},
-		"one huge disc":          {"stabilizable", func(f *proofFile) { f.Tree, f.Discs = []int{0}, []proofDisc{{0, 0, 2, 20}} }},
-		"overflowing disc":       {"stabilizable", func(f *proofFile) { f.Tree, f.Discs = []int{0}, []proofDisc{{1e150, 0, 1e300, 20}} }},
-		"larger discs":           {"complex", func(f *proofFile) { each(f, func(d *proofDisc) { d.Radius *= 2 }) }},
-		"smaller discs":          {"complex", func(f *proofFile) { each(f, func(d *proofDisc) { d.Radius /= 2 }) }},
-		"no order":               {"complex", func(f *proofFile) { f.Discs[0].Order = 0 }},
-		"absurd order":           {"complex", func(f *proofFile) { f.Discs[0].Order = math.MaxInt }},
-		"absurd work":            {"complex", func(f *proofFile) { f.Discs = append(f.Discs, slices.Repeat([]proofDisc{{1, 1, 1e-9, 20}}, 80_000)...) }},
-		"no eigenvalues":         {"oscillators", func(f *proofFile) { f.Eigenvalues, f.Eigenvectors = nil, nil }},
-		"short eigenvectors":     {"oscillators", func(f *proofFile) { f.Eigenvectors = f.Eigenvectors[1:] }},
-		"zero eigenvectors":      {"oscillators", func(f *proofFile) { clear(f.Eigenvectors) }},
-		"distant eigenvalues":    {"oscillators", func(f *proofFile) { f.Eigenvalues = slices.Repeat([][2]float64{{1e153, 1e154}}, 4) }},
+		"mode below the axis": {"one-state", func(f *proofFile) {
+			f.System.A, f.System.B = raw("[[[0.5,-0.5]]]"), raw("[[0]]")
+		}},
+		"other size":          {"oscillators", func(f *proofFile) { f.System.A, f.System.B = raw("[[0]]"), raw("[[1]]") }},
+		"NaN in the plant":    {"one-state", func(f *proofFile) { f.System.B = raw(`[["NaN"]]`) }},
+		"no plant":            {"one-state", func(f *proofFile) { f.System.A = nil }},
+		"no region":           {"stabilizable", func(f *proofFile) { f.Region = system.Region{} }},
+		"wider half-plane":    {"stabilizable", func(f *proofFile) { f.Region = system.RightOf(-0.6) }},
+		"wider sector":        {"underdamped", func(f *proofFile) { f.Region = system.Underdamped(0.95) }},
+		"wider ring, inside":  {"ring", func(f *proofFile) { f.Region = system.Outside(0.89).And(system.Inside(4)) }},
+		"wider ring, outside": {"ring", func(f *proofFile) { f.Region = system.Outside(1).And(system.Inside(4.11)) }},
+		"wider spiral":        {"sampled-underdamped", func(f *proofFile) { f.Region = system.Underdamped(0.8) }},
+		"continuous time":     {"sampled-underdamped", func(f *proofFile) { f.System.Discrete = false }},
+		"NaN in the region":   {"complex", func(f *proofFile) { f.Region = system.RightOf(math.NaN()) }},
+		"other version":       {"complex", func(f *proofFile) { f.Version++ }},
+		"small root":          {"complex", func(f *proofFile) { f.Exponent-- }},
+		"absurd exponent":     {"complex", func(f *proofFile) { f.Exponent = math.MinInt }},
+		"no tree":             {"complex", func(f *proofFile) { f.Tree = nil }},
+		"missing leaf":        {"complex", func(f *proofFile) { f.Tree = f.Tree[:len(f.Tree)-1] }},
+		"overlapping leaf":    {"complex", func(f *proofFile) { f.Tree = append(f.Tree, 0) }},
+		"unknown leaf":        {"complex", relabel(0, -4)},
+		"unknown disc":        {"complex", relabel(0, math.MaxInt)},
+		"disc called outside": {"stabilizable", relabel(0, -2)},
+		"all modal":           {"oscillators", func(f *proofFile) { f.Tree = []int{-3} }},
+		"absurd depth":        {"complex", func(f *proofFile) { f.Tree = slices.Repeat([]int{-1}, 10_000) }},
+		"one huge disc": {"stabilizable", func(f *proofFile) {
+			f.Tree, f.Discs = []int{0}, []proofDisc{{0, 0, 2, 20}}
+		}},
+		"overflowing disc": {"stabilizable", func(f *proofFile) {
+			f.Tree, f.Discs = []int{0}, []proofDisc{{1e150, 0, 1e300, 20}}
+		}},
+		"larger discs":  {"complex", func(f *proofFile) { each(f, func(d *proofDisc) { d.Radius *= 2 }) }},
+		"smaller discs": {"complex", func(f *proofFile) { each(f, func(d *proofDisc) { d.Radius /= 2 }) }},
+		"no order":      {"complex", func(f *proofFile) { f.Discs[0].Order = 0 }},
+		"absurd order":  {"complex", func(f *proofFile) { f.Discs[0].Order = math.MaxInt }},
+		"absurd work": {"complex", func(f *proofFile) {
+			f.Discs = append(f.Discs, slices.Repeat([]proofDisc{{1, 1, 1e-9, 20}}, 80_000)...)
+		}},
+		"no eigenvalues":     {"oscillators", func(f *proofFile) { f.Eigenvalues, f.Eigenvectors = nil, nil }},
+		"short eigenvectors": {"oscillators", func(f *proofFile) { f.Eigenvectors = f.Eigenvectors[1:] }},
+		"zero eigenvectors":  {"oscillators", func(f *proofFile) { clear(f.Eigenvectors) }},
+		"distant eigenvalues": {"oscillators", func(f *proofFile) {
+			f.Eigenvalues = slices.Repeat([][2]float64{{1e153, 1e154}}, 4)
+		}},
 	} {
 		file := proofFileOf(t, storedProof(t, test.proof))
 		test.change(&file)
@@ -263,7 +286,8 @@ func TestTamperedProofsAreRefused(t *testing.T) {
 	for _, bad := range []string{`"NaN"`, `"+Inf"`} {
 		for _, key := range []string{"Eigenvalues", "Eigenvectors"} {
 			var p radius.Proof
-			text := regexp.MustCompile(`("`+key+`":\[\[)[^,]*`).ReplaceAll(encodeProof(t, storedProof(t, "oscillators")), []byte("${1}"+bad))
+			text := regexp.MustCompile(`("`+key+`":\[\[)[^,]*`).ReplaceAll(encodeProof(t, storedProof(t, "oscillators")),
+				[]byte("${1}"+bad))
 			if err := json.Unmarshal(text, &p); err != nil || !errors.Is(p.Check(t.Context()), radius.ErrCertificate) {
 				t.Errorf("%s in %s: %v, %v", bad, key, err, p.Check(t.Context()))
 			}
@@ -301,7 +325,8 @@ func TestRandomTamperingLeavesNoFalseProof(t *testing.T) {
 			p, a, b := original, from(original.System.A), from(original.System.B)
 			size := math.Pow(10, -3*random.Float64())
 			shake := func(m matrix) system.Matrix {
-				return m.plus(complex(size*m.frobenius()/8, 0), gaussian(random, len(m), m.cols(), !beside(a, b).isReal())).gonum()
+				return m.plus(complex(size*m.frobenius()/8, 0),
+					gaussian(random, len(m), m.cols(), !beside(a, b).isReal())).gonum()
 			}
 			p.System.A, p.System.B, p.Lower = shake(a), shake(b), p.Lower*(1+size*(random.Float64()-0.7))
 			if p.Check(t.Context()) == nil {

@@ -98,7 +98,9 @@ var realFamilies = []struct {
 	}},
 	{"two copies", func(a, b matrix) (matrix, matrix) {
 		twice := func(x matrix, rows int) matrix {
-			return build(2*rows, 2*min(x.cols(), rows), func(i, j int) complex128 { return x[i/2][j/2] * complex(float64(1-(i+j)%2), 0) })
+			return build(2*rows, 2*min(x.cols(), rows), func(i, j int) complex128 {
+				return x[i/2][j/2] * complex(float64(1-(i+j)%2), 0)
+			})
 		}
 		return twice(a, (len(a)+1)/2), twice(b.columns(0, 1), (len(a)+1)/2)
 	}},
@@ -186,7 +188,8 @@ func TestRealKnownValues(t *testing.T) {
 	} {
 		t.Run(test.name, func(t *testing.T) {
 			c := realCase(test.a, test.b)
-			if r := c.solveReal(t, nil); r.Status != radius.Certified || math.Abs(r.Value-test.want) > 1e-12*test.want+c.floor() {
+			if r := c.solveReal(t, nil); r.Status != radius.Certified ||
+				math.Abs(r.Value-test.want) > 1e-12*test.want+c.floor() {
 				t.Errorf("%v, want %v and Certified", r, test.want)
 			}
 		})
@@ -276,7 +279,8 @@ func TestRealWitnessWhereLanczosIsNoise(t *testing.T) {
 	}
 }
 
-// Two equal oscillators are coupled by q. Cutting that coupling costs q, and turning the first by as much towards the second halves it.
+// Two equal oscillators are coupled by q. Cutting that coupling costs q, and turning the first by as much towards the
+// second halves it.
 func TestRealOfWeaklyCoupledOscillators(t *testing.T) {
 	const q = 1e-10
 	c := realCase(matrix{{0, 0, 1, 0}, {0, 0, 0, 1}, {-1, q, 0, 0}, {q, -1, 0, 0}}, matrix{{0}, {0}, {0}, {1}})
@@ -292,11 +296,14 @@ func TestRealInARegion(t *testing.T) {
 		c := randomRealCase(rng, []int{0, 1, 9}[trial%3], 1+trial%4, 1+trial%2)
 		limit := 0.2 + 2*rng.Float64()
 		zeta := 0.5 - limit/2
-		c.Region = []regionLimits{{RightOf: &limit}, {Inside: &limit}, {Outside: &limit}, {Underdamped: &zeta}, {Underdamped: &zeta, Outside: &limit}}[trial%5]
+		c.Region = []regionLimits{{RightOf: &limit}, {Inside: &limit}, {Outside: &limit},
+			{Underdamped: &zeta}, {Underdamped: &zeta, Outside: &limit}}[trial%5]
 		whole, r := c.solveReal(t, nil), c.solveReal(t, c.settings())
 		relaxed, _ := radius.Eising(t.Context(), c.stateSpace(), c.settings())
-		if r.Status != radius.Certified || !c.Region.holds(r.Lambda) || r.Value < max(whole.Lower, relaxed.Lower) || r.Evaluations > 3000 {
-			t.Errorf("trial %d: %v after %d evaluations, beside %v on the plane and the complex %v", trial, r, r.Evaluations, whole, relaxed)
+		if r.Status != radius.Certified || !c.Region.holds(r.Lambda) || r.Value < max(whole.Lower, relaxed.Lower) ||
+			r.Evaluations > 3000 {
+			t.Errorf("trial %d: %v after %d evaluations, beside %v on the plane and the complex %v",
+				trial, r, r.Evaluations, whole, relaxed)
 		}
 		if c.Region.holds(whole.Lambda) && math.Abs(r.Value-whole.Value) > 1e-10*whole.Value {
 			t.Errorf("trial %d: %v, want %v, whose mode is in the region", trial, r, whole)
@@ -311,7 +318,8 @@ func TestRealOnTheEdgeOfARegion(t *testing.T) {
 		4i: system.RightOf(0), -1.8 + 2.4i: system.Inside(3), 2i: system.RightOf(0).And(system.Inside(2)),
 	} {
 		r := c.solveReal(t, &radius.Settings{Region: region})
-		if value := math.Hypot(1, cmplx.Abs(want-(-3+4i))); r.Status != radius.Certified || math.Abs(r.Value-value) > 1e-12 || cmplx.Abs(r.Lambda-want) > 1e-6 {
+		if value := math.Hypot(1, cmplx.Abs(want-(-3+4i))); r.Status != radius.Certified ||
+			math.Abs(r.Value-value) > 1e-12 || cmplx.Abs(r.Lambda-want) > 1e-6 {
 			t.Errorf("%v: %v, want %v at %v", region, r, value, want)
 		}
 	}
@@ -425,7 +433,8 @@ func TestRealRejectsBadInput(t *testing.T) {
 		{system.StateSpace{A: a, B: matrix{{1, 2}}.gonum()}, system.ErrShape, "B"},
 		{system.StateSpace{A: a, B: matrix{{1}, {cmplx.NaN()}}.dense()}, system.ErrNotFinite, "B"},
 	} {
-		if _, err := radius.Real(t.Context(), test.sys, nil); !errors.Is(err, test.cause) || !strings.Contains(err.Error(), test.text) {
+		if _, err := radius.Real(t.Context(), test.sys, nil); !errors.Is(err, test.cause) ||
+			!strings.Contains(err.Error(), test.text) {
 			t.Errorf("error is %v, want %v naming %q", err, test.cause, test.text)
 		}
 	}
@@ -448,7 +457,9 @@ func FuzzReal(f *testing.F) {
 }
 
 func BenchmarkReal(b *testing.B) {
-	for _, size := range []struct{ family, n, m int }{{0, 5, 2}, {0, 20, 5}, {1, 20, 5}, {4, 20, 5}, {5, 20, 5}, {9, 20, 5}, {1, 100, 5}} {
+	for _, size := range []struct{ family, n, m int }{
+		{0, 5, 2}, {0, 20, 5}, {1, 20, 5}, {4, 20, 5}, {5, 20, 5}, {9, 20, 5}, {1, 100, 5},
+	} {
 		b.Run(fmt.Sprintf("%s-%d", realFamilies[size.family].name, size.n), func(b *testing.B) {
 			sys := randomRealCase(rand.New(rand.NewPCG(6, 0)), size.family, size.n, size.m).stateSpace()
 			for b.Loop() {

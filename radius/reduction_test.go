@@ -24,7 +24,8 @@ func reducibleCases(rng *rand.Rand) (cases []reference) {
 		a, b, free := gaussian(rng, n, n, isComplex), gaussian(rng, n, m, false), n+m-trial%3/2
 		c := structuredCase(a, b, weight(n), beside(weight(free), zeros(free, n+m-free)))
 		if trial%8 >= 5 {
-			c = reference{Function: []string{"HigherOrder", "HigherOrderFixedB"}[trial%2*(2-m)], K: matrices{a, weight(n)}, B: b, Alpha: []float64{3, 0}}
+			c = reference{Function: []string{"HigherOrder", "HigherOrderFixedB"}[trial%2*(2-m)],
+				K: matrices{a, weight(n)}, B: b, Alpha: []float64{3, 0}}
 		}
 		if edge := 0.5; trial%5 == 0 {
 			c.Region.RightOf = &edge

@@ -93,7 +93,8 @@ func (x *number) UnmarshalJSON(data []byte) error {
 type matrices []matrix
 
 func (list *matrices) UnmarshalJSON(data []byte) error {
-	if start := bytes.Join(bytes.Fields(data[:min(len(data), 200)]), nil); bytes.HasPrefix(start, []byte("[[[")) || bytes.HasPrefix(start, []byte("[{")) {
+	if start := bytes.Join(bytes.Fields(data[:min(len(data), 200)]), nil); bytes.HasPrefix(start, []byte("[[[")) ||
+		bytes.HasPrefix(start, []byte("[{")) {
 		return json.Unmarshal(data, (*[]matrix)(list))
 	}
 	*list = make(matrices, 1)
@@ -105,7 +106,8 @@ func (list *matrices) UnmarshalJSON(data []byte) error {
 func references(t testing.TB, functions ...string) []reference {
 	t.Helper()
 	var all []reference
-	paths := []string{"testdata/cases.json", "testdata/false.json", "testdata/open.json", "testdata/regions.json", "testdata/sampled.json"}
+	paths := []string{"testdata/cases.json", "testdata/false.json", "testdata/open.json",
+		"testdata/regions.json", "testdata/sampled.json"}
 	if more := os.Getenv("CTRLRADIUS_CASES"); more != "" {
 		paths = append(paths, more)
 	}

@@ -25,7 +25,8 @@ func forEachComplexRadius(t *testing.T, test func(t *testing.T, c reference, wan
 		{Function: "HigherOrder", K: matrices{a, other, eye(3)}, B: b},
 		{Function: "Behavioral", P: matrices{a, other}, Q: matrices{b, gaussian(rng, 3, 1, true)}},
 		structuredCase(a, b, other.columns(0, 2), eye(4)[:3]),
-		{Function: "DelayWeighted", A: matrices{a, {{0, 2, 0}, {0, 0, 2}, {2, 0, 0}}}, H: []float64{0.3}, B: matrix{{1}, {0}, {0}}},
+		{Function: "DelayWeighted", A: matrices{a, {{0, 2, 0}, {0, 0, 2}, {2, 0, 0}}},
+			H: []float64{0.3}, B: matrix{{1}, {0}, {0}}},
 	} {
 		t.Run(c.Function, func(t *testing.T) { test(t, c, c.certify(t)) })
 	}
@@ -47,11 +48,14 @@ func TestTolerances(t *testing.T) {
 	forEachComplexRadius(t, func(t *testing.T, c reference, want radius.Result) {
 		for _, s := range []radius.Settings{{RelTol: 1e-2}, {RelTol: 1e-9}, {AbsTol: want.Value / 10}} {
 			r := c.solve(t, &s)
-			if r.Status != radius.Certified || r.Value-r.Lower > max(s.RelTol, 1e-6*s.AbsTol)*r.Value+s.AbsTol*1.001+c.floor() || math.Abs(r.Value/want.Value-1) > 1e-10 {
+			if r.Status != radius.Certified ||
+				r.Value-r.Lower > max(s.RelTol, 1e-6*s.AbsTol)*r.Value+s.AbsTol*1.001+c.floor() ||
+				math.Abs(r.Value/want.Value-1) > 1e-10 {
 				t.Errorf("%+v: got %v, want %v", s, r, want)
 			}
 		}
-		if r := c.solve(t, &radius.Settings{RelTol: 1e-300, AbsTol: 1e-300}); r.Status != radius.Bounded || r.Lower < want.Value*(1-1e-9) {
+		if r := c.solve(t, &radius.Settings{RelTol: 1e-300, AbsTol: 1e-300}); r.Status != radius.Bounded ||
+			r.Lower < want.Value*(1-1e-9) {
 			t.Errorf("a tolerance below rounding: got %v", r)
 		}
 	})
@@ -59,11 +63,13 @@ func TestTolerances(t *testing.T) {
 
 func TestThreshold(t *testing.T) {
 	forEachComplexRadius(t, func(t *testing.T, c reference, want radius.Result) {
-		below, above := c.solve(t, &radius.Settings{Threshold: want.Value / 2}), c.solve(t, &radius.Settings{Threshold: want.Value * 2})
+		below, above := c.solve(t, &radius.Settings{Threshold: want.Value / 2}),
+			c.solve(t, &radius.Settings{Threshold: want.Value * 2})
 		if below.Status != radius.Decided || below.Lower < want.Value/2 || !encloses(below, want) {
 			t.Errorf("half the radius: got %v", below)
 		}
-		if above.Status != radius.Decided || above.Value >= want.Value*2 || !encloses(above, want) || above.Evaluations >= want.Evaluations {
+		if above.Status != radius.Decided || above.Value >= want.Value*2 || !encloses(above, want) ||
+			above.Evaluations >= want.Evaluations {
 			t.Errorf("twice the radius: got %v after %d evaluations", above, above.Evaluations)
 		}
 	})
@@ -72,7 +78,8 @@ func TestThreshold(t *testing.T) {
 func TestBudget(t *testing.T) {
 	forEachComplexRadius(t, func(t *testing.T, c reference, want radius.Result) {
 		for _, budget := range []int{1, 2, 10, want.Evaluations / 2} {
-			if r := c.solve(t, &radius.Settings{MaxEvaluations: budget}); r.Status != radius.Stopped || r.Evaluations > budget || !encloses(r, want) {
+			if r := c.solve(t, &radius.Settings{MaxEvaluations: budget}); r.Status != radius.Stopped ||
+				r.Evaluations > budget || !encloses(r, want) {
 				t.Errorf("budget %d: got %v after %d evaluations", budget, r, r.Evaluations)
 			}
 		}
@@ -83,7 +90,8 @@ func TestProgressAndCancellation(t *testing.T) {
 	forEachComplexRadius(t, func(t *testing.T, c reference, want radius.Result) {
 		last, calls := optimize.Progress{Value: math.Inf(1)}, 0
 		c.solve(t, &radius.Settings{Progress: func(p optimize.Progress) {
-			if p.Value > last.Value || p.Lower < last.Lower || p.Evaluations < last.Evaluations || p.Lower > want.Value || p.Value < want.Lower {
+			if p.Value > last.Value || p.Lower < last.Lower || p.Evaluations < last.Evaluations ||
+				p.Lower > want.Value || p.Value < want.Lower {
 				t.Errorf("went from %+v to %+v", last, p)
 			}
 			last, calls = p, calls+1
@@ -123,13 +131,15 @@ func TestOtherMethods(t *testing.T) {
 				t.Errorf("%T: got %v", m, r)
 			}
 		}
-		if r := c.solve(t, &radius.Settings{Method: optimize.BranchAndBound{}}); r.Status != radius.Certified || !encloses(r, want) {
+		if r := c.solve(t, &radius.Settings{Method: optimize.BranchAndBound{}}); r.Status != radius.Certified ||
+			!encloses(r, want) {
 			t.Errorf("branch and bound by name: got %v", r)
 		}
 		broken := errors.New("broken")
-		if _, err := c.call(context.Background(), &radius.Settings{Method: methodFunc(func(optimize.Problem) (optimize.Result, error) {
-			return optimize.Result{X: cmplx.NaN()}, broken
-		})}); !errors.Is(err, broken) {
+		if _, err := c.call(context.Background(),
+			&radius.Settings{Method: methodFunc(func(optimize.Problem) (optimize.Result, error) {
+				return optimize.Result{X: cmplx.NaN()}, broken
+			})}); !errors.Is(err, broken) {
 			t.Errorf("a failing method: got %v", err)
 		}
 	})
@@ -139,7 +149,8 @@ func TestThresholdDecidesWhateverRelTol(t *testing.T) {
 	forEachComplexRadius(t, func(t *testing.T, c reference, want radius.Result) {
 		for _, share := range []float64{0.9, 0.999, 1.001} {
 			threshold := share * want.Value
-			if r := c.solve(t, &radius.Settings{RelTol: 0.2, Threshold: threshold}); r.Lower < threshold && r.Value >= threshold || !encloses(r, want) {
+			if r := c.solve(t, &radius.Settings{RelTol: 0.2, Threshold: threshold}); r.Lower < threshold &&
+				r.Value >= threshold || !encloses(r, want) {
 				t.Errorf("got %v for the threshold %v", r, threshold)
 			}
 		}
@@ -149,7 +160,8 @@ func TestThresholdDecidesWhateverRelTol(t *testing.T) {
 func TestAMethodWithBadSettings(t *testing.T) {
 	forEachComplexRadius(t, func(t *testing.T, c reference, _ radius.Result) {
 		r, err := c.call(context.Background(), &radius.Settings{Method: optimize.Multistart{Points: -1}})
-		if !errors.Is(err, radius.ErrSettings) || !errors.Is(err, optimize.ErrSettings) || r.String() != "no radius: the call failed" {
+		if !errors.Is(err, radius.ErrSettings) || !errors.Is(err, optimize.ErrSettings) ||
+			r.String() != "no radius: the call failed" {
 			t.Errorf("got %v, %v", r, err)
 		}
 	})

@@ -50,7 +50,9 @@ func Sparse(ctx context.Context, sys system.Descriptor, s *Settings) (SparseResu
 	if err != nil {
 		return SparseResult{}, fmt.Errorf("radius: %w", err)
 	}
-	return unlessRefused(call, SparseResult{Bracket: newBracket(found.Bracket), Lambda: found.Lambda, Left: found.Left, Right: found.Right})
+	return unlessRefused(call, SparseResult{
+		Bracket: newBracket(found.Bracket), Lambda: found.Lambda, Left: found.Left, Right: found.Right,
+	})
 }
 
 // A sparseSystem is a descriptor system under the limits of [Sparse].

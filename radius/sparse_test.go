@@ -61,7 +61,9 @@ func (a matrix) sparse() system.Matrix {
 // agrees checks a result against the dense solver for matrix polynomials, and its witness by plain arithmetic.
 func (p pencil) agrees(r radius.SparseResult, region system.Region) error {
 	n, floor := len(p.a), 1e-13*beside(p.a, p.b).frobenius()
-	want, err := radius.HigherOrder(context.Background(), system.HigherOrder{K: gonumAll([]matrix{p.a.scaled(-1), p.mass()}), B: p.b.gonum()}, []float64{1, 0}, &radius.Settings{Region: region})
+	want, err := radius.HigherOrder(context.Background(),
+		system.HigherOrder{K: gonumAll([]matrix{p.a.scaled(-1), p.mass()}), B: p.b.gonum()},
+		[]float64{1, 0}, &radius.Settings{Region: region})
 	if err != nil || r.Lower > want.Value+floor || r.Value < want.Lower-floor || r.Value > want.Value*(1+1e-6)+floor {
 		return fmt.Errorf("got %v, want %v, %v", r, want, err)
 	}
@@ -70,10 +72,12 @@ func (p pencil) agrees(r radius.SparseResult, region system.Region) error {
 		return fmt.Errorf("%v: the vectors have norms %v and %v", r, left.frobenius(), right.frobenius())
 	}
 	column := build(n, 1, func(i, _ int) complex128 { return r.Left[i] })
-	changed := beside(p.a, p.b).plus(1, column.times(build(1, len(r.Right), func(_, j int) complex128 { return cmplx.Conj(r.Right[j]) })))
+	changed := beside(p.a, p.b).plus(1,
+		column.times(build(1, len(r.Right), func(_, j int) complex128 { return cmplx.Conj(r.Right[j]) })))
 	w, tol := beside(p.mass(), changed.columns(n, p.b.cols())), floor+1e-13*p.mass().frobenius()
 	if !cmplx.IsInf(r.Lambda) {
-		w, tol = changed.plus(-r.Lambda, beside(p.mass(), zeros(n, p.b.cols()))), floor+1e-13*cmplx.Abs(r.Lambda)*p.mass().frobenius()
+		w, tol = changed.plus(-r.Lambda, beside(p.mass(), zeros(n, p.b.cols()))),
+			floor+1e-13*cmplx.Abs(r.Lambda)*p.mass().frobenius()
 	}
 	if residual := column.adjoint().times(w).frobenius(); residual > tol {
 		return fmt.Errorf("%v: the witness leaves %g", r, residual)
@@ -103,7 +107,8 @@ func randomPencil(rng *rand.Rand, n int) pencil {
 		p.e, p.a = eye(n), p.a.plus(-2.5, eye(n))
 		p.e[n-1][n-1] = 0
 	case 2: // singular in no coordinate direction
-		p.e, p.a = eye(n).scaled(complex(float64(n), 0)).plus(-1, build(n, n, func(int, int) complex128 { return 1 })), p.a.plus(-2.5, eye(n))
+		p.e, p.a = eye(n).scaled(complex(float64(n), 0)).plus(-1, build(n, n, func(int, int) complex128 { return 1 })),
+			p.a.plus(-2.5, eye(n))
 	case 3:
 		p.a = p.a.plus(1i, thin(n, n, 1))
 	}
@@ -111,7 +116,8 @@ func randomPencil(rng *rand.Rand, n int) pencil {
 }
 
 func TestSparseAgreesWithTheDenseSolvers(t *testing.T) {
-	regions := []system.Region{{}, system.Finite(), system.RightOf(0), system.Inside(3), system.Underdamped(0.3).And(system.Outside(0.5)).And(system.Inside(8))}
+	regions := []system.Region{{}, system.Finite(), system.RightOf(0), system.Inside(3),
+		system.Underdamped(0.3).And(system.Outside(0.5)).And(system.Inside(8))}
 	open := 0
 	for seed := range uint64(80) {
 		rng := rand.New(rand.NewPCG(16, seed))
@@ -160,7 +166,8 @@ func TestSparseOnAnEigenvalue(t *testing.T) {
 	// For a chain of integrators f(0) = 1, where A has one Jordan block.
 	for _, n := range []int{1, 5, 300} {
 		chain := plants.Chain(n)
-		r, err := radius.Sparse(context.Background(), system.Descriptor{A: chain.A, B: chain.B}, &radius.Settings{Region: system.Inside(0)})
+		r, err := radius.Sparse(context.Background(), system.Descriptor{A: chain.A, B: chain.B},
+			&radius.Settings{Region: system.Inside(0)})
 		if err != nil || r.Status != radius.Certified || math.Abs(r.Value-1) > 1e-14 || r.Lambda != 0 {
 			t.Errorf("%d integrators: got %v, %v", n, r, err)
 		}
@@ -209,7 +216,8 @@ func TestSparsePlate(t *testing.T) {
 	for _, lumped := range []bool{true, false} {
 		sys, s := plants.SparsePlate(12, lumped), radius.Settings{Region: system.RightOf(0), Concurrent: 1}
 		r := survives[radius.SparseResult](t)(radius.Sparse(context.Background(), sys, &s))
-		if want := beside(from(sys.A), from(sys.B)).sigmaMin(); r.Status != radius.Certified || math.Abs(r.Value-want) > 1e-10*want || r.Lambda != 0 {
+		if want := beside(from(sys.A), from(sys.B)).sigmaMin(); r.Status != radius.Certified ||
+			math.Abs(r.Value-want) > 1e-10*want || r.Lambda != 0 {
 			t.Errorf("got %v, want %v", r, want)
 		}
 		s.Concurrent = 3
@@ -218,7 +226,8 @@ func TestSparsePlate(t *testing.T) {
 		}
 		for _, share := range []float64{0.5, 2} {
 			s.Threshold = share * r.Value
-			if got, err := radius.Sparse(context.Background(), sys, &s); err != nil || got.Lower < s.Threshold && got.Value >= s.Threshold {
+			if got, err := radius.Sparse(context.Background(), sys, &s); err != nil ||
+				got.Lower < s.Threshold && got.Value >= s.Threshold {
 				t.Errorf("got %v, %v for the threshold %v", got, err, s.Threshold)
 			}
 		}
@@ -231,7 +240,8 @@ func TestSparseStopsWithAWitness(t *testing.T) {
 	check := func(r radius.SparseResult) {
 		t.Helper()
 		w := beside(p.a.plus(-r.Lambda, p.e), p.b)
-		if r.Status != radius.Stopped || real(r.Lambda) < 1 || r.Value < w.sigmaMin()*(1-1e-12) || math.Abs(matrix{r.Right}.frobenius()-r.Value) > 1e-12*r.Value {
+		if r.Status != radius.Stopped || real(r.Lambda) < 1 || r.Value < w.sigmaMin()*(1-1e-12) ||
+			math.Abs(matrix{r.Right}.frobenius()-r.Value) > 1e-12*r.Value {
 			t.Errorf("got %v", r)
 		}
 	}
@@ -246,7 +256,9 @@ func TestSparseStopsWithAWitness(t *testing.T) {
 		if atOnce {
 			cancel()
 		}
-		r, err := radius.Sparse(ctx, sys, &radius.Settings{Region: system.RightOf(1), Progress: func(optimize.Progress) { cancel() }})
+		r, err := radius.Sparse(ctx, sys, &radius.Settings{
+			Region: system.RightOf(1), Progress: func(optimize.Progress) { cancel() },
+		})
 		if cancel(); !errors.Is(err, context.Canceled) {
 			t.Errorf("got %v", err)
 		}
@@ -265,7 +277,8 @@ func TestSparseTakesGonumsBandMatrices(t *testing.T) {
 		}
 	}
 	b.SetVec(0, 1)
-	r, err := radius.Sparse(context.Background(), system.Descriptor{E: e, A: a.T(), B: b}, &radius.Settings{Region: system.RightOf(0)})
+	r, err := radius.Sparse(context.Background(), system.Descriptor{E: e, A: a.T(), B: b},
+		&radius.Settings{Region: system.RightOf(0)})
 	if err != nil || r.Status != radius.Certified || math.Abs(r.Value-math.Sqrt(5)) > 1e-9 {
 		t.Errorf("got %v, %v, want √5", r, err)
 	}
@@ -282,12 +295,15 @@ func TestSparseErrors(t *testing.T) {
 		{system.Descriptor{B: one}, system.ErrNil, "A is nil"},
 		{system.Descriptor{A: eye(2).sparse(), E: eye(3).sparse(), B: one}, system.ErrShape, "E is 3×3"},
 		{system.Descriptor{A: mat.NewDiagDense(2, []float64{1, math.NaN()}), B: one}, system.ErrNotFinite, "NaN at (1, 1)"},
-		{system.Descriptor{A: matrix{{1, 2}, {2, 4}}.sparse(), E: matrix{{1, 3}, {2, 6}}.sparse(), B: one}, system.ErrValue, "singular"},
-		{system.Descriptor{A: matrix{{1, 0}, {0, 0}}.sparse(), E: matrix{{1, 0}, {0, 0}}.sparse(), B: one}, system.ErrValue, "singular"},
+		{system.Descriptor{A: matrix{{1, 2}, {2, 4}}.sparse(), E: matrix{{1, 3}, {2, 6}}.sparse(), B: one},
+			system.ErrValue, "singular"},
+		{system.Descriptor{A: matrix{{1, 0}, {0, 0}}.sparse(), E: matrix{{1, 0}, {0, 0}}.sparse(), B: one},
+			system.ErrValue, "singular"},
 		{system.Descriptor{A: huge, B: huge}, system.ErrTooLarge, "B is 100000×100000"},
 		{randomGraph(40_000), system.ErrTooLarge, "fill"},
 	} {
-		if _, err := radius.Sparse(context.Background(), c.sys, nil); !errors.Is(err, c.cause) || !strings.Contains(err.Error(), c.text) {
+		if _, err := radius.Sparse(context.Background(), c.sys, nil); !errors.Is(err, c.cause) ||
+			!strings.Contains(err.Error(), c.text) {
 			t.Errorf("got %v, want %q", err, c.text)
 		}
 	}

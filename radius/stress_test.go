@@ -20,7 +20,8 @@ var (
 	stressCount  = flag.Int("stress", 0, "the number of generated systems in TestStress")
 	stressFirst  = flag.Uint64("stress.first", 0, "the seed of the first system in TestStress")
 	stressOnly   = flag.String("stress.only", "", "the functions for TestStress to try, with commas between")
-	stressFamily = flag.String("stress.family", "", "the one family for TestStress to draw from: random, exact, region, noise or large")
+	stressFamily = flag.String("stress.family", "",
+		"the one family for TestStress to draw from: random, exact, region, noise or large")
 	stressBudget = flag.Int("stress.evaluations", 0, "MaxEvaluations in TestStress, if not the default")
 	stressOpen   = flag.Bool("stress.open", false, "list the systems in TestStress that are not Certified, or are slow")
 )
@@ -36,7 +37,9 @@ var (
 	errPanic       = errors.New("panic")
 	errHang        = errors.New("hang")
 
-	stressFaults = []error{errFalseBound, errFalseValue, errFalseStatus, errBadWitness, errDisagree, errWrongAnswer, errPanic, errHang}
+	stressFaults = []error{
+		errFalseBound, errFalseValue, errFalseStatus, errBadWitness, errDisagree, errWrongAnswer, errPanic, errHang,
+	}
 )
 
 // The families of systems.
@@ -141,7 +144,8 @@ func TestStress(t *testing.T) {
 		tally, took := tallies[function], time.Since(start)
 		tally.tried[family]++
 		tally.took += took
-		repeat := fmt.Sprintf("-stress 1 -stress.only %s -stress.family %s -stress.first %d (%s)", function, family, seed, c.Name)
+		repeat := fmt.Sprintf("-stress 1 -stress.only %s -stress.family %s -stress.first %d (%s)",
+			function, family, seed, c.Name)
 		switch {
 		case err != nil:
 			tally.faults++

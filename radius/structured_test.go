@@ -43,7 +43,8 @@ func TestStructuredClosedForms(t *testing.T) {
 	structuredCase(a, b, nil, zeros(1, 4)).wantRadius(t, "E = 0", math.Inf(1))
 	structuredCase(a, matrix{{4}, {0}, {2}}, matrix{{1}, {0}, {0}}, nil).wantRadius(t, "lost already, out of the reach of D", 0)
 	// A double mode with two inputs: the least singular value of their rows of B.
-	structuredCase(matrix{{1, 0, 0}, {0, 1, 0}, {0, 0, 3}}, matrix{{2, 1}, {1, 2}, {5, 0}}, nil, eye(5)[3:]).wantRadius(t, "repeated mode", 1)
+	structuredCase(matrix{{1, 0, 0}, {0, 1, 0}, {0, 0, 3}}, matrix{{2, 1}, {1, 2}, {5, 0}}, nil,
+		eye(5)[3:]).wantRadius(t, "repeated mode", 1)
 }
 
 // ownNorm hides the type of a norm, as a user's own would.
@@ -53,16 +54,19 @@ func (o ownNorm) Dual() norm.Vector { return ownNorm{o.Vector.Dual()} }
 
 func TestOtherNorms(t *testing.T) {
 	rng := rand.New(rand.NewPCG(9, 2))
-	c := structuredCase(gaussian(rng, 3, 3, false), gaussian(rng, 3, 1, false), gaussian(rng, 3, 2, false), gaussian(rng, 4, 4, false))
+	c := structuredCase(gaussian(rng, 3, 3, false), gaussian(rng, 3, 1, false), gaussian(rng, 3, 2, false),
+		gaussian(rng, 4, 4, false))
 	solve := func(c reference, o norm.Operator) radius.Result {
-		r, err := radius.Structured(context.Background(), c.stateSpace(), system.Structure{D: c.D.gonum(), E: c.E.gonum(), Norm: o}, nil)
+		r, err := radius.Structured(context.Background(), c.stateSpace(),
+			system.Structure{D: c.D.gonum(), E: c.E.gonum(), Norm: o}, nil)
 		if err != nil {
 			t.Fatal(err)
 		}
 		lower, upper, err := o.Bounds(r.Delta)
 		spectral := r
 		spectral.Value = from(r.Delta).sigmaMax()
-		if fault := c.verify(spectral); err != nil || fault != nil || math.Abs(lower/r.Value-1)+math.Abs(upper/r.Value-1) > 1e-9 {
+		if fault := c.verify(spectral); err != nil || fault != nil ||
+			math.Abs(lower/r.Value-1)+math.Abs(upper/r.Value-1) > 1e-9 {
 			t.Fatalf("%v: %v has a Delta of norm %v to %v: %v, %v", o, r, lower, upper, fault, err)
 		}
 		return r
@@ -76,14 +80,18 @@ func TestOtherNorms(t *testing.T) {
 	weighted.D = c.D.times(matrix{{0.5, 0}, {0, 10}})
 	weighted.E = matrix{{1, 0, 0, 0}, {0, 2, 0, 0}, {0, 0, 3, 0}, {0, 0, 0, 4}}.times(c.E)
 	for _, p := range []norm.P{1, 2} {
-		same("weights", solve(c, norm.Operator{From: norm.Weighted{P: p, Weights: []float64{1, 2, 3, 4}}, To: norm.Weighted{P: p, Weights: []float64{2, 0.1}}}),
+		same("weights", solve(c, norm.Operator{
+			From: norm.Weighted{P: p, Weights: []float64{1, 2, 3, 4}}, To: norm.Weighted{P: p, Weights: []float64{2, 0.1}},
+		}),
 			solve(weighted, norm.Operator{From: p, To: p}))
 	}
-	same("own norm", solve(c, norm.Operator{From: ownNorm{norm.P(3)}, To: norm.P(1)}), solve(c, norm.Operator{From: norm.P(3), To: norm.P(1)}))
+	same("own norm", solve(c, norm.Operator{From: ownNorm{norm.P(3)}, To: norm.P(1)}),
+		solve(c, norm.Operator{From: norm.P(3), To: norm.P(1)}))
 
 	// A hard pair lies between two exact ones, since the 3-norm is at most the 1-norm.
 	hard, easy := solve(c, norm.Operator{To: norm.P(3)}), solve(c, norm.Operator{To: norm.P(1)})
-	if spectral := c.certify(t); hard.Status != radius.Bounded || hard.Value > spectral.Value || hard.Lower < spectral.Lower/1.13 || hard.Value > easy.Value {
+	if spectral := c.certify(t); hard.Status != radius.Bounded || hard.Value > spectral.Value ||
+		hard.Lower < spectral.Lower/1.13 || hard.Value > easy.Value {
 		t.Errorf("got %v, beside %v and %v", hard, spectral, easy)
 	}
 }
@@ -123,8 +131,10 @@ func TestStructuredOnBadlyScaledAndDefectivePlants(t *testing.T) {
 		{entryCase(spring, push, 1, 0), math.Inf(1)},
 		{entryCase(repeated, repeatedB, 0, 6), 1},
 		{structuredCase(chain, chainB, nil, eye(11)[10:]), 1},
-		{entryCase(matrix{{-1e-6, 0, -0.1}, {0, 0.01, -1e-4}, {1e-4, 0, 0}}, matrix{{0}, {-1e-6}, {2000}}, 2, 2), 2e5 + 0.01 + 1e-5/0.010001},
-		{entryCase(matrix{{0, 1, 0}, {-1, 0, 1}, {0, 0, 0}}, matrix{{0}, {1}, {1}}, 0, 3), math.Sqrt2}, // a mode midway between two others
+		{entryCase(matrix{{-1e-6, 0, -0.1}, {0, 0.01, -1e-4}, {1e-4, 0, 0}}, matrix{{0}, {-1e-6}, {2000}}, 2, 2),
+			2e5 + 0.01 + 1e-5/0.010001},
+		// A mode midway between two others.
+		{entryCase(matrix{{0, 1, 0}, {-1, 0, 1}, {0, 0, 0}}, matrix{{0}, {1}, {1}}, 0, 3), math.Sqrt2},
 		{entryCase(matrix{{0, 2, 2, 1}, {0, 0, 2, 0}, {0, 1, 1, 0}, {-1, 0, 0, -1}}, matrix{{0}, {-1}, {0}, {0}}, 2, 3), 0.5},
 		{entryCase(matrix{{0, 0, 0}, {0, -1, 0}, {2, 0, 0}}, matrix{{1}, {1}, {0}}, 1, 0), 1},
 		{structuredCase(matrix{{0, 1}, {-2, -1}}, matrix{{0}, {1}}, matrix{{1e-16, 0}, {0, 1}}, matrix{{0, 1, 0}}), 1e16},
@@ -142,7 +152,8 @@ func TestThresholdUnderAnotherNorm(t *testing.T) {
 		c.Norm = 1
 		want := c.certify(t)
 		for _, share := range []float64{0.6, 1.05} {
-			if r := c.solve(t, &radius.Settings{Threshold: share * want.Value}); !encloses(r, want) || (r.Lower >= share*want.Value) != (share < 1) {
+			if r := c.solve(t, &radius.Settings{Threshold: share * want.Value}); !encloses(r, want) ||
+				(r.Lower >= share*want.Value) != (share < 1) {
 				t.Errorf("threshold at %g of %v: got %v", share, want, r)
 			}
 		}
@@ -151,7 +162,9 @@ func TestThresholdUnderAnotherNorm(t *testing.T) {
 
 func TestAStructureOnVeryManyInputs(t *testing.T) {
 	const m = 20_000
-	c := structuredCase(matrix{{0, 1}, {0, 0}}, build(2, m, func(i, j int) complex128 { return complex(float64(i*(1+j%3)), 0) }), matrix{{0}, {1}}, nil)
+	c := structuredCase(matrix{{0, 1}, {0, 0}}, build(2, m, func(i, j int) complex128 {
+		return complex(float64(i*(1+j%3)), 0)
+	}), matrix{{0}, {1}}, nil)
 	c.Norm = 1 // the inputs fail together at the cost of the strongest
 	if r, err := c.call(t.Context(), nil); err != nil || r.Status != radius.Certified || math.Abs(r.Value-3) > 1e-9 {
 		t.Errorf("got %v, %v, want 3", r, err)
@@ -183,7 +196,9 @@ func benchmarkCase(b *testing.B, name string, c reference) {
 func BenchmarkStructuredChains(b *testing.B) {
 	for _, n := range []int{16, 32} {
 		integrators, input := companion(make([]complex128, n)...)
-		lags := integrators.plus(1, build(n, n, func(i, j int) complex128 { return eye(n)[i][j] * complex(float64(-1-7*i%19), 0) }))
+		lags := integrators.plus(1, build(n, n, func(i, j int) complex128 {
+			return eye(n)[i][j] * complex(float64(-1-7*i%19), 0)
+		}))
 		benchmarkCase(b, fmt.Sprint("lags/one-link/", n), entryCase(lags, input, n-2, n-1))
 		benchmarkCase(b, fmt.Sprint("lags/three-links/", n), blockCase(lags, input, span(n-4, n-1), span(n-3, n)))
 		benchmarkCase(b, fmt.Sprint("integrators/A-only/", n), blockCase(integrators, input, span(0, n), span(0, n)))

@@ -76,7 +76,8 @@ func (c sosCase) sides(proof radius.Certificate, lambda complex128) (left, right
 
 	var blocks []matrix
 	for _, m := range proof.Monomials {
-		blocks = append(blocks, eye(n).scaled(complex(math.Ldexp(1, m.Exp), 0)*power(lambda, m.Power)*power(cmplx.Conj(lambda), m.ConjPower)))
+		blocks = append(blocks,
+			eye(n).scaled(complex(math.Ldexp(1, m.Exp), 0)*power(lambda, m.Power)*power(cmplx.Conj(lambda), m.ConjPower)))
 	}
 	psi := beside(blocks...)
 	return left, psi.times(from(proof.Gram)).times(psi.adjoint())
@@ -106,7 +107,8 @@ func TestSumOfSquaresReferences(t *testing.T) {
 }
 
 func BenchmarkSumOfSquares(b *testing.B) {
-	names := []string{"toeplitz-4-K0", "brake-1000-rel-0", "four-mass-111", "ammonia-reactor-K0", "distillation-11-K0", "rod-25-K0", "rod-25-K0-K1"}
+	names := []string{"toeplitz-4-K0", "brake-1000-rel-0", "four-mass-111", "ammonia-reactor-K0",
+		"distillation-11-K0", "rod-25-K0", "rod-25-K0-K1"}
 	for _, c := range references(b, "HigherOrder") {
 		if !slices.Contains(names, c.Name) {
 			continue
@@ -322,7 +324,8 @@ func TestSumOfSquaresBadInput(t *testing.T) {
 			t.Errorf("%s: Check gives %v, want %v", name, err, c.want)
 		}
 	}
-	if _, err := radius.SumOfSquares(context.Background(), good.system(), nil, &radius.Settings{RelTol: -1}); !errors.Is(err, radius.ErrSettings) {
+	if _, err := radius.SumOfSquares(context.Background(), good.system(), nil,
+		&radius.Settings{RelTol: -1}); !errors.Is(err, radius.ErrSettings) {
 		t.Errorf("got %v, want %v", err, radius.ErrSettings)
 	}
 }
@@ -350,7 +353,8 @@ func TestSumOfSquaresSizeLimit(t *testing.T) {
 			switch allocated := after.TotalAlloc - before.TotalAlloc; {
 			case c.fits && !errors.Is(err, context.Canceled):
 				t.Errorf("got %v, want it accepted", err)
-			case !c.fits && (!errors.Is(err, system.ErrTooLarge) || !strings.Contains(err.Error(), "HigherOrder") || allocated > 1<<20):
+			case !c.fits && (!errors.Is(err, system.ErrTooLarge) || !strings.Contains(err.Error(), "HigherOrder") ||
+				allocated > 1<<20):
 				t.Errorf("got %v after allocating %d bytes", err, allocated)
 			}
 		})
@@ -367,7 +371,8 @@ func FuzzSumOfSquares(f *testing.F) {
 		rng := rand.New(rand.NewPCG(7, seed))
 		order := 1 + int(seed>>1&1)
 		c := randomSOSCase(rng, 1+int(seed&1), order, 1+rng.IntN(3), seed>>2&1 == 1)
-		c.k[0], c.k[order], c.b = c.k[0].scaled(complex(first, 0)), c.k[order].scaled(complex(last, 0)), c.b.scaled(complex(inputs, 0))
+		c.k[0], c.k[order], c.b = c.k[0].scaled(complex(first, 0)), c.k[order].scaled(complex(last, 0)),
+			c.b.scaled(complex(inputs, 0))
 		c.alpha[0], c.alpha[order] = alphaFirst, alphaLast
 		proof, err := radius.SumOfSquares(context.Background(), c.system(), c.alpha, nil)
 		if err != nil {

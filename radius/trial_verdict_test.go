@@ -39,11 +39,14 @@ func yesNoTrial(_ context.Context, g generator, c stressCase) (radius.Status, er
 	verdicts, err := []bool{verdict, modes.Complete, higher}, errors.Join(formErr, modesErr, verdictErr, higherErr)
 	if beside(a, b).isReal() && err == nil {
 		// Inputs that come in opposite pairs lose nothing by pushing one way only.
-		verdict, err = system.Constrained{A: a.dense(), B: beside(b, b.scaled(-1)).dense(), Cone: cone.Orthant(2 * b.cols())}.Controllable()
+		verdict, err = system.Constrained{A: a.dense(), B: beside(b, b.scaled(-1)).dense(),
+			Cone: cone.Orthant(2 * b.cols())}.Controllable()
 		verdicts = append(verdicts, verdict)
 	}
-	if err == nil && (form.Controllable != order || len(modes.Lost) != n-order || !modes.Impulse || slices.Contains(verdicts, order != n)) {
-		err = fmt.Errorf("%w: the order is %d of %d, but Staircase has %d, the descriptor loses %v, and the state-space, descriptor, higher-order and constrained tests say %v\nin the twin %v\nof",
+	if err == nil && (form.Controllable != order || len(modes.Lost) != n-order || !modes.Impulse ||
+		slices.Contains(verdicts, order != n)) {
+		err = fmt.Errorf("%w: the order is %d of %d, but Staircase has %d, the descriptor loses %v, "+
+			"and the state-space, descriptor, higher-order and constrained tests say %v\nin the twin %v\nof",
 			errWrongAnswer, order, n, form.Controllable, modes.Lost, verdicts, twin)
 	}
 	return radius.Certified, err
@@ -61,8 +64,10 @@ func noisyVerdicts(c stressCase, order int) error {
 	if err := errors.Join(formErr, modesErr, verdictErr, higherErr); err != nil {
 		return err
 	}
-	if form.Controllable < order || len(modes.Lost) != n-form.Controllable || verdict != (form.Controllable == n) || higher != verdict {
-		return fmt.Errorf("%w: the order was %d of %d, but with noise Staircase has %d, the descriptor loses %v, and the tests say %v and %v\nfor %v\nfrom",
+	if form.Controllable < order || len(modes.Lost) != n-form.Controllable ||
+		verdict != (form.Controllable == n) || higher != verdict {
+		return fmt.Errorf("%w: the order was %d of %d, but with noise Staircase has %d, "+
+			"the descriptor loses %v, and the tests say %v and %v\nfor %v\nfrom",
 			errWrongAnswer, order, n, form.Controllable, modes.Lost, verdict, higher, c)
 	}
 	return nil

@@ -45,7 +45,8 @@ var trials = map[string]trial{
 	"Controllable":      {15, 10, yesNoTrial},
 }
 
-// A radiusTrial has the two parts of a trial that differ between the radii. Only the bracket, Lambda and Left of a result pass between them.
+// A radiusTrial has the two parts of a trial that differ between the radii. Only the bracket, Lambda and Left of a
+// result pass between them.
 type radiusTrial struct {
 	// solve calls the function and checks its witness.
 	solve func(context.Context, stressCase) (radius.Result, error)
@@ -143,7 +144,8 @@ func (c stressCase) exceeds(x, y float64) bool {
 
 func (c stressCase) settings() *radius.Settings {
 	s := c.reference.settings()
-	s.MaxEvaluations, s.RelTol, s.Threshold, s.Concurrent = cmp.Or(c.stop.MaxEvaluations, *stressBudget), c.stop.RelTol, c.stop.Threshold, 1
+	s.MaxEvaluations, s.RelTol, s.Threshold, s.Concurrent = cmp.Or(c.stop.MaxEvaluations, *stressBudget),
+		c.stop.RelTol, c.stop.Threshold, 1
 	return s
 }
 
@@ -180,7 +182,7 @@ func solveComplex(ctx context.Context, c stressCase) (radius.Result, error) {
 func (c stressCase) callSparse(ctx context.Context, e, a matrix) (radius.SparseResult, error) {
 	n, b, s := c.states(), c.B, c.settings()
 	if n%3 == 0 {
-		b, s.MaxEvaluations = beside(b, zeros(n, 64)), cmp.Or(s.MaxEvaluations, 1000)
+		b, s.MaxEvaluations = beside(b, zeros(n, 64)), min(cmp.Or(s.MaxEvaluations, 1000), 1000)
 	}
 	r, err := radius.Sparse(ctx, system.Descriptor{E: e.gonum(), A: a.gonum(), B: b.gonum()}, s)
 	r.Right = r.Right[:min(len(r.Right), n+c.B.cols())]
@@ -194,7 +196,8 @@ func solveSparse(ctx context.Context, c stressCase) (radius.Result, error) {
 	if err != nil {
 		return r, err
 	}
-	r.Delta = mat.NewCDense(len(r.Left), len(factored.Right), slices.Concat(matrix{r.Left}.conjugate().adjoint().times(matrix{factored.Right}.conjugate())...))
+	r.Delta = mat.NewCDense(len(r.Left), len(factored.Right),
+		slices.Concat(matrix{r.Left}.conjugate().adjoint().times(matrix{factored.Right}.conjugate())...))
 	return witnessed(r, c.verify(r))
 }
 
@@ -357,8 +360,10 @@ func choiceTrial(ctx context.Context, g generator, c stressCase) (radius.Status,
 			continue
 		}
 		var r radius.Result
-		if r, err = solveComplex(ctx, part); err == nil && (isLoss && c.exceeds(choice.Bound, r.Value) || !isLoss && c.exceeds(r.Lower, choice.Bound) ||
-			slices.Equal(columns, choice.Columns) && (c.exceeds(r.Lower, choice.Radius.Value) || c.exceeds(choice.Radius.Lower, r.Value))) {
+		if r, err = solveComplex(ctx, part); err == nil &&
+			(isLoss && c.exceeds(choice.Bound, r.Value) || !isLoss && c.exceeds(r.Lower, choice.Bound) ||
+				slices.Equal(columns, choice.Columns) &&
+					(c.exceeds(r.Lower, choice.Radius.Value) || c.exceeds(choice.Radius.Lower, r.Value))) {
 			err = fmt.Errorf("%w: %v, but with B = %v the columns %v give %v", errDisagree, choice, c.B, columns, r)
 		}
 	}

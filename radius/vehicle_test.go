@@ -81,7 +81,8 @@ func TestConeGapOfVehiclesInAnyUnits(t *testing.T) {
 			b.Apply(func(i, _ int, x float64) float64 { return x / unit[i] }, test.sys.B)
 			sys := system.Constrained{A: &a, B: &b, Cone: test.sys.Cone}
 			r := solveCone(t, "ConeGap", sys, 0, nil)
-			if ok, err := sys.Controllable(); math.Abs(r.Value-test.want) > 1e-12 || r.Status != radius.Certified || ok != (test.want > 0) || err != nil {
+			if ok, err := sys.Controllable(); math.Abs(r.Value-test.want) > 1e-12 ||
+				r.Status != radius.Certified || ok != (test.want > 0) || err != nil {
 				t.Errorf("%s over %v decades: got %v and the verdict %v (%v), want %v", name, decades, r, ok, err, test.want)
 			}
 		}
@@ -101,7 +102,9 @@ func BenchmarkVehicles(b *testing.B) {
 		{"hexacopter", multirotor("-PNNPN", 1.5, 0.04, 0.01, true)},
 	} {
 		for _, level := range []float64{0, 0.1} {
-			b.Run(fmt.Sprintf("%s/level=%v", vehicle.name, level), func(b *testing.B) { timeCone(b, "Constrained", vehicle.sys, level) })
+			b.Run(fmt.Sprintf("%s/level=%v", vehicle.name, level), func(b *testing.B) {
+				timeCone(b, "Constrained", vehicle.sys, level)
+			})
 		}
 	}
 }

@@ -108,7 +108,8 @@ func TestWorstCaseReferences(t *testing.T) {
 				s := c.settings()
 				s.Threshold = max(factor*r.Value, 1e-9)
 				gate, err := radius.WorstCase(t.Context(), c.schedule(), s)
-				if err != nil || gate.Lower >= s.Threshold != (r.Value > s.Threshold) || gate.Value < s.Threshold != (r.Value < s.Threshold) {
+				if err != nil || gate.Lower >= s.Threshold != (r.Value > s.Threshold) ||
+					gate.Value < s.Threshold != (r.Value < s.Threshold) {
 					t.Errorf("against %g: %v, %v", s.Threshold, gate, err)
 				}
 			}
@@ -173,8 +174,11 @@ func worstCaseTrial(ctx context.Context, g generator, drawn stressCase) (radius.
 func TestWorstCaseSettings(t *testing.T) {
 	table := tabulate(func(p []float64) matrix { return matrix{{-1, complex(1-3*p[1], 0), 0.01}} }, 1, 5).schedule()
 	heard := 0
-	want, err := radius.WorstCase(t.Context(), table, &radius.Settings{Concurrent: 1, Progress: func(optimize.Progress) { heard++ }})
-	if err != nil || math.Abs(want.Value-0.01) > 1e-14 || want.Lower < 0.0099 || math.Abs(want.Point[1]-1.0/3) > 1e-7 || heard == 0 {
+	want, err := radius.WorstCase(t.Context(), table, &radius.Settings{
+		Concurrent: 1, Progress: func(optimize.Progress) { heard++ },
+	})
+	if err != nil || math.Abs(want.Value-0.01) > 1e-14 || want.Lower < 0.0099 ||
+		math.Abs(want.Point[1]-1.0/3) > 1e-7 || heard == 0 {
 		t.Fatal(want, err, heard)
 	}
 	survives[radius.ScheduleResult](t)(want, nil)
@@ -192,7 +196,8 @@ func TestWorstCaseSettings(t *testing.T) {
 	}
 	ended, cancel := context.WithCancel(t.Context())
 	cancel()
-	if r, err := radius.WorstCase(ended, table, nil); !errors.Is(err, context.Canceled) || r.Status != radius.Stopped || r.Delta == nil {
+	if r, err := radius.WorstCase(ended, table, nil); !errors.Is(err, context.Canceled) ||
+		r.Status != radius.Stopped || r.Delta == nil {
 		t.Errorf("after the end of the context: %v, %v", r, err)
 	}
 }
@@ -269,7 +274,8 @@ func BenchmarkWorstCase(b *testing.B) {
 			b.Run(fmt.Sprintf("%s/threshold=%v", name, share), func(b *testing.B) {
 				var r radius.ScheduleResult
 				for b.Loop() {
-					if r, _ = radius.WorstCase(b.Context(), table, &radius.Settings{Threshold: share * worst.Value}); r.Status > radius.Decided {
+					if r, _ = radius.WorstCase(b.Context(), table,
+						&radius.Settings{Threshold: share * worst.Value}); r.Status > radius.Decided {
 						b.Fatal(r)
 					}
 				}

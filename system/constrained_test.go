@@ -111,7 +111,8 @@ func vehicle(k, m int, stiffness, damping, forces [][3]float64) system.Constrain
 	return system.Constrained{A: a, B: b, Cone: cone.Orthant(m)}
 }
 
-// rotorcraft returns the hover of a craft whose rotors turn in the given senses, 0 for one that is out. Gravity is the last input.
+// rotorcraft returns the hover of a craft whose rotors turn in the given senses, 0 for one that is out. Gravity is the
+// last input.
 func rotorcraft(drag float64, senses ...float64) system.Constrained {
 	forces := [][3]float64{{2, float64(len(senses)), -0.5}}
 	for j, sense := range senses {
@@ -131,7 +132,8 @@ func orbiter(signs ...float64) system.Constrained {
 	for j, sign := range signs {
 		forces = append(forces, [3]float64{1, float64(j), sign / mass / radius})
 	}
-	return vehicle(2, len(signs), [][3]float64{{0, 0, 3 * rate * rate}}, [][3]float64{{0, 1, 2 * rate * radius}, {1, 0, -2 * rate / radius}}, forces)
+	return vehicle(2, len(signs), [][3]float64{{0, 0, 3 * rate * rate}},
+		[][3]float64{{0, 1, 2 * rate * radius}, {1, 0, -2 * rate / radius}}, forces)
 }
 
 // inRandomUnits returns s with each state and input in a unit from 10^−decades to 10^decades.
@@ -209,7 +211,8 @@ func TestConstrainedValidate(t *testing.T) {
 		{system.Constrained{A: a, B: b, Cone: cone.Orthant(2)}, system.ErrShape, "dimension 2, want 3"},
 		{system.Constrained{A: a, B: b, Cone: cone.Orthant(0)}, system.ErrShape, "dimension 0"},
 		{system.Constrained{A: a, B: b.T(), Cone: cone.Orthant(2)}, system.ErrShape, "B is 3×2"},
-		{system.Constrained{A: a, B: mat.NewVecDense(2, []float64{1, math.NaN()}), Cone: cone.Orthant(1)}, system.ErrNotFinite, "B has NaN"},
+		{system.Constrained{A: a, B: mat.NewVecDense(2, []float64{1, math.NaN()}), Cone: cone.Orthant(1)},
+			system.ErrNotFinite, "B has NaN"},
 	} {
 		if _, err := test.sys.Controllable(); !errors.Is(err, test.cause) || !strings.Contains(fmt.Sprint(err), test.text) {
 			t.Errorf("got %q, want %q", err, test.text)
@@ -223,7 +226,8 @@ func FuzzConstrainedControllable(f *testing.F) {
 	f.Add(1.1, -1.0, 1.0, -0.9, 1e-200)
 	f.Add(1e300, 1e-300, 0.0, math.Inf(1), 0.0)
 	f.Fuzz(func(t *testing.T, p, q, r, s, gain float64) {
-		sys := system.Constrained{A: mat.NewDense(2, 2, []float64{p, q, r, s}), B: mat.NewVecDense(2, []float64{gain, gain}), Cone: cone.Orthant(1)}
+		sys := system.Constrained{A: mat.NewDense(2, 2, []float64{p, q, r, s}),
+			B: mat.NewVecDense(2, []float64{gain, gain}), Cone: cone.Orthant(1)}
 		got, err := sys.Controllable()
 		if (err != nil) != (sys.Validate() != nil) {
 			t.Fatalf("the error is %v, but Validate says %v", err, sys.Validate())

@@ -68,7 +68,8 @@ func TestControllableAgreesWithToeplitzRank(t *testing.T) {
 		count[want]++
 		for i, form := range []interface{ Controllable(float64) (bool, error) }{companion, s, rescaled} {
 			if got, err := form.Controllable(0); got != want || err != nil {
-				t.Fatalf("form %d of %v: got %v, %v, want %v", i, fmt.Sprint(companion.E, companion.A, companion.B), got, err, want)
+				t.Fatalf("form %d of %v: got %v, %v, want %v", i, fmt.Sprint(companion.E, companion.A, companion.B),
+					got, err, want)
 			}
 		}
 	}
@@ -199,12 +200,16 @@ func TestControllabilityOfPlantedSystems(t *testing.T) {
 			l, r := sides[0], sides[1]
 			sys := system.Descriptor{E: product(l, e, r), A: product(l, a, r), B: product(l, b)}
 			if name == "in other units" { // the whole numbers come first, so that zeros are exact
-				sys = system.Descriptor{E: product(equations, product(left, e, right), states), A: product(equations, product(left, a, right), states), B: product(equations, product(left, b))}
+				sys = system.Descriptor{E: product(equations, product(left, e, right), states),
+					A: product(equations, product(left, a, right), states), B: product(equations, product(left, b))}
 			}
 			got, err := sys.Controllability(0)
-			if err != nil || got.Impulse != want.Impulse || got.Complete != want.Complete || !sameModes(got.Lost, want.Lost, 1e-5) {
+			if err != nil || got.Impulse != want.Impulse || got.Complete != want.Complete ||
+				!sameModes(got.Lost, want.Lost, 1e-5) {
 				t.Errorf("%s: got %+v, %v, want %+v\nE = %v\nA = %v\nB = %v", name, got, err, want,
-					mat.Formatted(product(left, e, right), mat.FormatMATLAB()), mat.Formatted(product(left, a, right), mat.FormatMATLAB()), mat.Formatted(product(left, b), mat.FormatMATLAB()))
+					mat.Formatted(product(left, e, right), mat.FormatMATLAB()),
+					mat.Formatted(product(left, a, right), mat.FormatMATLAB()),
+					mat.Formatted(product(left, b), mat.FormatMATLAB()))
 			}
 		}
 	}
@@ -213,7 +218,9 @@ func TestControllabilityOfPlantedSystems(t *testing.T) {
 func TestASatelliteInSIUnits(t *testing.T) {
 	// The radius and the angle of a geostationary orbit, with their rates. Radial thrust cannot change the angular momentum.
 	const radius, rate, mass = 4.2164e7, 7.2921e-5, 3500.0
-	a := mat.NewDense(4, 4, []float64{0, 0, 1, 0, 0, 0, 0, 1, 3 * rate * rate, 0, 0, 2 * radius * rate, 0, 0, -2 * rate / radius, 0})
+	a := mat.NewDense(4, 4, []float64{
+		0, 0, 1, 0, 0, 0, 0, 1, 3 * rate * rate, 0, 0, 2 * radius * rate, 0, 0, -2 * rate / radius, 0,
+	})
 	for order, b := range map[int][]float64{3: {0, 0, 1 / mass, 0}, 4: {0, 0, 0, 1 / (mass * radius)}} {
 		if err := checkOrder(a, mat.NewDense(4, 1, b), order); err != nil {
 			t.Error(err)

@@ -143,7 +143,8 @@ func TestTrimOfAPuck(t *testing.T) {
 			}
 		}
 		r := trim(t, s)
-		if r.Reserve != want && (want == 0 || !(math.Abs(r.Reserve-want) <= 1e-10*(1-r.Reserve))) || r.Controllable != (spans && want > 0) {
+		if r.Reserve != want && (want == 0 || !(math.Abs(r.Reserve-want) <= 1e-10*(1-r.Reserve))) ||
+			r.Controllable != (spans && want > 0) {
 			t.Errorf("trial %d: got %+v, want the reserve %v", trial, r, want)
 		}
 		kinds[fmt.Sprint(want == 0, math.IsInf(want, -1), want > 0, spans)]++
@@ -161,14 +162,25 @@ func TestTrimClosedForms(t *testing.T) {
 		s    system.Limited
 		want system.Trim
 	}{
-		"tank":          {system.Limited{A: one(0), B: one(2), Load: list(-1), Min: list(0), Max: list(2)}, system.Trim{State: list(0), Input: list(0.5), Reserve: 0.5, Controllable: true}},
-		"no load":       {system.Limited{A: one(0), B: one(2), Min: list(0), Max: list(2)}, system.Trim{State: list(0), Input: list(0)}},
-		"too much":      {system.Limited{A: one(0), B: one(1), Load: list(-3), Min: list(0), Max: list(2)}, system.Trim{State: list(0), Input: list(3), Reserve: -1}},
-		"jammed":        {system.Limited{A: one(0), B: one(1), Load: list(-3), Min: list(2), Max: list(2)}, system.Trim{Reserve: math.Inf(-1)}},
-		"jammed, right": {system.Limited{A: one(0), B: one(0.1), Load: list(-0.3), Min: list(3), Max: list(3)}, system.Trim{State: list(0), Input: list(3), Reserve: 1}},
-		"sampled tank":  {system.Limited{A: one(1), B: one(2), Load: list(-1), Min: list(0), Max: list(2), Discrete: true}, system.Trim{State: list(0), Input: list(0.5), Reserve: 0.5, Controllable: true}},
-		"delay":         {system.Limited{A: one(0), B: one(2), Load: list(-1), Min: list(0), Max: list(2), Discrete: true}, system.Trim{State: list(1), Input: list(1), Reserve: 1, Controllable: true}},
-		"spring":        {system.Limited{A: spring, B: mat.NewVecDense(2, list(0, 1)), Load: list(0, -9), Min: list(0), Max: list(2)}, system.Trim{State: list(-2, 0), Input: list(1), Reserve: 1, Controllable: true}},
+		"tank": {system.Limited{A: one(0), B: one(2), Load: list(-1), Min: list(0), Max: list(2)},
+			system.Trim{State: list(0), Input: list(0.5), Reserve: 0.5, Controllable: true}},
+		"no load": {
+			system.Limited{A: one(0), B: one(2), Min: list(0), Max: list(2)}, system.Trim{State: list(0), Input: list(0)},
+		},
+		"too much": {system.Limited{A: one(0), B: one(1), Load: list(-3), Min: list(0), Max: list(2)},
+			system.Trim{State: list(0), Input: list(3), Reserve: -1}},
+		"jammed": {system.Limited{A: one(0), B: one(1), Load: list(-3), Min: list(2), Max: list(2)},
+			system.Trim{Reserve: math.Inf(-1)}},
+		"jammed, right": {system.Limited{A: one(0), B: one(0.1), Load: list(-0.3), Min: list(3), Max: list(3)},
+			system.Trim{State: list(0), Input: list(3), Reserve: 1}},
+		"sampled tank": {system.Limited{A: one(1), B: one(2), Load: list(-1), Min: list(0),
+			Max: list(2), Discrete: true}, system.Trim{State: list(0), Input: list(0.5), Reserve: 0.5, Controllable: true}},
+		"delay": {system.Limited{A: one(0), B: one(2), Load: list(-1), Min: list(0),
+			Max: list(2), Discrete: true}, system.Trim{State: list(1), Input: list(1), Reserve: 1, Controllable: true}},
+		"spring": {system.Limited{A: spring, B: mat.NewVecDense(2, list(0, 1)),
+			Load: list(0, -9), Min: list(0), Max: list(2)}, system.Trim{
+			State: list(-2, 0), Input: list(1), Reserve: 1, Controllable: true,
+		}},
 	} {
 		got := trim(t, test.s)
 		if !reflect.DeepEqual(got, test.want) {
@@ -197,7 +209,9 @@ func TestTrimRefusesBadInput(t *testing.T) {
 		{func(s *system.Limited) { s.Min[1] = 5 }, system.ErrValue, "Min[1] = 5 is above Max[1] = 1"},
 		{func(s *system.Limited) { s.B = mat.NewDense(1, 501, nil) }, system.ErrTooLarge, "501 inputs"},
 		{func(s *system.Limited) { s.Max[0] = math.MaxFloat64 }, system.ErrNotFinite, "too large"},
-		{func(s *system.Limited) { s.A, s.Load = mat.NewDense(1, 1, list(1e-60)), list(1e250) }, system.ErrNotFinite, "too large"},
+		{func(s *system.Limited) {
+			s.A, s.Load = mat.NewDense(1, 1, list(1e-60)), list(1e250)
+		}, system.ErrNotFinite, "too large"},
 	} {
 		s := system.Limited{A: mat.NewDense(1, 1, nil), B: mat.NewDense(1, 2, list(3, -1)), Min: list(0, 0), Max: list(1, 1)}
 		test.spoil(&s)

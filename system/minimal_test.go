@@ -40,7 +40,8 @@ func response(a, b, c mat.Matrix, s complex128) complex128 {
 	lu.Factorize(tabulate(2*n, 2*n, func(i, j int) float64 {
 		return when(i == j, real(s)) - when(i/n == j/n, a.At(i%n, j%n)) + when(i == j+n, imag(s)) - when(j == i+n, imag(s))
 	}))
-	_ = lu.SolveTo(&x, false, tabulate(2*n, 1, func(i, _ int) float64 { return when(i < n, b.At(i%n, 0)) })) // it only warns of the condition
+	// It only warns of the condition.
+	_ = lu.SolveTo(&x, false, tabulate(2*n, 1, func(i, _ int) float64 { return when(i < n, b.At(i%n, 0)) }))
 	var sum complex128
 	for i := range n {
 		sum += complex(c.At(0, i), 0) * complex(x.At(i, 0), x.At(n+i, 0))
@@ -64,7 +65,8 @@ func TestMinimalKeepsTheResponseInAnyUnits(t *testing.T) {
 		}
 		want := exactRank(tabulate(n/copies, n/copies, func(i, j int) float64 { return markov[i+j] }))
 		units, inverse := randomUnits(random, n, []float64{1, 8, 10}[random.IntN(3)])
-		small, smallC, err := system.StateSpace{A: product(inverse, &a, units), B: product(inverse, &b)}.Minimal(product(c, units), 0)
+		small, smallC, err := system.StateSpace{A: product(inverse, &a, units),
+			B: product(inverse, &b)}.Minimal(product(c, units), 0)
 		if want == 0 && errors.Is(err, system.ErrShape) {
 			continue
 		}
@@ -80,7 +82,8 @@ func TestMinimalKeepsTheResponseInAnyUnits(t *testing.T) {
 		}
 		if order != want || !(worst < 1e-10) {
 			t.Errorf("got the order %d and an error of %g, want the order %d\nA = %v\nB = %v\nC = %v", order, worst, want,
-				mat.Formatted(&a, mat.FormatMATLAB()), mat.Formatted(&b, mat.FormatMATLAB()), mat.Formatted(c, mat.FormatMATLAB()))
+				mat.Formatted(&a, mat.FormatMATLAB()), mat.Formatted(&b, mat.FormatMATLAB()),
+				mat.Formatted(c, mat.FormatMATLAB()))
 		}
 		if want < n {
 			reduced++

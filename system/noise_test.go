@@ -27,7 +27,8 @@ func checkSound(t *testing.T, random *rand.Rand, a, b *mat.Dense) {
 	if err := checkOrder(a, b, n); err != nil {
 		t.Errorf("%v\nA = %v\nB = %v", err, mat.Formatted(a, mat.FormatMATLAB()), mat.Formatted(b, mat.FormatMATLAB()))
 	}
-	if ok, err := (system.Descriptor{E: withNoise(random, identity(n)), A: a, B: withNoise(random, b)}).Controllable(0); !ok || err != nil {
+	if ok, err := (system.Descriptor{E: withNoise(random, identity(n)), A: a,
+		B: withNoise(random, b)}).Controllable(0); !ok || err != nil {
 		t.Errorf("with noise in E: got %v, %v", ok, err)
 	}
 }
@@ -68,7 +69,8 @@ func TestNoiseInventsNoModeInSparsePlants(t *testing.T) {
 		sparse := func(i, j int) float64 {
 			return when(i == j+1 || random.IntN(n) == 0, []float64{1, -1, 2, 10, -30}[random.IntN(5)])
 		}
-		if a, b := tabulate(n, n, sparse), tabulate(n, 1, func(i, _ int) float64 { return when(i == 0, 1) }); exactOrder(a, b) == n {
+		if a, b := tabulate(n, n, sparse),
+			tabulate(n, 1, func(i, _ int) float64 { return when(i == 0, 1) }); exactOrder(a, b) == n {
 			checkSound(t, random, a, b)
 		}
 	}
@@ -91,9 +93,11 @@ func TestNoiseInventsNoModeInAPowerGrid(t *testing.T) {
 }
 
 func TestTheLimitsOfExactAnswers(t *testing.T) {
-	// 131836323/93222358 is within 3e-17 of √2, where the mode −√2 is lost. Whole numbers get the exact answer, and rounded ones do not.
+	// 131836323/93222358 is within 3e-17 of √2, where the mode −√2 is lost. Whole numbers get the exact answer, and
+	// rounded ones do not.
 	for scale, want := range map[float64]bool{1: true, 0.1: false} {
-		sys := system.StateSpace{A: mat.NewDense(2, 2, []float64{0, 2, 1, 0}), B: mat.NewVecDense(2, []float64{scale * 131836323, scale * 93222358})}
+		sys := system.StateSpace{A: mat.NewDense(2, 2, []float64{0, 2, 1, 0}),
+			B: mat.NewVecDense(2, []float64{scale * 131836323, scale * 93222358})}
 		if got, err := sys.Controllable(0); got != want || err != nil {
 			t.Errorf("B times %v: got %v, %v", scale, got, err)
 		}

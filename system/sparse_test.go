@@ -44,7 +44,8 @@ func TestNewSparseErrors(t *testing.T) {
 		{2, []int{1}, []int{0}, []float64{math.NaN()}, system.ErrNotFinite, "NaN at (1, 0)"},
 		{2, []int{1, 1}, []int{0, 0}, []float64{1e300, 1e300}, system.ErrValue, "at (1, 0)"},
 	} {
-		if _, err := system.NewSparse(c.rows, 2, c.i, c.j, c.v); !errors.Is(err, c.cause) || !strings.Contains(err.Error(), c.text) {
+		if _, err := system.NewSparse(c.rows, 2, c.i, c.j, c.v); !errors.Is(err, c.cause) ||
+			!strings.Contains(err.Error(), c.text) {
 			t.Errorf("got %v, want %q", err, c.text)
 		}
 	}

@@ -74,8 +74,10 @@ func checkOrder(a, b *mat.Dense, want int) error {
 	if err := cmp.Or(formErr, verdictErr, descriptorErr); err != nil {
 		return err
 	}
-	if form.Controllable != want || len(form.Lost) != n-want || verdict != (want == n) || len(c.Lost) != n-want || c.Complete != verdict || !c.Impulse {
-		return fmt.Errorf("want the order %d of %d: Staircase has %d, Controllable is %v, Controllability is %v", want, n, form.Controllable, verdict, c)
+	if form.Controllable != want || len(form.Lost) != n-want || verdict != (want == n) ||
+		len(c.Lost) != n-want || c.Complete != verdict || !c.Impulse {
+		return fmt.Errorf("want the order %d of %d: Staircase has %d, Controllable is %v, Controllability is %v",
+			want, n, form.Controllable, verdict, c)
 	}
 	return checkForm(a, b, form)
 }
@@ -83,7 +85,9 @@ func checkOrder(a, b *mat.Dense, want int) error {
 func checkForm(a, b *mat.Dense, form system.Staircase) error {
 	q, formA, formB := form.Q.(*mat.Dense), form.A.(*mat.Dense), form.B.(*mat.Dense)
 	n, _ := b.Dims()
-	for _, pair := range [][2]*mat.Dense{{product(q, formA, q.T()), a}, {product(q, formB), b}, {product(q, q.T()), identity(n)}} {
+	for _, pair := range [][2]*mat.Dense{
+		{product(q, formA, q.T()), a}, {product(q, formB), b}, {product(q, q.T()), identity(n)},
+	} {
 		if pair[0].Sub(pair[0], pair[1]); !(pair[0].Norm(2) <= 1e-14*float64(n*n)*pair[1].Norm(2)) {
 			return fmt.Errorf("the form is off by %g", pair[0].Norm(2)/pair[1].Norm(2))
 		}
@@ -111,14 +115,17 @@ func checkEveryView(t *testing.T, random *rand.Rand, a, b *mat.Dense, rotate boo
 	n, _ := a.Dims()
 	binaryA, binaryB := inOtherUnits(random, a, b, 8)
 	decimalA, decimalB := inOtherUnits(random, a, b, 10)
-	views := map[string][2]*mat.Dense{"as it is": {a, b}, "in binary units": {binaryA, binaryB}, "in decimal units": {decimalA, decimalB}}
+	views := map[string][2]*mat.Dense{
+		"as it is": {a, b}, "in binary units": {binaryA, binaryB}, "in decimal units": {decimalA, decimalB},
+	}
 	if q := randomRotation(random, n); rotate {
 		views["rotated"] = [2]*mat.Dense{product(q, a, q.T()), product(q, b)}
 	}
 	want := exactOrder(a, b)
 	for name, view := range views {
 		if err := checkOrder(view[0], view[1], want); err != nil {
-			t.Errorf("%s: %v\nA = %v\nB = %v", name, err, mat.Formatted(a, mat.FormatMATLAB()), mat.Formatted(b, mat.FormatMATLAB()))
+			t.Errorf("%s: %v\nA = %v\nB = %v", name, err, mat.Formatted(a, mat.FormatMATLAB()),
+				mat.Formatted(b, mat.FormatMATLAB()))
 		}
 	}
 }
@@ -170,14 +177,18 @@ func TestOrderOfParallelLags(t *testing.T) {
 	random := rand.New(rand.NewPCG(8, 1))
 	for range 20 * *rounds {
 		n, spread := 2+random.IntN(7), random.IntN(2)
-		a := tabulate(2*n, 2*n, func(i, j int) float64 { return when(i == j, float64(-1-spread*(i%n))) + when(i == j+1 && i != n, 1) })
+		a := tabulate(2*n, 2*n, func(i, j int) float64 {
+			return when(i == j, float64(-1-spread*(i%n))) + when(i == j+1 && i != n, 1)
+		})
 		checkEveryView(t, random, a, tabulate(2*n, 1, func(i, _ int) float64 { return when(i%n == 0, 1) }), true)
 	}
 }
 
 func TestOrderOfAStarAndOfTwinOscillators(t *testing.T) {
 	const n, q = 121, 1e-10
-	star := tabulate(n, n, func(i, j int) float64 { return when((i == 0) != (j == 0), 1) - when(i == j, 1) - when(i+j == 0, n-2) })
+	star := tabulate(n, n, func(i, j int) float64 {
+		return when((i == 0) != (j == 0), 1) - when(i == j, 1) - when(i+j == 0, n-2)
+	})
 	twins := mat.NewDense(4, 4, []float64{0, 0, 1, 0, 0, 0, 0, 1, -1, q, 0, 0, q, -1, 0, 0})
 	for want, a := range map[int]*mat.Dense{3: star, 4: twins} {
 		n, _ := a.Dims()
@@ -217,7 +228,9 @@ func TestOrderOfRings(t *testing.T) {
 		for _, width := range []int{1, 2} {
 			distance := func(i, j int) int { return min((i-j+n)%n, (j-i+n)%n) }
 			a := tabulate(n, n, func(i, j int) float64 { return when(i == j, -7) + when(distance(i, j) <= width, 1) })
-			checkEveryView(t, random, a, tabulate(n, 1, func(i, _ int) float64 { return float64(max(0, 3-distance(i, 2))) }), true)
+			checkEveryView(t, random, a, tabulate(n, 1, func(i, _ int) float64 {
+				return float64(max(0, 3-distance(i, 2)))
+			}), true)
 		}
 	}
 }
@@ -229,7 +242,9 @@ func TestWeakLinksAreLinks(t *testing.T) {
 	for name, entry := range map[string]func(i, j int) float64{
 		"lags":            func(i, j int) float64 { return when(i == j, -float64(i+1)) + when(i == j+1, 1e-3) },
 		"localised modes": func(i, j int) float64 { return when(i == j, -float64(i+1)) + when(i == j+1 || j == i+1, 0.1) },
-		"faint feedback":  func(i, j int) float64 { return when(i == j, -float64(i%3)) + when(i == j+1, 1) + when(j == i+1, 1e-20) },
+		"faint feedback": func(i, j int) float64 {
+			return when(i == j, -float64(i%3)) + when(i == j+1, 1) + when(j == i+1, 1e-20)
+		},
 	} {
 		if err := checkOrder(tabulate(n, n, entry), first, n); err != nil {
 			t.Errorf("%s: %v", name, err)

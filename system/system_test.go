@@ -109,7 +109,8 @@ func TestConversions(t *testing.T) {
 	if got := system.Dual(d.A, mat.NewCDense(1, 2, []complex128{1, 2i})).B.(mat.CMatrix).At(1, 0); got != -2i {
 		t.Errorf("Dual: got %v", got)
 	}
-	if _, err := (system.StateSpace{A: mat.NewDiagDense(3, []float64{1e200, 1, 1}), B: mat.NewVecDense(3, []float64{1, 1, 1})}).Kalman(); !errors.Is(err, system.ErrNotFinite) {
+	if _, err := (system.StateSpace{A: mat.NewDiagDense(3, []float64{1e200, 1, 1}),
+		B: mat.NewVecDense(3, []float64{1, 1, 1})}).Kalman(); !errors.Is(err, system.ErrNotFinite) {
 		t.Errorf("Kalman of a huge A: got %v", err)
 	}
 }
@@ -132,7 +133,9 @@ func FuzzStaircase(f *testing.F) {
 			}, a)
 			return a
 		}
-		a, b := random(n, n, func(i, j int) bool { return i >= reached && j < reached }), random(n, m, func(i, _ int) bool { return i >= reached })
+		a, b := random(n, n, func(i, j int) bool {
+			return i >= reached && j < reached
+		}), random(n, m, func(i, _ int) bool { return i >= reached })
 		form, err := system.StateSpace{A: a, B: b}.Staircase(0)
 		if err != nil || form.Controllable != reached || len(form.Lost) != n-reached {
 			t.Fatalf("got %+v, %v; want %d controllable states", form, err, reached)

@@ -34,7 +34,9 @@ func TestRescale(t *testing.T) {
 }
 
 func TestBalanceUndoesAnyUnits(t *testing.T) {
-	s := system.StateSpace{A: mat.NewDense(3, 3, []float64{0, 1, 0, -2, -1, 1, 0, 0, -3}), B: mat.NewVecDense(3, []float64{0, 0, 1})}
+	s := system.StateSpace{
+		A: mat.NewDense(3, 3, []float64{0, 1, 0, -2, -1, 1, 0, 0, -3}), B: mat.NewVecDense(3, []float64{0, 0, 1}),
+	}
 	for _, sizes := range [][]float64{nil, {1e-9, 1e3, 1e12}, {1e20, 1, 1e-20}} {
 		skewed, _ := s.Rescale(sizes, []float64{1e7})
 		states, inputs, err := skewed.Balance()

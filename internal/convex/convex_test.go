@@ -21,7 +21,8 @@ func TestProjectionsMeetMoreausConditions(t *testing.T) {
 		c, x := pointedCone(rng, dim, trial), gaussian(rng, dim)
 		p := c.Project(x)
 		rest := difference(x, p)
-		if worst := max(Distance(c, p), Distance(dual{c}, scaled(-1, rest)), Distance(Dual(c), scaled(-1, rest)), math.Abs(floats.Dot(p, rest))); worst > 1e-13 {
+		if worst := max(Distance(c, p), Distance(dual{c}, scaled(-1, rest)), Distance(Dual(c), scaled(-1, rest)),
+			math.Abs(floats.Dot(p, rest))); worst > 1e-13 {
 			t.Errorf("trial %d: a %T misses by %g", trial, c, worst)
 		}
 	}
@@ -58,7 +59,8 @@ func TestSubspaceAngleMatchesThatOfTheFaces(t *testing.T) {
 		c, want := NewPolyhedral(rows, false), angleByFaces(space, rows)
 		for _, c := range []Cone{c, opaque{c}} {
 			got := SubspaceAngle(space, c, func(Angle) bool { return false })
-			if math.Abs(got.Upper-want) > 1e-9 || got.Lower > want+1e-14 || got.Lower < want*(1-1e-6)-1e-14 || Distance(space, got.Ray) > 1e-14 {
+			if math.Abs(got.Upper-want) > 1e-9 || got.Lower > want+1e-14 || got.Lower < want*(1-1e-6)-1e-14 ||
+				Distance(space, got.Ray) > 1e-14 {
 				t.Errorf("trial %d: a %T gives %v, want %v", trial, c, got, want)
 			}
 		}

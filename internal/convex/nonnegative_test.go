@@ -53,7 +53,8 @@ func randomBasis(rng *rand.Rand, dim int) (basis [][]float64) {
 	return basis
 }
 
-// leastShare returns the least share of its positive part in the sum of the two parts of q, that descents from many starts reach in n.
+// leastShare returns the least share of its positive part in the sum of the two parts of q, that descents from many
+// starts reach in n.
 func leastShare(rng *rand.Rand, n Neighborhood, q Quadric) float64 {
 	least := 1.0
 	share := func(v []float64) (float64, []float64) {
@@ -146,7 +147,8 @@ func TestNonnegativeOnHornsMatrix(t *testing.T) {
 			horn.Set(k%5, k/5, []float64{1 + shift, -1, 1, 1, -1}[(k%5-k/5+5)%5])
 		}
 		q, err := NewQuadric(t.Context(), dense.Identity[float64](5), []float64{1, 1, 1, 1, 1}, horn)
-		if proved, _ := NewNeighborhood(Orthant{M: 5}, 0).Nonnegative(q, &Effort{Left: 1 << 20}); proved != (shift > 0) || err != nil {
+		if proved, _ := NewNeighborhood(Orthant{M: 5}, 0).Nonnegative(q, &Effort{Left: 1 << 20}); proved != (shift > 0) ||
+			err != nil {
 			t.Errorf("with %v added to the diagonal: got %v, %v", shift, proved, err)
 		}
 	}
@@ -159,7 +161,9 @@ func TestNonnegativeStopsWithItsEffort(t *testing.T) {
 		q.Axes = append(q.Axes, unit(combine(1, axes[0], 1, axes[1])), unit(difference(axes[0], axes[1])))
 		q.Weights = append(q.Weights, 1, -0.9)
 	}
-	for name, effort := range map[string]*Effort{"spent": {Left: 1000}, "stopped": {Left: math.MaxInt, Stopped: func() bool { return true }}} {
+	for name, effort := range map[string]*Effort{
+		"spent": {Left: 1000}, "stopped": {Left: math.MaxInt, Stopped: func() bool { return true }},
+	} {
 		if proved, _ := NewNeighborhood(Orthant{M: dim}, 0).Nonnegative(q, effort); proved || effort.Left > 0 {
 			t.Errorf("%s: got %v, with %d left", name, proved, effort.Left)
 		}

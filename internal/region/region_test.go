@@ -68,7 +68,8 @@ func TestClipAndShadowLoseNoPoint(t *testing.T) {
 	forRandomRegions(func(rng *rand.Rand, s Spec, r Region, inside []complex128) {
 		for _, z := range inside {
 			size := math.Pow(10, 1-3*rng.Float64())
-			lo, hi := z-dense.Times(size, complex(rng.Float64(), rng.Float64())), z+dense.Times(size, complex(rng.Float64(), rng.Float64()))
+			lo, hi := z-dense.Times(size, complex(rng.Float64(), rng.Float64())),
+				z+dense.Times(size, complex(rng.Float64(), rng.Float64()))
 			hull := r.Clip(lo, hi)
 			for i, from := range hull {
 				if imag((z-from)*cmplx.Conj(hull[(i+1)%len(hull)]-from)) < -1e-12 {

@@ -141,7 +141,9 @@ func npy(shape, data string) string {
 }
 
 func TestShapesOfArrays(t *testing.T) {
-	for data, want := range map[string]string{npy("()", "a"): "97", npy("(2,)", "ab"): "97; 98", npy("(1L, 2L)", "ab"): "97 98"} {
+	for data, want := range map[string]string{
+		npy("()", "a"): "97", npy("(2,)", "ab"): "97; 98", npy("(1L, 2L)", "ab"): "97 98",
+	} {
 		if got := shown(data, ""); got != want {
 			t.Errorf("%q: got %s, want %s", data, got, want)
 		}

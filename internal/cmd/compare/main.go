@@ -56,7 +56,8 @@ func main() {
 func run(out io.Writer, args []string) error {
 	c, all := comparison{out: out}, regexp.MustCompile("")
 	f := flag.NewFlagSet("compare", flag.ExitOnError)
-	f.StringVar(&c.plants, "plants", "internal/cmd/compare/testdata/synthetic.json.gz", "a file or a folder of plants to time beside SciPy")
+	f.StringVar(&c.plants, "plants", "internal/cmd/compare/testdata/synthetic.json.gz",
+		"a file or a folder of plants to time beside SciPy")
 	f.StringVar(&c.cases, "cases", "", "a file of cases to check")
 	f.BoolVar(&c.sparse, "sparse", false, "time the sparse radius")
 	f.StringVar(&c.python, "python", "python3", "a Python that has SciPy; empty leaves it out")

@@ -70,7 +70,8 @@ func TestAProofIsWrittenAndChecked(t *testing.T) {
 		if err := os.WriteFile(name, []byte(strings.Replace(proof, `"Lower":0.8`, `"Lower":`+claim, 1)), 0o600); err != nil {
 			t.Fatal(err)
 		}
-		if status, out, log := demo(t.Context(), t, "-check "+name); (status == 0) != (claim == "0.8") || !strings.Contains(out+log, want) {
+		if status, out, log := demo(t.Context(), t, "-check "+name); (status == 0) != (claim == "0.8") ||
+			!strings.Contains(out+log, want) {
 			t.Errorf("the claim %s: status %d, %s%s", claim, status, out, log)
 		}
 	}

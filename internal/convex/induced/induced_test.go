@@ -44,13 +44,16 @@ func TestAnAscentFindsTheSpectralGain(t *testing.T) {
 
 func TestWeightsComeBackOut(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 3))
-	o := norm.Operator{From: norm.Weighted{P: 3, Weights: []float64{1, 2, 4}}, To: norm.Weighted{P: 1, Weights: []float64{5, 0.5}}}
+	o := norm.Operator{
+		From: norm.Weighted{P: 3, Weights: []float64{1, 2, 4}}, To: norm.Weighted{P: 1, Weights: []float64{5, 0.5}},
+	}
 	n, input, output := Split(o, 2, 3), gaussian(rng, 2, 1).Data, gaussian(rng, 3, 1).Data
 	u, z, size := n.RankOne([]complex128{input[0] / 5, input[1] / 0.5}, []complex128{output[0], output[1] / 2, output[2] / 4})
 	plain := dense.New[complex128](2, 3).AddOuter(1, u, z).Norm()
 	n.Restore(u, z)
 	delta := dense.New[complex128](2, 3).AddOuter(1, u, z)
-	if got, _, _ := o.Bounds(delta.CDense()); math.Abs(got/size-1) > 1e-13 || cmplx.Abs(delta.MulVecH(input)[2]-output[2]) > 1e-13 || plain > n.Distortion()*size {
+	if got, _, _ := o.Bounds(delta.CDense()); math.Abs(got/size-1) > 1e-13 ||
+		cmplx.Abs(delta.MulVecH(input)[2]-output[2]) > 1e-13 || plain > n.Distortion()*size {
 		t.Errorf("Δ has the norm %g, want %g, and maps the input to %v, want %v", got, size, delta.MulVecH(input), output)
 	}
 }

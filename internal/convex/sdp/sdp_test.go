@@ -51,7 +51,8 @@ func smallestEigenvalue(n int) (*Problem, float64) {
 			c.SetSym(i-1, i, -1)
 		}
 	}
-	return &Problem{C: dense.FromGonum(c), A: [][]Entry{identityEntries(n, -1)}, B: []float64{1}}, 2 - 2*math.Cos(math.Pi/float64(n+1))
+	return &Problem{C: dense.FromGonum(c), A: [][]Entry{identityEntries(n, -1)}, B: []float64{1}},
+		2 - 2*math.Cos(math.Pi/float64(n+1))
 }
 
 // lovaszTheta is minus the Lovász number of a cycle of odd length.
@@ -144,10 +145,13 @@ func TestKnownOptima(t *testing.T) {
 
 func TestHopelessProblemsAreNotCalledSolved(t *testing.T) {
 	for name, p := range map[string]*Problem{
-		"infeasible": {C: dense.FromGonum(mat.NewSymDense(2, []float64{-1, 0, 0, -1})), A: [][]Entry{{{0, 0, 1}, {1, 1, -1}}}, B: []float64{1}},
-		"unbounded":  {C: dense.FromGonum(mat.NewSymDense(1, []float64{1})), A: [][]Entry{{{0, 0, 1}}}, B: []float64{1}},
-		"NaN in C":   {C: dense.FromGonum(mat.NewSymDense(2, []float64{1, math.NaN(), 0, 1})), A: [][]Entry{{{0, 0, -1}}}, B: []float64{1}},
-		"Inf in A":   {C: dense.FromGonum(mat.NewSymDense(2, []float64{1, 0, 0, 1})), A: [][]Entry{{{0, 1, math.Inf(1)}}}, B: []float64{1}},
+		"infeasible": {C: dense.FromGonum(mat.NewSymDense(2, []float64{-1, 0, 0, -1})),
+			A: [][]Entry{{{0, 0, 1}, {1, 1, -1}}}, B: []float64{1}},
+		"unbounded": {C: dense.FromGonum(mat.NewSymDense(1, []float64{1})), A: [][]Entry{{{0, 0, 1}}}, B: []float64{1}},
+		"NaN in C": {C: dense.FromGonum(mat.NewSymDense(2, []float64{1, math.NaN(), 0, 1})),
+			A: [][]Entry{{{0, 0, -1}}}, B: []float64{1}},
+		"Inf in A": {C: dense.FromGonum(mat.NewSymDense(2, []float64{1, 0, 0, 1})),
+			A: [][]Entry{{{0, 1, math.Inf(1)}}}, B: []float64{1}},
 	} {
 		if it := solve(t, unitStart(p, 1)); it.Feasible {
 			t.Errorf("%s: got %+v", name, it)

@@ -54,19 +54,22 @@ func TestFieldsAgreeWithBigIntegers(t *testing.T) {
 
 func TestPivots(t *testing.T) {
 	// The determinant of this matrix is the first prime.
-	unlucky := fromRows([]complex128{1 << 31, -complex(float64(fields[0].p%(1<<31)), 0)}, []complex128{1, complex(float64(fields[0].p>>31), 0)})
+	unlucky := fromRows([]complex128{1 << 31, -complex(float64(fields[0].p%(1<<31)), 0)},
+		[]complex128{1, complex(float64(fields[0].p>>31), 0)})
 	for name, c := range map[string]struct {
 		a          *dense.Complex
 		rows, cols []int
 	}{
-		"empty":         {dense.New[complex128](0, 3), nil, nil},
-		"repeats":       {fromRows([]complex128{0, 0, 0, 0}, []complex128{0, 1, 2, 0}, []complex128{0, 2, 4, 0}, []complex128{0, 1, 2, 5e-324}), []int{1, 3}, []int{1, 3}},
+		"empty": {dense.New[complex128](0, 3), nil, nil},
+		"repeats": {fromRows([]complex128{0, 0, 0, 0}, []complex128{0, 1, 2, 0},
+			[]complex128{0, 2, 4, 0}, []complex128{0, 1, 2, 5e-324}), []int{1, 3}, []int{1, 3}},
 		"rounded":       {fromRows([]complex128{1, 3}, []complex128{0.1, 0.3}), []int{0, 1}, []int{0, 1}},
 		"complex":       {fromRows([]complex128{1, 1i}, []complex128{1i, -1}), []int{0}, []int{0}},
 		"unlucky prime": {unlucky, []int{0, 1}, []int{0, 1}},
 		"unlucky, wide": {dense.BlockDiagonal(unlucky, dense.New[complex128](1, 2)), []int{0, 1}, []int{0, 1}},
 	} {
-		if got, err := Pivots(t.Context(), c.a); err != nil || !slices.Equal(got.Rows, c.rows) || !slices.Equal(got.Cols, c.cols) {
+		if got, err := Pivots(t.Context(), c.a); err != nil || !slices.Equal(got.Rows, c.rows) ||
+			!slices.Equal(got.Cols, c.cols) {
 			t.Errorf("%s: got %v, %v, want rows %v and columns %v", name, got, err, c.rows, c.cols)
 		}
 	}
@@ -80,7 +83,9 @@ func TestRankOfAFamily(t *testing.T) {
 		terms[k].Set(k, (k+1)%3, 1)
 		terms[k].Set((k+1)%3, k, -1)
 	}
-	for want, a := range map[int]*dense.Complex{2: terms[0], 3: fromRows([]complex128{1, 0, 0}, []complex128{0, 0, 0}, []complex128{0, 0, 0})} {
+	for want, a := range map[int]*dense.Complex{
+		2: terms[0], 3: fromRows([]complex128{1, 0, 0}, []complex128{0, 0, 0}, []complex128{0, 0, 0}),
+	} {
 		if got, err := Rank(t.Context(), a, terms...); got != want || err != nil {
 			t.Errorf("got %d, %v, want %d", got, err, want)
 		}
@@ -105,7 +110,8 @@ func TestControllableFindsAPlantedOrder(t *testing.T) {
 			}
 		}
 		u, inverse := unimodular(random, n)
-		if got, err := Controllable(t.Context(), dense.Mul(u, dense.Mul(a, inverse)), dense.Mul(u, b)); got != want || err != nil {
+		if got, err := Controllable(t.Context(), dense.Mul(u, dense.Mul(a, inverse)), dense.Mul(u, b)); got != want ||
+			err != nil {
 			t.Fatalf("A = %v, B = %v: got %d, %v, want %d", a, b, got, err, want)
 		}
 	}

@@ -43,11 +43,13 @@ func TestLocusOfOneInput(t *testing.T) {
 		degrees []int
 		want    []float64
 	}{
-		"spring":          {Family{2, masses, []*dense.Complex{spring}, false}, []int{1}, []float64{0.1, 1}},
-		"far mass":        {Family{2, masses, []*dense.Complex{entries(7, 12)}, false}, []int{1}, []float64{0.7, 1}},
-		"driven mass":     {Family{2, masses, []*dense.Complex{entries(7, 4)}, false}, []int{0}, []float64{1}},
-		"spring and gain": {Family{2, masses, []*dense.Complex{spring, entries(7, 4), entries(7, 6)}, false}, []int{1, 0, 1}, []float64{0.1, 1, 0.1, 1}},
-		"with an offset":  {Family{2, append(masses, entries(7, 6)), []*dense.Complex{entries(7, 6).Scale(1e-300)}, true}, []int{1}, []float64{2, 1e-300}},
+		"spring":      {Family{2, masses, []*dense.Complex{spring}, false}, []int{1}, []float64{0.1, 1}},
+		"far mass":    {Family{2, masses, []*dense.Complex{entries(7, 12)}, false}, []int{1}, []float64{0.7, 1}},
+		"driven mass": {Family{2, masses, []*dense.Complex{entries(7, 4)}, false}, []int{0}, []float64{1}},
+		"spring and gain": {Family{2, masses, []*dense.Complex{spring, entries(7, 4), entries(7, 6)}, false},
+			[]int{1, 0, 1}, []float64{0.1, 1, 0.1, 1}},
+		"with an offset": {Family{2, append(masses, entries(7, 6)), []*dense.Complex{entries(7, 6).Scale(1e-300)}, true},
+			[]int{1}, []float64{2, 1e-300}},
 	} {
 		got, err := FindLocus(t.Context(), test.family, 1e8)
 		if err != nil || len(got.Rest) > 0 || !proportional(got.Surface, test.degrees, test.want...) {

@@ -171,7 +171,8 @@ func TestDescriptorHasTheDenseValueAndGradient(t *testing.T) {
 		want, _ := dense.SingularValues(t.Context(), w)
 		slope := complex(p.Value(z+h)-p.Value(z-h), p.Value(z+h*1i)-p.Value(z-h*1i)) / (2 * h)
 		f, y := p.Left(z)
-		if _, grad := p.Gradient(z); math.Abs(f-want[n-1])+math.Abs(dense.Norm(w.MulVecH(y))-f) > 1e-13 || cmplx.Abs(grad-slope) > 1e-7 {
+		if _, grad := p.Gradient(z); math.Abs(f-want[n-1])+math.Abs(dense.Norm(w.MulVecH(y))-f) > 1e-13 ||
+			cmplx.Abs(grad-slope) > 1e-7 {
 			t.Errorf("trial %d: got %v and %v, want %v and %v", trial, f, grad, want[n-1], slope)
 		}
 	}
@@ -197,7 +198,8 @@ func TestLeastYieldsRepeatedSingularValues(t *testing.T) {
 	for range 30 {
 		k, m := 1+rng.IntN(3), 1+rng.IntN(2)
 		part := randomData(rng, k, 0)
-		data := dense.Beside(dense.BlockDiagonal(part, part, part, dense.New[complex128](2, 2)), randomData(rng, 3*k+2, m).ColRange(0, m))
+		data := dense.Beside(dense.BlockDiagonal(part, part, part, dense.New[complex128](2, 2)),
+			randomData(rng, 3*k+2, m).ColRange(0, m))
 		n := data.Scale(1 / data.Norm()).Rows
 		p, err := Reduce(t.Context(), data.ColRange(0, n), data.ColRange(n, n+m))
 		if err != nil {
@@ -207,7 +209,8 @@ func TestLeastYieldsRepeatedSingularValues(t *testing.T) {
 		i := n
 		for f, y := range p.Least(0) {
 			if i--; math.Abs(f-want[i])+math.Abs(dense.Norm(data.MulVecH(y))-f) > 1e-12 {
-				t.Errorf("singular value %d of %d is %v, and %v by its vector; want %v", i, n, f, dense.Norm(data.MulVecH(y)), want[i])
+				t.Errorf("singular value %d of %d is %v, and %v by its vector; want %v", i, n,
+					f, dense.Norm(data.MulVecH(y)), want[i])
 			}
 		}
 	}

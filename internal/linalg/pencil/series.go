@@ -62,7 +62,8 @@ func (w *workspace) series(ctx context.Context, center complex128, level float64
 		first, whole := splitNorms(w.carried[:rows.Rows*w.m], rows.Rows)
 		rest := whole*(1+1e-9) - first // the excess is for rounding
 		s.Terms = append(s.Terms, block.Term{
-			Norms: norms, Turn: scale * math.Sqrt(first), TurnRest: scale * math.Sqrt(rest), Bend: dense.Abs(corner - s.Rate*before),
+			Norms: norms, Turn: scale * math.Sqrt(first), TurnRest: scale * math.Sqrt(rest),
+			Bend: dense.Abs(corner - s.Rate*before),
 		})
 		before = corner
 		if s.Tail, _ = measure(rows, v, scale); k > 0 && progress.enough(&s, level) {

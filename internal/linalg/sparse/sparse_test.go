@@ -71,7 +71,9 @@ func TestInverseOfRandomPatterns(t *testing.T) {
 			entries = append(entries, Entry{int32(i), int32(j), cmplx.Rect(2, 7*rng.Float64())})
 		}
 		for range rng.IntN(3 * n) {
-			entries = append(entries, Entry{int32(rng.IntN(n + m)), int32(rng.IntN(n)), complex(rng.NormFloat64(), rng.NormFloat64())})
+			entries = append(entries, Entry{
+				int32(rng.IntN(n + m)), int32(rng.IntN(n)), complex(rng.NormFloat64(), rng.NormFloat64()),
+			})
 		}
 		a := ordered(t, New(n+m, n, entries))
 		if err := inverse.Factor(context.Background(), a, math.MaxInt); err != nil {
@@ -90,15 +92,18 @@ func TestInverseOfRandomPatterns(t *testing.T) {
 		solved, inRange := full.MulVecH(x), full.MulVec(z)
 		dense.Axpy(solved, -1, y)
 		dense.Axpy(inRange, -1, x)
-		if dense.Norm(solved) > 1e-9*dense.Norm(x) || dense.Norm(inRange) > 1e-9*dense.Norm(z) || inverse.Residual < dense.Norm(solved)/dense.Norm(y)/2-1e-13 {
-			t.Fatalf("trial %d: residuals %g and %g, measured as %g", trial, dense.Norm(solved), dense.Norm(inRange), inverse.Residual)
+		if dense.Norm(solved) > 1e-9*dense.Norm(x) || dense.Norm(inRange) > 1e-9*dense.Norm(z) ||
+			inverse.Residual < dense.Norm(solved)/dense.Norm(y)/2-1e-13 {
+			t.Fatalf("trial %d: residuals %g and %g, measured as %g", trial, dense.Norm(solved),
+				dense.Norm(inRange), inverse.Residual)
 		}
 	}
 }
 
 func TestSurvivalShowsALostRank(t *testing.T) {
 	f := new(LU)
-	if err := f.Factor(context.Background(), New(2, 2, []Entry{{0, 0, 1}, {0, 1, 2}, {1, 0, 2}, {1, 1, 4}}), math.MaxInt); err != nil || f.Survival != 0 {
+	if err := f.Factor(context.Background(), New(2, 2, []Entry{{0, 0, 1}, {0, 1, 2}, {1, 0, 2}, {1, 1, 4}}),
+		math.MaxInt); err != nil || f.Survival != 0 {
 		t.Errorf("Survival is %g, and the error %v", f.Survival, err)
 	}
 }

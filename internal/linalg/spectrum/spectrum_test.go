@@ -71,7 +71,9 @@ func TestTheStagesOfACascadeKeepTheirAccuracy(t *testing.T) {
 
 func TestSpreadHoldsEigenvaluesThatRoundingMerges(t *testing.T) {
 	const delta = 0x1p-52 // the eigenvalues are ±√δ
-	discs, err := Discs(t.Context(), echelon.From(&dense.Complex{Rows: 2, Cols: 2, Stride: 2, Data: []complex128{1, -1 + delta, 1, -1}}))
+	discs, err := Discs(t.Context(), echelon.From(&dense.Complex{
+		Rows: 2, Cols: 2, Stride: 2, Data: []complex128{1, -1 + delta, 1, -1},
+	}))
 	if err != nil || len(discs) != 1 || discs[0].Spread < 0x1p-26 {
 		t.Errorf("got %v, %v", discs, err)
 	}

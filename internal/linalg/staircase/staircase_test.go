@@ -52,7 +52,8 @@ func TestARotationDoesNotHideLostModes(t *testing.T) {
 		if err != nil || f.Order != order {
 			t.Fatalf("got the order %d, %v, want %d of %d", f.Order, err, order, n)
 		}
-		if miss := dense.JointNorm(dense.Mul(f.Q, f.A).AddScaled(-1, dense.Mul(a, f.Q)), dense.Mul(f.Q, f.B).AddScaled(-1, b)); !(miss < 1e-12*a.Norm()) {
+		if miss := dense.JointNorm(dense.Mul(f.Q, f.A).AddScaled(-1, dense.Mul(a, f.Q)),
+			dense.Mul(f.Q, f.B).AddScaled(-1, b)); !(miss < 1e-12*a.Norm()) {
 			t.Errorf("the form is off by %g", miss)
 		}
 		for _, w := range want {

@@ -85,7 +85,8 @@ func TestADoubleSingularValueIsSeen(t *testing.T) {
 	w1 := dense.New[complex128](3, 5)
 	w1.ColRange(0, 3).AddDiagonal(-1)
 	b := New(t.Context(), 0, w0, w1, 1e-15)
-	if bound, f := b.Bound([]complex128{0.71i}, 0), sigmaMin(w0.Clone().AddScaled(0.71i, w1)); bound > f || b.sigma2 > b.sigma1*(1+1e-12) {
+	if bound, f := b.Bound([]complex128{0.71i}, 0),
+		sigmaMin(w0.Clone().AddScaled(0.71i, w1)); bound > f || b.sigma2 > b.sigma1*(1+1e-12) {
 		t.Errorf("the bound is %v for %v, and σ₂ is put at %v for %v", bound, f, b.sigma2, b.sigma1)
 	}
 }

@@ -99,7 +99,8 @@ func TestHoldsAll(t *testing.T) {
 		"a line":        {product([]int64{1, 1, 2}), false},
 		"(1+s²)·(2+t²)": {integers([]int{2, 2}, 2, 0, 2, 0, 0, 0, 1, 0, 1), true},
 	} {
-		if got := New([]exact.Polynomial{test.Polynomial}, slices.Repeat([]float64{4}, len(test.Degrees))).HoldsAll(); got != test.want {
+		if got := New([]exact.Polynomial{test.Polynomial},
+			slices.Repeat([]float64{4}, len(test.Degrees))).HoldsAll(); got != test.want {
 			t.Errorf("%s: got %v", name, got)
 		}
 	}

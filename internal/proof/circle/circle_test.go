@@ -63,7 +63,8 @@ func TestARingCoversAChainAndStopsBeforeALowerPoint(t *testing.T) {
 		b.Set(n, 1, complex(input, 0))
 		level := value * (1 - 1e-6)
 		ring := Grow[float64](t.Context(), a, b, 0, complex(0, r), value, level, 5)
-		if !ring.Clears(-1-1i, 1+1i, level) || ring.Clears(-1-1i, 1+1i, value) || ring.Clears(1.7001, 1.7001, level) != (input > value) {
+		if !ring.Clears(-1-1i, 1+1i, level) || ring.Clears(-1-1i, 1+1i, value) ||
+			ring.Clears(1.7001, 1.7001, level) != (input > value) {
 			t.Errorf("input %v: got %+v", input, ring)
 		}
 	}

@@ -15,7 +15,8 @@ func TestBoundsOnAParaboloid(t *testing.T) {
 		f := func(z complex128) float64 { return math.Hypot(cmplx.Abs(z-a), b) }
 		w, h := 3*rng.Float64(), float64(rng.IntN(4))*rng.Float64()
 		want := f(complex(min(max(real(a), 0), w), min(max(imag(a), 0), h)))
-		if got := Rectangle([4]float64{f(0), f(complex(w, 0)), f(complex(w, h)), f(complex(0, h))}, w, h); got > want || got < want-1e-7 {
+		if got := Rectangle([4]float64{f(0), f(complex(w, 0)), f(complex(w, h)), f(complex(0, h))}, w, h); got > want ||
+			got < want-1e-7 {
 			t.Fatalf("rectangle: got %v, want %v", got, want)
 		}
 		turn := cmplx.Rect(1, 7*rng.Float64())

@@ -30,7 +30,8 @@ func TestPlantedEigenvectors(t *testing.T) {
 				a.Set(i, i, a.At(i-1, i-1))
 				ends[len(ends)-1] = i
 			} else {
-				a.Set(i, i, complex(float64(rng.IntN(9)-4)+math.Ldexp(float64(rng.IntN(2)), -rng.IntN(30)), float64(trial%2*rng.IntN(2))))
+				a.Set(i, i, complex(float64(rng.IntN(9)-4)+math.Ldexp(float64(rng.IntN(2)), -rng.IntN(30)),
+					float64(trial%2*rng.IntN(2))))
 				ends = append(ends, i)
 			}
 		}

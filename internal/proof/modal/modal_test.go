@@ -132,7 +132,8 @@ func TestBoundIsTrueAndOfUse(t *testing.T) {
 				}
 			}
 		}
-		if share := float64(cleared) / float64(tries); share < 1.0/3 { // so that the test is not empty; many of these modes are not lone
+		// So that the test is not empty; many of these modes are not lone.
+		if share := float64(cleared) / float64(tries); share < 1.0/3 {
 			t.Errorf("%s: only %d of %d cells were cleared", kind, cleared, tries)
 		}
 	}

@@ -27,7 +27,8 @@ func TestTaylorHoldsTheFactor(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	draw := func() complex128 { return complex(rng.NormFloat64(), rng.NormFloat64()) }
 	for trial := range 2000 {
-		f := Factor{Scale: proof.Ball{Center: draw(), Radius: float64(trial%2) * rng.Float64()}, Origin: draw(), Power: rng.IntN(3), Rate: 2 * rng.NormFloat64()}
+		f := Factor{Scale: proof.Ball{Center: draw(), Radius: float64(trial%2) * rng.Float64()},
+			Origin: draw(), Power: rng.IntN(3), Rate: 2 * rng.NormFloat64()}
 		radius, order, at := rng.Float64(), rng.IntN(proof.MaxOrder), cmplx.Rect(1, 7*rng.Float64())
 		var s Taylor
 		s.Set(f, radius, proof.MaxOrder)

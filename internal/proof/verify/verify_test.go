@@ -105,7 +105,8 @@ func TestExcludedCellsHoldNoModeOfTheRegion(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
 	for trial := range 20_000 {
 		claim := Claim{Left: math.Inf(-1), Outer: math.Inf(1), Zeta: 1, Discrete: trial%5 == 0}
-		*[]*float64{&claim.Zeta, &claim.Zeta, &claim.Left, &claim.Inner, &claim.Outer}[trial%5] = float64(random.IntN(25)-12) / 10
+		*[]*float64{&claim.Zeta, &claim.Zeta, &claim.Left, &claim.Inner,
+			&claim.Outer}[trial%5] = float64(random.IntN(25)-12) / 10
 		p, c, depth := Plant{Claim: claim, exponent: random.IntN(3)}, Cell{-1 - 1i, 1 + 1i}, random.IntN(40)
 		for range depth {
 			c = c.Halves()[random.IntN(2)]

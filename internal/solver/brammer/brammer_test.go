@@ -27,7 +27,8 @@ func testObjective(t *testing.T, a, b *dense.Real, level float64) *objective {
 		t.Fatal(err)
 	}
 	s.SetScale(1, 1, a.Rows)
-	return newObjective(s, a, b, convex.NewNeighborhood(convex.Orthant{M: b.Cols}, level), intervals{{math.Inf(-1), math.Inf(1)}})
+	return newObjective(s, a, b, convex.NewNeighborhood(convex.Orthant{M: b.Cols}, level),
+		intervals{{math.Inf(-1), math.Inf(1)}})
 }
 
 // phiByFaces returns φ(λ) for the orthant at level 0. On each face the problem is an SVD, and
@@ -86,10 +87,12 @@ func TestClaimsHoldOnlyBelowTheMinimum(t *testing.T) {
 	}
 }
 
-// For a double integrator with a weak input φ² is about λ⁴ + gain², and concavity alone would need intervals of the size of the gain.
+// For a double integrator with a weak input φ² is about λ⁴ + gain², and concavity alone would need intervals of the
+// size of the gain.
 func TestClaimsSpanAFlatValley(t *testing.T) {
 	const gain = 1e-8
-	o := testObjective(t, dense.FromGonum(mat.NewDense(2, 2, []float64{0, 1, 0, 0})), dense.FromGonum(mat.NewDense(2, 2, []float64{0, 0, gain, -gain})), 0)
+	o := testObjective(t, dense.FromGonum(mat.NewDense(2, 2, []float64{0, 1, 0, 0})),
+		dense.FromGonum(mat.NewDense(2, 2, []float64{0, 0, gain, -gain})), 0)
 	if proved, _, _ := o.claim(-100*gain, 100*gain, 0.999*gain, &convex.Effort{Left: spareEffort}); !proved {
 		t.Error("a true claim is not proved")
 	}

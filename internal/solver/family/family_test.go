@@ -77,7 +77,8 @@ func TestValueGradientAndReversal(t *testing.T) {
 		f, want := q.family(), q.value(z)
 		value, grad := f.gradient(ctx, z)
 		reversed := f.Reversed().Value(ctx, 1/z)
-		if !near(value*f.Unit, want, 1e-10) || !near(reversed*f.Unit, want, 1e-10) || !near(dense.Norm(f.Witness(z).Z), value, 1e-12) {
+		if !near(value*f.Unit, want, 1e-10) || !near(reversed*f.Unit, want, 1e-10) ||
+			!near(dense.Norm(f.Witness(z).Z), value, 1e-12) {
 			t.Errorf("trial %d: got %g, and %g in 1/z, want %g", trial, value*f.Unit, reversed*f.Unit, want)
 		}
 		const h = 1e-6
@@ -140,7 +141,8 @@ func TestRoundingIsNoWayIn(t *testing.T) {
 	one := dense.Identity[complex128](2)
 	f := New([]Block{{W: a}, Shift(0, one, 1), {Col: 2, W: one.ColRange(0, 1), Weight: 1}}, dense.Column([]complex128{33, -11}))
 	f.NormalRank, f.Isolated = 2, []complex128{0, 2}
-	if unreached, reached := f.Value(t.Context(), 0), f.Value(t.Context(), 2)*f.Unit; !math.IsInf(unreached, 1) || !near(reached, 3.0/22, 1e-13) {
+	if unreached, reached := f.Value(t.Context(), 0),
+		f.Value(t.Context(), 2)*f.Unit; !math.IsInf(unreached, 1) || !near(reached, 3.0/22, 1e-13) {
 		t.Errorf("got %g and %g, want +Inf and 3/22", unreached, reached)
 	}
 }
@@ -155,7 +157,8 @@ func TestOtherNorms(t *testing.T) {
 			want := p.Dual().Norm(w0.Clone().AddScaled(z, w1).Data) / f.Unit
 			value, witness, lower := f.Value(ctx, z), f.Witness(z).Value, bound(ctx, f, z, 1e-4, 0.999*want)
 			if !near(value, want, 1e-8) || !near(witness, want, 1e-12) || lower > want || lower < 0.999*want {
-				t.Errorf("p = %v, %d columns: got %g, a witness of %g and the bound %g, want %g", p, cols, value, witness, lower, want)
+				t.Errorf("p = %v, %d columns: got %g, a witness of %g and the bound %g, want %g",
+					p, cols, value, witness, lower, want)
 			}
 		}
 	}
@@ -171,7 +174,8 @@ func TestALargeFamilyKeepsAWitnessForTheEndOfItsContext(t *testing.T) {
 	before := chart.Problem.Func(2)
 	cancel()
 	w, lambda := Finish(s, search.Point{Chart: chart, Z: 1})
-	if after := chart.Problem.Func(1); !math.IsInf(after, 1) || bound(ctx, f, 1, 0.1, 0.5) != 0 || w.Value != before || lambda != 2 || s.Err() == nil {
+	if after := chart.Problem.Func(1); !math.IsInf(after, 1) || bound(ctx, f, 1, 0.1, 0.5) != 0 ||
+		w.Value != before || lambda != 2 || s.Err() == nil {
 		t.Errorf("got %g after the end, and a witness of %g at %v", after, w.Value, lambda)
 	}
 }
@@ -180,7 +184,8 @@ func TestALargeFamilyKeepsAWitnessForTheEndOfItsContext(t *testing.T) {
 func TestAGapInThePowersEndsNoSearch(t *testing.T) {
 	one := dense.Identity[complex128](1)
 	for power := 2; power <= 5; power++ {
-		f := New([]Block{{W: one, Weight: 1}, {Power: power, W: one, Gain: math.Pow(0.9, -float64(power))}, {Col: 1, W: one.Clone().Scale(0.1), Weight: 1}}, nil)
+		f := New([]Block{{W: one, Weight: 1}, {Power: power, W: one, Gain: math.Pow(0.9, -float64(power))},
+			{Col: 1, W: one.Clone().Scale(0.1), Weight: 1}}, nil)
 		cell := search.Square(1)
 		corners := cell.Corners()
 		if lower, final := f.Bound(t.Context(), cell, corners[:], 0.09/f.Unit); final {

@@ -70,7 +70,8 @@ func TestEveryBoundIsBelowTheDenseValue(t *testing.T) {
 		if far {
 			groups = reversed(groups)
 		}
-		center, half := cmplx.Rect(math.Pow(10, -2*rng.Float64()), 7*rng.Float64()), complex(math.Pow(10, -3*rng.Float64()), 0)*(0.3+0.2i)
+		center, half := cmplx.Rect(math.Pow(10, -2*rng.Float64()), 7*rng.Float64()),
+			complex(math.Pow(10, -3*rng.Float64()), 0)*(0.3+0.2i)
 		cell := optimize.Rect{Min: center - half, Max: center + half}
 		corners, least := cell.Corners(), math.Inf(1)
 		for i := range 16 {

@@ -415,11 +415,13 @@ func TestSeriesIsBelowTheSecondSingularValue(t *testing.T) {
 			dense.Normalize(at.second)
 		}
 		half := complex(rng.Float64(), rng.Float64()) * complex(imag(centre)*math.Pow(10, -3*rng.Float64()), 0)
-		q, least := newPatch(whole(optimize.Rect{Min: centre - half, Max: centre + half}), newBlock(centre, at.skew)), math.Inf(1)
+		q, least := newPatch(whole(optimize.Rect{Min: centre - half, Max: centre + half}), newBlock(centre, at.skew)),
+			math.Inf(1)
 		for _, z := range append(q.points, 0) {
 			x, y, m := real(z), imag(z), p.kronecker.Clone()
 			for j := range 2 * p.n {
-				block{q.centre.alpha + x*q.dx.alpha, q.centre.s + y*q.dy.s, q.centre.t + y*q.dy.t}.subtractColumn(m.Col(2*p.m+j), j)
+				block{q.centre.alpha + x*q.dx.alpha, q.centre.s + y*q.dy.s,
+					q.centre.t + y*q.dy.t}.subtractColumn(m.Col(2*p.m+j), j)
 			}
 			var svd mat.SVD
 			svd.Factorize(m.Real(), mat.SVDNone)

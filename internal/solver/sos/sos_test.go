@@ -104,7 +104,8 @@ func TestSingularMatricesAreNeverProvedDefinite(t *testing.T) {
 // For K₀ = 0, K₁ = 1, B = 1 and α = (0, 1), R = (2 − ρ²)|λ|² is a square up to
 // ρ = √2. Yet the radius is 1: zeroing B loses the mode λ = 0.
 func TestCheckRefusesSemidefiniteGramMatrix(t *testing.T) {
-	sys := System{K: []*dense.Complex{dense.New[complex128](1, 1), dense.Identity[complex128](1)}, B: dense.Identity[complex128](1), Alpha: []float64{0, 1}}
+	sys := System{K: []*dense.Complex{dense.New[complex128](1, 1), dense.Identity[complex128](1)},
+		B: dense.Identity[complex128](1), Alpha: []float64{0, 1}}
 	c := Certificate{Lower: 1.25, Gram: dense.New[complex128](3, 3), Monomials: monomials(1, units{}), Alpha: sys.Alpha}
 	c.Gram.Set(1, 1, 2-1.25*1.25)
 	if err := Check(sys, c); err != errIndefinite {

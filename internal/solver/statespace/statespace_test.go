@@ -133,7 +133,9 @@ func TestDescriptor(t *testing.T) {
 	for i := range *systems / 2 {
 		rng := rand.New(rand.NewPCG(14, uint64(i)))
 		a, b := draw(rng)
-		n, o := a.Rows, search.Options{Concurrent: 1, Region: []region.Spec{{}, region.RightOf(0), region.Outside(1)}[rng.IntN(3)]}
+		n, o := a.Rows, search.Options{
+			Concurrent: 1, Region: []region.Spec{{}, region.RightOf(0), region.Outside(1)}[rng.IntN(3)],
+		}
 		e := dense.New[complex128](n, n)
 		for j, k := range rng.Perm(n) {
 			e.Set(k, j, 1)

@@ -85,7 +85,8 @@ type drawn struct {
 
 func (g generator) draw() drawn {
 	n, m := 1+g.IntN(7), 1+g.IntN(3)
-	c := drawn{System: System{A: g.dynamics(n), B: g.integers(n, m), D: g.selector(n), E: g.selector(n + m).H()}, planted: math.Inf(1)}
+	c := drawn{System: System{A: g.dynamics(n), B: g.integers(n, m), D: g.selector(n), E: g.selector(n + m).H()},
+		planted: math.Inf(1)}
 	c.B.Set(0, 0, 1)
 	switch g.IntN(8) {
 	case 0:
@@ -100,7 +101,8 @@ func (g generator) draw() drawn {
 	case 0, 1:
 		g.plant(&c)
 	case 2:
-		c.region = []region.Spec{region.RightOf(0), region.RightOf(-1), region.Inside(1), region.Outside(2), region.Underdamped(0.5)}[g.IntN(5)]
+		c.region = []region.Spec{region.RightOf(0), region.RightOf(-1), region.Inside(1),
+			region.Outside(2), region.Underdamped(0.5)}[g.IntN(5)]
 	}
 	return c
 }
@@ -162,7 +164,8 @@ func TestSmallIntegerSystems(t *testing.T) {
 			const floor = 1e-11
 			agree := r.Value <= min(first.Value, c.planted)*(1+1e-6)+floor && first.Value <= r.Value*(1+1e-6)+floor
 			if !agree || r.Lower > min(first.Value, c.planted)*(1+1e-9) || first.Lower > r.Value*(1+1e-9) {
-				t.Errorf("seed %d, form %d, in %v: got %+v at %v, beside %+v at %v and a planted %g\n%v", seed, k, c.region, r.Bracket, r.Lambda, first.Bracket, first.Lambda, c.planted, sys)
+				t.Errorf("seed %d, form %d, in %v: got %+v at %v, beside %+v at %v and a planted %g\n%v",
+					seed, k, c.region, r.Bracket, r.Lambda, first.Bracket, first.Lambda, c.planted, sys)
 			}
 			if r.Status != search.Certified {
 				open++

@@ -49,7 +49,8 @@ func TestALinkOfAChainCanOnlyBeCut(t *testing.T) {
 		}[trial%4]
 		sys, k := chain(poles, func(int) float64 { return 0.1 + g.Float64() }, n), 1+g.IntN(n-1)
 		link, name := real(sys.A.At(k, k-1)), fmt.Sprint("trial ", trial)
-		wantRadius(t, name, solve(t, g.disguise(sys.entries([]int{k}, []int{k - 1}), false, 10*(trial%2)), spectral, search.Options{}), link)
+		wantRadius(t, name, solve(t, g.disguise(sys.entries([]int{k}, []int{k - 1}), false, 10*(trial%2)),
+			spectral, search.Options{}), link)
 		wantRadius(t, name, solve(t, sys.entries([]int{0}, []int{n}), oneNorm, search.Options{}), 1)
 		wantRadius(t, name, solve(t, sys.entries([]int{k}, []int{k}), spectral, search.Options{}), inf)
 	}
@@ -73,7 +74,8 @@ func TestIntegratorsWithOnlyAFree(t *testing.T) {
 
 func TestIsolatedPointsCountOnlyInTheRegion(t *testing.T) {
 	// With only B free, each mode is lost at the cost of its entry of B.
-	a := dense.BlockDiagonal(fromRows([]complex128{-3}), fromRows([]complex128{0}), fromRows([]complex128{0, 2}, []complex128{-2, 0}))
+	a := dense.BlockDiagonal(fromRows([]complex128{-3}), fromRows([]complex128{0}),
+		fromRows([]complex128{0, 2}, []complex128{-2, 0}))
 	sys := System{A: a, B: dense.Column([]complex128{1, 3, 2, 2}), E: pickRows(5, 4)}
 	missing := sys
 	missing.D = pickCols(4, 0, 2, 3)
@@ -83,7 +85,8 @@ func TestIsolatedPointsCountOnlyInTheRegion(t *testing.T) {
 		want   float64
 	}{
 		{sys, region.Finite(), 1}, {sys, region.RightOf(0), 2}, {sys, region.Underdamped(0), 2}, {sys, region.Inside(2), 2},
-		{sys, region.Inside(1.999), 3}, {sys, region.RightOf(1e-9), inf}, {sys, region.Outside(3), 1}, {sys, region.Outside(3.001), inf},
+		{sys, region.Inside(1.999), 3}, {sys, region.RightOf(1e-9), inf}, {sys, region.Outside(3), 1},
+		{sys, region.Outside(3.001), inf},
 	} {
 		g := generator{rand.New(rand.NewPCG(2, 2))}
 		for _, form := range []System{c.System, g.disguise(c.System, true, 3), g.disguise(c.System, true, 3)} {
@@ -107,9 +110,11 @@ func TestALostModeOutsideTheRegionDoesNotCount(t *testing.T) {
 
 // f(λ)² is |λ + 1|² + 4, so the minimiser is the allowed point nearest to −1.
 func TestMinimisersOnEdgesAndCorners(t *testing.T) {
-	sys := System{A: fromRows([]complex128{-1}), B: fromRows([]complex128{1}), D: fromRows([]complex128{1}), E: fromRows([]complex128{1, 0}, []complex128{0, 0.5})}
+	sys := System{A: fromRows([]complex128{-1}), B: fromRows([]complex128{1}), D: fromRows([]complex128{1}),
+		E: fromRows([]complex128{1, 0}, []complex128{0, 0.5})}
 	for distance, spec := range map[float64]region.Spec{
-		1: region.RightOf(0), 0.5: region.Inside(0.5), 0.8: region.Underdamped(0.6), math.Sqrt(5): region.RightOf(0).And(region.Outside(2)), 1e6 + 1: region.RightOf(1e6),
+		1: region.RightOf(0), 0.5: region.Inside(0.5), 0.8: region.Underdamped(0.6),
+		math.Sqrt(5): region.RightOf(0).And(region.Outside(2)), 1e6 + 1: region.RightOf(1e6),
 	} {
 		options := search.Options{Region: spec}
 		wantRadius(t, spec.String(), solve(t, sys, spectral, options), math.Hypot(distance, 2))
@@ -138,7 +143,9 @@ func TestOnlyBFreeOnADiffusion(t *testing.T) {
 // rotated returns sys in an orthonormal basis, in which its structure holds only up to rounding.
 func rotated(rng *rand.Rand, sys System) System {
 	n := sys.A.Rows
-	svd, _ := dense.ThinSVD(context.Background(), matrix(n, n, func(int, int) complex128 { return complex(rng.NormFloat64(), 0) }))
+	svd, _ := dense.ThinSVD(context.Background(), matrix(n, n, func(int, int) complex128 {
+		return complex(rng.NormFloat64(), 0)
+	}))
 	q := svd.V
 	return System{
 		A: dense.MulH(q, dense.Mul(sys.A, q)), B: dense.MulH(q, sys.B), D: dense.MulH(q, sys.denseD()),
@@ -158,7 +165,8 @@ func TestAStructureUpToRoundingStillGivesItsWitness(t *testing.T) {
 		}
 		if !(got.Value <= want.Value*(1+1e-6)+1e-12) {
 			missed++
-			t.Logf("seed %d: got %+v at %v, beside %+v at %v\n%v", seed, got.Bracket, got.Lambda, want.Bracket, want.Lambda, c.System)
+			t.Logf("seed %d: got %+v at %v, beside %+v at %v\n%v", seed, got.Bracket, got.Lambda,
+				want.Bracket, want.Lambda, c.System)
 		}
 	}
 	if uint64(missed) > *systems/50 {
@@ -169,7 +177,9 @@ func TestAStructureUpToRoundingStillGivesItsWitness(t *testing.T) {
 // wide returns a double integrator whose inputs point in all directions.
 func wide(m int) System {
 	rng := rand.New(rand.NewPCG(3, 3))
-	return System{A: fromRows([]complex128{0, 1}, []complex128{0, 0}), B: matrix(2, m, func(int, int) complex128 { return complex(rng.NormFloat64(), 0) })}
+	return System{A: fromRows([]complex128{0, 1}, []complex128{0, 0}), B: matrix(2, m, func(int, int) complex128 {
+		return complex(rng.NormFloat64(), 0)
+	})}
 }
 
 func TestManyInputsTakeLinearSpace(t *testing.T) {
@@ -212,7 +222,8 @@ func TestTheContextMayEndAtAnyStep(t *testing.T) {
 			ctx, cancel := context.WithCancel(t.Context())
 			r, err := radiusOf(&countdown{ctx, cancel, looks}, c.System, c.norm, search.Options{Region: c.region, Concurrent: 1})
 			ended = err != nil && looks < 3000
-			if cancel(); err != nil && !errors.Is(err, context.Canceled) || verify(c.System, c.norm, r) != nil || r.Lower > want.Value || r.Value < want.Lower {
+			if cancel(); err != nil && !errors.Is(err, context.Canceled) || verify(c.System, c.norm, r) != nil ||
+				r.Lower > want.Value || r.Value < want.Lower {
 				t.Fatalf("seed %d, after %d looks: got %+v, %v, beside %+v", seed, looks, r.Bracket, err, want.Bracket)
 			}
 		}
@@ -223,14 +234,16 @@ func TestTheContextMayEndAtAnyStep(t *testing.T) {
 func TestAZeroThatEliminationMisplaces(t *testing.T) {
 	for _, e := range []complex128{0x1p-20, 0x1p-23, 0x1p-24, 0x1p-25, 0x1p-26} {
 		sys := System{
-			A: fromRows([]complex128{-2, e, 5, 5}, []complex128{e, -2, 8 + e, 8}, []complex128{0, e, -11, -9 + e}, []complex128{e, -4 - e, e, -2 - e}),
+			A: fromRows([]complex128{-2, e, 5, 5}, []complex128{e, -2, 8 + e, 8},
+				[]complex128{0, e, -11, -9 + e}, []complex128{e, -4 - e, e, -2 - e}),
 			B: pickCols(4, 0),
 			D: fromRows([]complex128{2, 1}, []complex128{3, 1}, []complex128{-2, 3}, []complex128{-1, 1}),
 			E: fromRows([]complex128{0, 0, -1, -1, 0}),
 		}
 		y := []complex128{0, -e, 4 + 2*e, e}
 		want := dense.Abs(sys.A.MulVecH(y)[2]+(2+e)*y[2]) / dense.Norm(sys.D.MulVecH(y))
-		if r := solve(t, sys, spectral, search.Options{}); math.Abs(r.Value-want) > 1e-8 || r.Lower > want || r.Lower < 0.999*want {
+		if r := solve(t, sys, spectral, search.Options{}); math.Abs(r.Value-want) > 1e-8 ||
+			r.Lower > want || r.Lower < 0.999*want {
 			t.Errorf("e = %v: got %+v, want %v", real(e), r.Bracket, want)
 		}
 	}

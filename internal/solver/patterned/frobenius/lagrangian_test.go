@@ -31,7 +31,9 @@ func newTestProblem(t *testing.T, data *mat.Dense, spec pattern.Spec, shape patt
 func TestDerivativesMatchDifferences(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	shape := pattern.Shape{States: 3, Order: 3, Inputs: 2}
-	specs := []pattern.Spec{{}, pattern.Blocks([]int{1}), pattern.Span([]mat.Matrix{gaussian(random, shape), gaussian(random, shape)})}
+	specs := []pattern.Spec{
+		{}, pattern.Blocks([]int{1}), pattern.Span([]mat.Matrix{gaussian(random, shape), gaussian(random, shape)}),
+	}
 	for _, spec := range specs {
 		p := newTestProblem(t, gaussian(random, shape), spec, shape)
 		for _, lambda := range []complex128{0.4, -3, 0.3 + 0.5i, 2 + 3i, cmplx.Inf()} {
