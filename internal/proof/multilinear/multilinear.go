@@ -57,45 +57,45 @@ func (b Box) Bound(ctx context.Context, level float64) (Estimate, error) {
 		roots[i], next = 1/math.Sqrt(svd.S[i]), svd.S[i]
 	}
 
-	// Scaled by Σ^(−1/2) on each side that meets Σ, the blocks are at most: e11 entry by entry, and e12 and e21 in norm.
+	// sizes bounds the blocks of each term, scaled by Σ^(−1/2) on each side that meets Σ: E₁₁ and E₂₁ entry
+	// by entry, and in its last column E₁₂ row by row. total is their sum.
 	var (
-		e11          = dense.New[float64](last, last)
-		e12, e21, e0 float64
-		rows         = make([][]complex128, len(terms)) // of g
-		sizes        = make([][3]float64, len(terms))
-		squares      = make([]*dense.Complex, len(terms))
+		total   = dense.New[float64](n, n)
+		sizes   = make([]*dense.Real, len(terms))
+		rows    = make([][]complex128, len(terms)) // of g
+		squares = make([]*dense.Complex, len(terms))
+		change  float64 // at least ‖W − W(centre)‖
 	)
 	for s, term := range terms {
 		weight := 1.0
 		if s == 0 {
 			weight = reach
 		}
-		e0 += weight * term.NormBound()
+		change += weight * term.NormBound()
 		rest := dense.MulH(svd.U, term)
 		squares[s] = dense.Mul(rest, svd.V)
-		square := squares[s].ColRange(0, last).Clone()
-		rest = rest.AddProduct(-1, square, dense.Plain, svd.V.ColRange(0, last), dense.Adjoint).H()
+		rest = rest.AddProduct(-1, squares[s].ColRange(0, last), dense.Plain, svd.V.ColRange(0, last), dense.Adjoint).H()
+		size := dense.Moduli(squares[s])
 		for j, root := range roots {
-			dense.Scale(rest.Col(j), root*weight)
-			dense.Scale(square.Col(j), root*weight)
-			for i := range roots {
-				square.Col(j)[i] *= complex(roots[i], 0)
-			}
+			size.Set(j, last, dense.Norm(rest.Col(j)))
+			size.RowRange(j, j+1).Scale(root)
+			dense.Scale(size.Col(j), root)
 		}
-		top := square.RowRange(0, last)
-		rows[s], sizes[s] = rest.Col(last), [3]float64{
-			top.NormBound(), rest.ColRange(0, last).NormBound(), square.RowRange(last, n).Norm(),
-		}
-		e11.AddScaled(1, dense.Moduli(top))
-		e12, e21 = e12+sizes[s][1], e21+sizes[s][2]
+		rows[s], sizes[s] = rest.Col(last), size.Scale(weight)
+		total.AddScaled(1, size)
 	}
+	blocks := func(size *dense.Real) (e11 *dense.Real, e12, e21 []float64) {
+		return size.Slice(0, last, 0, last), size.Col(last)[:last], size.H().Col(last)[:last]
+	}
+	e11, e12, e21 := blocks(total)
 
 	e := Estimate{Loss: make([]float64, axes+1)}
 	center := slices.Clone(svd.V.Col(last))
 	dense.Scale(center, sigma)
 	floor := b.leastRow(&e, center, rows)
 	for s, size := range sizes {
-		loss := size[0] + (size[1]*e21+size[2]*e12)/max(e.Least, level, sigma/64)
+		own11, own12, own21 := blocks(size)
+		loss := own11.NormBound() + (dense.Dot(e21, own12)+dense.Dot(own21, e12))/max(e.Least, level, sigma/64)
 		for k := range e.Loss {
 			if s>>k&1 == 1 || s == 0 && k == axes {
 				e.Loss[k] += loss
@@ -104,11 +104,13 @@ func (b Box) Bound(ctx context.Context, level float64) (Estimate, error) {
 	}
 
 	// With M = (Σ + E₁₁)⁻¹, a right inverse of W has the blocks 1/s, M·E₁₂/s, E₂₁·M/s and M + M·E₁₂·E₂₁·M/s.
-	e.Lower = sigma - e0 // by Weyl's inequality
+	e.Lower = sigma - change // by Weyl's inequality
 	if room := 1 - e11.NormBound(); room > 0 {
-		e.Trusted = e12*e21/room < level
-		if s := floor - e12*e21/room; s > 0 {
-			left, right := e21/room/math.Sqrt(next), e12/room/math.Sqrt(next)
+		// ‖E₂₁·M·E₁₂‖ by Neumann's series: one term as it is, and the others by their norms.
+		second := dense.Dot(e21, e12) + dense.Norm(e21)*dense.Norm(e11.MulVec(e12))/room
+		e.Trusted = second < level
+		if s, gain := floor-second, 1/room/math.Sqrt(next); s > 0 {
+			left, right := dense.Norm(e21)*gain, dense.Norm(e12)*gain
 			corner := s/(room*next) + left*right
 			norm := (math.Hypot(1+corner, left-right) + math.Hypot(1-corner, left+right)) / 2 // of [1 right; left corner]
 			e.Lower = max(e.Lower, s/norm)

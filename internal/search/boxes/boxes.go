@@ -76,7 +76,8 @@ func (t Tree[S]) Run(s *search.Search, roots ...*Box[S]) (lower float64) {
 			left, right := *b, *b
 			left.Hi, right.Lo = slices.Clone(b.Hi), slices.Clone(b.Lo)
 			left.Hi[b.Axis], right.Lo[b.Axis] = b.At, b.At
-			fresh = append(fresh, &left, &right)
+			// The two parts often share work. Were they side by side, one worker would wait for the other.
+			fresh = slices.Insert(append(fresh, &right), len(fresh)/2, &left)
 		}
 
 		lower = min(ceiling, open.Least())
