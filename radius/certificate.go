@@ -77,7 +77,7 @@ func (c Certificate) String() string {
 	if c.Lower == 0 {
 		return "radius ≥ 0: this certificate proves nothing"
 	}
-	return fmt.Sprintf("radius ≥ %.7g, by a sum of squares in %d monomials", roundTo7(c.Lower, math.Floor), len(c.Monomials))
+	return fmt.Sprintf("radius ≥ %.7g, by a sum of squares in %d monomials", roundTo(7, c.Lower, math.Floor), len(c.Monomials))
 }
 
 func newCertificate(found sos.Certificate) Certificate {

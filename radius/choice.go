@@ -39,7 +39,7 @@ func (c Choice) String() string {
 	if c.Bound < c.Radius.Value { // a bound on the worst loss
 		outwards = math.Floor
 	}
-	return fmt.Sprintf("columns %v, where no others pass %.7g: %v", c.Columns, roundTo7(c.Bound, outwards), c.Radius)
+	return fmt.Sprintf("columns %v, where no others pass %.7g: %v", c.Columns, roundTo(7, c.Bound, outwards), c.Radius)
 }
 
 // BestInputs returns the k columns of B, 1 ≤ k ≤ m, that give the greatest [Eising] radius in [Settings.Region].

@@ -63,11 +63,9 @@ func (b Bracket) describe(witness string) string {
 	if b.BelowFloor {
 		witness += " (below the rounding floor: uncontrollable to working precision, or in ill-matched units)"
 	}
-	lower, value := roundTo7(b.Lower, math.Floor), roundTo7(b.Value, math.Ceil)
+	lower, value := roundTo(7, b.Lower, math.Floor), roundTo(7, b.Value, math.Ceil)
 	return fmt.Sprintf("radius in [%.7g, %.7g], %v%s", lower, value, b.Status, witness)
 }
-
-func roundTo7(x float64, round func(float64) float64) float64 { return roundTo(7, x, round) }
 
 // roundTo rounds x to so many significant digits, by math.Floor or math.Ceil. It works on the decimal digits,
 // since scaling by a power of ten could round the wrong way.
