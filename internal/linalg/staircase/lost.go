@@ -53,7 +53,11 @@ type Mode struct {
 // Modes returns the distinct modes that [Lost] finds, and of a real pair the upper one.
 // Of modes that rounding does not tell apart it returns one.
 func Modes(ctx context.Context, a, b *dense.Complex, tol float64) ([]Mode, error) {
-	s := newSearch(ctx, newModel(nil, a, b), newRule(tol, a, b))
+	w := newModel(nil, a, b)
+	if ctx.Err() != nil { // with thousands of states each pass over the data takes a while
+		return nil, ctx.Err()
+	}
+	s := newSearch(ctx, w, newRule(tol, a, b))
 	err := s.run(ctx, true)
 	return s.modes, err
 }

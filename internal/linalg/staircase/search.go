@@ -47,14 +47,14 @@ type proposal struct {
 
 // run removes the lost modes, or else only lists the witnesses of its first round.
 func (s *search) run(ctx context.Context, onlyList bool) error {
-	if s.enough(0) {
+	if s.enough(0) || ctx.Err() != nil {
 		return ctx.Err()
 	}
 	// Each entry is compared with others of its own column, so scaling the columns changes no verdict.
 	scaling, nonzero := s.normalizing(), s.count(0)
 	s.model, s.rate, s.isReal = s.scaled(scaling), scaling.Rate, dense.AllReal(s.Value)
 	s.isExact = s.isExact || s.count(negligible) < nonzero // entries that underflow could pass for zeros
-	for !s.enough(0) {
+	for !s.enough(0) && ctx.Err() == nil {
 		core, states := s.peel()
 		found, err := s.propose(ctx, core)
 		if err != nil {

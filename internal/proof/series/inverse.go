@@ -86,7 +86,7 @@ func (s *Inverse) answer(j int) (slot int) {
 
 // addChange adds the term's matrices times shifted to sum and to G[slot].
 func (s *Inverse) addChange(slot int, t *Term) {
-	t.addProduct(s.Ctx, &s.sum, &s.shifted)
+	AddProduct(s.Ctx, &s.sum, t.Value, &s.shifted)
 	s.addOutput(slot, t, 1, &s.shifted)
 }
 

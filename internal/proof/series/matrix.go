@@ -31,29 +31,15 @@ type Term struct {
 	Weight float64
 
 	// [Matrix.Add] sets the rest.
-	Row     int       // its first row in E
-	Norms   []float64 // of each column of Size
-	entries []entry   // those of Value, if it has no more of them than columns, as λ·I does
-}
-
-type entry struct {
-	row, col int
-	value    complex128
+	Row   int       // its first row in E
+	Norms []float64 // of each column of Size
 }
 
 // Add appends a term.
 func (m *Matrix) Add(t Term) {
-	t.Row, t.entries = m.Outputs, []entry{}
+	t.Row = m.Outputs
 	for j := range t.Value.Cols {
 		t.Norms = append(t.Norms, dense.Norm(t.Size.Col(j)))
-		for i, v := range t.Value.Col(j) {
-			if v != 0 && len(t.entries) <= t.Value.Cols {
-				t.entries = append(t.entries, entry{i, j, v})
-			}
-		}
-	}
-	if len(t.entries) > t.Value.Cols {
-		t.entries = nil
 	}
 	if m.Terms, m.Rows, m.Cols = append(m.Terms, t), t.Value.Rows, max(m.Cols, t.End()); t.Weight > 0 {
 		m.Outputs += t.Value.Cols
@@ -62,20 +48,6 @@ func (m *Matrix) Add(t Term) {
 
 // End returns the first column past the term.
 func (t *Term) End() int { return t.Col + t.Value.Cols }
-
-// addProduct computes dst += Mⱼ·x.
-func (t *Term) addProduct(ctx context.Context, dst, x *dense.Complex) {
-	if t.entries == nil {
-		AddProduct(ctx, dst, t.Value, x)
-		return
-	}
-	for k := range x.Cols {
-		to, from := dst.Col(k), x.Col(k)
-		for _, e := range t.entries {
-			to[e.row] += e.value * from[e.col]
-		}
-	}
-}
 
 // AddProduct computes dst += a·b, and returns dst. The result is of no use if ctx has ended.
 func AddProduct[T dense.Scalar](ctx context.Context, dst, a, b *dense.Matrix[T]) *dense.Matrix[T] {
