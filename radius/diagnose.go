@@ -23,7 +23,8 @@ import (
 // A mode is a finding if the data as given lose it, or if they would once noise is set aside. An entry counts as noise if it is
 // below 1e-7 of the largest ones of its row and its column, and the other entries may be off by 1e-7 of themselves.
 //
-// The settings apply to each of the two radii, but a Region is refused. The cost is a small multiple of that of [Eising].
+// The settings apply to each of the two radii, but a Region is refused.
+// A sound plant costs [Eising] and [Stabilizability]. One with findings costs up to about twenty times Eising.
 func Diagnose(ctx context.Context, sys system.StateSpace, names []string, s *Settings) (Report, error) {
 	_, err := s.beginWithoutRegion(ctx, sys, "Diagnose")
 	if err != nil {

@@ -41,8 +41,8 @@
 // # Calls
 //
 // Every function starts with a context and ends with a [*Settings], where nil
-// means the defaults. When the context ends the call returns within a second or so, with
-// the bracket so far and an error that wraps the context's.
+// means the defaults. When the context ends the call returns within a second or so (a few, for
+// thousands of states), with the bracket so far and an error that wraps the context's.
 //
 // The same input gives the same bits on one machine, whatever
 // [Settings.Concurrent] is. Inputs are never changed, and calls may run side by

@@ -23,7 +23,7 @@ import (
 //
 // With up to four parameters (matrices of a [system.Span], or free entries) and
 // up to about 16 states, or 40 for one parameter, the status is as a rule
-// [Certified]. With one input or one parameter that includes +Inf, where no value loses control.
+// [Certified]. With one input or one parameter, so is a radius of +Inf, where no value loses control.
 //
 // For larger patterns, Value is the best of many local searches. Lower is the
 // [HigherOrder] radius in which every block that p touches is free, and

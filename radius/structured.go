@@ -13,8 +13,8 @@ import (
 //	inf over λ of 1/‖E·W(λ)⁻¹·D‖,   W(λ) = [A − λI, B],
 //
 // where W(λ)⁻¹ is the inverse relation. Delta is Δ. D and E may have any rank.
-// If no Δ loses a mode in the region, Value and Lower are +Inf. Otherwise Lambda is finite.
-// Entries that the structure keeps fixed stay so.
+// If no Δ loses a mode in the region, Value is +Inf, and so is Lower where that is proved.
+// Otherwise Lambda is finite. Entries that the structure keeps fixed stay so.
 //
 // In the spectral norm the cost is about that of [Eising] where all of A may change, under any weights, and
 // less where only B may. Other structures cost O(n³) a cell, and suit up to about a hundred states.
