@@ -23,7 +23,7 @@ type LU struct {
 
 	// The state of a factorisation under way, in which L has the row numbers of T.
 	column        []complex128
-	weights       []float64 // 1 over the largest entry of each row, so that its units do not sway the pivots
+	weights       []float64 // 1 over the largest entry of each row, so that its units do not affect the pivots
 	diagonal      []int32   // the row that each column prefers
 	owner         []int32   // the column that prefers each row
 	seen          []int32   // the last column, counted from 1, in whose pattern each row was

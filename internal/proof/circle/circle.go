@@ -48,7 +48,7 @@ func Grow[T dense.Scalar](ctx context.Context, a, b *dense.Complex, center, at c
 		return Ring{}
 	}
 	// The next circle lies the sum of their margins beyond the last. The margin grows by a factor that adapts to its failures.
-	march := func(direction, end float64) float64 {
+	extend := func(direction, end float64) float64 {
 		last, proved, margin, growth := start, first, first, 1.1
 		for i := 0; i < maxCircles && last != end && margin > leastShare*first && ctx.Err() == nil; i++ {
 			r := last + direction*(proved+margin)
@@ -64,7 +64,7 @@ func Grow[T dense.Scalar](ctx context.Context, a, b *dense.Complex, center, at c
 		}
 		return last
 	}
-	return Ring{center, march(-1, 0), march(1, max(outer, start)), level}
+	return Ring{center, extend(-1, 0), extend(1, max(outer, start)), level}
 }
 
 // A test decides whether g(r) > s.

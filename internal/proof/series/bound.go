@@ -39,7 +39,7 @@ func (s *Inverse) Start(further *dense.Complex) {
 		return cmp.Compare(s.Factors[j].Sway*s.Load(j, 0), s.Factors[i].Sway*s.Load(i, 0))
 	})
 	for _, j := range terms[:min(len(terms), maxSway)] {
-		s.account(s.answer(j))
+		s.account(s.addSway(j))
 	}
 }
 

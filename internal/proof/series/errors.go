@@ -48,8 +48,8 @@ func addModuli(dst *dense.Real, a *dense.Complex) {
 	}
 }
 
-// unanswered bounds the part of factor j whose product with X[slot] no other slot cancels.
-func (s *Inverse) unanswered(j, slot int) float64 {
+// uncancelled bounds the part of factor j whose product with X[slot] no other slot cancels.
+func (s *Inverse) uncancelled(j, slot int) float64 {
 	factor := &s.Factors[j]
 	if slot == 0 && slices.Contains(s.swaying, j) {
 		return factor.Noise + factor.Tail[s.order+1]
@@ -66,7 +66,7 @@ func (s *Inverse) cost(norm Norm) (cost, trace float64) {
 		t := &s.Terms[j]
 		e.part.Reset(t.Value.Cols, width)
 		for _, slot := range e.active {
-			e.part.AddScaled(s.unanswered(j, slot), e.x[slot].RowRange(t.Col, t.End()))
+			e.part.AddScaled(s.uncancelled(j, slot), e.x[slot].RowRange(t.Col, t.End()))
 		}
 		AddProduct(s.Ctx, &e.r, t.Size, &e.part)
 		for i := 0; t.Weight > 0 && i < width; i++ {

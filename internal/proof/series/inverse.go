@@ -18,7 +18,7 @@ type Inverse struct {
 
 	Factors []Taylor             // one for each term
 	Center  dense.Complex        // W at t = 0
-	X, G    [slots]dense.Complex // the orders, and then the answers to the factors that sway
+	X, G    [slots]dense.Complex // the orders, and then the first-order terms for the factors with a [Factor.Sway]
 	Lanczos lanczos.Solver
 
 	order        int
@@ -28,7 +28,7 @@ type Inverse struct {
 	spectral     spectral
 }
 
-// maxSway is the most terms whose factors sway that the series answers. Any others count as errors.
+// maxSway is the most factors whose Sway the series follows to first order. That of any other counts as an error.
 const maxSway = 3
 
 const firstSway, slots = proof.MaxOrder + 1, proof.MaxOrder + 1 + maxSway
@@ -72,8 +72,8 @@ func (s *Inverse) Raise() {
 	s.finish(k)
 }
 
-// answer adds the first order for a term that sways, by Center·X[slot] = −Sway·Mⱼ·X[0].
-func (s *Inverse) answer(j int) (slot int) {
+// addSway adds the first order in the Sway of term j, by Center·X[slot] = −Sway·Mⱼ·X[0].
+func (s *Inverse) addSway(j int) (slot int) {
 	slot, t, width := firstSway+len(s.swaying), &s.Terms[j], s.X[0].Cols
 	s.swaying = append(s.swaying, j)
 	s.sum.Reset(s.Rows, width)

@@ -25,8 +25,8 @@ type witness struct {
 
 var none = witness{Witness: family.Witness{Value: math.Inf(1)}}
 
-// seed tries 0 and the eigenvalues of ΣAᵢ and A₀, where typed data have their exact coincidences.
-// For a smooth f a few of the slowest will do.
+// seed tries 0 and the eigenvalues of ΣAᵢ and A₀. Data with exact structure tend to have isolated minima of f there,
+// which no descent would find. For a smooth f the few starts of least modulus will do, and A₀ is left out.
 func (s *solver) seed() {
 	const few = 8
 	starts := []complex128{s.allowed.Project(0)}
@@ -46,16 +46,18 @@ func (s *solver) seed() {
 	for _, z := range starts {
 		at := mode{z: z}
 		s.keep(s.rootAt(s.model, at, true))
-		if s.keep(s.rootAt(s.nominal, at, true)); s.best.Left == nil {
+		if s.keep(s.rootAt(s.nominal, at, true)); s.best.Left == nil { // no witness yet, but improve needs a start
 			s.best.mode = at
 		}
 	}
 	s.improve(s.best.mode)
 }
 
-// visit looks for witnesses in the open cells, with a share of the evaluations. Of the cells since the last try,
-// it starts from the smallest whose estimate is below the best value.
+// visit looks for witnesses in the open cells. Of the cells since the last try, it starts from the deepest whose
+// estimate is below the best value, or else from the first.
 func (s *solver) visit(b *box) {
+	// A try waits for choice cells, and until the failed ones have cost at most grace evaluations and 1/share of all.
+	// Otherwise they would take the budget from the lower bound.
 	const share, grace, choice = 6, 300, 8
 	final, c := math.IsNaN(b.At), s.candidate // a final cell gets no later chance
 	if s.smooth && !final && b.State.estimate >= s.Best() {
@@ -75,7 +77,8 @@ func (s *solver) visit(b *box) {
 	}
 }
 
-// improve searches from a mode, and follows the chain of a better witness.
+// improve searches from a mode, and follows the chain of a better witness. While the best value is above rounding,
+// it also seeks a mode that the unperturbed system has lost, which f does not show if D misses it.
 func (s *solver) improve(from mode) {
 	before := s.best.Value
 	if s.keep(s.polish(from)); s.best.Value > s.floor {
@@ -100,14 +103,14 @@ func (s *solver) keep(w witness) {
 
 // polish returns the best witness near a mode: Newton's method finds a narrow valley, and a descent a wide one.
 func (s *solver) polish(at mode) witness {
-	const maxEvaluations, room = 1000, 8
+	const maxEvaluations, room = 1000, 8 // room is the half-width of the descent's square, in units of reach
 	w := none
 	if at = s.rebased(at); !s.smooth {
 		if w = s.newton(s.model, at); w.Left != nil {
 			at = s.rebased(w.mode)
 		}
 	}
-	if s.model.immune != nil || !s.Continue() {
+	if s.model.immune != nil || !s.Continue() { // an immune model has f = +Inf at all but isolated modes
 		return w
 	}
 	square := search.Square(room * s.reach(at))
@@ -125,7 +128,8 @@ func (s *solver) polish(at mode) witness {
 	return w
 }
 
-// rebased moves the origin of a mode to 0, where a descent can keep to the region, unless that would blur it.
+// rebased moves the origin of a mode to 0, where a descent can keep to the region. Far left or far up, λ as one number
+// has too few digits for the exponentials, so there the mode keeps its origin, or becomes one.
 func (p *plane) rebased(at mode) mode {
 	const leftmost, highest = -30, 1e6 // of h·λ
 	if lambda := dense.Times(p.longest(), at.lambda()); real(lambda) > leftmost && math.Abs(imag(lambda)) < highest {
@@ -141,17 +145,17 @@ func (p *problem) reach(at mode) float64 {
 	return min(max(cmplx.Abs(at.lambda()), p.rate)/2, 1/p.longest())
 }
 
-// resolution returns what rounding makes of a mode.
+// resolution returns the distance within which rounding cannot tell another mode from this one.
 func (p *problem) resolution(at mode) float64 {
 	return 8 * dense.Eps * (cmplx.Abs(at.lambda()) + p.reach(at))
 }
 
-// local returns a model as a function of z, in the form that suits a mode.
+// local returns a model as a function of the offset z from at.origin, with its columns scaled for that mode.
 func (s *solver) local(m *model, at mode, weigh bool) *family.Family {
 	return s.family(m, s.point(at.lambda()), weigh).With(s.about(at.origin, 0))
 }
 
-// rootAt returns the witness at a mode that stays where it is. If exact is set, a drop in rank there is believed.
+// rootAt returns the witness at a mode, without moving it. If exact is set, a numerical drop in rank counts as exact.
 func (s *solver) rootAt(m *model, at mode, exact bool) witness {
 	if m == nil || m.Rows == 0 || !s.Continue() {
 		return none
@@ -177,8 +181,9 @@ func (s *solver) newton(m *model, at mode) witness {
 
 // accept turns a root of a model into a witness, if it lies in the region.
 //
-// Where one factor dwarfs another, a coincidence of the large terms alone passes for one of all. So there a fragile
-// root must survive a change in the phases of the exponentials, as one does that holds for each by itself.
+// A fragile root rests on a rank drop that holds to rounding. Where one factor is far larger than another, a drop in
+// the large terms alone would pass that test. So there the value must survive a change in the phases of the
+// exponentials, as it does if the drop holds term by term.
 func (s *solver) accept(m *model, origin complex128, root family.Root) witness {
 	const dwarfs, same = 1e3, 1e-6
 	w := witness{Witness: root.Witness, mode: mode{origin, root.Z}}
@@ -192,6 +197,7 @@ func (s *solver) accept(m *model, origin complex128, root family.Root) witness {
 			return none
 		}
 	}
+	// Drop the entry for Newton's further row, and undo the exact reductions.
 	if w.Left = w.Left[:m.Rows]; m.lift != nil {
 		_, terms := echelon.From(m.lift).Residuals(w.Left)
 		w.Left = m.lift.MulVecH(w.Left)
@@ -212,9 +218,10 @@ func (p *plane) remote(at mode) bool {
 	return (p.longest()-p.h[len(p.h)-2])*real(at.lambda()) < math.Log(dense.Eps)
 }
 
-// follow runs out along the chain of the best witness for as long as the value falls, in strides that grow.
-// On a chain of the i-th delay λᵇ·e^(hᵢλ) tends to a constant, for some b. The limit is reached at a remote mode
-// where the value has settled or vanished.
+// follow runs out along the chain of the best witness for as long as the value falls, by predictor and corrector.
+// On a chain of the i-th delay λᵇ·e^(hᵢλ) tends to a constant, for some b, which power estimates from the last step.
+// Each step multiplies Im λ by growth, which is squared after a success and cut back after a miss.
+// The limit is reached at a remote mode where the value has settled or vanished.
 func (s *solver) follow(i int) {
 	const maxMisses, longStride, settled = 2, 1e8, 1 - 1e-4
 	h, first := s.h[i], s.best.Value
@@ -229,6 +236,7 @@ func (s *solver) follow(i int) {
 		} else if math.Abs(y)*h > farthest {
 			return
 		}
+		// Predict the λ′ near the height y with h·(λ′ − λ) + b·log(λ′/λ) ≡ 0 modulo 2πi, by fixed-point iteration.
 		next := mode{origin: complex(real(lambda), y)}
 		phase := complex(0, cmplx.Phase(turn(h, y)/turn(h, imag(last.origin))*cmplx.Rect(1, h*imag(last.z))))
 		for range 3 {

@@ -9,7 +9,7 @@ import (
 type Cell struct {
 	Factors Factors
 	Hull    []complex128 // holds the distance δ of each point from the one at which the factors are given
-	Caution int          // that of the verdict on a larger cell, or 0
+	Caution int          // the index of the first penalty to try: that of the verdict on a larger cell, or 0
 	Smooth  bool         // no weight is small, so the least right inverse needs no penalties
 }
 
@@ -22,9 +22,9 @@ type Verdict struct {
 	Caution  int     // the index of the penalty that did best
 }
 
-// cautions are the penalties to try, in multiples of a column's variation. A stronger one narrows the gap between the
+// strengths are the penalties to try, in multiples of a column's variation. A stronger one narrows the gap between the
 // estimate and the bound, and lowers the estimate.
-var cautions = []float64{1, 6, 40, 300, 1e4, 1e6, 1e9}
+var strengths = []float64{1, 6, 40, 300, 1e4, 1e6, 1e9}
 
 // BoundCell is [Family.Bound] for a stacked family, and needs no list of isolated points: its right inverses avoid
 // the columns that vary on the cell. A family without weights gets +Inf where W has full rank.
@@ -38,28 +38,28 @@ func (f *Family) BoundCell(ctx context.Context, c Cell, level float64) Verdict {
 	p.setFactors(c.Factors)
 	v := Verdict{Caution: c.Caution}
 	// try reports whether a penalty gives the best bound so far, and whether its estimate reaches the level.
-	try := func(caution float64) (best, hopeful bool) {
+	try := func(strength float64) (best, hopeful bool) {
 		if v.Lower >= level || ctx.Err() != nil {
 			return false, false
 		} else if !c.Smooth {
-			p.penalty = penalty{level, least, caution}
+			p.penalty = penalty{level, least, strength}
 		}
 		lower, final := p.boundAbout(0, c.Hull, level)
 		if best, v.Lower = lower > v.Lower, max(lower, v.Lower); lower >= level || ctx.Err() != nil {
 			return best, false
 		}
 		estimate := 1 / p.norm.Center()
-		if caution == cautions[0] { // stronger penalties hide the cause
+		if strength == strengths[0] { // stronger penalties hide the cause
 			v.Final, v.Estimate, v.Harmful = final, estimate, p.mostHarmful(level)
 		}
 		return best, estimate >= level
 	}
 	if c.Smooth || p.Rows == p.Cols {
-		try(cautions[0])
+		try(strengths[0])
 		return v
 	}
-	next, strongest := c.Caution-1, len(cautions)-1
-	if _, hopeful := try(cautions[c.Caution]); hopeful {
+	next, strongest := c.Caution-1, len(strengths)-1
+	if _, hopeful := try(strengths[c.Caution]); hopeful {
 		next = min(c.Caution+1, strongest)
 	}
 	if v.Lower == 0 {
@@ -68,16 +68,16 @@ func (f *Family) BoundCell(ctx context.Context, c Cell, level float64) Verdict {
 	for _, k := range slices.Compact([]int{0, max(next, 0)}) {
 		if k == c.Caution {
 			continue
-		} else if best, _ := try(cautions[k]); best {
+		} else if best, _ := try(strengths[k]); best {
 			v.Caution = k
 		}
 	}
 	// Where f is constant the bound must be exact: with the constant columns alone, or with the free use of all.
 	if level <= v.Estimate && v.Estimate < level*flat {
-		if best, _ := try(cautions[strongest]); best {
+		if best, _ := try(strengths[strongest]); best {
 			v.Caution = strongest
 		}
-		try(1 / cautions[strongest])
+		try(1 / strengths[strongest])
 	}
 	return v
 }

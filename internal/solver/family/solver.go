@@ -32,6 +32,7 @@ type solver struct {
 // tiny replaces a smaller diagonal entry of a triangular factor. It is far below rounding.
 const tiny = 1e-40
 
+// factorize forms V, eliminates the fixed columns, and takes the QR factorisation of (Yᴴ·V)ᴴ.
 func (p *point) factorize() {
 	p.v.Reset(p.Rows, len(p.weighted))
 	for i, j := range p.weighted {
@@ -47,6 +48,7 @@ func (p *point) factorize() {
 	p.haveQ = false
 }
 
+// eliminateFixed sets the echelon form of M. isolated says that M may drop below its normal rank at this point.
 func (p *point) eliminateFixed(isolated bool) {
 	if p.m = p.entries(p.fixed); isolated {
 		p.form = echelon.FactorAtZero(p.Ctx, p.m, p.slope().PickCols(p.fixed), p.NormalRank)

@@ -54,8 +54,9 @@ func (p *point) leftVector(t []complex128, reach *dense.Complex) left {
 	return l
 }
 
-// steady reports whether the value of l is that of the data as given, by [proof.WitnessError].
-// In a stacked family one factor can dwarf another, so the weighted columns count too, and less is let pass.
+// steady reports whether the value of l is insensitive, to first order, to its residual and to rounding, by
+// [proof.WitnessError]. In a stacked family one factor can be far larger than another, so the weighted columns
+// count too, and the tolerance is stricter.
 func (p *point) steady(l left) bool {
 	const (
 		unnoticed = 1e-5 // a share of the value

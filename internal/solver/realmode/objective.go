@@ -12,7 +12,7 @@ import (
 	"github.com/ctrlradius/ctrlradius/optimize"
 )
 
-// An objective is f on the upper half plane. The complex radius has the same objective
+// An objective is f on the upper half plane. The complex radius, relaxed, has the same objective
 // on the real axis, and elsewhere a far cheaper lower bound, which is tried first.
 type objective struct {
 	*plant
