@@ -8,8 +8,10 @@ package structured
 
 import (
 	"math"
+	"math/cmplx"
 
 	"github.com/ctrlradius/ctrlradius/internal/convex/induced"
+	"github.com/ctrlradius/ctrlradius/internal/linalg/dense"
 	"github.com/ctrlradius/ctrlradius/internal/linalg/units"
 	"github.com/ctrlradius/ctrlradius/internal/search"
 	"github.com/ctrlradius/ctrlradius/internal/solver/family"
@@ -53,6 +55,12 @@ func (p *problem) solve() (w search.RankOne, lambda complex128) {
 	}
 	if w, lambda = family.Finish(p.s, p.s.Found()); w.Left != nil {
 		w.Left = units.Direction(w.Left[:len(p.states)], p.states, -1)
+	}
+	if p.real && imag(lambda) < 0 { // a wide disc of zeros can reach across the axis
+		lambda = cmplx.Conj(lambda)
+		dense.Conj(w.Left)
+		dense.Conj(w.U)
+		dense.Conj(w.Z)
 	}
 	return w, lambda
 }
