@@ -33,13 +33,13 @@ func (s *Inverse) Start(further *dense.Complex) {
 	s.account(0)
 	s.Raise()
 	s.account(1)
-	// The largest sways go first.
-	terms := slices.DeleteFunc(dense.Indices(len(s.Terms)), func(j int) bool { return s.Factors[j].Sway == 0 })
+	// The largest offsets go first.
+	terms := slices.DeleteFunc(dense.Indices(len(s.Terms)), func(j int) bool { return s.Factors[j].Offset == 0 })
 	slices.SortStableFunc(terms, func(i, j int) int {
-		return cmp.Compare(s.Factors[j].Sway*s.Load(j, 0), s.Factors[i].Sway*s.Load(i, 0))
+		return cmp.Compare(s.Factors[j].Offset*s.Load(j, 0), s.Factors[i].Offset*s.Load(i, 0))
 	})
-	for _, j := range terms[:min(len(terms), maxSway)] {
-		s.account(s.addSway(j))
+	for _, j := range terms[:min(len(terms), maxOffset)] {
+		s.account(s.addOffset(j))
 	}
 }
 
@@ -52,7 +52,7 @@ func (s *Inverse) Bound(norm Norm, level float64) (lower float64, final bool) {
 		slight  = 1e-3 // a share by which X may change on a cell that is as good as a point
 	)
 	var (
-		constant, first       = norm.Of(&s.G[0]), norm.Of(&s.G[1]) + s.Swayed(norm, 0)
+		constant, first       = norm.Of(&s.G[0]), norm.Of(&s.G[1]) + s.OffsetNorm(norm, 0)
 		traces                []float64
 		higher, noise, change float64
 	)
@@ -85,10 +85,10 @@ func (s *Inverse) Bound(norm Norm, level float64) (lower float64, final bool) {
 	return lower, first+higher <= noise/narrow || 1/lower-norm.Center()-noise <= noise/narrow
 }
 
-// Swayed bounds the norm of what the terms that sway add to the first order, from the given one on.
-func (s *Inverse) Swayed(norm Norm, first int) (sum float64) {
-	for i := first; i < len(s.swaying); i++ {
-		sum += norm.Of(&s.G[firstSway+i])
+// OffsetNorm bounds the norm of what the terms with an offset add to the first order, from the given one on.
+func (s *Inverse) OffsetNorm(norm Norm, first int) (sum float64) {
+	for i := first; i < len(s.withOffset); i++ {
+		sum += norm.Of(&s.G[firstOffset+i])
 	}
 	return sum
 }

@@ -51,10 +51,10 @@ func addModuli(dst *dense.Real, a *dense.Complex) {
 // uncancelled bounds the part of factor j whose product with X[slot] no other slot cancels.
 func (s *Inverse) uncancelled(j, slot int) float64 {
 	factor := &s.Factors[j]
-	if slot == 0 && slices.Contains(s.swaying, j) {
+	if slot == 0 && slices.Contains(s.withOffset, j) {
 		return factor.Noise + factor.Tail[s.order+1]
 	}
-	return factor.Noise + factor.Sway + factor.Tail[max(s.order-slot, 0)+1]
+	return factor.Noise + factor.Offset + factor.Tail[max(s.order-slot, 0)+1]
 }
 
 // cost returns what the errors add to the norm. That is +Inf if R is too large, and the trace of R tells by how much.

@@ -18,9 +18,9 @@ type Factor struct {
 	Origin complex128
 	Power  int
 	Rate   float64
-	// Sway, if not nil, holds the corners of a polygon. Any point of it may be added to the factor, whatever δ is.
+	// Offset, if not nil, holds the corners of a polygon. Any point of it may be added to the factor, whatever δ is.
 	// The bound follows that to first order, and a ball not at all.
-	Sway []complex128
+	Offset []complex128
 }
 
 // A Taylor is a factor on a disc, as a polynomial in t = δ/radius.
@@ -30,13 +30,13 @@ type Taylor struct {
 	Tail []float64
 	// Noise bounds what the ball adds to the factor, and what rounding adds to a product with it.
 	Noise float64
-	// Sway bounds the polygon of the factor, which Corners holds.
-	Sway    float64
+	// Offset bounds the polygon of the factor, which Corners holds.
+	Offset  float64
 	Corners []complex128
 }
 
 // Variation bounds the distance of the factor from Coef[0].
-func (s *Taylor) Variation() float64 { return s.Tail[1] + s.Sway + s.Noise }
+func (s *Taylor) Variation() float64 { return s.Tail[1] + s.Offset + s.Noise }
 
 // Set expands a factor. Tail has entries up to order + 1 at least.
 func (s *Taylor) Set(f Factor, radius float64, order int) {
@@ -64,10 +64,10 @@ func (s *Taylor) Set(f Factor, radius float64, order int) {
 	for k, c := range slices.Backward(s.Coef) {
 		s.Tail[k] = s.Tail[k+1] + dense.Abs(c)
 	}
-	s.Sway, s.Corners = 0, f.Sway
-	for _, corner := range f.Sway {
-		s.Sway = max(s.Sway, dense.Abs(corner))
+	s.Offset, s.Corners = 0, f.Offset
+	for _, corner := range f.Offset {
+		s.Offset = max(s.Offset, dense.Abs(corner))
 	}
 	// One rounding for the product and one for the sum, and one for each multiplication in a coefficient.
-	s.Noise = blur + remainder + (2+float64(f.Power)+math.Abs(rate))*dense.Eps*(s.Tail[0]+s.Sway)
+	s.Noise = blur + remainder + (2+float64(f.Power)+math.Abs(rate))*dense.Eps*(s.Tail[0]+s.Offset)
 }

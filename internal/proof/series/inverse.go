@@ -18,20 +18,20 @@ type Inverse struct {
 
 	Factors []Taylor             // one for each term
 	Center  dense.Complex        // W at t = 0
-	X, G    [slots]dense.Complex // the orders, and then the first-order terms for the factors with a [Factor.Sway]
+	X, G    [slots]dense.Complex // the orders, and then the first-order terms for the factors with an [Factor.Offset]
 	Lanczos lanczos.Solver
 
 	order        int
-	swaying      []int // the term of each slot past the orders
+	withOffset   []int // the term of each slot past the orders
 	shifted, sum dense.Complex
 	errors       errors
 	spectral     spectral
 }
 
-// maxSway is the most factors whose Sway the series follows to first order. That of any other counts as an error.
-const maxSway = 3
+// maxOffset is the most factors whose Offset the series follows to first order. That of any other counts as an error.
+const maxOffset = 3
 
-const firstSway, slots = proof.MaxOrder + 1, proof.MaxOrder + 1 + maxSway
+const firstOffset, slots = proof.MaxOrder + 1, proof.MaxOrder + 1 + maxOffset
 
 // Expand sets Factors and Center for a disc of the given radius.
 func (s *Inverse) Expand(factors []Factor, radius float64, order int) {
@@ -47,7 +47,7 @@ func (s *Inverse) Expand(factors []Factor, radius float64, order int) {
 
 // Begin starts the series from X[0], which the caller has set.
 func (s *Inverse) Begin() {
-	s.order, s.swaying = 0, s.swaying[:0]
+	s.order, s.withOffset = 0, s.withOffset[:0]
 	s.G[0].Reset(s.Outputs, s.X[0].Cols)
 	s.addLeading(0)
 }
@@ -72,13 +72,13 @@ func (s *Inverse) Raise() {
 	s.finish(k)
 }
 
-// addSway adds the first order in the Sway of term j, by Center·X[slot] = −Sway·Mⱼ·X[0].
-func (s *Inverse) addSway(j int) (slot int) {
-	slot, t, width := firstSway+len(s.swaying), &s.Terms[j], s.X[0].Cols
-	s.swaying = append(s.swaying, j)
+// addOffset adds the first order in the Offset of term j, by Center·X[slot] = −Offset·Mⱼ·X[0].
+func (s *Inverse) addOffset(j int) (slot int) {
+	slot, t, width := firstOffset+len(s.withOffset), &s.Terms[j], s.X[0].Cols
+	s.withOffset = append(s.withOffset, j)
 	s.sum.Reset(s.Rows, width)
 	s.G[slot].Reset(s.Outputs, width)
-	s.shifted.Reset(t.Value.Cols, width).AddScaled(complex(s.Factors[j].Sway, 0), s.X[0].RowRange(t.Col, t.End()))
+	s.shifted.Reset(t.Value.Cols, width).AddScaled(complex(s.Factors[j].Offset, 0), s.X[0].RowRange(t.Col, t.End()))
 	s.addChange(slot, t)
 	s.finish(slot)
 	return slot

@@ -27,7 +27,7 @@ func (n *spectral) OfColumns(lengths []float64) float64 {
 	return dense.Norm(lengths)
 }
 
-// Linear takes each pair of a corner of the cell and one of the first sway, if the triangle inequality will not do.
+// Linear takes each pair of a corner of the cell and one of the first offset, if the triangle inequality will not do.
 func (n *spectral) Linear(limit float64) float64 {
 	constant, slope := n.timesD(&n.G[0]), n.timesD(&n.G[1])
 	atCorners := func(constant *dense.Complex, rest float64) (norm float64) {
@@ -36,15 +36,15 @@ func (n *spectral) Linear(limit float64) float64 {
 		}
 		return norm + rest
 	}
-	swayed := n.Swayed(n, 0)
-	norm := atCorners(constant, swayed)
-	if norm <= limit || !(norm-swayed <= limit) {
+	offsetNorm := n.OffsetNorm(n, 0)
+	norm := atCorners(constant, offsetNorm)
+	if norm <= limit || !(norm-offsetNorm <= limit) {
 		return norm
 	}
-	sway, factor := n.timesD(&n.G[firstSway]), &n.Factors[n.swaying[0]]
+	offset, factor := n.timesD(&n.G[firstOffset]), &n.Factors[n.withOffset[0]]
 	norm = 0
 	for _, u := range factor.Corners {
-		norm = max(norm, atCorners(constant.Clone().AddScaled(dense.Times(1/factor.Sway, u), sway), n.Swayed(n, 1)))
+		norm = max(norm, atCorners(constant.Clone().AddScaled(dense.Times(1/factor.Offset, u), offset), n.OffsetNorm(n, 1)))
 	}
 	return norm
 }

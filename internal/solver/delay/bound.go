@@ -15,7 +15,7 @@ type box = boxes.Box[state]
 // A state is what a cell hands on to its halves, and to the search for witnesses.
 type state struct {
 	mirrored bool    // the modes are the conjugates of those of the cell
-	penalty  int     // the Caution of [family.Cell]
+	penalty  int     // the Penalty of [family.Cell]
 	estimate float64 // about the least f near the centre
 	depth    int
 	hopeless bool // the halves will not close either
@@ -63,7 +63,7 @@ func (s *solver) bound(b *box, level float64, _ int) (evaluations int) {
 		v = s.bySeries(c, b, level)
 	}
 	b.Lower = max(b.Lower, v.Lower)
-	b.State = state{mirrored, v.Caution, v.Estimate, b.State.depth + 1, v.Lower == 0 && series.Finite(v.Estimate)}
+	b.State = state{mirrored, v.Penalty, v.Estimate, b.State.depth + 1, v.Lower == 0 && series.Finite(v.Estimate)}
 	if b.Axis, b.At = v.axis, s.cut(c, v.axis); v.Final {
 		b.At = math.NaN()
 	}
@@ -119,7 +119,7 @@ func (s *solver) ask(m *model, c cell, st state, level float64) verdict {
 	if m.Rows == 0 {
 		return verdict{Verdict: family.Verdict{Lower: math.Inf(1), Estimate: math.Inf(1)}}
 	}
-	f, on := s.family(m, c, true), family.Cell{Caution: st.penalty, Smooth: s.smooth}
+	f, on := s.family(m, c, true), family.Cell{Penalty: st.penalty, Smooth: s.smooth}
 	rectangle := c.bounded() && (s.short(c) || s.smooth)
 	if rectangle {
 		on.Factors, on.Hull = s.onRectangle(c)

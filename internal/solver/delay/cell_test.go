@@ -74,9 +74,9 @@ func TestRatiosHoldTheirValues(t *testing.T) {
 			if cmplx.Abs(want-ball.Center) > ball.Radius+room {
 				t.Fatalf("at %v in %v, the ratio %v is %v, outside %v", lambda, c, pair, want, ball)
 			}
-			// The sway is a rectangle about 0, turned by the phase of the centre.
-			if f.Sway != nil {
-				u, corner := (want-f.Scale.Center)/f.Scale.Center, f.Sway[0]/f.Scale.Center
+			// The offset is a rectangle about 0, turned by the phase of the centre.
+			if f.Offset != nil {
+				u, corner := (want-f.Scale.Center)/f.Scale.Center, f.Offset[0]/f.Scale.Center
 				outside := math.Hypot(max(math.Abs(real(u))-real(corner), 0), max(math.Abs(imag(u))-imag(corner), 0))
 				if outside*cmplx.Abs(f.Scale.Center) > f.Scale.Radius+room {
 					t.Fatalf("at %v in %v, the ratio %v is %v, outside %+v", lambda, c, pair, want, f)

@@ -88,7 +88,7 @@ func (p *plane) onBranches(c cell, pairs []family.Pair) (family.Factors, []compl
 			}
 			// e^u differs from 1 + u by at most e^r − 1 − r, and the ball had e^r − 1.
 			f.Scale.Radius = radius*(1+slack) - dense.Abs(f.Scale.Center)*r
-			f.Sway = dense.New[complex128](len(corners), 1).AddScaled(f.Scale.Center, dense.Column(corners)).Data
+			f.Offset = dense.New[complex128](len(corners), 1).AddScaled(f.Scale.Center, dense.Column(corners)).Data
 		}
 		factors[pair] = f
 	}
@@ -104,8 +104,8 @@ func mirror(factors family.Factors, hull []complex128) (family.Factors, []comple
 	return func(t, s int) series.Factor {
 		f := factors(t, s)
 		f.Scale.Center, f.Origin = cmplx.Conj(f.Scale.Center), cmplx.Conj(f.Origin)
-		f.Sway = slices.Clone(f.Sway)
-		dense.Conj(f.Sway)
+		f.Offset = slices.Clone(f.Offset)
+		dense.Conj(f.Offset)
 		return f
 	}, hull
 }

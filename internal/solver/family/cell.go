@@ -9,7 +9,7 @@ import (
 type Cell struct {
 	Factors Factors
 	Hull    []complex128 // holds the distance δ of each point from the one at which the factors are given
-	Caution int          // the index of the first penalty to try: that of the verdict on a larger cell, or 0
+	Penalty int          // the index of the first penalty to try: that of the verdict on a larger cell, or 0
 	Smooth  bool         // no weight is small, so the least right inverse needs no penalties
 }
 
@@ -19,7 +19,7 @@ type Verdict struct {
 	Final    bool    // as in [optimize.Problem], if the balls of the factors are only their rounding
 	Estimate float64 // about the least value of f near the centre
 	Harmful  Pair    // the factor whose variation costs most
-	Caution  int     // the index of the penalty that did best
+	Penalty  int     // the index of the penalty that did best
 }
 
 // strengths are the penalties to try, in multiples of a column's variation. A stronger one narrows the gap between the
@@ -36,7 +36,7 @@ func (f *Family) BoundCell(ctx context.Context, c Cell, level float64) Verdict {
 	p := f.borrow(ctx)
 	defer f.work.Put(p)
 	p.setFactors(c.Factors)
-	v := Verdict{Caution: c.Caution}
+	v := Verdict{Penalty: c.Penalty}
 	// try reports whether a penalty gives the best bound so far, and whether its estimate reaches the level.
 	try := func(strength float64) (best, hopeful bool) {
 		if v.Lower >= level || ctx.Err() != nil {
@@ -58,24 +58,24 @@ func (f *Family) BoundCell(ctx context.Context, c Cell, level float64) Verdict {
 		try(strengths[0])
 		return v
 	}
-	next, strongest := c.Caution-1, len(strengths)-1
-	if _, hopeful := try(strengths[c.Caution]); hopeful {
-		next = min(c.Caution+1, strongest)
+	next, strongest := c.Penalty-1, len(strengths)-1
+	if _, hopeful := try(strengths[c.Penalty]); hopeful {
+		next = min(c.Penalty+1, strongest)
 	}
 	if v.Lower == 0 {
-		v.Caution = max(min(next, strongest/2), 0)
+		v.Penalty = max(min(next, strongest/2), 0)
 	}
 	for _, k := range slices.Compact([]int{0, max(next, 0)}) {
-		if k == c.Caution {
+		if k == c.Penalty {
 			continue
 		} else if best, _ := try(strengths[k]); best {
-			v.Caution = k
+			v.Penalty = k
 		}
 	}
 	// Where f is constant the bound must be exact: with the constant columns alone, or with the free use of all.
 	if level <= v.Estimate && v.Estimate < level*flat {
 		if best, _ := try(strengths[strongest]); best {
-			v.Caution = strongest
+			v.Penalty = strongest
 		}
 		try(1 / strengths[strongest])
 	}
@@ -87,7 +87,7 @@ func (p *point) mostHarmful(level float64) (worst Pair) {
 	var most float64
 	for j, l := range p.labels[:len(p.labels)-1] {
 		load, factor := p.Load(j, level), &p.Factors[j]
-		followed := load * (factor.Tail[1] + factor.Sway) // to first order, so it harms by its square
+		followed := load * (factor.Tail[1] + factor.Offset) // to first order, so it harms by its square
 		if harm := load*factor.Noise + followed*min(followed, 1); harm > most {
 			worst, most = l.Pair, harm
 		}

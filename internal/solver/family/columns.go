@@ -58,7 +58,7 @@ func (n *columns) largest(length func(c column) float64) (most float64) {
 	return most
 }
 
-func (n *columns) Linear(float64) float64 { return n.linear + n.Swayed(n, 0) }
+func (n *columns) Linear(float64) float64 { return n.linear + n.OffsetNorm(n, 0) }
 
 func (n *columns) Center() float64 { return n.center }
 
