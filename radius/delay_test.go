@@ -416,3 +416,12 @@ func TestAStiffPlantWithADelay(t *testing.T) {
 		t.Errorf("got %v: %v", r, err)
 	}
 }
+
+// The cover begins with the far branches, and must not be what finds a minimum on the real axis.
+func TestDelayFindsALowModeEarly(t *testing.T) {
+	for _, c := range references(t, "Delay") {
+		if c.Name == "two-delays-20" {
+			c.checkBracket(t, c.solve(t, &radius.Settings{MaxEvaluations: 5000}).Bracket)
+		}
+	}
+}

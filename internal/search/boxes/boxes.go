@@ -50,6 +50,8 @@ func (t Tree[S]) Run(s *search.Search, roots ...*Box[S]) (lower float64) {
 		// A box that the budget or the context skips keeps the bound that it inherited.
 		spent, goal, budget := make([]int, len(fresh)), level(), s.Remaining()
 		s.For(len(fresh), func(i int) {
+			// Odd places go first: the two parts of a box often share work, and one worker would wait for the other.
+			i = (2*i + 1) % (len(fresh) | 1)
 			if share := (budget + i) / len(fresh); share > 0 {
 				spent[i] = t.Bound(fresh[i], goal, share)
 			}
@@ -76,8 +78,7 @@ func (t Tree[S]) Run(s *search.Search, roots ...*Box[S]) (lower float64) {
 			left, right := *b, *b
 			left.Hi, right.Lo = slices.Clone(b.Hi), slices.Clone(b.Lo)
 			left.Hi[b.Axis], right.Lo[b.Axis] = b.At, b.At
-			// The two parts often share work. Were they side by side, one worker would wait for the other.
-			fresh = slices.Insert(append(fresh, &right), len(fresh)/2, &left)
+			fresh = append(fresh, &left, &right)
 		}
 
 		lower = min(ceiling, open.Least())

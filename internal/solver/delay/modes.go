@@ -50,7 +50,11 @@ func (s *solver) seed() {
 			s.best.mode = at
 		}
 	}
-	s.improve(s.best.mode)
+	// The cover reaches the real axis late, as it begins with the far branches. So a second descent
+	// starts there, where the longest delay's term has begun to lead.
+	if s.improve(s.best.mode); !s.smooth && s.best.Value > s.floor {
+		s.improve(mode{z: s.allowed.Project(complex(-2/s.longest(), 0))})
+	}
 }
 
 // visit looks for witnesses in the open cells. Of the cells since the last try, it starts from the deepest whose
