@@ -58,7 +58,8 @@ func brammerTest(ctx context.Context, a, b *dense.Complex, dual convex.Cone, dis
 			in := form.Inputs(b, inputs)
 			for i := 0; i < len(clusters) && (proved || !refuted); i++ {
 				if lower, witness := gauge.Cluster(form, clusters[i], in); lower == 0 {
-					if witness.Gap == 0 && len(clusters[i].Members) == 1 { // no other units can undo that
+					// In the given units a weak input that pushes the other way can round to nothing.
+					if balanced && witness.Gap == 0 && len(clusters[i].Members) == 1 {
 						return false, nil
 					}
 					proved, refuted = false, refuted || witness.Gap <= onTheEdge
