@@ -64,14 +64,12 @@ func (b Box) Bound(ctx context.Context, level float64) (Estimate, error) {
 		sizes   = make([]*dense.Real, len(terms))
 		rows    = make([][]complex128, len(terms)) // of g
 		squares = make([]*dense.Complex, len(terms))
-		change  float64 // at least ‖W − W(centre)‖
 	)
 	for s, term := range terms {
 		weight := 1.0
 		if s == 0 {
 			weight = reach
 		}
-		change += weight * term.NormBound()
 		rest := dense.MulH(svd.U, term)
 		squares[s] = dense.Mul(rest, svd.V)
 		rest = rest.AddProduct(-1, squares[s].ColRange(0, last), dense.Plain, svd.V.ColRange(0, last), dense.Adjoint).H()
@@ -104,7 +102,6 @@ func (b Box) Bound(ctx context.Context, level float64) (Estimate, error) {
 	}
 
 	// With M = (Σ + E₁₁)⁻¹, a right inverse of W has the blocks 1/s, M·E₁₂/s, E₂₁·M/s and M + M·E₁₂·E₂₁·M/s.
-	e.Lower = sigma - change // by Weyl's inequality
 	if room := 1 - e11.NormBound(); room > 0 {
 		// ‖E₂₁·M·E₁₂‖ by Neumann's series: one term as it is, and the others by their norms.
 		second := dense.Dot(e21, e12) + dense.Norm(e21)*dense.Norm(e11.MulVec(e12))/room
@@ -113,7 +110,7 @@ func (b Box) Bound(ctx context.Context, level float64) (Estimate, error) {
 			left, right := dense.Norm(e21)*gain, dense.Norm(e12)*gain
 			corner := s/(room*next) + left*right
 			norm := (math.Hypot(1+corner, left-right) + math.Hypot(1-corner, left+right)) / 2 // of [1 right; left corner]
-			e.Lower = max(e.Lower, s/norm)
+			e.Lower = s / norm
 		}
 	}
 	if !(e.Lower >= level) && sigma > level && next < 2*sigma && b.tangentClears(ctx, svd.S, squares, level) {

@@ -68,11 +68,11 @@ func (g *gapSearch) run() error {
 
 // measure proves a bound on the gaps of the real modes, and returns their witnesses.
 func (g *gapSearch) measure(modes intervals) (witnesses []oneway.Witness, err error) {
-	ctx, best := g.s.Context(), 1.0
+	ctx, best := g.s.Context(), oneway.None
 	rel, abs := g.s.Tolerances()
 	gauge := oneway.Gauge{Context: ctx, Dual: g.Dual, Nearest: modes.nearest}
 	gauge.Enough = func(lower, upper float64) bool {
-		upper = min(upper, best)
+		upper = min(upper, best.Gap)
 		return lower >= min(g.s.Level(), upper*(1-rel)-abs) || upper < g.s.Threshold() || !g.step()
 	}
 	for form, err := range oneway.Forms(ctx, g.A) {
@@ -85,15 +85,20 @@ func (g *gapSearch) measure(modes intervals) (witnesses []oneway.Witness, err er
 				return witnesses, nil
 			}
 			lower, witness := gauge.Cluster(form, cluster, in)
-			least, best, witnesses = min(least, lower), min(best, witness.Gap), append(witnesses, witness)
+			if least, witnesses = min(least, lower), append(witnesses, witness); witness.Gap < best.Gap {
+				best = witness
+			}
+		}
+		if best.Left != nil && g.left(best) == nil { // it fails in the given units, and another form may do better
+			best = oneway.None
 		}
 		if ctx.Err() != nil {
 			break
 		}
-		if g.s.Prove(g.s.Scope().Cover(search.Everything, least)); !gauge.Enough(g.s.Proved(), best) {
+		if g.s.Prove(g.s.Scope().Cover(search.Everything, least)); !gauge.Enough(g.s.Proved(), best.Gap) {
 			g.s.Prove(g.s.Scope().Uniform(gauge.Range(g.B)))
 		}
-		if gauge.Enough(g.s.Proved(), best) {
+		if gauge.Enough(g.s.Proved(), best.Gap) {
 			break
 		}
 	}
