@@ -82,6 +82,7 @@ var rareKinds = []struct {
 }{
 	{"Structured", exactFamily, 18355},       // an isolated point that hangs on terms of second order
 	{"Structured", noiseFamily, 9002343},     // a best point below the real axis
+	{"Parametric", exactFamily, 11005444},    // a parameter that tends to 0
 	{"Structured", randomFamily, 48252},      // a left vector that D hardly reaches
 	{"Stabilizability", regionFamily, 11430}, // a region of one point
 	{"Controllable", exactFamily, 68982},     // a lost mode among weakly coupled copies of it

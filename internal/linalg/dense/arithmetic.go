@@ -9,7 +9,7 @@ import (
 
 // Scale multiplies a by s and returns it.
 func (a *Matrix[T]) Scale(s float64) *Matrix[T] {
-	for j := 0; j < a.Cols && s != 1; j++ {
+	for j := range a.Cols {
 		Scale(a.Col(j), s)
 	}
 	return a

@@ -104,7 +104,13 @@ func (d descent) strictly(it *iterate, limit float64) *iterate {
 	}
 	d.Problem = d.rebased(zeros, scale, zeros)
 	if it = d.nearby(&iterate{it.point, dense.Ones(len(d.Basis))}, limit); it != nil {
-		it.theta = floats.MulTo(scale, scale, it.theta[:len(scale)])
+		for j := range scale {
+			if math.Abs(it.theta[j]) < eps { // Newton's method only nears a zero
+				scale[j] = 0
+			}
+			scale[j] *= it.theta[j]
+		}
+		it.theta = scale
 	}
 	return it
 }
